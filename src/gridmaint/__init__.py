@@ -1,0 +1,1 @@
+"""Choose the maintenance that cuts the risk of cascading blackouts most."""

@@ -1,0 +1,29 @@
+"""A batch of sampled cascades, in flat arrays that map straight onto Arrow lists."""
+
+from typing import NamedTuple
+
+from gridmaint.arrays import Floats, Ints
+
+
+class Paths(NamedTuple):
+    """Weighted cascades, each of which belongs to one independent replicate.
+
+    Stage 0 starts from the intact grid. In stage s the branches in `stressed_*` are above their
+    ramp start, those in `failed_*` fail, and `stage_shed_mw` is the shed at its start. The last
+    stage is the quiet one. Draws in which nothing fails have no path. Path i owns the entries
+    `x_start[i]:x_start[i + 1]` of each `x_*` array. Branches go by their numbers.
+    """
+
+    replicate: Ints
+    weight: Floats
+    loss_mw: Floats
+    fallbacks: Ints  # states of this path that HiGHS solved
+    stage_start: Ints
+    stage_shed_mw: Floats
+    failed_start: Ints
+    failed_branch: Ints
+    failed_stage: Ints
+    stressed_start: Ints
+    stressed_branch: Ints
+    stressed_stage: Ints
+    stressed_loading: Floats

@@ -1,0 +1,1 @@
+"""From a file to a Grid: readers, base dispatch, ratings and assets."""

@@ -1,0 +1,51 @@
+"""A grid at its operating point, as the DC power flow sees it."""
+
+from dataclasses import dataclass
+
+from gridmaint.arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Buses:
+    """The buses in service, after the base dispatch. Generation equals demand in every island."""
+
+    number: Ints
+    demand_mw: Floats  # what can be shed; never negative
+    generation_mw: Floats  # what can be turned down, negative demand included
+    headroom_mw: Floats  # what can be turned up; always finite
+
+    def __len__(self) -> int:
+        return len(self.number)
+
+
+@dataclass(frozen=True)
+class Branches:
+    """The branches in service, in rising order of `number`. None joins a bus to itself.
+
+    A branch carries `susceptance_mw * (angle[from_index] - angle[to_index] - shift_rad)`.
+    """
+
+    number: Ints  # the row in the file's branch table, from 1, counting out-of-service rows
+    from_index: Ints  # positions in `Buses`, not bus numbers
+    to_index: Ints
+    circuit: tuple[str, ...]
+    name: tuple[str, ...]  # "" where there is none
+    is_transformer: Bools
+    transformer_ordinal: Ints  # 7 for T7; 0 for a line
+    susceptance_mw: Floats  # MW per radian
+    shift_rad: Floats
+    file_rating_mw: Floats  # infinite where the file sets no limit
+    base_flow_mw: Floats
+
+    def __len__(self) -> int:
+        return len(self.number)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A grid, with a sentence in `notes` for each thing that reading it assumed or ignored."""
+
+    name: str
+    buses: Buses
+    branches: Branches
+    notes: tuple[str, ...] = ()

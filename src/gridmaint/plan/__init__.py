@@ -1,0 +1,1 @@
+"""From risk matrices to a maintenance plan. No power-system physics lives here."""

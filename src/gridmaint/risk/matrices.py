@@ -1,0 +1,100 @@
+"""The paper's C, P and Q in their working form, and the risk of any plan from them.
+
+Only blackouts and only the ratio Q/P matter. A component that is neither stressed nor failed in a
+cascade contributes the same factor in every stage, so log(Q/P) is a constant times the number of
+stages, plus a sparse term. No blackouts-by-components array is ever formed.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from gridmaint.arrays import Floats, Ints
+from gridmaint.risk.estimate import Estimate, mean_of, ratio_of
+
+Plan = Sequence[int]
+"""Column indices of the matrices. A column is one action on one component."""
+
+
+@dataclass(frozen=True)
+class RiskMatrices:
+    """One row for each sampled blackout, one column for each thing that could be done."""
+
+    samples: int  # N: independent replicates, those without a blackout included
+    replicate: Ints  # per row, rising, in [0, samples); rows of one replicate are not independent
+    loss_mw: Floats  # per row: C, above zero
+    weight: Floats  # per row: 1 under plain sampling
+    stages: Floats  # per row, the quiet last stage included
+    quiet_log_ratio: Floats  # per column: log(Q/P) of one unstressed stage survived; finite
+    # The sparse term, column by column, rows rising and unique. A value of -inf is a ratio of 0.
+    column_start: Ints
+    entry_row: Ints
+    entry_log_ratio: Floats
+
+    @property
+    def columns(self) -> int:
+        return len(self.quiet_log_ratio)
+
+    @cached_property
+    def weighted_loss_mw(self) -> Floats:
+        return self.weight * self.loss_mw
+
+    @cached_property
+    def replicate_start(self) -> Ints:
+        """The first row of each replicate that has any."""
+        return np.flatnonzero(np.diff(self.replicate, prepend=-1))
+
+    def log_ratio(self, plan: Plan) -> Floats:
+        """Per row, the sum of log(Q/P) over the plan."""
+        total = self.stages * self.quiet_log_ratio[list(plan)].sum()
+        for column in plan:
+            entries = slice(self.column_start[column], self.column_start[column + 1])
+            total[self.entry_row[entries]] += self.entry_log_ratio[entries]
+        return total
+
+    def reweighted_loss_mw(self, plan: Plan) -> Floats:
+        """Per row, the paper's L."""
+        return self.weighted_loss_mw * np.exp(self.log_ratio(plan))
+
+    def per_replicate(self, per_row: Floats) -> Floats:
+        """Sums over the rows of each replicate that has any: the independent terms of an estimate."""
+        if len(self.replicate_start) == len(per_row):
+            return per_row
+        return np.add.reduceat(per_row, self.replicate_start)
+
+    def subset(self, samples: int | None = None, threshold_mw: float = 0.0) -> "RiskMatrices":
+        """The matrices of the first `samples` replicates, or of a higher threshold."""
+        samples = self.samples if samples is None else min(samples, self.samples)
+        keep = (self.replicate < samples) & (self.loss_mw >= threshold_mw)
+        kept_entry = keep[self.entry_row]
+        return replace(
+            self,
+            samples=samples,
+            replicate=self.replicate[keep],
+            loss_mw=self.loss_mw[keep],
+            weight=self.weight[keep],
+            stages=self.stages[keep],
+            column_start=np.concatenate([[0], np.cumsum(kept_entry)])[self.column_start],
+            entry_row=(np.cumsum(keep) - 1)[self.entry_row[kept_entry]],
+            entry_log_ratio=self.entry_log_ratio[kept_entry],
+        )
+
+
+def risk_after(matrices: RiskMatrices, plan: Plan) -> Estimate:
+    """Blackout risk in MW per draw with `plan` carried out, by reweighting the sample."""
+    return mean_of(matrices.per_replicate(matrices.reweighted_loss_mw(plan)), matrices.samples)
+
+
+def risk_before(matrices: RiskMatrices) -> Estimate:
+    """Blackout risk in MW per draw with nothing maintained."""
+    return risk_after(matrices, ())
+
+
+def reduction(matrices: RiskMatrices, plan: Plan, against: Plan = ()) -> Estimate:
+    """What `plan` gains over `against`, as a fraction of the unmaintained risk, with a paired error."""
+    gain_mw = matrices.reweighted_loss_mw(against) - matrices.reweighted_loss_mw(plan)
+    return ratio_of(
+        matrices.per_replicate(gain_mw), matrices.per_replicate(matrices.weighted_loss_mw), matrices.samples
+    )
