@@ -1,0 +1,190 @@
+"""From a file's tables to a Grid: keep what is in service, balance it and solve its power flow."""
+
+from collections import Counter
+
+import numpy as np
+
+from gridmaint.arrays import Bools, Floats, Ints
+from gridmaint.errors import GridmaintError
+from gridmaint.grid.balance import Injections, balance
+from gridmaint.grid.case import BranchTable, Case
+from gridmaint.grid.flow import Network, find_islands
+from gridmaint.grid.model import Branches, Buses, Grid
+from gridmaint.text import counted, listing, megawatts
+
+MAX_BUSES = 100_000
+MAX_BRANCHES = 200_000
+LEAST_REACTANCE_PU = 1e-6
+
+
+def build_grid(name: str, case: Case) -> Grid:
+    """The grid that a case describes. Errors name the row; the caller adds the file."""
+    _check_tables(case)
+    notes = list(case.notes)
+    number = case.buses.number[case.buses.in_service]
+    rows = _rows_in_service(case, number, notes)
+    from_index = _positions(number, case.branches.from_bus[rows])
+    to_index = _positions(number, case.branches.to_bus[rows])
+    island = find_islands(len(number), from_index, to_index)
+    if island.max() > 0:
+        notes.append(f"The grid is in {island.max() + 1:,} islands; each was balanced on its own.")
+    buses, balance_notes = balance(number, island, _injections(case, number, notes))
+    branches = _branches(case, rows, buses, from_index, to_index, notes)
+    return Grid(name, buses, branches, (*notes, *balance_notes))
+
+
+def check_size(bus_count: int, branch_count: int) -> None:
+    """Refuse a grid past the stated limits."""
+    if bus_count > MAX_BUSES or branch_count > MAX_BRANCHES:
+        raise GridmaintError(
+            f"has {counted(bus_count, 'bus')} and {counted(branch_count, 'branch')}; the limits are "
+            f"{MAX_BUSES:,} and {MAX_BRANCHES:,}. Reduce the grid to the area under study."
+        )
+
+
+def _check_tables(case: Case) -> None:
+    number = case.buses.number
+    check_size(len(number), len(case.branches.from_bus))
+    if not 0 < case.base_mva < np.inf:
+        raise GridmaintError(f"the MVA base is {case.base_mva:g}. Give a positive number, usually 100.")
+    distinct, counts = np.unique(number, return_counts=True)
+    if np.any(counts > 1):
+        twice = distinct[counts > 1][0]
+        rows = listing(np.flatnonzero(number == twice) + 1)
+        raise GridmaintError(f"bus {twice} is in rows {rows} of the bus table. Give each bus its own number.")
+    for kind, buses in (
+        ("branch", case.branches.from_bus),
+        ("branch", case.branches.to_bus),
+        ("unit", case.units.bus),
+        ("DC link", np.array([link.from_bus for link in case.dc_links])),
+        ("DC link", np.array([link.to_bus for link in case.dc_links])),
+    ):
+        if len(unknown := np.flatnonzero(~np.isin(buses, number))):
+            raise GridmaintError(
+                f"{kind} {unknown[0] + 1} is at bus {buses[unknown[0]]}, which is not in the bus table. "
+                "Add the bus, or correct the number."
+            )
+
+
+def _positions(number: Ints, wanted: Ints) -> Ints:
+    order = np.argsort(number)
+    return order[np.searchsorted(number, wanted, sorter=order)]
+
+
+def _rows_in_service(case: Case, live_buses: Ints, notes: list[str]) -> Ints:
+    table = case.branches
+    connected = np.isin(table.from_bus, live_buses) & np.isin(table.to_bus, live_buses)
+    loop = table.from_bus == table.to_bus
+    if len(dead := case.buses.number[~case.buses.in_service]):
+        lost_mw = np.maximum(case.buses.demand_mw[~case.buses.in_service], 0).sum()
+        notes.append(
+            f"Left out {counted(len(dead), 'bus')} out of service ({listing(dead)}), "
+            f"with {megawatts(lost_mw)} of demand that is no part of the risk."
+        )
+    for left_out, reason in (
+        (~table.in_service, "out of service"),
+        (table.in_service & ~connected, "at a bus that is out of service"),
+        (table.in_service & connected & loop, "from a bus to itself"),
+    ):
+        if left_out.any():
+            notes.append(f"Left out {_some_branches(left_out)}: {reason}.")
+    rows = np.flatnonzero(table.in_service & connected & ~loop)
+    if not len(rows):
+        raise GridmaintError("has no branch in service between two buses. Check the status columns.")
+    return rows
+
+
+def _injections(case: Case, number: Ints, notes: list[str]) -> Injections:
+    def by_bus(bus: Ints, values_mw: Floats) -> Floats:
+        return np.bincount(_positions(number, bus), values_mw, len(number)).astype(float)
+
+    load_mw = case.buses.demand_mw[case.buses.in_service]
+    running = case.units.in_service & np.isin(case.units.bus, number)
+    bus, asked_mw = case.units.bus[running], case.units.output_mw[running]
+    max_mw = np.maximum(case.units.max_mw[running], 0)
+    output_mw = np.clip(asked_mw, 0, max_mw)
+    pumping_mw = np.maximum(-asked_mw, 0)
+
+    live = set(number.tolist())
+    links = [link for link in case.dc_links if {link.from_bus, link.to_bus} <= live]
+    link_bus = np.array([(link.from_bus, link.to_bus) for link in links], dtype=np.int64).ravel()
+    link_mw = np.array([(link.sent_mw, -link.received_mw) for link in links], dtype=float).ravel()
+
+    if not running.all():
+        notes.append(f"Left out {counted(np.count_nonzero(~running), 'unit')} out of service.")
+    if np.isinf(max_mw).any():
+        notes.append(f"No upper limit is set for {counted(np.count_nonzero(np.isinf(max_mw)), 'unit')}.")
+    if links:
+        notes.append(
+            f"Each DC link is a fixed pair of injections that cannot fail: {counted(len(links), 'link')}, "
+            f"sending {megawatts(sum(abs(link.sent_mw) for link in links))}."
+        )
+    for amounts_mw, sentence in (
+        (-load_mw, "{} of negative demand counts as generation that can be turned down and not up."),
+        (pumping_mw, "{} of negative unit output (pumping, exports) counts as demand."),
+        (asked_mw - max_mw, "{} of unit output above the units' maximum was cut."),
+    ):
+        if (total_mw := np.maximum(amounts_mw, 0).sum()) > 0:
+            notes.append(sentence.format(megawatts(total_mw)))
+    return Injections(
+        demand_mw=np.maximum(load_mw, 0) + by_bus(bus, pumping_mw) + by_bus(link_bus, np.maximum(link_mw, 0)),
+        infeed_mw=np.maximum(-load_mw, 0) + by_bus(link_bus, np.maximum(-link_mw, 0)),
+        output_mw=by_bus(bus, output_mw),
+        headroom_mw=by_bus(bus, max_mw - output_mw),
+    )
+
+
+def _branches(
+    case: Case, rows: Ints, buses: Buses, from_index: Ints, to_index: Ints, notes: list[str]
+) -> Branches:
+    table = case.branches
+    kept = np.isin(np.arange(len(table.from_bus)), rows)
+    tiny = kept & (np.abs(table.reactance_pu) < LEAST_REACTANCE_PU)
+    negative = kept & ~tiny & (table.reactance_pu < 0)
+    if tiny.any():
+        notes.append(
+            f"Raised a reactance at or near zero to {LEAST_REACTANCE_PU:g} pu on {_some_branches(tiny)}."
+        )
+    if negative.any():
+        notes.append(f"Kept the negative reactance of {_some_branches(negative)}.")
+    susceptance_mw = case.base_mva / np.where(tiny, LEAST_REACTANCE_PU, table.reactance_pu)[rows]
+    shift_rad = np.radians(table.shift_deg[rows])
+    try:
+        network = Network(len(buses), from_index, to_index, susceptance_mw)
+        flow_mw = network.flows_mw(buses.generation_mw - buses.demand_mw, shift_rad)
+    except GridmaintError as error:
+        fix = (
+            f"The negative reactance of {_some_branches(negative)} may cancel that of others; correct it."
+            if negative.any()
+            else "Check that reactances are in per unit and powers in MW."
+        )
+        raise GridmaintError(f"{error}. {fix}") from None
+    circuit = table.circuit or _count_circuits(table)
+    return Branches(
+        number=rows + 1,
+        from_index=from_index,
+        to_index=to_index,
+        circuit=tuple(circuit[row] for row in rows),
+        name=tuple(table.name[row] if table.name else "" for row in rows),
+        is_transformer=table.is_transformer[rows],
+        transformer_ordinal=(np.cumsum(table.is_transformer) * table.is_transformer)[rows],
+        susceptance_mw=susceptance_mw,
+        shift_rad=shift_rad,
+        file_rating_mw=table.rating_mw[rows],
+        base_flow_mw=flow_mw,
+    )
+
+
+def _count_circuits(table: BranchTable) -> tuple[str, ...]:
+    """Open branches count too, so that switching one renames no other."""
+    seen: Counter[frozenset[int]] = Counter()
+    circuits = []
+    for ends in map(frozenset, zip(table.from_bus.tolist(), table.to_bus.tolist(), strict=True)):
+        seen[ends] += 1
+        circuits.append(str(seen[ends]))
+    return tuple(circuits)
+
+
+def _some_branches(chosen: Bools) -> str:
+    numbers = np.flatnonzero(chosen) + 1
+    return f"branch {numbers[0]}" if len(numbers) == 1 else f"{len(numbers):,} branches ({listing(numbers)})"

@@ -1,0 +1,106 @@
+"""Branch limits, by one of the rating rules."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from types import MappingProxyType
+
+import numpy as np
+
+from gridmaint import settings
+from gridmaint.arrays import Floats
+from gridmaint.errors import GridmaintError
+from gridmaint.grid.flow import Network
+from gridmaint.grid.labels import branch_index
+from gridmaint.grid.model import Grid
+from gridmaint.text import counted, listing, megawatts
+
+# A branch that carries nothing, under a floor of 0, would otherwise have a loading of 0 / 0.
+LEAST_LIMIT_MW = 1e-6
+_BLOCK_CELLS = 2_000_000
+_SPLITS_BELOW = 1e-9
+
+
+@dataclass(frozen=True)
+class BranchRatings:
+    """A limit for each branch in service, and how it came about."""
+
+    limit_mw: Floats  # positive, at least the base flow, and infinite for no limit
+    rule: str  # never "auto"
+    margin: float
+    floor_mw: float
+    raised: tuple[int, ...]  # numbers of the branches whose given rating was too low for their base flow
+    notes: tuple[str, ...]
+
+
+def rate_branches(
+    grid: Grid, ratings: settings.Ratings, override_mw: Mapping[int, float] = MappingProxyType({})
+) -> BranchRatings:
+    """Apply a rating rule. Ratings in `override_mw`, by branch number, hold under every rule."""
+    branches = grid.branches
+    rule: str = ratings.rule
+    notes = []
+    if rule == "auto":
+        rule = "file" if np.isfinite(branches.file_rating_mw).any() else "base_flow"
+        reason = "has branch ratings" if rule == "file" else "has no branch ratings"
+        notes.append(f"The case {reason}, so the rating rule is `{rule}`.")
+    margin = settings.DEFAULT_MARGIN[rule] if ratings.margin is None else ratings.margin
+    floor_mw = _default_floor_mw(grid, rule) if ratings.floor_mw is None else ratings.floor_mw
+
+    given_mw = branches.file_rating_mw.copy() if rule == "file" else np.full(len(branches), np.nan)
+    for number, rating_mw in override_mw.items():
+        if not rating_mw > 0:
+            raise GridmaintError(
+                f"branch {number}: a rating of {rating_mw:g} MW is no use. Give one above 0."
+            )
+        given_mw[branch_index(grid, number)] = rating_mw
+    flow_mw = np.abs(branches.base_flow_mw)
+    needed_mw = margin * flow_mw
+    by_rule_mw = margin * worst_flow_mw(grid) if rule == "n_minus_1" else needed_mw
+    limit_mw = np.where(np.isnan(given_mw), np.maximum(by_rule_mw, floor_mw), np.maximum(given_mw, needed_mw))
+    raised = tuple(branches.number[given_mw < needed_mw].tolist())
+
+    if rule == "file":
+        if unlimited := np.count_nonzero(np.isinf(limit_mw)):
+            notes.append(
+                f"No rating, and so no overload, on {counted(unlimited, 'branch')} of {len(branches):,}."
+            )
+        if floor_mw:
+            notes.append("`floor_mw` has no effect under the rating rule `file`.")
+        floor_mw = 0.0
+    else:
+        basis = "its base flow" if rule == "base_flow" else "its worst flow with at most one branch out"
+        notes.append(f"Each branch is rated at {margin:g} times {basis}, and at least {megawatts(floor_mw)}.")
+    if override_mw:
+        notes.append(f"The asset table sets the rating of {counted(len(override_mw), 'branch')}.")
+    if raised:
+        notes.append(
+            f"Raised the rating of {counted(len(raised), 'branch')} to {margin:g} times the base flow: "
+            f"{listing(raised, most=30)}."
+        )
+    return BranchRatings(np.maximum(limit_mw, LEAST_LIMIT_MW), rule, margin, floor_mw, raised, tuple(notes))
+
+
+def worst_flow_mw(grid: Grid) -> Floats:
+    """Each branch's largest flow, over the base case and every single outage that splits nothing."""
+    branches = grid.branches
+    network = Network(len(grid.buses), branches.from_index, branches.to_index, branches.susceptance_mw)
+    base_mw = branches.base_flow_mw
+    worst_mw = np.abs(base_mw)
+    block = max(1, min(64, _BLOCK_CELLS // len(branches)))
+    for start in range(0, len(branches), block):
+        out = np.arange(start, min(start + block, len(branches)))
+        own = (out, np.arange(len(out)))
+        factors = network.transfer_factors(out)
+        # An outage equals a transfer between the branch's ends, just so large that the branch carries all of it.
+        elsewhere = 1 - factors[own]
+        whole = np.abs(elsewhere) > _SPLITS_BELOW
+        transfer_mw = np.divide(base_mw[out], elsewhere, out=np.zeros(len(out)), where=whole)
+        after_mw = base_mw[:, None] + factors * transfer_mw
+        after_mw[own] = 0
+        worst_mw = np.maximum(worst_mw, np.abs(after_mw).max(axis=1))
+    return worst_mw
+
+
+def _default_floor_mw(grid: Grid, rule: str) -> float:
+    share_mw = settings.DEFAULT_FLOOR_SHARE_OF_DEMAND * float(grid.buses.demand_mw.sum())
+    return 0.0 if rule == "file" else min(share_mw, settings.DEFAULT_FLOOR_CAP_MW)

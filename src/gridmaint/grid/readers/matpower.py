@@ -1,0 +1,143 @@
+"""MATPOWER's tables, whether they came from a `.m` file, a `.mat` file or PYPOWER."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from gridmaint.arrays import Bools, Floats, Ints
+from gridmaint.errors import GridmaintError
+from gridmaint.grid.case import BranchTable, BusTable, Case, DcLink, UnitTable
+from gridmaint.text import listing
+
+NO_LIMIT_FROM_MW = 9900
+ISOLATED = 4
+
+# The columns that are read, counted from 1 as in MATPOWER's manual.
+COLUMNS = {
+    "bus": {"bus_i": 1, "type": 2, "Pd": 3, "Gs": 5, "baseKV": 10},
+    "gen": {"bus": 1, "Pg": 2, "status": 8, "Pmax": 9},
+    "branch": {"fbus": 1, "tbus": 2, "x": 4, "rateA": 6, "ratio": 9, "angle": 10, "status": 11},
+    "dcline": {"fbus": 1, "tbus": 2, "status": 3, "Pf": 4, "loss0": 16, "loss1": 17},
+}
+FIELDS = ("baseMVA", *COLUMNS, "branch_name")
+
+
+class _Table:
+    """A table whose columns are checked as they are taken."""
+
+    def __init__(self, fields: Mapping[str, Any], name: str) -> None:
+        self.name = name
+        width = max(COLUMNS[name].values())
+        values = np.atleast_2d(fields.get(name, []))
+        if values.dtype.kind not in "biuf" or values.ndim != 2:
+            raise GridmaintError(f"`{name}` is not a table of real numbers. Save the case with `savecase`.")
+        self.values = values.astype(float) if values.size else np.empty((0, width))
+        if self.values.shape[1] < width:
+            raise GridmaintError(
+                f"the {name} table has {self.values.shape[1]} columns and needs at least {width}. "
+                "Add the missing ones, in MATPOWER's order."
+            )
+
+    def numbers(self, column: str, *, unlimited: bool = False) -> Floats:
+        values = self.values[:, COLUMNS[self.name][column] - 1]
+        self.require(column, np.isfinite(values) | (unlimited & (values == np.inf)), "a finite number")
+        return values
+
+    def bus_numbers(self, column: str) -> Ints:
+        values = self.numbers(column)
+        self.require(column, (values % 1 == 0) & (values >= 0) & (values < 2**53), "a whole bus number")
+        return values.astype(np.int64)
+
+    def require(self, column: str, good: Bools, what: str) -> None:
+        if not good.all():
+            row, place = int(np.argmin(good)), COLUMNS[self.name][column]
+            raise GridmaintError(
+                f"{self.name} table, row {row + 1}, column {place} ({column}): "
+                f"found {self.values[row, place - 1]:g}. Give {what}."
+            )
+
+
+def case_from_tables(fields: Mapping[str, Any]) -> Case:
+    """The case in a MATPOWER struct's fields."""
+    if missing := [f"`{name}`" for name in ("baseMVA", "bus", "gen", "branch") if name not in fields]:
+        raise GridmaintError(
+            f"has no {listing(missing)}. A MATPOWER case sets mpc.baseMVA, mpc.bus, mpc.gen and mpc.branch; "
+            "check that this is a case, and that the file is complete."
+        )
+    base_mva = np.asarray(fields["baseMVA"])
+    if base_mva.size != 1 or base_mva.dtype.kind not in "iuf":
+        raise GridmaintError("baseMVA is not one number. Set it like this: mpc.baseMVA = 100;")
+    bus, gen = _Table(fields, "bus"), _Table(fields, "gen")
+    bus.require("type", np.isin(bus.numbers("type"), (1, 2, 3, ISOLATED)), "1, 2, 3 or 4")
+    buses = BusTable(
+        number=bus.bus_numbers("bus_i"),
+        in_service=bus.numbers("type") != ISOLATED,
+        demand_mw=bus.numbers("Pd") + bus.numbers("Gs"),
+    )
+    units = UnitTable(
+        bus=gen.bus_numbers("bus"),
+        in_service=gen.numbers("status") > 0,
+        output_mw=gen.numbers("Pg"),
+        max_mw=gen.numbers("Pmax", unlimited=True),
+    )
+    notes: list[str] = []
+    if ignored := sorted(set(fields) - {*FIELDS, "version"}):
+        notes.append(f"Ignored what a DC cascade does not need: {listing(ignored)}.")
+    kv_by_bus = dict(zip(buses.number.tolist(), bus.numbers("baseKV").tolist(), strict=True))
+    branches = _branches(fields, kv_by_bus, notes)
+    return Case(float(base_mva.item()), buses, units, branches, _dc_links(fields), tuple(notes))
+
+
+def _branches(fields: Mapping[str, Any], kv_by_bus: dict[int, float], notes: list[str]) -> BranchTable:
+    table = _Table(fields, "branch")
+    from_bus, to_bus = table.bus_numbers("fbus"), table.bus_numbers("tbus")
+    tap, shift_deg, status = table.numbers("ratio"), table.numbers("angle"), table.numbers("status")
+    rating_mw = table.numbers("rateA", unlimited=True)
+    table.require("ratio", tap >= 0, "a positive ratio, or 0 for a line")
+    table.require("rateA", rating_mw >= 0, "a positive rating, or 0 for no limit")
+    table.require("status", np.isin(status, (0, 1)), "1 for in service or 0 for out")
+    if np.any(tap == 0):
+        is_transformer = (tap != 0) | (shift_deg != 0)
+    else:
+        ends = zip(from_bus.tolist(), to_bus.tolist(), strict=True)
+        steps_voltage = np.array([kv_by_bus.get(start) != kv_by_bus.get(end) for start, end in ends], bool)
+        is_transformer = (tap != 1) | (shift_deg != 0) | steps_voltage
+        notes.append(
+            "No branch has tap 0, so one with tap 1, no shift and one voltage level counts as a line."
+        )
+    return BranchTable(
+        from_bus=from_bus,
+        to_bus=to_bus,
+        in_service=status == 1,
+        is_transformer=is_transformer,
+        reactance_pu=table.numbers("x") * np.where(tap == 0, 1, tap),
+        shift_deg=shift_deg,
+        rating_mw=limit_or_infinity(rating_mw),
+        name=_branch_names(fields, len(tap), notes),
+    )
+
+
+def limit_or_infinity(rating_mw: Floats) -> Floats:
+    """Files write "no limit" as 0, or as a number such as 9900 or 9999."""
+    return np.where((rating_mw > 0) & (rating_mw < NO_LIMIT_FROM_MW), rating_mw, np.inf)
+
+
+def _branch_names(fields: Mapping[str, Any], count: int, notes: list[str]) -> tuple[str, ...] | None:
+    if "branch_name" not in fields:
+        return None
+    names = np.ravel(np.asarray(fields["branch_name"], dtype=object))
+    if len(names) == count and all(isinstance(name, str) for name in names):
+        return tuple(name.strip() for name in names)
+    notes.append("Ignored branch_name, which does not hold one name for each branch.")
+    return None
+
+
+def _dc_links(fields: Mapping[str, Any]) -> tuple[DcLink, ...]:
+    table = _Table(fields, "dcline")
+    sent_mw = table.numbers("Pf")
+    # As in MATPOWER, the column Pt is a result, and the losses decide what arrives.
+    received_mw = sent_mw - table.numbers("loss0") - table.numbers("loss1") * sent_mw
+    columns = (table.bus_numbers("fbus"), table.bus_numbers("tbus"), sent_mw, received_mw)
+    closed = table.numbers("status") > 0
+    return tuple(DcLink(*row) for row in zip(*(column[closed].tolist() for column in columns), strict=True))
