@@ -1,0 +1,70 @@
+"""The paper's Algorithm II: take the step that gains most, until no step gains or fits.
+
+A step adds a component, or changes the action of one already taken. Under a budget, the largest gain
+may spend everything on one component, and the best gain for its cost may leave no room for a large
+one. So both rules run, and the better plan is kept.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gridmaint.arrays import Floats
+from gridmaint.plan.choices import Search
+from gridmaint.plan.problem import Problem
+from gridmaint.plan.ranking import Ranking, first_highest
+
+FREE_SHARE = 1e-9  # a step that takes no room is priced as if it took this much of it
+
+
+def greedy(problem: Problem) -> Search:
+    runs = [_climb(problem, per_cost=False)]
+    if problem.limits.use.any():
+        runs.append(_climb(problem, per_cost=True))
+    ranking = Ranking(problem.tie_mw)
+    for run in runs:
+        ranking.offer(problem.risk_mw(run.order), run.order)
+    best = next(run for run in runs if run.plan == ranking.plans()[0])
+    return replace(best, plans_evaluated=sum(run.plans_evaluated for run in runs))
+
+
+def _climb(problem: Problem, *, per_cost: bool) -> Search:
+    order = list(problem.limits.least_plan)
+    evaluated = 0
+    while True:
+        gain_mw, share = _steps(problem, order)
+        evaluated += int(np.isfinite(gain_mw).sum())
+        useful = np.flatnonzero(gain_mw > problem.tie_mw)
+        if len(useful):
+            price = np.maximum(share[useful], FREE_SHARE) if per_cost else 1.0
+            column = int(useful[first_highest(gain_mw[useful] / price, problem.tie_mw / price)])
+            taken = problem.limits.component[order] == problem.limits.component[column]
+            if taken.any():
+                order[taken.argmax()] = column
+            else:
+                order.append(column)
+        elif (idle := problem.idle_column(order)) is not None:
+            order.remove(idle)  # later picks have taken over all that it gained
+        else:
+            return Search(tuple(order), evaluated, proven_optimal=False, gap_mw=None)
+
+
+def _steps(problem: Problem, plan: list[int]) -> tuple[Floats, Floats]:
+    """Per column, the gain from taking it next (-inf if it may not be), and the further room it takes."""
+    limits, ratios = problem.limits, problem.ratios
+    loss_mw = ratios.after(problem.loss_mw, plan)
+    room = limits.room_after(plan)
+    taken = np.isin(limits.component, limits.component[plan])
+    gain_mw, share = np.full(ratios.columns, -np.inf), limits.share.copy()
+    addable = ~taken & limits.fits(room)
+    if len(plan) - len(limits.least_plan) < limits.slots and addable.any():
+        gain_mw[addable] = ratios.gain_mw(loss_mw)[addable]
+    taken[plan] = False
+    held = dict(zip(limits.component[plan], plan, strict=True))
+    for column in np.flatnonzero(taken).tolist():
+        old = held[limits.component[column]]
+        if (limits.use[column] - limits.use[old] <= room).all():
+            changed = [column if other == old else other for other in plan]
+            gain_mw[column] = loss_mw.sum() - problem.risk_mw(changed)
+            share[column] -= limits.share[old]
+    return gain_mw, share

@@ -1,0 +1,49 @@
+"""One planning problem: losses, what each column does to them, and the limits."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gridmaint.arrays import Floats, Ints
+from gridmaint.plan.choices import Choices
+from gridmaint.plan.limits import Limits
+from gridmaint.plan.ratios import Ratios
+from gridmaint.risk.matrices import Plan, RiskMatrices
+
+TIE = 1e-11  # risks closer than this share of the unmaintained risk are equal; rounding is far below it
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Minimise the sum of `ratios.after(loss_mw, plan)` within `limits`."""
+
+    loss_mw: Floats  # per row, its part of the unmaintained risk
+    ratios: Ratios
+    limits: Limits
+
+    @classmethod
+    def of(cls, matrices: RiskMatrices, choices: Choices) -> "Problem":
+        loss_mw = matrices.weighted_loss_mw / max(matrices.samples, 1)
+        return cls(loss_mw, Ratios.of(matrices), Limits.of(choices))
+
+    @cached_property
+    def tie_mw(self) -> float:
+        return TIE * float(self.loss_mw.sum())
+
+    def risk_mw(self, plan: Plan) -> float:
+        return float(self.ratios.after(self.loss_mw, plan).sum())
+
+    def narrowed(self, columns: Ints) -> "Problem":
+        """The same problem over just `columns`, which rise and include the required ones."""
+        ratios, merged_row = self.ratios.narrowed(columns)
+        return Problem(np.bincount(merged_row, self.loss_mw), ratios, self.limits.narrowed(columns))
+
+    def idle_column(self, plan: Plan) -> int | None:
+        """The last optional column of `plan` without which the risk is no higher, if there is one."""
+        ceiling_mw = self.risk_mw(plan) + self.tie_mw
+        for column in reversed(plan):
+            others = [other for other in plan if other != column]
+            if not self.limits.required[column] and self.risk_mw(others) <= ceiling_mw:
+                return column
+        return None

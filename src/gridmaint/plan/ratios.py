@@ -1,0 +1,139 @@
+"""The ratios Q/P, arranged to score every column against a partial plan at once.
+
+With L the loss of each row under a partial plan, adding column k with ratios r gains
+sum L (1 - r), and its help, the gain counted only where it is positive, is sum L max(1 - r, 0).
+Off the sparse entries r is exp(stages * quiet), which depends on the row only through its number
+of stages. So each sum is a small table times the loss totalled by stages, plus one sparse product
+that corrects the entries.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from gridmaint.arrays import Floats, Ints
+from gridmaint.risk.matrices import Plan, RiskMatrices
+
+
+@dataclass(frozen=True)
+class Ratios:
+    """What each column does to each row. Losses are kept apart, so that resamples share this."""
+
+    stages: Ints  # per row
+    quiet_log_ratio: Floats  # per column
+    column_start: Ints
+    entry_row: Ints
+    entry_log_ratio: Floats
+
+    @classmethod
+    def of(cls, matrices: RiskMatrices) -> "Ratios":
+        return cls(
+            matrices.stages.astype(np.intp),
+            matrices.quiet_log_ratio,
+            matrices.column_start,
+            matrices.entry_row,
+            matrices.entry_log_ratio,
+        )
+
+    @property
+    def rows(self) -> int:
+        return len(self.stages)
+
+    @property
+    def columns(self) -> int:
+        return len(self.quiet_log_ratio)
+
+    def after(self, loss_mw: Floats, plan: Plan) -> Floats:
+        """Per row, what is left of `loss_mw` once `plan` is carried out."""
+        quiet = self.quiet_log_ratio[list(plan)].sum()
+        left_mw = loss_mw * np.exp(self._stage_range * quiet)[self.stages]
+        for column in plan:
+            entries = slice(self.column_start[column], self.column_start[column + 1])
+            left_mw[self.entry_row[entries]] *= self._entry_factor[entries]
+        return left_mw
+
+    def products(self, plans: Ints) -> Floats:
+        """Plans by rows, densely: the product of each plan's ratios. For a block of plans at a time."""
+        count, size = plans.shape
+        chosen = csr_array(
+            (np.ones(plans.size), plans.ravel(), np.arange(count + 1) * size), shape=(count, self.columns)
+        )
+        log_ratio = (chosen @ self.sparse(self.entry_log_ratio)).toarray()
+        log_ratio += np.outer(self.quiet_log_ratio[plans].sum(axis=1), self.stages)
+        return np.exp(log_ratio, out=log_ratio)
+
+    def gain_mw(self, loss_mw: Floats) -> Floats:
+        """Per column, how much it alone takes off the sum of `loss_mw`."""
+        return self.quiet_gain @ self.by_stages(loss_mw) + self.entry_gain @ loss_mw
+
+    def help_mw(self, loss_mw: Floats) -> Floats:
+        """Per column, its gain over just the rows where it gains."""
+        return self._quiet_help @ self.by_stages(loss_mw) + self._entry_help @ loss_mw
+
+    def narrowed(self, columns: Ints) -> tuple["Ratios", Ints]:
+        """Just `columns`, with the rows that they cannot tell apart merged; and each old row's new row."""
+        entries = self.sparse(self.entry_log_ratio)[columns]
+        column = np.repeat(np.arange(len(columns), dtype=np.uint64), np.diff(entries.indptr))
+        fingerprint = self.stages.astype(np.uint64)
+        np.add.at(
+            fingerprint, entries.indices, _scramble(_scramble(column + 1) ^ entries.data.view(np.uint64))
+        )
+        _, first, merged_row = np.unique(fingerprint, return_index=True, return_inverse=True)
+        kept = np.flatnonzero((first[merged_row] == np.arange(self.rows))[entries.indices])
+        narrow = Ratios(
+            self.stages[first],
+            self.quiet_log_ratio[columns],
+            np.searchsorted(kept, entries.indptr),
+            merged_row[entries.indices[kept]],
+            entries.data[kept],
+        )
+        return narrow, merged_row
+
+    def sparse(self, per_entry: Floats) -> csr_array:
+        """Columns by rows, with these values at the entries."""
+        return csr_array((per_entry, self.entry_row, self.column_start), shape=(self.columns, self.rows))
+
+    def by_stages(self, per_row: Floats) -> Floats:
+        return np.bincount(self.stages, per_row, len(self._stage_range)).astype(np.float64, copy=False)
+
+    @cached_property
+    def quiet_gain(self) -> Floats:
+        """Columns by numbers of stages: 1 - r off the entries."""
+        return -np.expm1(np.outer(self.quiet_log_ratio, self._stage_range))
+
+    @cached_property
+    def entry_gain(self) -> csr_array:
+        """Columns by rows: what the entries add to the quiet 1 - r."""
+        return self.sparse(self._entry_quiet_ratio() * (1 - self._entry_factor))
+
+    @cached_property
+    def _quiet_help(self) -> Floats:
+        return np.maximum(self.quiet_gain, 0)
+
+    @cached_property
+    def _entry_help(self) -> csr_array:
+        quiet = self._entry_quiet_ratio()
+        correction = self.sparse(np.minimum(quiet, 1) - np.minimum(quiet * self._entry_factor, 1)).copy()
+        correction.eliminate_zeros()  # most entries are stress survived, where maintenance does not help
+        return correction
+
+    @cached_property
+    def _stage_range(self) -> Ints:
+        return np.arange(self.stages.max(initial=0) + 1)
+
+    @cached_property
+    def _entry_factor(self) -> Floats:
+        return np.exp(self.entry_log_ratio)
+
+    def _entry_quiet_ratio(self) -> Floats:
+        quiet = np.repeat(self.quiet_log_ratio, np.diff(self.column_start))
+        return np.exp(quiet * self.stages[self.entry_row])
+
+
+def _scramble(bits: Ints) -> Ints:
+    """The splitmix64 finaliser. Two of a million rows share a sum of these by a chance of 3e-8."""
+    bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9
+    bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EB
+    return bits ^ (bits >> 31)
