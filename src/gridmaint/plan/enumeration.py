@@ -44,30 +44,34 @@ def enumerate_plans(problem: Problem) -> Search:
 
 
 def shortlisted(problem: Problem, shortlist: int) -> Search:
-    """Rank the optional components singly, each by its best action, and enumerate the first few."""
-    limits, ratios = problem.limits, problem.ratios
-    candidate = ~limits.required & limits.fits(limits.room)
-    gain_mw = np.where(candidate, ratios.gain_mw(ratios.after(problem.loss_mw, limits.least_plan)), -np.inf)
-    kept = limits.required.copy()
-    for _ in range(min(shortlist, len(component_starts(limits.component[candidate])))):
-        actions = limits.component == limits.component[first_highest(gain_mw, problem.tie_mw)]
-        kept |= actions
-        gain_mw[actions] = -np.inf
-    columns = np.flatnonzero(kept)
+    columns = shortlist_columns(problem, shortlist)
     search = enumerate_plans(problem.narrowed(columns))
-    complete = bool(kept[candidate].all())
+    ranked = problem.limits.additions
+    complete = bool(ranked[columns].sum() == ranked.sum())
     return Search(
         tuple(columns[list(search.order)].tolist()),
-        int(candidate.sum()) + search.plans_evaluated,
+        int(ranked.sum()) + search.plans_evaluated,
         proven_optimal=complete,
         gap_mw=0.0 if complete else None,
     )
 
 
+def shortlist_columns(problem: Problem, shortlist: int) -> Ints:
+    """Every action of the required components, and of the `shortlist` others that gain most singly."""
+    limits, ratios = problem.limits, problem.ratios
+    gain_mw = ratios.gain_mw(ratios.after(problem.loss_mw, limits.least_plan))
+    gain_mw[~limits.additions] = -np.inf
+    kept = limits.required.copy()
+    for _ in range(min(shortlist, len(component_starts(limits.component[limits.additions])))):
+        actions = limits.component == limits.component[first_highest(gain_mw, problem.tie_mw)]
+        kept |= actions
+        gain_mw[actions] = -np.inf
+    return np.flatnonzero(kept)
+
+
 def most_plans(limits: Limits, shortlist: int | None, *, enough: int) -> int:
     """How many plans an enumeration may have to score, whatever the sample; counting stops past `enough`."""
-    candidate = ~limits.required & limits.fits(limits.room)
-    actions = sorted(np.unique_counts(limits.component[candidate]).counts.tolist(), reverse=True)
+    actions = sorted(np.unique_counts(limits.component[limits.additions]).counts.tolist(), reverse=True)
     by_size = [math.prod(map(len, limits.required_actions))]
     additions = limits.most_additions()
     for count in actions[:shortlist]:
@@ -103,8 +107,8 @@ def _scored_blocks(problem: Problem, additions: int) -> Iterator[tuple[Ints, Int
 
 def _halves(limits: Limits, required_actions: list[Ints], additions: int, *, is_head: bool) -> Halves:
     """Every affordable way to take `additions` optional components and then these required ones."""
-    optional = np.flatnonzero(~limits.required & limits.fits(limits.room))
-    columns = np.empty((1, 0), dtype=np.intp)
+    optional = np.flatnonzero(limits.additions)
+    columns: Ints = np.empty((1, 0), dtype=np.intp)
     for size in range(additions):
         last = limits.component[columns[:, -1]] if size else np.array([-np.inf])
         first_option = np.searchsorted(limits.component[optional], last, "right")

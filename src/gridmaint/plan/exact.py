@@ -20,7 +20,7 @@ from gridmaint.plan.choices import Search
 from gridmaint.plan.greedy import greedy
 from gridmaint.plan.problem import Problem
 from gridmaint.plan.ranking import Ranking
-from gridmaint.plan.ratios import Ratios
+from gridmaint.plan.ratios import Ratios, totals
 from gridmaint.risk.matrices import Plan
 
 CELLS_PER_NODE = 50_000  # a visit counts as one node, and one more for each so many numbers that it reads
@@ -49,7 +49,7 @@ class Branch(NamedTuple):
 
 
 def exact(problem: Problem, search_limit: int, known: Iterable[Plan] = ()) -> Search:
-    """The best plan. One that is `known` to be within the limits gives the search a head start."""
+    """The best plan. Any `known` plan that is within the limits gives the search a head start."""
     start = greedy(problem)
     tree = Tree(problem, count=1)
     tree.explore([start.plan, *known], search_limit)
@@ -81,8 +81,11 @@ class Tree:
     def explore(self, known: Iterable[Plan], search_limit: int) -> None:
         limits = self.problem.limits
         for plan in (limits.least_plan, *known):
-            self._offer(self.problem.risk_mw(plan), plan)
-        stack = list(self._visit(self._root()))
+            if limits.allow(plan):
+                self._offer(self.problem.risk_mw(plan), plan)
+        root = self._root()
+        self._try_swaps(root, search_limit)
+        stack = list(self._visit(root))
         tie_visits = 0
         while stack and self.nodes < search_limit:
             branch = stack.pop()
@@ -102,6 +105,21 @@ class Tree:
         columns = np.arange(ratios.columns)
         loss_mw = ratios.after(self.problem.loss_mw, plan)
         return Node(plan, limits.room, limits.slots, ratios, columns, loss_mw, np.delete(columns, plan))
+
+    def _try_swaps(self, root: Node, search_limit: int) -> None:
+        """Exchange one column of the leading plan at a time. A good leader prunes more of the tree."""
+        limits, ratios = self.problem.limits, self.problem.ratios
+        tried = None
+        while tried != (leader := self.ranking.plans()[0]):
+            tried = leader
+            for dropped in leader:
+                if self.nodes >= search_limit:
+                    return
+                self.nodes += _visit_cost(ratios)
+                rest = tuple(column for column in leader if column != dropped)
+                node = root._replace(plan=rest, loss_mw=ratios.after(self.problem.loss_mw, rest))
+                like_for_like = limits.required == limits.required[dropped]
+                self._offer_extensions(node, np.flatnonzero(limits.open_to(rest) & like_for_like))
 
     def _child(self, branch: Branch) -> Node:
         limits, parent = self.problem.limits, branch.parent
@@ -125,10 +143,8 @@ class Tree:
         usable = (limits.use[columns] <= node.room).all(axis=1) & (required | (node.slots > 0))
         if not usable.any() or len(set(limits.component[columns[required & usable]].tolist())) < pending:
             return
-        risk_mw = float(node.loss_mw.sum())
         if pending <= 1:
-            complete = node.candidates[usable & required if pending else usable]
-            self._offer_extensions(node, complete, risk_mw - ratios.gain_mw(node.loss_mw)[complete])
+            self._offer_extensions(node, node.candidates[usable & required if pending else usable])
         if pending + node.slots <= 1:
             return
 
@@ -145,6 +161,7 @@ class Tree:
             node.room,
             node.slots,
         )
+        risk_mw = float(node.loss_mw.sum())
         needed_mw = risk_mw - self.ranking.cutoff_mw
         alive = bounds.member_mw >= needed_mw
         rank, leading_mw = bounds.rank[alive], bounds.leading_mw[alive]
@@ -168,13 +185,15 @@ class Tree:
         return node._replace(
             ratios=narrow,
             columns=node.columns[node.candidates],
-            loss_mw=np.bincount(merged_row, node.loss_mw),
+            loss_mw=totals(merged_row, node.loss_mw),
             candidates=np.arange(narrow.columns),
         )
 
-    def _offer_extensions(self, node: Node, candidates: Ints, risks_mw: Floats) -> None:
+    def _offer_extensions(self, node: Node, candidates: Ints) -> None:
         self.plans_evaluated += len(candidates)
-        lowers = risks_mw < node.loss_mw.sum() - ROUNDING * self.problem.tie_mw
+        gain_mw = node.ratios.gain_mw(node.loss_mw)[candidates]
+        risks_mw = node.loss_mw.sum() - gain_mw
+        lowers = gain_mw > ROUNDING * self.problem.tie_mw
         wanted = lowers | self.problem.limits.required[node.columns[candidates]]
         placed = (wanted & (risks_mw <= self.ranking.cutoff_mw)).nonzero()[0]
         for index in placed[risks_mw[placed].argsort(kind="stable")]:

@@ -79,16 +79,33 @@ class Limits:
 
     def fits(self, room: Floats) -> Bools:
         """Per column, whether it fits in `room`."""
-        return (self.use <= room).all(axis=1)
+        return np.all(self.use <= room, axis=1)
+
+    def open_to(self, plan: Plan) -> Bools:
+        """Per column, whether it fits beside `plan` and its component is not yet taken."""
+        return self.fits(self.room_after(plan)) & ~np.isin(self.component, self.component[list(plan)])
+
+    def allow(self, plan: Plan) -> bool:
+        """Whether `plan`, whose columns are of distinct components, keeps to the limits."""
+        required = int(self.required[list(plan)].sum())
+        return (
+            required == len(self.least_plan)
+            and len(plan) - required <= self.slots
+            and bool((self.room_after(plan) >= 0).all())
+        )
 
     def most_additions(self) -> int:
         """No plan has more components than this beside the required ones."""
-        optional = ~self.required & self.fits(self.room)
-        starts = component_starts(self.component[optional])
+        starts = component_starts(self.component[self.additions])
         if len(starts) == 0:
             return 0
-        cheapest = np.sort(np.minimum.reduceat(self.use[optional], starts), axis=0)
+        cheapest = np.sort(np.minimum.reduceat(self.use[self.additions], starts), axis=0)
         return min(self.slots, int((cheapest.cumsum(axis=0) <= self.room).all(axis=1).sum()))
+
+    @cached_property
+    def additions(self) -> Bools:
+        """Per column, whether it is optional and affordable."""
+        return ~self.required & self.fits(self.room)
 
     @cached_property
     def share(self) -> Floats:
@@ -128,4 +145,4 @@ def component_starts(component: Ints) -> Ints:
 
 def _actions(component: Ints, wanted: Bools) -> list[Ints]:
     columns = np.flatnonzero(wanted)
-    return np.split(columns, component_starts(component[columns]))[1:]
+    return list(np.split(columns, component_starts(component[columns]))[1:])

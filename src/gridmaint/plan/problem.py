@@ -3,12 +3,10 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from gridmaint.arrays import Floats, Ints
 from gridmaint.plan.choices import Choices
 from gridmaint.plan.limits import Limits
-from gridmaint.plan.ratios import Ratios
+from gridmaint.plan.ratios import Ratios, totals
 from gridmaint.risk.matrices import Plan, RiskMatrices
 
 TIE = 1e-11  # risks closer than this share of the unmaintained risk are equal; rounding is far below it
@@ -37,7 +35,7 @@ class Problem:
     def narrowed(self, columns: Ints) -> "Problem":
         """The same problem over just `columns`, which rise and include the required ones."""
         ratios, merged_row = self.ratios.narrowed(columns)
-        return Problem(np.bincount(merged_row, self.loss_mw), ratios, self.limits.narrowed(columns))
+        return Problem(totals(merged_row, self.loss_mw), ratios, self.limits.narrowed(columns))
 
     def idle_column(self, plan: Plan) -> int | None:
         """The last optional column of `plan` without which the risk is no higher, if there is one."""

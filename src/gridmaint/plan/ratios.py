@@ -21,7 +21,8 @@ from gridmaint.risk.matrices import Plan, RiskMatrices
 class Ratios:
     """What each column does to each row. Losses are kept apart, so that resamples share this."""
 
-    stages: Ints  # per row
+    stage_counts: Floats  # the distinct numbers of stages
+    stage_class: Ints  # per row, which of those it has
     quiet_log_ratio: Floats  # per column
     column_start: Ints
     entry_row: Ints
@@ -30,7 +31,7 @@ class Ratios:
     @classmethod
     def of(cls, matrices: RiskMatrices) -> "Ratios":
         return cls(
-            matrices.stages.astype(np.intp),
+            *np.unique_inverse(matrices.stages),
             matrices.quiet_log_ratio,
             matrices.column_start,
             matrices.entry_row,
@@ -39,7 +40,7 @@ class Ratios:
 
     @property
     def rows(self) -> int:
-        return len(self.stages)
+        return len(self.stage_class)
 
     @property
     def columns(self) -> int:
@@ -48,7 +49,7 @@ class Ratios:
     def after(self, loss_mw: Floats, plan: Plan) -> Floats:
         """Per row, what is left of `loss_mw` once `plan` is carried out."""
         quiet = self.quiet_log_ratio[list(plan)].sum()
-        left_mw = loss_mw * np.exp(self._stage_range * quiet)[self.stages]
+        left_mw = loss_mw * np.exp(self.stage_counts * quiet)[self.stage_class]
         for column in plan:
             entries = slice(self.column_start[column], self.column_start[column + 1])
             left_mw[self.entry_row[entries]] *= self._entry_factor[entries]
@@ -61,7 +62,7 @@ class Ratios:
             (np.ones(plans.size), plans.ravel(), np.arange(count + 1) * size), shape=(count, self.columns)
         )
         log_ratio = (chosen @ self.sparse(self.entry_log_ratio)).toarray()
-        log_ratio += np.outer(self.quiet_log_ratio[plans].sum(axis=1), self.stages)
+        log_ratio += np.outer(self.quiet_log_ratio[plans].sum(axis=1), self.stage_counts[self.stage_class])
         return np.exp(log_ratio, out=log_ratio)
 
     def gain_mw(self, loss_mw: Floats) -> Floats:
@@ -76,14 +77,15 @@ class Ratios:
         """Just `columns`, with the rows that they cannot tell apart merged; and each old row's new row."""
         entries = self.sparse(self.entry_log_ratio)[columns]
         column = np.repeat(np.arange(len(columns), dtype=np.uint64), np.diff(entries.indptr))
-        fingerprint = self.stages.astype(np.uint64)
+        fingerprint = self.stage_class.astype(np.uint64)
         np.add.at(
             fingerprint, entries.indices, _scramble(_scramble(column + 1) ^ entries.data.view(np.uint64))
         )
         _, first, merged_row = np.unique(fingerprint, return_index=True, return_inverse=True)
         kept = np.flatnonzero((first[merged_row] == np.arange(self.rows))[entries.indices])
         narrow = Ratios(
-            self.stages[first],
+            self.stage_counts,
+            self.stage_class[first],
             self.quiet_log_ratio[columns],
             np.searchsorted(kept, entries.indptr),
             merged_row[entries.indices[kept]],
@@ -96,12 +98,12 @@ class Ratios:
         return csr_array((per_entry, self.entry_row, self.column_start), shape=(self.columns, self.rows))
 
     def by_stages(self, per_row: Floats) -> Floats:
-        return np.bincount(self.stages, per_row, len(self._stage_range)).astype(np.float64, copy=False)
+        return totals(self.stage_class, per_row)
 
     @cached_property
     def quiet_gain(self) -> Floats:
         """Columns by numbers of stages: 1 - r off the entries."""
-        return -np.expm1(np.outer(self.quiet_log_ratio, self._stage_range))
+        return -np.expm1(np.outer(self.quiet_log_ratio, self.stage_counts))
 
     @cached_property
     def entry_gain(self) -> csr_array:
@@ -120,16 +122,17 @@ class Ratios:
         return correction
 
     @cached_property
-    def _stage_range(self) -> Ints:
-        return np.arange(self.stages.max(initial=0) + 1)
-
-    @cached_property
     def _entry_factor(self) -> Floats:
         return np.exp(self.entry_log_ratio)
 
     def _entry_quiet_ratio(self) -> Floats:
         quiet = np.repeat(self.quiet_log_ratio, np.diff(self.column_start))
-        return np.exp(quiet * self.stages[self.entry_row])
+        return np.exp(quiet * self.stage_counts[self.stage_class][self.entry_row])
+
+
+def totals(group: Ints, values: Floats) -> Floats:
+    """The sum of `values` in each group. Groups are numbered from 0, with none left empty."""
+    return np.bincount(group, values).astype(np.float64, copy=False)
 
 
 def _scramble(bits: Ints) -> Ints:

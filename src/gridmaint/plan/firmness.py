@@ -1,0 +1,69 @@
+"""How firm the choice is: the plans that come next, and what other samples would have chosen."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gridmaint.arrays import Floats, Ints
+from gridmaint.plan.choices import Choices
+from gridmaint.plan.enumeration import shortlist_columns
+from gridmaint.plan.exact import best_plans, exact
+from gridmaint.plan.greedy import greedy
+from gridmaint.plan.problem import Problem
+from gridmaint.plan.ratios import totals
+from gridmaint.risk.matrices import Plan, RiskMatrices
+from gridmaint.settings import Algorithm
+
+
+def runner_ups(
+    matrices: RiskMatrices, choices: Choices, best: Plan, *, count: int, search_limit: int
+) -> list[tuple[int, ...]]:
+    """Up to `count` plans other than `best`, lowest risk first; the best found, at the search limit.
+
+    A plan padded with a component that does not lower its risk is no alternative, and is left out.
+    """
+    plans = best_plans(Problem.of(matrices, choices), count + 1, search_limit, [best])
+    return [plan for plan in plans if plan != tuple(sorted(best))][:count]
+
+
+def pick_frequency(
+    matrices: RiskMatrices,
+    choices: Choices,
+    algorithm: Algorithm,
+    *,
+    shortlist: int,
+    search_limit: int,
+    resamples: int,
+    seed: int,
+) -> Floats:
+    """Per column, the share of bootstrap resamples whose plan holds it; zeros if there are no resamples.
+
+    The resamples share one search limit, and `exact` stands in for enumeration. No resample is told
+    the plan or the candidates that the whole sample favours, since that would pull it toward them.
+    """
+    whole = Problem.of(matrices, choices)
+    ratios, merged_row = whole.ratios.narrowed(np.arange(matrices.columns))
+    replicate = np.unique_inverse(matrices.replicate).inverse_indices
+    rng = np.random.default_rng(seed)
+    picks = np.zeros(matrices.columns)
+    for _ in range(resamples):
+        times = times_drawn(rng, len(matrices.replicate_start), matrices.samples)
+        loss_mw = totals(merged_row, whole.loss_mw * times[replicate])
+        problem = replace(whole, loss_mw=loss_mw, ratios=ratios)
+        picks[list(_plan(problem, algorithm, shortlist, search_limit // resamples))] += 1
+    return picks / max(resamples, 1)
+
+
+def times_drawn(rng: np.random.Generator, with_blackout: int, samples: int) -> Ints:
+    """Of `samples` draws with replacement from all replicates, how many fall on each that has a blackout."""
+    hits = rng.binomial(samples, with_blackout / max(samples, 1))
+    return np.bincount(rng.integers(with_blackout, size=hits), minlength=with_blackout)
+
+
+def _plan(problem: Problem, algorithm: Algorithm, shortlist: int, search_limit: int) -> Plan:
+    if algorithm == "greedy":
+        return greedy(problem).plan
+    if algorithm == "shortlist":
+        columns = shortlist_columns(problem, shortlist)
+        return columns[list(exact(problem.narrowed(columns), search_limit).plan)].tolist()
+    return exact(problem, search_limit).plan
