@@ -5,6 +5,7 @@ import difflib
 import re
 from collections.abc import Iterable
 from pathlib import Path
+from typing import SupportsInt
 
 from gridmaint.errors import GridmaintError
 
@@ -36,7 +37,8 @@ def read_bytes(path: str | Path, max_mb: float = MAX_FILE_MB) -> bytes:
         size_mb = path.stat().st_size / 1e6
         if size_mb > max_mb:
             raise GridmaintError(
-                f"{path}: is {size_mb:,.0f} MB, and the limit is {max_mb:g} MB. Check that it is the right file."
+                f"{path}: is {size_mb:,.0f} MB, and the limit is {max_mb:g} MB. "
+                "Check that it is the right file."
             )
         return path.read_bytes()
     except OSError as error:
@@ -77,10 +79,10 @@ def listing(items: Iterable[object], most: int = 10) -> str:
     return " and ".join([", ".join(words[:-1]), words[-1]]) if len(words) > 1 else "".join(words)
 
 
-def counted(count: int, noun: str) -> str:
+def counted(count: SupportsInt, noun: str) -> str:
     """`1 branch`, `2 branches`."""
-    ending = "" if count == 1 else "es" if noun.endswith(("s", "ch")) else "s"
-    return f"{count:,} {noun}{ending}"
+    ending = "" if int(count) == 1 else "es" if noun.endswith(("s", "ch")) else "s"
+    return f"{int(count):,} {noun}{ending}"
 
 
 def megawatts(value_mw: float) -> str:

@@ -25,7 +25,7 @@ def balance(number: Ints, island: Ints, given: Injections) -> tuple[Buses, list[
     """Spread each island's shortfall by headroom and its surplus by output, and say what that took."""
 
     def total(values: Floats) -> Floats:
-        return np.bincount(island, values)
+        return np.bincount(island, values).astype(float)
 
     def spread(amount_mw: Floats, over: Floats) -> Floats:
         """As much of each island's amount as `over` has room for, in proportion to it."""

@@ -7,13 +7,11 @@ import numpy as np
 from gridmaint.arrays import Bools, Floats, Ints
 from gridmaint.errors import GridmaintError
 from gridmaint.grid.balance import Injections, balance
-from gridmaint.grid.case import BranchTable, Case
+from gridmaint.grid.case import BranchTable, Case, check_size
 from gridmaint.grid.flow import Network, find_islands
 from gridmaint.grid.model import Branches, Buses, Grid
 from gridmaint.text import counted, listing, megawatts
 
-MAX_BUSES = 100_000
-MAX_BRANCHES = 200_000
 LEAST_REACTANCE_PU = 1e-6
 
 
@@ -31,15 +29,6 @@ def build_grid(name: str, case: Case) -> Grid:
     buses, balance_notes = balance(number, island, _injections(case, number, notes))
     branches = _branches(case, rows, buses, from_index, to_index, notes)
     return Grid(name, buses, branches, (*notes, *balance_notes))
-
-
-def check_size(bus_count: int, branch_count: int) -> None:
-    """Refuse a grid past the stated limits."""
-    if bus_count > MAX_BUSES or branch_count > MAX_BRANCHES:
-        raise GridmaintError(
-            f"has {counted(bus_count, 'bus')} and {counted(branch_count, 'branch')}; the limits are "
-            f"{MAX_BUSES:,} and {MAX_BRANCHES:,}. Reduce the grid to the area under study."
-        )
 
 
 def _check_tables(case: Case) -> None:
@@ -167,7 +156,7 @@ def _branches(
         circuit=tuple(circuit[row] for row in rows),
         name=tuple(table.name[row] if table.name else "" for row in rows),
         is_transformer=table.is_transformer[rows],
-        transformer_ordinal=(np.cumsum(table.is_transformer) * table.is_transformer)[rows],
+        transformer_ordinal=np.where(table.is_transformer, np.cumsum(table.is_transformer), 0)[rows],
         susceptance_mw=susceptance_mw,
         shift_rad=shift_rad,
         file_rating_mw=table.rating_mw[rows],

@@ -1,8 +1,16 @@
-"""What a reader found in a file, row by row: the same tables for every format, not yet checked or balanced."""
+"""What a reader found in a file: the same tables for every format, not yet checked or balanced."""
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from gridmaint.arrays import Bools, Floats, Ints
+from gridmaint.errors import GridmaintError
+from gridmaint.text import counted
+
+MAX_BUSES = 100_000
+MAX_BRANCHES = 200_000
+NO_LIMIT_FROM_MW = 9900
 
 
 @dataclass(frozen=True)
@@ -53,3 +61,17 @@ class Case:
     branches: BranchTable
     dc_links: tuple[DcLink, ...] = ()
     notes: tuple[str, ...] = ()
+
+
+def limit_or_infinity(rating_mw: Floats) -> Floats:
+    """Files write "no limit" as 0, or as a number such as 9900 or 9999."""
+    return np.where((rating_mw > 0) & (rating_mw < NO_LIMIT_FROM_MW), rating_mw, np.inf)
+
+
+def check_size(bus_count: int, branch_count: int) -> None:
+    """Refuse a grid past the stated limits."""
+    if bus_count > MAX_BUSES or branch_count > MAX_BRANCHES:
+        raise GridmaintError(
+            f"has {counted(bus_count, 'bus')} and {counted(branch_count, 'branch')}; the limits are "
+            f"{MAX_BUSES:,} and {MAX_BRANCHES:,}. Reduce the grid to the area under study."
+        )

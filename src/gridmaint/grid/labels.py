@@ -23,8 +23,8 @@ def branch_index(grid: Grid, number: int) -> int:
     numbers = grid.branches.number
     if not 1 <= number <= int(numbers[-1]):
         raise GridmaintError(
-            f"{grid.name} has no branch {number} in service. Use a number from {numbers[0]} to {numbers[-1]}: "
-            "the branch's row in the case file."
+            f"{grid.name} has no branch {number} in service. "
+            f"Use a number from {numbers[0]} to {numbers[-1]}: the branch's row in the case file."
         )
     index = int(np.searchsorted(numbers, number))
     if numbers[index] != number:

@@ -91,7 +91,7 @@ def worst_flow_mw(grid: Grid) -> Floats:
         out = np.arange(start, min(start + block, len(branches)))
         own = (out, np.arange(len(out)))
         factors = network.transfer_factors(out)
-        # An outage equals a transfer between the branch's ends, just so large that the branch carries all of it.
+        # An outage acts like a transfer between the branch's ends that the branch carries in full.
         elsewhere = 1 - factors[own]
         whole = np.abs(elsewhere) > _SPLITS_BELOW
         transfer_mw = np.divide(base_mw[out], elsewhere, out=np.zeros(len(out)), where=whole)

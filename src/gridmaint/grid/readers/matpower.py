@@ -1,5 +1,7 @@
 """MATPOWER's tables, whether they came from a `.m` file, a `.mat` file or PYPOWER."""
 
+import importlib
+import io
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,10 +9,10 @@ import numpy as np
 
 from gridmaint.arrays import Bools, Floats, Ints
 from gridmaint.errors import GridmaintError
-from gridmaint.grid.case import BranchTable, BusTable, Case, DcLink, UnitTable
-from gridmaint.text import listing
+from gridmaint.grid.case import BranchTable, BusTable, Case, DcLink, UnitTable, limit_or_infinity
+from gridmaint.grid.readers.matlab.script import read_fields
+from gridmaint.text import decode, listing
 
-NO_LIMIT_FROM_MW = 9900
 ISOLATED = 4
 
 # The columns that are read, counted from 1 as in MATPOWER's manual.
@@ -23,6 +25,34 @@ COLUMNS = {
 FIELDS = ("baseMVA", *COLUMNS, "branch_name")
 
 
+def read_built_in(name: str) -> Case:
+    """PYPOWER's copy of an IEEE case."""
+    function = name.replace("ieee", "case")
+    fields = getattr(importlib.import_module(f"pypower.{function}"), function)()
+    return case_from_tables({field: fields[field] for field in FIELDS if field in fields})
+
+
+def read_m(data: bytes) -> Case:
+    return case_from_tables(read_fields(decode(data), wanted=("baseMVA", *COLUMNS)))
+
+
+def read_mat(data: bytes) -> Case:
+    """The tables of a `.mat` file, in a struct or bare."""
+    from scipy.io import loadmat
+
+    try:
+        variables = loadmat(io.BytesIO(data), simplify_cells=True)
+    except Exception as error:  # SciPy has no one exception for a damaged file
+        fault = "is in MATLAB's 7.3 format" if b"MATLAB 7.3" in data[:20] else "is damaged, or is no MAT-file"
+        raise GridmaintError(f"{fault}. Save it again with save('case.mat', 'mpc', '-v7').") from error
+    structs = [name for name, value in variables.items() if isinstance(value, dict) and "bus" in value]
+    if len(structs) + ("bus" in variables) > 1:
+        found = listing([*structs, "bare tables"] if "bus" in variables else structs)
+        raise GridmaintError(f"holds several cases ({found}). Save the one to study in a file of its own.")
+    bare = {name: value for name, value in variables.items() if not name.startswith("__")}
+    return case_from_tables(variables[structs[0]] if structs else bare)
+
+
 class _Table:
     """A table whose columns are checked as they are taken."""
 
@@ -30,6 +60,7 @@ class _Table:
         self.name = name
         width = max(COLUMNS[name].values())
         values = np.atleast_2d(fields.get(name, []))
+        values = np.real_if_close(values)  # some exporters store every table as complex
         if values.dtype.kind not in "biuf" or values.ndim != 2:
             raise GridmaintError(f"`{name}` is not a table of real numbers. Save the case with `savecase`.")
         self.values = values.astype(float) if values.size else np.empty((0, width))
@@ -83,7 +114,7 @@ def case_from_tables(fields: Mapping[str, Any]) -> Case:
     )
     notes: list[str] = []
     if ignored := sorted(set(fields) - {*FIELDS, "version"}):
-        notes.append(f"Ignored what a DC cascade does not need: {listing(ignored)}.")
+        notes.append(f"Ignored these fields of the case: {listing(ignored)}.")
     kv_by_bus = dict(zip(buses.number.tolist(), bus.numbers("baseKV").tolist(), strict=True))
     branches = _branches(fields, kv_by_bus, notes)
     return Case(float(base_mva.item()), buses, units, branches, _dc_links(fields), tuple(notes))
@@ -116,11 +147,6 @@ def _branches(fields: Mapping[str, Any], kv_by_bus: dict[int, float], notes: lis
         rating_mw=limit_or_infinity(rating_mw),
         name=_branch_names(fields, len(tap), notes),
     )
-
-
-def limit_or_infinity(rating_mw: Floats) -> Floats:
-    """Files write "no limit" as 0, or as a number such as 9900 or 9999."""
-    return np.where((rating_mw > 0) & (rating_mw < NO_LIMIT_FROM_MW), rating_mw, np.inf)
 
 
 def _branch_names(fields: Mapping[str, Any], count: int, notes: list[str]) -> tuple[str, ...] | None:
