@@ -1,214 +1,261 @@
 """Branch and bound: the best plans for the sample with a proof, or the best found and the gap.
 
-A node is a partial plan and the columns that may still join it. Visiting it scores every
-one-column extension exactly, and bounds what each could go on to gain (see `bound`). A child takes
-one column and keeps the components ranked after it, so each plan lies below exactly one child.
-The search goes depth first, from the most promising child.
+A node is a partial plan and the columns that may still join it. Visiting it scores every one-column
+extension exactly, drops the columns whose floor (see `bound`) is above the best risk so far, and
+splits on one component: one child for each of its actions, and one without it.
+
+Every node has the quick bound (see `relaxation`). A fitted bound is far tighter and far dearer, so a
+node gets one only when the search below it has already cost as much as the fit would; its
+descendants inherit it. Easy problems thus never pay for a fit.
 
 Effort is counted, never timed, so that a result does not depend on the machine.
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from gridmaint.arrays import Floats, Ints
-from gridmaint.plan.bound import gain_bounds
+from gridmaint.plan.bound import Knapsack, LinearBound, floors
 from gridmaint.plan.choices import Search
 from gridmaint.plan.greedy import greedy
 from gridmaint.plan.problem import Problem
 from gridmaint.plan.ranking import Ranking
 from gridmaint.plan.ratios import Ratios, totals
+from gridmaint.plan.relaxation import FITTING_STEPS, fitted_bound, quick_bound
 from gridmaint.risk.matrices import Plan
 
-CELLS_PER_NODE = 50_000  # a visit counts as one node, and one more for each so many numbers that it reads
-NARROWING_VISITS = 20  # dropping columns from the ratios costs about this many visits to the result
+# Effort is in nodes. A visit counts as one, and as more in step with the numbers that it reads.
+CELLS_PER_NODE = 50_000
+NARROWING_READS = 10
+READS_PER_FITTING_STEP = 12
+
 MOST_TIE_VISITS = 2_000  # interchangeable columns can tie in more ways than could ever be visited
 ROUNDING = 1e-3  # of a tie: differences below this are noise
 
 
 class Node(NamedTuple):
     plan: tuple[int, ...]
-    room: Floats
-    slots: int
+    floor_mw: float  # no plan below this node has a lower risk
     ratios: Ratios
     columns: Ints  # for each column of `ratios`, the problem's
     loss_mw: Floats  # for each row of `ratios`, under `plan`
-    candidates: Ints  # columns of `ratios`, rising
-
-
-class Branch(NamedTuple):
-    """A child that has yet to be visited."""
-
-    floor_mw: float  # no plan below it has a lower risk
-    parent: Node
-    rank: Ints  # per candidate of the parent
-    position: int  # of the candidate that it takes
+    knapsack: Knapsack  # its candidates are columns of `ratios`
+    fit_due: float = math.inf  # the effort of the whole search at which this node has earned a fit
+    quick: LinearBound | None = None  # None until the extensions of `plan` are scored
+    fitted: LinearBound | None = None
 
 
 def exact(problem: Problem, search_limit: int, known: Iterable[Plan] = ()) -> Search:
     """The best plan. Any `known` plan that is within the limits gives the search a head start."""
     start = greedy(problem)
-    tree = Tree(problem, count=1)
-    tree.explore([start.plan, *known], search_limit)
+    tree = Tree(problem, search_limit, count=1)
+    floor_mw = tree.explore([start.plan, *known])
     (plan,) = tree.ranking.plans()
-    proven = tree.floor_mw >= tree.ranking.last_mw - problem.tie_mw
-    gap_mw = 0.0 if proven else problem.risk_mw(plan) - tree.floor_mw
+    proven = floor_mw >= tree.ranking.last_mw - problem.tie_mw
+    gap_mw = 0.0 if proven else problem.risk_mw(plan) - floor_mw
     return Search(plan, start.plans_evaluated + tree.plans_evaluated, proven, gap_mw)
 
 
-def best_plans(
-    problem: Problem, count: int, search_limit: int, known: Iterable[Plan]
-) -> list[tuple[int, ...]]:
+def best_plans(problem: Problem, search_limit: int, known: Plan, count: int) -> list[tuple[int, ...]]:
     """The `count` best plans in which every optional component lowers the risk, best first."""
-    tree = Tree(problem, count)
-    tree.explore(known, search_limit)
+    tree = Tree(problem, search_limit, count)
+    tree.explore([known])
     return tree.ranking.plans()
 
 
 class Tree:
     """The state of one search."""
 
-    def __init__(self, problem: Problem, count: int) -> None:
+    def __init__(self, problem: Problem, search_limit: int, count: int) -> None:
         self.problem = problem
+        self.search_limit = search_limit
         self.ranking = Ranking(problem.tie_mw, count)
-        self.floor_mw = math.inf  # the lowest risk that an unvisited plan might have
+        self.noise_mw = ROUNDING * problem.tie_mw
         self.plans_evaluated = 0
-        self.nodes = 0.0
+        self.effort = 0.0
 
-    def explore(self, known: Iterable[Plan], search_limit: int) -> None:
-        limits = self.problem.limits
-        for plan in (limits.least_plan, *known):
-            if limits.allow(plan):
+    def explore(self, known: Iterable[Plan]) -> float:
+        """Fill the ranking, and return the lowest risk that a plan left unexamined might have."""
+        for plan in (self.problem.limits.least_plan, *known):
+            if self.problem.limits.allow(plan):
                 self._offer(self.problem.risk_mw(plan), plan)
         root = self._root()
-        self._try_swaps(root, search_limit)
-        stack = list(self._visit(root))
-        tie_visits = 0
-        while stack and self.nodes < search_limit:
-            branch = stack.pop()
-            if branch.floor_mw > self.ranking.cutoff_mw:
-                continue
-            if branch.floor_mw >= self.ranking.last_mw - ROUNDING * self.problem.tie_mw:
-                tie_visits += 1
-                if tie_visits > MOST_TIE_VISITS:
-                    continue
-            stack.extend(self._visit(self._child(branch)))
-        self.floor_mw = min((branch.floor_mw for branch in stack), default=math.inf)
+        self._try_swaps(root)
+        fitting = _fitting_effort(root)
+        if self.effort + 2 * fitting > self.search_limit:
+            return self._descend(root, self.search_limit)
+        # Depth first, the root's turn for a fit could come too late to narrow the gap. So start again.
+        floor_mw = self._descend(root, self.effort + fitting)
+        if floor_mw == math.inf:
+            return floor_mw
+        return self._descend(root._replace(floor_mw=floor_mw, fit_due=0), self.search_limit)
 
     def _root(self) -> Node:
         """The required components that have only one action leave nothing to decide."""
         limits, ratios = self.problem.limits, self.problem.ratios
         plan = tuple(int(actions[0]) for actions in limits.required_actions if len(actions) == 1)
         columns = np.arange(ratios.columns)
-        loss_mw = ratios.after(self.problem.loss_mw, plan)
-        return Node(plan, limits.room, limits.slots, ratios, columns, loss_mw, np.delete(columns, plan))
+        knapsack = Knapsack(columns, limits.component, limits.required, limits.use, limits.room, limits.slots)
+        knapsack = knapsack.keeping(limits.open_to(plan)).usable()
+        return Node(plan, 0.0, ratios, columns, ratios.after(self.problem.loss_mw, plan), knapsack)
 
-    def _try_swaps(self, root: Node, search_limit: int) -> None:
+    def _try_swaps(self, root: Node) -> None:
         """Exchange one column of the leading plan at a time. A good leader prunes more of the tree."""
         limits, ratios = self.problem.limits, self.problem.ratios
         tried = None
         while tried != (leader := self.ranking.plans()[0]):
             tried = leader
             for dropped in leader:
-                if self.nodes >= search_limit:
+                if self.effort >= self.search_limit:
                     return
-                self.nodes += _visit_cost(ratios)
                 rest = tuple(column for column in leader if column != dropped)
                 node = root._replace(plan=rest, loss_mw=ratios.after(self.problem.loss_mw, rest))
                 like_for_like = limits.required == limits.required[dropped]
                 self._offer_extensions(node, np.flatnonzero(limits.open_to(rest) & like_for_like))
 
-    def _child(self, branch: Branch) -> Node:
-        limits, parent = self.problem.limits, branch.parent
-        taken = parent.candidates[branch.position]
-        column = int(parent.columns[taken])
-        return parent._replace(
-            plan=(*parent.plan, column),
-            room=parent.room - limits.use[column],
-            slots=parent.slots - (not limits.required[column]),
-            loss_mw=parent.ratios.after(parent.loss_mw, [taken]),
-            candidates=parent.candidates[branch.rank > branch.rank[branch.position]],
+    def _descend(self, root: Node, until: float) -> float:
+        """Search depth first up to this effort, and return the lowest floor of the nodes left."""
+        stack = self._visit(root)
+        tie_visits = 0
+        while stack and self.effort < until:
+            node = stack.pop()
+            if node.floor_mw > self.ranking.cutoff_mw:
+                continue
+            if node.floor_mw >= self.ranking.last_mw - self.noise_mw:
+                tie_visits += 1
+                if tie_visits > MOST_TIE_VISITS:
+                    continue
+            stack += self._visit(node)
+        return min((node.floor_mw for node in stack), default=math.inf)
+
+    def _visit(self, node: Node) -> list[Node]:
+        """The node's children, the most promising last."""
+        node = self._pruned(node, node.fitted)
+        if node.quick is None:
+            node = self._scored(node)
+        node = self._pruned(node, node.quick)
+        if node.quick is None or len(node.knapsack.candidates) == 0:
+            return []
+        if self.effort >= node.fit_due:
+            return [self._fitted(self._narrowed(node))]
+        component = _next_component(node.knapsack, node.quick)
+        return _children(self._narrowed(node) if _is_mostly_dropped(node) else node, component)
+
+    def _scored(self, node: Node) -> Node:
+        """Offer the plans that are one column longer. If there are longer ones, add the quick bound."""
+        knapsack, pending = node.knapsack, node.knapsack.pending()
+        if pending <= 1 and len(knapsack.candidates):
+            self._offer_extensions(node, knapsack.candidates[knapsack.required == bool(pending)])
+        if pending + knapsack.slots <= 1 or len(knapsack.candidates) <= 1:
+            return node
+        self.effort += _reading_effort(node.ratios)
+        quick = quick_bound(node.ratios, node.loss_mw)
+        helps = knapsack.required | (quick.worth_mw[knapsack.candidates] > self.noise_mw)
+        fit_due = min(node.fit_due, self.effort + _fitting_effort(node))
+        return node._replace(quick=quick, knapsack=knapsack.keeping(helps), fit_due=fit_due)
+
+    def _pruned(self, node: Node, bound: LinearBound | None) -> Node:
+        """Without the candidates that `bound` rules out."""
+        knapsack = node.knapsack
+        if bound is None or len(knapsack.candidates) == 0:
+            return node
+        self.effort += _knapsack_effort(knapsack)
+        floor_mw = floors(bound, knapsack).floor_mw
+        return node._replace(
+            floor_mw=max(node.floor_mw, float(floor_mw.min())),
+            knapsack=knapsack.keeping(floor_mw <= self.ranking.cutoff_mw),
         )
 
-    def _visit(self, node: Node) -> Iterator[Branch]:
-        """Offer the node's one-column extensions, and yield its branches, the most promising last."""
-        limits, ratios = self.problem.limits, node.ratios
-        self.nodes += _visit_cost(ratios)
-        columns = node.columns[node.candidates]
-        required = limits.required[columns]
-        pending = len(set(limits.component[columns[required]].tolist()))
-        usable = (limits.use[columns] <= node.room).all(axis=1) & (required | (node.slots > 0))
-        if not usable.any() or len(set(limits.component[columns[required & usable]].tolist())) < pending:
-            return
-        if pending <= 1:
-            self._offer_extensions(node, node.candidates[usable & required if pending else usable])
-        if pending + node.slots <= 1:
-            return
-
-        help_mw = ratios.help_mw(node.loss_mw)[node.candidates]
-        usable &= required | (help_mw > ROUNDING * self.problem.tie_mw)
-        if not usable.any():
-            return
-        columns = columns[usable]
-        bounds = gain_bounds(
-            help_mw[usable],
-            limits.component[columns],
-            required[usable],
-            limits.use[columns],
-            node.room,
-            node.slots,
-        )
-        risk_mw = float(node.loss_mw.sum())
-        needed_mw = risk_mw - self.ranking.cutoff_mw
-        alive = bounds.member_mw >= needed_mw
-        rank, leading_mw = bounds.rank[alive], bounds.leading_mw[alive]
-        branches = (leading_mw >= needed_mw).nonzero()[0]
-        node = node._replace(candidates=node.candidates[usable][alive])
-        if len(branches) > 1:
-            node = self._narrowed(node)
-        for index in branches[(-leading_mw[branches]).argsort(kind="stable")][::-1].tolist():
-            yield Branch(max(risk_mw - float(leading_mw[index]), 0.0), node, rank, index)
+    def _fitted(self, node: Node) -> Node:
+        self.effort += _fitting_effort(node)
+        fitted = fitted_bound(node.ratios, node.loss_mw, node.knapsack)
+        return node._replace(fitted=fitted, fit_due=self.effort + _fitting_effort(node))
 
     def _narrowed(self, node: Node) -> Node:
-        """Drop the columns that are out of the running, if that at least halves the work of a visit."""
-        ratios = node.ratios
-        if _visit_cost(ratios) < 2:
-            return node
-        entries = np.diff(ratios.column_start)[node.candidates].sum()
-        if 2 * entries > len(ratios.entry_row) or 2 * len(node.candidates) > ratios.columns:
-            return node
-        narrow, merged_row = ratios.narrowed(node.candidates)
-        self.nodes += NARROWING_VISITS * _visit_cost(narrow)
+        """The same node on ratios that hold only its candidates."""
+        kept = node.knapsack.candidates
+        ratios, merged_row = node.ratios.narrowed(kept)
+        self.effort += NARROWING_READS * (_reading_effort(node.ratios) + _reading_effort(ratios))
+        quick, fitted = (b and b._replace(worth_mw=b.worth_mw[kept]) for b in (node.quick, node.fitted))
         return node._replace(
-            ratios=narrow,
-            columns=node.columns[node.candidates],
+            ratios=ratios,
+            columns=node.columns[kept],
             loss_mw=totals(merged_row, node.loss_mw),
-            candidates=np.arange(narrow.columns),
+            knapsack=node.knapsack._replace(candidates=np.arange(len(kept))),
+            quick=quick,
+            fitted=fitted,
         )
 
     def _offer_extensions(self, node: Node, candidates: Ints) -> None:
+        self.effort += _reading_effort(node.ratios)
         self.plans_evaluated += len(candidates)
         gain_mw = node.ratios.gain_mw(node.loss_mw)[candidates]
-        risks_mw = node.loss_mw.sum() - gain_mw
-        lowers = gain_mw > ROUNDING * self.problem.tie_mw
-        wanted = lowers | self.problem.limits.required[node.columns[candidates]]
+        columns, risks_mw = node.columns[candidates], node.loss_mw.sum() - gain_mw
+        wanted = (gain_mw > self.noise_mw) | self.problem.limits.required[columns]
         placed = (wanted & (risks_mw <= self.ranking.cutoff_mw)).nonzero()[0]
         for index in placed[risks_mw[placed].argsort(kind="stable")]:
             if risks_mw[index] > self.ranking.cutoff_mw:
                 break
-            self._offer(float(risks_mw[index]), (*node.plan, int(node.columns[candidates[index]])))
+            self._offer(float(risks_mw[index]), (*node.plan, int(columns[index])))
 
     def _offer(self, risk_mw: float, plan: Plan) -> None:
         # A plan with an idle component cannot come first, but it would crowd out real runners-up.
         if self.ranking.count > 1:
-            self.nodes += len(plan) * (1 + self.problem.ratios.rows / CELLS_PER_NODE)
+            self.effort += len(plan) * (1 + self.problem.ratios.rows / CELLS_PER_NODE)
             if self.problem.idle_column(plan) is not None:
                 return
         self.ranking.offer(risk_mw, plan)
 
 
-def _visit_cost(ratios: Ratios) -> float:
-    return 1 + (len(ratios.entry_row) + 4 * ratios.rows + 2 * ratios.quiet_gain.size) / CELLS_PER_NODE
+def _next_component(knapsack: Knapsack, quick: LinearBound) -> int:
+    """A required one while any is left. Then the one that helps most, since the bounds overrate it most."""
+    if knapsack.required.any():
+        return int(knapsack.component[knapsack.required.argmax()])
+    return int(knapsack.component[quick.worth_mw[knapsack.candidates].argmax()])
+
+
+def _children(node: Node, component: int) -> list[Node]:
+    knapsack = node.knapsack
+    is_action = knapsack.component == component
+    is_required = knapsack.required[is_action.argmax()]
+    others = knapsack.keeping(~is_action)
+    children = [] if is_required else [node._replace(knapsack=others)]
+    slots = knapsack.slots if is_required else knapsack.slots - 1
+    for taken, use in zip(knapsack.candidates[is_action][::-1], knapsack.use[is_action][::-1], strict=True):
+        room = knapsack.room - use
+        left = others._replace(room=room, slots=slots).usable()
+        if len(left.candidates) == 0 or left.pending() < others.pending():
+            continue
+        plan, loss_mw = (*node.plan, int(node.columns[taken])), node.ratios.after(node.loss_mw, [taken])
+        fitted = node.fitted and node.fitted.after(taken)
+        children.append(Node(plan, node.floor_mw, node.ratios, node.columns, loss_mw, left, fitted=fitted))
+    return children
+
+
+def _is_mostly_dropped(node: Node) -> bool:
+    """Whether narrowing would at least halve a reading that is long enough to matter."""
+    ratios, kept = node.ratios, node.knapsack.candidates
+    if _reading_effort(ratios) < 1 or 2 * len(kept) > ratios.columns:
+        return False
+    return bool(
+        2 * (ratios.column_start[kept + 1] - ratios.column_start[kept]).sum() <= len(ratios.entry_row)
+    )
+
+
+def _reading_effort(ratios: Ratios) -> float:
+    """Of one product of the ratios with the losses."""
+    return 0.25 + (len(ratios.entry_row) + 4 * ratios.rows + ratios.quiet_gain.size / 4) / CELLS_PER_NODE
+
+
+def _knapsack_effort(knapsack: Knapsack) -> float:
+    resources = len(knapsack.room)
+    return 0.5 * (1 + resources) + len(knapsack.candidates) * 5**resources / CELLS_PER_NODE * 10
+
+
+def _fitting_effort(node: Node) -> float:
+    return FITTING_STEPS * (
+        READS_PER_FITTING_STEP * _reading_effort(node.ratios) + _knapsack_effort(node.knapsack)
+    )

@@ -22,7 +22,7 @@ def runner_ups(
 
     A plan padded with a component that does not lower its risk is no alternative, and is left out.
     """
-    plans = best_plans(Problem.of(matrices, choices), count + 1, search_limit, [best])
+    plans = best_plans(Problem.of(matrices, choices), search_limit, best, count + 1)
     return [plan for plan in plans if plan != tuple(sorted(best))][:count]
 
 
