@@ -95,6 +95,8 @@ class Maintenance(Section):
     max_components: Annotated[Whole, Field(ge=0)] | None = DEFAULT_MAX_COMPONENTS
     budget: NonNegative | None = None
     crew_hours: NonNegative | None = None
+    default_cost: NonNegative | None = None  # for candidates that the asset table gives none
+    default_crew_hours: NonNegative | None = None
 
     @model_validator(mode="before")
     @classmethod

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from gridmaint.arrays import Floats, Ints
+from gridmaint.arrays import Floats, Ints, gather_ranges
 
 
 class Paths(NamedTuple):
@@ -27,3 +27,24 @@ class Paths(NamedTuple):
     stressed_branch: Ints
     stressed_stage: Ints
     stressed_loading: Floats
+
+    def select(self, rows: Ints) -> "Paths":
+        """The paths at these positions."""
+        taken = {name: getattr(self, name)[rows] for name in PER_PATH}
+        for offsets, names in PER_ENTRY.items():
+            start = getattr(self, offsets)
+            taken[offsets], entries = gather_ranges(start[rows], start[rows + 1])
+            taken |= {name: getattr(self, name)[entries] for name in names}
+        return Paths(**taken)
+
+
+PER_PATH = ("replicate", "weight", "loss_mw", "fallbacks")
+PER_ENTRY = {
+    "stage_start": ("stage_shed_mw",),
+    "failed_start": ("failed_branch", "failed_stage"),
+    "stressed_start": ("stressed_branch", "stressed_stage", "stressed_loading"),
+}
+DTYPES = dict.fromkeys(Paths._fields, "int32") | {
+    "replicate": "int64",
+    **dict.fromkeys(("weight", "loss_mw", "stage_shed_mw", "stressed_loading"), "float64"),
+}

@@ -1,0 +1,30 @@
+"""The failure function: how likely a branch is to fail in one stage, given its loading."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gridmaint.arrays import Floats, Ints
+
+
+class FailureCurves(NamedTuple):
+    """The parameters of phi, one value for each branch."""
+
+    random: Floats
+    at_limit: Floats
+    ramp_start: Floats
+
+    def select(self, index: Ints) -> "FailureCurves":
+        return FailureCurves(self.random[index], self.at_limit[index], self.ramp_start[index])
+
+    def maintained(self, random_factor: Floats, overload_factor: Floats) -> "FailureCurves":
+        """The parameters of phi_bar."""
+        return FailureCurves(self.random * random_factor, self.at_limit * overload_factor, self.ramp_start)
+
+    def overload(self, loading: Floats) -> Floats:
+        """The part of phi that is due to `loading`, which is flow over rating."""
+        return self.at_limit * np.clip((loading - self.ramp_start) / (1 - self.ramp_start), 0, 1)
+
+    def probability(self, loading: Floats) -> Floats:
+        """Phi, in a form of 1 - (1 - a)(1 - b) that keeps its digits when both are tiny."""
+        return self.random + (1 - self.random) * self.overload(loading)

@@ -1,0 +1,77 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pyarrow.parquet as pq
+import pytest
+
+from gridmaint.cascade import store
+from gridmaint.cascade.plain import sample_plain
+from gridmaint.cascade.simulator import Simulator
+from gridmaint.cascade.store import Chunk, read_chunks, write_chunk
+from gridmaint.errors import GridmaintError
+from tests.reference import reference_model
+
+
+@pytest.fixture(scope="module")
+def paths():
+    (batch,) = sample_plain(Simulator(reference_model("six_bus")), 1, 0, 5000)
+    return batch
+
+
+@pytest.fixture
+def chunk(tmp_path, paths):
+    chunk = Chunk(tmp_path / "chunk.parquet", "key", 0, 5000)
+    write_chunk(chunk, [paths])
+    return chunk
+
+
+def test_a_chunk_reads_back_whole_here_and_in_pandas(chunk, paths):
+    np.testing.assert_equal(next(read_chunks([chunk], 5000)), paths)
+    table = pd.read_parquet(chunk.path.parent)
+    np.testing.assert_equal(np.concatenate(table.failed_branch), paths.failed_branch)
+    assert list(table.loss_mw) == [shed_mw[-1] for shed_mw in table.stage_shed_mw]
+    assert pq.read_metadata(chunk.path).metadata[b"format_version"] == b"1"
+
+
+def test_only_the_draws_asked_for_are_read(chunk, paths):
+    assert list(next(read_chunks([chunk], 1234)).replicate) == [
+        draw for draw in paths.replicate if draw < 1234
+    ]
+
+
+def test_a_chunk_with_no_cascades_is_valid(chunk, paths):
+    write_chunk(chunk, [paths.select(np.arange(0))])
+    assert sum(len(batch.replicate) for batch in read_chunks([chunk], 5000)) == 0
+
+
+def test_no_damaged_byte_gives_other_cascades(chunk, paths):
+    clean, refusals = chunk.path.read_bytes(), 0
+    for place in range(0, len(clean), 7):
+        chunk.path.write_bytes(clean[:place] + bytes([clean[place] ^ 0x04]) + clean[place + 1 :])
+        try:
+            np.testing.assert_equal(list(read_chunks([chunk], 5000)), [paths])
+        except GridmaintError as error:
+            assert str(chunk.path) in str(error)
+            refusals += 1
+    assert refusals > 0
+
+
+def test_a_truncated_chunk_is_named(chunk):
+    chunk.path.write_bytes(chunk.path.read_bytes()[:-100])
+    with pytest.raises(GridmaintError, match=r"chunk\.parquet: is damaged or cut short\. Delete"):
+        list(read_chunks([chunk], 5000))
+
+
+@pytest.mark.parametrize("change", [{"key": "other"}, {"start": 1}])
+def test_a_chunk_of_other_settings_is_named(chunk, change):
+    with pytest.raises(GridmaintError, match=r"chunk\.parquet: holds other draws"):
+        list(read_chunks([replace(chunk, **change)], 5000))
+
+
+def test_a_newer_format_is_refused(chunk, paths, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(store, "FORMAT_VERSION", 2)
+        write_chunk(chunk, [paths])
+    with pytest.raises(GridmaintError, match=r"is in format 2.*Upgrade"):
+        list(read_chunks([chunk], 5000))

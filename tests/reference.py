@@ -1,0 +1,42 @@
+"""The reference cases, and models of them."""
+
+import json
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from gridmaint.cascade.failure import FailureCurves
+from gridmaint.cascade.model import CascadeModel
+from gridmaint.grid.load import load_grid
+from gridmaint.grid.ratings import rate_branches
+from gridmaint.risk.reweight import Effects
+from gridmaint.settings import Ratings
+
+DATA = Path(__file__).parent / "data"
+EXPECTED = json.loads((DATA / "expected.json").read_text())
+SIX_BUS = EXPECTED["six_bus"]["study"] | {"case": str(DATA / "six_bus.m")}
+
+
+@cache
+def reference_model(name):
+    study = SIX_BUS if name == "six_bus" else EXPECTED[name]["study"]
+    grid, failure = load_grid(study["case"]), study["failure"]
+    curves = FailureCurves(
+        *(
+            np.where(grid.branches.is_transformer, failure["transformer"][key], failure["line"][key])
+            for key in FailureCurves._fields
+        )
+    )
+    return CascadeModel(grid, rate_branches(grid, Ratings(**study["ratings"])).limit_mw, curves)
+
+
+def effects_on(model, branches, random_factor=0.1, overload_factor=0.5):
+    """One column for each of these branch numbers, which must be in rising order."""
+    before = model.curves.select(np.searchsorted(model.grid.branches.number, branches))
+    return Effects(np.array(branches), before, before.maintained(random_factor, overload_factor))
+
+
+def assert_agrees(estimate, mean, stderr=0.0):
+    """Within four standard errors, which a right answer misses once in 16,000 times."""
+    assert abs(estimate.mean - mean) <= 4 * np.hypot(estimate.stderr, stderr), (estimate, mean)
