@@ -11,9 +11,10 @@ import yaml
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from gridmaint.code_page import decode_names
 from gridmaint.errors import GridmaintError
 from gridmaint.settings import CONFIG_FORMAT, AssetColumn, Config, Study
-from gridmaint.text import read_text
+from gridmaint.text import read_bytes
 
 MAX_CONFIG_MB = 1
 
@@ -26,12 +27,12 @@ _EXAMPLE = "`studies: {mine: {case: ieee57}}`"
 
 def read_config_file(path: Path | str) -> dict[str, Any]:
     """The settings in a YAML or JSON file, not yet validated."""
-    text = _plain_spaces(read_text(path, MAX_CONFIG_MB))
+    text = _plain_spaces(decode_names(path, read_bytes(path, MAX_CONFIG_MB), comment="#.*"))
     try:
         raw = yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
         raise GridmaintError(f"{path}, {_syntax_fault(error, text)}") from None
-    except (yaml.YAMLError, RecursionError):
+    except (yaml.YAMLError, ValueError, RecursionError):
         raise GridmaintError(f"{path}: is not YAML or JSON. Save the config as plain text.") from None
     if raw is None:
         raise GridmaintError(f"{path}: holds no settings. The least that it needs is {_EXAMPLE}.")
@@ -95,6 +96,10 @@ class _Loader(yaml.SafeLoader):
         return node.value.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
     def construct_decimal(self, node: yaml.ScalarNode) -> float | str:
+        if thousands := re.fullmatch(r"([1-9]\d{0,2})\.000", node.value):
+            raise _Refusal(
+                node, f"{node.value} could mean {thousands[1]} or {thousands[1]}000; write one of them"
+            )
         lossless = re.fullmatch(_DECIMAL, node.value) and repr(float(node.value)) == node.value
         return float(node.value) if lossless else node.value
 
@@ -134,10 +139,10 @@ _Loader.add_constructor(_TAG + "float", _Loader.construct_decimal)
 
 
 def _plain_spaces(text: str) -> str:
-    """Turn into spaces the tabs and no-break spaces that can only have been meant as such."""
+    """Blank the tabs, no-break spaces and JSON comments that mean nothing, but that YAML would trip on."""
     text = text.replace("\xa0", " ")
     if text.lstrip().startswith("{"):  # JSON, where indentation means nothing
-        return text.replace("\t", " ")
+        return re.sub(r"(?m)^ *//.*", "", text.replace("\t", " "))
     text = re.sub(r"(?m)^[ \t]+(?=#|\r?$)", "", text)
     return re.sub(r"(?<=\S)[ \t]+", lambda gap: gap[0].replace("\t", " "), text)
 
@@ -212,6 +217,8 @@ def _explain(root: type[BaseModel], fault: ErrorDetails) -> str:
     found = f"{setting} is {_shown(value)}"
     if kind == "literal_error":
         return f"{found}, which is not allowed. {_choose(str(value), _quoted(context['expected']))}"
+    if kind == "model_type" and _section(root, place) is Study and place[-1] in Study.model_fields:
+        return f"{found}, but each study needs a name, with its settings below that: {_EXAMPLE}."
     if kind == "model_type" and (section := _section(root, place)):
         return f"{found}, but should hold `name: value` settings, out of {', '.join(section.model_fields)}."
     if kind == "value_error":

@@ -42,11 +42,9 @@ def read_number(text: str, mark: DecimalMark | None, units: Collection[str] = ()
     """
     typed = _split(text)
     readings = _readings(typed) if typed else {}
-    if not typed or not readings:
-        raise ValueError("is not a number. Write it as 1200, 0.25 or 1e-3")
-    unit = typed["before"] + typed["after"]
-    if unit and unit not in units:
-        raise ValueError(f"holds {unit!r} beside the number. Write the number alone, in the column's unit")
+    unit = typed["before"] + typed["after"] if typed else ""
+    if not typed or not readings or (unit and unit not in units):
+        raise ValueError("is not a plain number. Write one such as 1200, 0.25 or 1e-3, in the column's unit")
     if len(set(readings.values())) == 1:
         digits = next(iter(readings.values()))
     elif mark:

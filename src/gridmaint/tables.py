@@ -6,15 +6,15 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+from gridmaint.code_page import decode_names
 from gridmaint.errors import GridmaintError
 from gridmaint.files import write_text
 from gridmaint.numerals import MONEY, NO_VALUE, DecimalMark, decimal_marks, read_number
-from gridmaint.text import decode, listing, read_bytes
+from gridmaint.text import listing, read_bytes
 from gridmaint.workbook import UNCALCULATED, Cell, read_sheets
 
 MAX_TABLE_MB = 50
@@ -22,7 +22,7 @@ MAX_TABLE_ROWS = 500_000
 HEADER_WITHIN_ROWS = 50
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+_INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\u200b\u200e\u200f\u2060\ufeff")
 # A spreadsheet set to another separator starts a new cell after any of these, even inside quotes.
 _CELL_START, _FORMULA = r"(^|[;\t\r\n])", r"(?=['\"\s]*[-=+@])"
 _NEGATIVE_NUMBER = re.compile(r"-\d*\.?\d+([eE][-+]?\d+)?%?")
@@ -38,6 +38,7 @@ class Layout(NamedTuple):
 
     separator: str
     header: Row
+    header_lines: int  # down to the header's end; a wrapped cell takes several
 
 
 @dataclass(frozen=True)
@@ -64,9 +65,15 @@ class Table:
                 )
         return [_text(row.cells[column]) for row in self.rows]
 
-    def numbers(self, column: int, units: Collection[str] = ()) -> list[float | None]:
-        """A column as numbers, None where there is no value. Cells may carry one of `units`."""
-        header, mark = self.header[column], self._decimal_mark(column)
+    def numbers(
+        self, column: int, units: Collection[str] = (), beside: Collection[int] = ()
+    ) -> list[float | None]:
+        """A column as numbers, None where there is no value. Cells may carry one of `units`.
+
+        `beside` are the other columns of numbers. Only they count as evidence of the decimal mark,
+        because a `3.2` elsewhere may be a section or a date.
+        """
+        header, mark = self.header[column], self._decimal_mark(column, beside)
         in_percent = "%" in header and "%" in units
         currencies: set[str] = set()
         values: list[float | None] = []
@@ -88,20 +95,18 @@ class Table:
                 values.append(value)
         return values
 
-    def _decimal_mark(self, column: int) -> DecimalMark | None:
-        """What settles `1,234`: the column's other numbers, else the file's, else a comma separator."""
-        marks = self._marks[column] or set().union(*self._marks)
+    def _decimal_mark(self, column: int, beside: Collection[int]) -> DecimalMark | None:
+        """What settles `1,234`: the column's other numbers, else those beside it, else a comma separator."""
+        typed = self._typed([column])
+        if not any("." in text or "," in text for text in typed):
+            return None
+        marks = decimal_marks(typed) or decimal_marks(self._typed(beside))
         if len(marks) == 1:
-            return next(iter(marks))
-        no_commas = not any("," in str(row.cells[column]) for row in self.rows)
-        return "." if self.separator == "," and no_commas else None
+            return marks.pop()
+        return "." if self.separator == "," and not any("," in text for text in typed) else None
 
-    @cached_property
-    def _marks(self) -> list[set[DecimalMark]]:
-        return [
-            decimal_marks({cell for row in self.rows if isinstance(cell := row.cells[column], str)})
-            for column in range(len(self.header))
-        ]
+    def _typed(self, columns: Collection[int]) -> set[str]:
+        return {cell for row in self.rows for column in columns if isinstance(cell := row.cells[column], str)}
 
 
 def header_key(header: str) -> str:
@@ -116,27 +121,19 @@ def read_table(path: Path, headers: Collection[str]) -> Table:
         raise GridmaintError(f"{path}: is an old .xls workbook, or has a password. Save it as .xlsx or CSV.")
     if data.startswith(_ZIP):
         return _workbook_table(path, data, headers)
-    try:
-        text = decode(data)
-    except GridmaintError as error:
-        raise GridmaintError(f"{path}: {error}") from None
-    separator, header = csv_layout(path, text, headers)
-    rows = _csv_rows(str(path), text, separator, below=header.number)
-    return _table(str(path), header, rows, separator)
+    text = decode_names(path, data)
+    layout = csv_layout(path, text, headers)
+    return _table(str(path), layout.header, _csv_rows(path, text, layout), layout.separator)
 
 
 def csv_layout(path: Path, text: str, headers: Collection[str]) -> Layout:
     """The separator and header row under which the top of a CSV text holds the most of `headers`."""
-    lines = text[:1_000_000].split("\n")[:HEADER_WITHIN_ROWS]
-    layouts = [
-        Layout(
-            separator,
-            Row(number, next(csv.reader([line[:100_000]], delimiter=separator, skipinitialspace=True))),
-        )
-        for number, line in enumerate(lines, start=1)
-        for separator in ",;\t|"
-        if line.strip()
-    ]
+    layouts = []
+    for separator in ",;\t|":
+        reader = csv.reader(io.StringIO(text[:100_000]), delimiter=separator, skipinitialspace=True)
+        for number, cells in enumerate(islice(reader, HEADER_WITHIN_ROWS), start=1):
+            if any(cells):
+                layouts.append(Layout(separator, Row(number, cells), reader.line_num))
     if not layouts:
         raise GridmaintError(f"{path}: is empty. It needs a header row, and rows below it.")
     return max(layouts, key=lambda layout: _likeness(layout.header, headers))
@@ -171,8 +168,9 @@ def _likeness(row: Row, headers: Collection[str]) -> tuple[int, int]:
     return len(keys & {header_key(header) for header in headers}), words
 
 
-def _csv_rows(source: str, text: str, separator: str, below: int) -> Iterator[Row]:
-    lines = islice(io.StringIO(text), below, None)
+def _csv_rows(path: Path, text: str, layout: Layout) -> Iterator[Row]:
+    separator, below = layout.separator, layout.header.number
+    lines = islice(io.StringIO(text), layout.header_lines, None)
     # Spaces that pad a quoted cell are harmless, but the strict reader would stop at them.
     padding = re.compile(f'(?<=[^"{separator} ]") +(?=[{separator}]|$)')
     reader = csv.reader(
@@ -187,7 +185,7 @@ def _csv_rows(source: str, text: str, separator: str, below: int) -> Iterator[Ro
             )
     except csv.Error:
         raise GridmaintError(
-            f'{source}, row {number + 1}: a quote (") is not closed where its cell ends. '
+            f'{path}, row {number + 1}: a quote (") is not closed where its cell ends. '
             "Close it, and double any quote inside a quoted cell."
         ) from None
 
@@ -224,7 +222,7 @@ def _table(
     rows, comments = [], []
     for row in below:
         texts = [_text(cell) for cell in row.cells]
-        if texts and texts[0].startswith("# "):
+        if texts and texts[0].startswith("# ") and not any(texts[1:]):
             comments.append(row.number)
         elif any(texts) and texts != names:  # joined exports repeat their header
             rows.append(row)

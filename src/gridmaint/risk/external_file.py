@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Self
@@ -14,10 +14,11 @@ import pyarrow.csv
 import pyarrow.parquet
 
 from gridmaint.arrays import Bools, Floats, Ints
+from gridmaint.code_page import decode_names
 from gridmaint.errors import GridmaintError
 from gridmaint.numerals import NO_VALUE, decimal_marks
 from gridmaint.tables import MAX_TABLE_MB, MAX_TABLE_ROWS, csv_layout, header_key, read_table
-from gridmaint.text import listing, read_text
+from gridmaint.text import listing, read_bytes
 
 CASCADE_TABLE_FORMAT = 1
 MAX_CSV_MB = 1000
@@ -118,7 +119,7 @@ def _read_csv(path: Path) -> tuple[pa.Table, Ints]:
     """Read at Arrow's speed what a program wrote, and with more patience what a person edited."""
     if path.suffix.lower() == ".xlsx":
         return _read_patiently(path)
-    text = read_text(path, MAX_CSV_MB)
+    text = decode_names(path, read_bytes(path, MAX_CSV_MB))
     try:
         return _read_quickly(path, text)
     except pa.ArrowInvalid as error:
@@ -131,12 +132,14 @@ def _read_csv(path: Path) -> tuple[pa.Table, Ints]:
 
 
 def _read_quickly(path: Path, text: str) -> tuple[pa.Table, Ints]:
-    separator, header = csv_layout(path, text, _KNOWN)
-    top = [line.split(separator) for line in text[:200_000].split("\n")[header.number : -1]]
+    separator, header, header_lines = csv_layout(path, text, _KNOWN)
+    top = [line.split(separator) for line in text[:200_000].split("\n")[header_lines:-1]]
     found = _find_columns(
         path, [str(cell).strip() for cell in header.cells], lambda at: [c[at] for c in top if len(c) > at]
     )
-    marks = {"."} if separator == "," else decimal_marks(cell for cells in top for cell in cells)
+    numeric = _numeric(found)
+    numbers = (cell for cells in top for position, cell in enumerate(cells) if position in numeric)
+    marks = {"."} if separator == "," else decimal_marks(numbers)
     if len(marks) != 1:
         raise pa.ArrowInvalid("the first rows do not show whether the decimal mark is a point or a comma")
     types = {
@@ -146,7 +149,7 @@ def _read_quickly(path: Path, text: str) -> tuple[pa.Table, Ints]:
         io.BytesIO(text.encode()),
         # On one thread, and with empty lines kept, rows and Arrow's own messages keep their numbers.
         pyarrow.csv.ReadOptions(
-            skip_rows=header.number,
+            skip_rows=header_lines,
             column_names=[f"f{i}" for i in range(len(header.cells))],
             use_threads=False,
         ),
@@ -163,11 +166,12 @@ def _read_quickly(path: Path, text: str) -> tuple[pa.Table, Ints]:
 
 def _read_patiently(path: Path) -> tuple[pa.Table, Ints]:
     table = read_table(path, _KNOWN)
+    found = _find_columns(path, table.header, table.texts)
     columns = {
         name: pa.array(table.texts(position), pa.string())
         if name in _TEXTS
-        else pa.array(table.numbers(position, _UNITS.get(name, ())), pa.float64())
-        for name, position in _find_columns(path, table.header, table.texts).items()
+        else pa.array(table.numbers(position, _UNITS.get(name, ()), _numeric(found)), pa.float64())
+        for name, position in found.items()
     }
     return pa.table(columns), np.array([row.number for row in table.rows], dtype=np.int64)
 
@@ -191,6 +195,10 @@ def _find_columns(path: Path, header: Sequence[str], texts: Callable[[int], Sequ
             "weighted sample. Give plain Monte Carlo draws, and drop or rename the column."
         )
     return found
+
+
+def _numeric(found: Mapping[str, int]) -> set[int]:
+    return {position for name, position in found.items() if name not in _TEXTS}
 
 
 def _check_version(path: Path, texts: Sequence[str]) -> None:

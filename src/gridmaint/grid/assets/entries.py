@@ -1,6 +1,7 @@
 """An asset table's cells -> one checked entry for each row."""
 
-from collections.abc import Mapping
+import unicodedata
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -45,7 +46,8 @@ class Entry:
 
 def read_entries(table: Table, found: Mapping[str, int]) -> list[Entry]:
     """An entry for each row, from the columns at the positions in `found`."""
-    values = {column: _read_column(table, column, position) for column, position in found.items()}
+    numeric = [position for column, position in found.items() if column in UNITS]
+    values = {column: _read_column(table, column, position, numeric) for column, position in found.items()}
     return [
         Entry(row.number, **{column: cells[index] for column, cells in values.items()})
         for index, row in enumerate(table.rows)
@@ -54,12 +56,12 @@ def read_entries(table: Table, found: Mapping[str, int]) -> list[Entry]:
 
 def folded(text: str | None) -> str:
     """A name as it is compared: case and spacing do not count."""
-    return " ".join((text or "").casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", text or "").casefold().split())
 
 
-def _read_column(table: Table, column: str, position: int) -> list[Any]:
+def _read_column(table: Table, column: str, position: int, numeric: Collection[int]) -> list[Any]:
     texts = table.texts(position)
-    cells: list[Any] = table.numbers(position, UNITS[column]) if column in UNITS else texts
+    cells: list[Any] = table.numbers(position, UNITS[column], numeric) if column in UNITS else texts
     values = []
     for row, text, cell in zip(table.rows, texts, cells, strict=True):
         try:

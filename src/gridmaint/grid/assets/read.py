@@ -136,7 +136,6 @@ def _asset(table: Table, group: Sequence[Entry], number: int, ageing: Ageing) ->
 
 def _actions(table: Table, group: Sequence[Entry], number: int) -> tuple[Action, ...]:
     first_row: dict[str, int] = {}
-    actions = []
     for entry in group:
         if first_row.setdefault(folded(entry.action), entry.row) != entry.row:
             raise table.fault(
@@ -144,6 +143,8 @@ def _actions(table: Table, group: Sequence[Entry], number: int) -> tuple[Action,
                 f"row {first_row[folded(entry.action)]} already describes branch {number}. "
                 "Keep one row, or give each its own `action`.",
             )
+    actions = []
+    for entry in group:
         action = Action(
             entry.action or "", entry.cost, entry.crew_hours, entry.random_factor, entry.overload_factor
         )
