@@ -89,6 +89,8 @@ def _injections(case: Case, number: Ints, notes: list[str]) -> Injections:
 
     load_mw = case.buses.demand_mw[case.buses.in_service]
     running = case.units.in_service & np.isin(case.units.bus, number)
+    if not running.any():
+        raise GridmaintError("has no unit in service. Check the generators and their status.")
     bus, asked_mw = case.units.bus[running], case.units.output_mw[running]
     max_mw = np.maximum(case.units.max_mw[running], 0)
     output_mw = np.clip(asked_mw, 0, max_mw)

@@ -14,6 +14,7 @@ from gridmaint.grid.readers.matlab.script import read_fields
 from gridmaint.text import decode, listing
 
 ISOLATED = 4
+LARGEST_VALUE = 1e15
 
 # The columns that are read, counted from 1 as in MATPOWER's manual.
 COLUMNS = {
@@ -23,6 +24,8 @@ COLUMNS = {
     "dcline": {"fbus": 1, "tbus": 2, "status": 3, "Pf": 4, "loss0": 16, "loss1": 17},
 }
 FIELDS = ("baseMVA", *COLUMNS, "branch_name")
+# Extensions that hold part of the network, and so cannot be ignored as other extra tables are.
+_NOT_MODELLED = {"bus3p": "three-phase buses", "switch": "switches", "busdc": "DC buses"}
 
 
 def read_built_in(name: str) -> Case:
@@ -72,12 +75,13 @@ class _Table:
 
     def numbers(self, column: str, *, unlimited: bool = False) -> Floats:
         values = self.values[:, COLUMNS[self.name][column] - 1]
-        self.require(column, np.isfinite(values) | (unlimited & (values == np.inf)), "a finite number")
+        usable = values > -LARGEST_VALUE if unlimited else np.abs(values) < LARGEST_VALUE
+        self.require(column, usable, "a number of ordinary size")
         return values
 
     def bus_numbers(self, column: str) -> Ints:
         values = self.numbers(column)
-        self.require(column, (values % 1 == 0) & (values >= 0) & (values < 2**53), "a whole bus number")
+        self.require(column, (values % 1 == 0) & (values >= 0), "a whole bus number")
         return values.astype(np.int64)
 
     def require(self, column: str, good: Bools, what: str) -> None:
@@ -93,9 +97,14 @@ def case_from_tables(fields: Mapping[str, Any]) -> Case:
     """The case in a MATPOWER struct's fields."""
     if missing := [f"`{name}`" for name in ("baseMVA", "bus", "gen", "branch") if name not in fields]:
         raise GridmaintError(
-            f"has no {listing(missing)}. A MATPOWER case sets mpc.baseMVA, mpc.bus, mpc.gen and mpc.branch; "
+            f"lacks {listing(missing)}. A MATPOWER case sets mpc.baseMVA, mpc.bus, mpc.gen and mpc.branch; "
             "check that this is a case, and that the file is complete."
         )
+    for name, what in _NOT_MODELLED.items():
+        if np.size(fields.get(name, [])):
+            raise GridmaintError(
+                f"has {what} (`{name}`), which are not modelled. Use plain buses and branches."
+            )
     base_mva = np.asarray(fields["baseMVA"])
     if base_mva.size != 1 or base_mva.dtype.kind not in "iuf":
         raise GridmaintError("baseMVA is not one number. Set it like this: mpc.baseMVA = 100;")

@@ -1,7 +1,7 @@
 """PSS/E RAW files, revisions 29 to 35. Field names in messages are those of the PSS/E manual."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from gridmaint.text import counted, decode, listing
 
 ISOLATED = 4
 _WINDING_OUT = {4: 0, 2: 1, 3: 2}  # a three-winding transformer's status, and the winding that it opens
+_BUS_FIELDS = {"load": 1, "fixed shunt": 1, "generator": 1, "branch": 2, "switching device": 2}
 _IGNORED = ("impedance correction", "GNE device", "induction machine", "substation")
 
 
@@ -32,11 +33,12 @@ def read_raw(data: bytes) -> Case:
     raw = split_raw(decode(data))
     _refuse_what_has_no_model(raw)
     base_kv = {record.bus(0): record.number(2, "BASKV", 0.0) for record in raw.sections["bus"]}
+    for section, count in _BUS_FIELDS.items():
+        for record in raw.sections[section]:
+            _check_buses(record, count, base_kv)
     last_bus = max(base_kv, default=0)
     branches = [*_lines(raw), *_transformers(raw, base_kv)]
-    stars = sorted(
-        {branch.to_bus for branch in branches if branch.to_bus > last_bus and branch.is_transformer}
-    )
+    stars = sorted({branch.to_bus for branch in branches if branch.to_bus > last_bus})
 
     notes = []
     if stars:
@@ -53,13 +55,16 @@ def read_raw(data: bytes) -> Case:
     return Case(raw.base_mva, _buses(raw, stars), _units(raw), _branch_table(branches), links, tuple(notes))
 
 
+def _check_buses(record: Record, count: int, known: Container[int]) -> None:
+    for index in range(count):
+        if record.bus(index) not in known:
+            raise record.fault(index, "bus", "a bus of the bus data")
+
+
 def _buses(raw: RawFile, stars: list[int]) -> BusTable:
     records = raw.sections["bus"]
     # Up to revision 30, a bus's record holds its shunt.
     demand_mw = {bus.bus(0): bus.number(4, "GL", 0.0) if raw.revision < 31 else 0.0 for bus in records}
-    for record in (*raw.sections["load"], *raw.sections["fixed shunt"]):
-        if record.bus(0) not in demand_mw:
-            raise record.fault(0, "bus", "a bus of the bus data")
     for load in raw.sections["load"]:
         # The constant-current and constant-admittance parts are given at 1 pu, as the DC power flow assumes.
         load_mw = load.number(5, "PL", 0.0) + load.number(7, "IP", 0.0) + load.number(9, "YP", 0.0)
@@ -118,9 +123,7 @@ def _transformers(raw: RawFile, base_kv: dict[int, float]) -> Iterator[_Branch]:
     records = iter(raw.sections["transformer"])
     for head in records:
         buses = [head.bus(0), head.bus(1)] + ([head.bus(2)] if head.bus(2, 0) else [])
-        for index, bus in enumerate(buses):
-            if bus not in base_kv:
-                raise head.fault(index, "bus", "a bus of the bus data")
+        _check_buses(head, len(buses), base_kv)
         impedances, *windings = take(records, 1 + len(buses), head)
         ratios = [_ratio(head, winding, base_kv[bus]) for winding, bus in zip(windings, buses, strict=True)]
         if len(buses) == 2:
@@ -150,6 +153,8 @@ def _ratio(head: Record, winding: Record, bus_kv: float) -> float:
     """A winding's voltage in per unit of its bus's. CW says in which unit the file gives it."""
     unit = head.code(4, "CW", range(1, 4))
     nominal_kv = winding.number(1, "NOMV", 0.0)
+    if unit == 1 and winding.number(0, "WINDV", 1.0) == 0:
+        return 1.0  # MATPOWER exports a pure shifter with its own tap of 0
     if unit == 1 or (unit == 3 and not nominal_kv):
         return winding.positive(0, "WINDV", 1.0)
     if bus_kv <= 0:

@@ -1,0 +1,64 @@
+"""Small grids for the tests, written as files and loaded as a user would load them."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from gridmaint.errors import GridmaintError
+from gridmaint.grid.load import load_grid
+
+DATA = Path(__file__).parents[1] / "data"
+SIX_BUS = (DATA / "six_bus.m").read_text()
+
+
+def bus(number, demand=0, kind=1, shunt=0, kv=230):
+    return [number, kind, demand, 0, shunt, 0, 1, 1, 0, kv, 1, 1.1, 0.9]
+
+
+def unit(at, output, most, status=1):
+    return [at, output, 0, 0, 0, 1, 100, status, most, 0]
+
+
+def branch(start, end, x=0.1, rating=0, tap=0, shift=0, status=1):
+    return [start, end, 0, x, 0, rating, 0, 0, tap, shift, status, -360, 360]
+
+
+def m_text(buses, units, branches, **more):
+    tables = {"bus": buses, "gen": units, "branch": branches} | more
+    bodies = {name: ";\n".join(" ".join(map(str, row)) for row in rows) for name, rows in tables.items()}
+    return "mpc.baseMVA = 100;\n" + "".join(f"mpc.{name} = [\n{body}\n];\n" for name, body in bodies.items())
+
+
+def load(folder, content, name="case.m"):
+    path = folder / name
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return load_grid(path)
+
+
+def refusal(folder, content, name="case.m"):
+    """The message for a file, which must start by naming it."""
+    with pytest.raises(GridmaintError) as caught:
+        load(folder, content, name)
+    assert str(caught.value).startswith(f"{folder / name}: ")
+    return str(caught.value)
+
+
+def edited(text, old, new):
+    assert old in text
+    return text.replace(old, new)
+
+
+def notes(holder):
+    return " ".join(holder.notes)
+
+
+def assert_same_grid(found, expected):
+    for part in ("buses", "branches"):
+        for name, values in vars(getattr(expected, part)).items():
+            if isinstance(values, tuple):
+                assert getattr(getattr(found, part), name) == values
+            else:
+                np.testing.assert_allclose(
+                    getattr(getattr(found, part), name), values, atol=1e-9, err_msg=name
+                )
