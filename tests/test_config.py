@@ -50,7 +50,7 @@ SAME = {
     "leading zeros are not octal": CLEAN.replace("[8, 10]", "[08, 010]"),
     "tabs that do not indent": CLEAN.replace("case: ieee57", "case:\tieee57\t# built in\n\t\n\t# note"),
     "pasted from a web page": CLEAN.replace("  ", "\xa0 "),
-    "json with tabs and a comment": json.dumps(MEANT, indent="\t").replace("{\n", "{\n\t// note\n", 1),
+    "json with tabs and a comment": "// note\n" + json.dumps(MEANT, indent="\t"),
     "compact json": json.dumps(MEANT, separators=(",", ":")),
 }
 

@@ -141,8 +141,9 @@ _Loader.add_constructor(_TAG + "float", _Loader.construct_decimal)
 def _plain_spaces(text: str) -> str:
     """Blank the tabs, no-break spaces and JSON comments that mean nothing, but that YAML would trip on."""
     text = text.replace("\xa0", " ")
-    if text.lstrip().startswith("{"):  # JSON, where indentation means nothing
-        return re.sub(r"(?m)^ *//.*", "", text.replace("\t", " "))
+    as_json = re.sub(r"(?m)^ *//.*", "", text.replace("\t", " "))
+    if as_json.lstrip().startswith("{"):
+        return as_json
     text = re.sub(r"(?m)^[ \t]+(?=#|\r?$)", "", text)
     return re.sub(r"(?<=\S)[ \t]+", lambda gap: gap[0].replace("\t", " "), text)
 

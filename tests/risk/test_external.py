@@ -57,6 +57,7 @@ SAME = {
     "csv": TABLE,
     "any order": "\n".join([HEADER, *LINES[::-1]]),
     "short rows and gaps": "Run 12\n" + TABLE.replace("2,0,,,,,", "\n2,0\n# half way"),
+    "wrapped header": TABLE.replace("probability_maintained", '"Probability\nmaintained"'),
     "european": TABLE.replace(",", ";").replace(".", ",").encode("utf-16"),
     "percentages": TABLE.replace("0.25", "25%"),
     "from R": TABLE.replace(",,,,,", ",NA,NA,NA,NA,NA"),
@@ -91,8 +92,9 @@ def test_columns_follow_the_request_and_rows_the_threshold(read):
 
 
 def test_names_are_numbered_in_sorted_order(read):
-    table = read(TABLE.replace(",7,", ",West,").replace(",41,", ",Süd,"))
-    assert (table.component_number, table.component_name) == ((1, 2), ("Süd", "West"))
+    named = frame().replace({"component": {7: "West, old", 41: "Süd"}}).assign(format_version=1)
+    table = read(named.to_csv(index=False))
+    assert (table.component_number, table.component_name) == ((1, 2), ("Süd", "West, old"))
     np.testing.assert_allclose(table.matrices("choice", [2], 0).reweighted_loss_mw([0]), CHOICE[0])
 
 
@@ -171,6 +173,12 @@ def test_a_large_csv_must_be_plain_and_is_still_refused_by_row(read, monkeypatch
     assert read(SAME["european"]).draws == 5
     with pytest.raises(GridmaintError, match=r"Row #4.*'60%'.*numbers must be plain"):
         read(TABLE.replace("0.6", "60%"))
+
+
+def test_the_limit_on_rows_is_kept(read, monkeypatch):
+    monkeypatch.setattr(external_file, "MAX_ROWS", 9)
+    with pytest.raises(GridmaintError, match="has 10 rows, and the limit is 9"):
+        read(frame())
 
 
 @pytest.fixture(scope="module")

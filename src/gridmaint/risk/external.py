@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from gridmaint.arrays import Floats
+from gridmaint.arrays import Bools, Floats
 from gridmaint.errors import GridmaintError
 from gridmaint.risk.external_checks import check_cascades, check_cells, check_draws, count_draws
 from gridmaint.risk.external_file import RowError, Rows, read_rows
@@ -74,18 +74,23 @@ def _read(path: Path, stated_draws: int | None) -> CascadeTable:
     rows, texts = read_rows(path)
     if not len(rows):
         raise GridmaintError(f"{path}: has no rows below its header. Write the simulator's draws to it.")
-    rows = rows[np.argsort(rows.draw, kind="stable")]
+    rows = rows.sorted_by(rows.draw)
     check_draws(rows)
     draws = count_draws(path, rows, stated_draws)
 
-    cells = (rows.stage, rows.failed, rows.probability, rows.probability_maintained)
-    rows = rows[(rows.loss_mw > 0) | ~np.all([np.isnan(column) for column in cells], axis=0)]
+    rows = rows.where(~_is_bare(rows))
     check_cells(rows)
     rows, numbers, names = _number_components(rows, texts)
 
-    blackouts = np.flatnonzero(rows.loss_mw > 0)
-    rows = rows[blackouts[np.lexsort([key[blackouts] for key in (rows.stage, rows.component, rows.draw)])]]
+    rows = rows.where(rows.loss_mw > 0)
+    rows = rows.sorted_by(rows.draw, rows.component, rows.stage)
     return CascadeTable(draws, numbers, names, _matrices(rows, draws, names))
+
+
+def _is_bare(rows: Rows) -> Bools:
+    """Whether a row says no more than that its draw lost nothing."""
+    cells = (rows.stage, rows.failed, rows.probability, rows.probability_maintained)
+    return (rows.loss_mw == 0) & np.all([np.isnan(column) for column in cells], axis=0)
 
 
 def _number_components(rows: Rows, texts: Sequence[str]) -> tuple[Rows, tuple[int, ...], tuple[str, ...]]:

@@ -1,5 +1,6 @@
 """A cascade table's file, Parquet or CSV -> one array for each column."""
 
+import csv
 import io
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -22,7 +23,7 @@ from gridmaint.text import listing, read_bytes
 
 CASCADE_TABLE_FORMAT = 1
 MAX_CSV_MB = 1000
-MAX_ROWS = 50_000_000
+MAX_ROWS = 20_000_000
 
 REQUIRED = ("draw", "loss_mw", "stage", "component", "failed", "probability", "probability_maintained")
 _KNOWN = (*REQUIRED, "format_version")
@@ -51,7 +52,14 @@ class Rows:
     def __len__(self) -> int:
         return len(self.row)
 
-    def __getitem__(self, chosen: Bools | Ints) -> Self:
+    def where(self, keep: Bools) -> Self:
+        return self if keep.all() else self._take(keep)
+
+    def sorted_by(self, *keys: Floats | Ints) -> Self:
+        order = np.lexsort(keys[::-1])
+        return self if (np.diff(order) > 0).all() else self._take(order)
+
+    def _take(self, chosen: Bools | Ints) -> Self:
         return type(self)(*(getattr(self, field.name)[chosen] for field in fields(self)))
 
     def refuse(self, faulty: Bools, problem: Callable[[int], str]) -> None:
@@ -80,11 +88,13 @@ def read_rows(path: Path) -> tuple[Rows, list[str]]:
         failed=np.array([_FAILED.get(text.lower(), np.inf) for text in answers])[answer],
         **{name: _floats(path, name, table[name]) for name in REQUIRED if name not in _TEXTS},
     )
+    del table
+    pa.default_memory_pool().release_unused()  # or Arrow keeps a second copy's worth of memory
     rows.refuse(
         np.isinf(rows.failed), lambda i: f"failed is {answers[answer[i]]!r}. Write 1 or 0, or true or false."
     )
     empty = np.isnan(rows.draw) & np.isnan(rows.loss_mw) & np.isnan(rows.stage) & np.isnan(rows.probability)
-    return rows[~empty] if empty.any() else rows, names
+    return rows.where(~empty), names
 
 
 def _is_parquet(path: Path) -> bool:
@@ -133,7 +143,7 @@ def _read_csv(path: Path) -> tuple[pa.Table, Ints]:
 
 def _read_quickly(path: Path, text: str) -> tuple[pa.Table, Ints]:
     separator, header, header_lines = csv_layout(path, text, _KNOWN)
-    top = [line.split(separator) for line in text[:200_000].split("\n")[header_lines:-1]]
+    top = list(csv.reader(text[:100_000].split("\n")[header_lines:-1], delimiter=separator))
     found = _find_columns(
         path, [str(cell).strip() for cell in header.cells], lambda at: [c[at] for c in top if len(c) > at]
     )
@@ -229,6 +239,8 @@ def _distinct(column: pa.ChunkedArray) -> tuple[Ints, list[str]]:
 
 def _floats(path: Path, name: str, column: pa.ChunkedArray) -> Floats:
     try:
-        return column.cast(pa.float64()).to_numpy()
+        return np.concatenate(
+            [np.zeros(0), *(part.cast(pa.float64()).to_numpy(zero_copy_only=False) for part in column.chunks)]
+        )
     except pa.ArrowException as error:
         raise GridmaintError(f"{path}: {name} should be a column of numbers ({error}). Mend it.") from None

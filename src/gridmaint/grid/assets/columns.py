@@ -94,7 +94,7 @@ def _resembled(header: str, columns: Collection[str]) -> str | None:
     for column in columns:
         ours = header_key(column)
         # Asking for the first letter keeps `Location` and `Section` from passing for `action`.
-        misspelt = key[:1] == ours[0] and difflib.SequenceMatcher(None, key, ours).ratio() >= 0.75
+        misspelt = key[:1] == ours[0] and difflib.SequenceMatcher(None, key, ours).ratio() >= 0.7
         jumbled = sorted(key) in (sorted(ours), sorted(ours[1:])) and key[-1] == ours[-1]
         if misspelt or jumbled or (len(key) >= 3 and ours.startswith(key)):
             return column
