@@ -1,5 +1,6 @@
 from dataclasses import replace
 from functools import cache
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -95,6 +96,20 @@ def test_required_components_are_refused_just_when_no_plan_holds_them():
     for case in impossible:
         with pytest.raises(GridmaintError, match="must be maintained"):
             check_searchable(case.choices, "exact", shortlist=10)
+
+
+@pytest.mark.parametrize("search_limit", [40, 1_000_000])
+def test_fitted_bounds_keep_the_best_plan_and_the_gap_true(search_limit, monkeypatch):
+    # Small problems finish before they earn a fit, unless fits are priced this low.
+    monkeypatch.setattr(exact, "FITTING_STEPS", 3)
+    monkeypatch.setattr(exact, "READS_PER_FITTING_STEP", 0)
+    fit = Mock(wraps=exact.fitted_bound)
+    monkeypatch.setattr(exact, "fitted_bound", fit)
+    for case, plans in feasible_cases()[:100]:
+        search = choose(case.matrices, case.choices, "exact", search_limit=search_limit)
+        assert case.risk_mw(search.plan) - search.gap_mw <= case.risk_mw(plans[0]) + 1e-10
+        assert search.plan == plans[0] or search_limit == 40
+    assert fit.call_count > 10
 
 
 @pytest.mark.parametrize("seed", range(3))

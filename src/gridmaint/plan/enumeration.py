@@ -30,7 +30,6 @@ class Halves(NamedTuple):
 
 
 def enumerate_plans(problem: Problem) -> Search:
-    problem = problem.narrowed(np.arange(problem.ratios.columns))
     ranking = Ranking(problem.tie_mw)
     counts = []
     for additions in range(problem.limits.most_additions() + 1):

@@ -27,7 +27,7 @@ from gridmaint.plan.ratios import Ratios, totals
 from gridmaint.plan.relaxation import FITTING_STEPS, fitted_bound, quick_bound
 from gridmaint.risk.matrices import Plan
 
-# Effort is in nodes. A visit counts as one, and as more in step with the numbers that it reads.
+# Effort is in nodes. A visit to a node of a small problem is about one; it grows with the numbers read.
 CELLS_PER_NODE = 50_000
 NARROWING_READS = 10
 READS_PER_FITTING_STEP = 12
@@ -103,17 +103,18 @@ class Tree:
         return Node(plan, 0.0, ratios, columns, ratios.after(self.problem.loss_mw, plan), knapsack)
 
     def _try_swaps(self, root: Node) -> None:
-        """Exchange one column of the leading plan at a time. A good leader prunes more of the tree."""
+        """Add or exchange one column of the leading plan at a time. A good leader prunes more of the tree."""
         limits, ratios = self.problem.limits, self.problem.ratios
         tried = None
         while tried != (leader := self.ranking.plans()[0]):
             tried = leader
-            for dropped in leader:
-                if self.effort >= self.search_limit:
+            can_grow = len(leader) - len(limits.least_plan) < limits.slots
+            for dropped in (None, *leader) if can_grow else leader:
+                if self.effort >= self.search_limit / 2:
                     return
                 rest = tuple(column for column in leader if column != dropped)
                 node = root._replace(plan=rest, loss_mw=ratios.after(self.problem.loss_mw, rest))
-                like_for_like = limits.required == limits.required[dropped]
+                like_for_like = limits.required == (dropped is not None and limits.required[dropped])
                 self._offer_extensions(node, np.flatnonzero(limits.open_to(rest) & like_for_like))
 
     def _descend(self, root: Node, until: float) -> float:
@@ -139,10 +140,11 @@ class Tree:
         node = self._pruned(node, node.quick)
         if node.quick is None or len(node.knapsack.candidates) == 0:
             return []
-        if self.effort >= node.fit_due:
-            return [self._fitted(self._narrowed(node))]
         component = _next_component(node.knapsack, node.quick)
-        return _children(self._narrowed(node) if _is_mostly_dropped(node) else node, component)
+        is_due = self.effort >= node.fit_due
+        if (is_due or _reading_effort(node.ratios) > 1) and _is_mostly_dropped(node):
+            node = self._narrowed(node)
+        return [self._fitted(node)] if is_due else _children(node, component)
 
     def _scored(self, node: Node) -> Node:
         """Offer the plans that are one column longer. If there are longer ones, add the quick bound."""
@@ -236,9 +238,9 @@ def _children(node: Node, component: int) -> list[Node]:
 
 
 def _is_mostly_dropped(node: Node) -> bool:
-    """Whether narrowing would at least halve a reading that is long enough to matter."""
+    """Whether narrowing would at least halve both the columns and the entries."""
     ratios, kept = node.ratios, node.knapsack.candidates
-    if _reading_effort(ratios) < 1 or 2 * len(kept) > ratios.columns:
+    if 2 * len(kept) > ratios.columns:
         return False
     return bool(
         2 * (ratios.column_start[kept + 1] - ratios.column_start[kept]).sum() <= len(ratios.entry_row)
@@ -251,8 +253,9 @@ def _reading_effort(ratios: Ratios) -> float:
 
 
 def _knapsack_effort(knapsack: Knapsack) -> float:
+    """Of one call to `floors`, in which each resource multiplies the prices to try."""
     resources = len(knapsack.room)
-    return 0.5 * (1 + resources) + len(knapsack.candidates) * 5**resources / CELLS_PER_NODE * 10
+    return 0.5 * (1 + resources) + 10 * 5**resources * len(knapsack.candidates) / CELLS_PER_NODE
 
 
 def _fitting_effort(node: Node) -> float:

@@ -1,7 +1,5 @@
 """How firm the choice is: the plans that come next, and what other samples would have chosen."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from gridmaint.arrays import Floats, Ints
@@ -9,10 +7,15 @@ from gridmaint.plan.choices import Choices
 from gridmaint.plan.enumeration import shortlist_columns
 from gridmaint.plan.exact import best_plans, exact
 from gridmaint.plan.greedy import greedy
+from gridmaint.plan.limits import Limits
 from gridmaint.plan.problem import Problem
-from gridmaint.plan.ratios import totals
+from gridmaint.plan.ratios import Ratios, totals
 from gridmaint.risk.matrices import Plan, RiskMatrices
 from gridmaint.settings import Algorithm
+
+# Of the search limit, for all resamples together. A search spends most of its effort on the proof,
+# which a resample does not need.
+BOOTSTRAP_SHARE = 0.15
 
 
 def runner_ups(
@@ -38,25 +41,25 @@ def pick_frequency(
 ) -> Floats:
     """Per column, the share of bootstrap resamples whose plan holds it; zeros if there are no resamples.
 
-    The resamples share one search limit, and `exact` stands in for enumeration. No resample is told
+    `exact`, with a small part of the search limit, stands in for enumeration. No resample is told
     the plan or the candidates that the whole sample favours, since that would pull it toward them.
     """
-    whole = Problem.of(matrices, choices)
-    ratios, merged_row = whole.ratios.narrowed(np.arange(matrices.columns))
+    limits = Limits.of(choices)
+    ratios, merged_row = Ratios.of(matrices).narrowed(np.arange(matrices.columns))
     replicate = np.unique_inverse(matrices.replicate).inverse_indices
     rng = np.random.default_rng(seed)
     picks = np.zeros(matrices.columns)
     for _ in range(resamples):
         times = times_drawn(rng, len(matrices.replicate_start), matrices.samples)
-        loss_mw = totals(merged_row, whole.loss_mw * times[replicate])
-        problem = replace(whole, loss_mw=loss_mw, ratios=ratios)
-        picks[list(_plan(problem, algorithm, shortlist, search_limit // resamples))] += 1
+        loss_mw = totals(merged_row, matrices.weighted_loss_mw * times[replicate]) / matrices.samples
+        effort = int(BOOTSTRAP_SHARE * search_limit / resamples)
+        picks[list(_plan(Problem(loss_mw, ratios, limits), algorithm, shortlist, effort))] += 1
     return picks / max(resamples, 1)
 
 
 def times_drawn(rng: np.random.Generator, with_blackout: int, samples: int) -> Ints:
     """Of `samples` draws with replacement from all replicates, how many fall on each that has a blackout."""
-    hits = rng.binomial(samples, with_blackout / max(samples, 1))
+    hits = rng.binomial(samples, with_blackout / samples)
     return np.bincount(rng.integers(with_blackout, size=hits), minlength=with_blackout)
 
 

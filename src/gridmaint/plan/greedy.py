@@ -53,18 +53,18 @@ def _steps(problem: Problem, plan: list[int]) -> tuple[Floats, Floats]:
     """Per column, the gain from taking it next (-inf if it may not be), and the further room it takes."""
     limits, ratios = problem.limits, problem.ratios
     loss_mw = ratios.after(problem.loss_mw, plan)
-    room = limits.room_after(plan)
-    taken = np.isin(limits.component, limits.component[plan])
     gain_mw, share = np.full(ratios.columns, -np.inf), limits.share.copy()
-    addable = ~taken & limits.fits(room)
-    if len(plan) - len(limits.least_plan) < limits.slots and addable.any():
+    if len(plan) - len(limits.least_plan) < limits.slots:
+        addable = limits.open_to(plan)
         gain_mw[addable] = ratios.gain_mw(loss_mw)[addable]
-    taken[plan] = False
-    held = dict(zip(limits.component[plan], plan, strict=True))
-    for column in np.flatnonzero(taken).tolist():
-        old = held[limits.component[column]]
-        if (limits.use[column] - limits.use[old] <= room).all():
-            changed = [column if other == old else other for other in plan]
-            gain_mw[column] = loss_mw.sum() - problem.risk_mw(changed)
-            share[column] -= limits.share[old]
+
+    held = np.sort(np.array(plan, dtype=np.intp))
+    is_other_action = np.isin(limits.component, limits.component[held])
+    is_other_action[held] = False
+    new = np.flatnonzero(is_other_action)
+    if len(new):
+        old = held[limits.component[held].searchsorted(limits.component[new])]
+        fits = (limits.use[new] - limits.use[old] <= limits.room_after(plan)).all(axis=1)
+        gain_mw[new] = np.where(fits, ratios.exchanges(old, new).gain_mw(loss_mw), -np.inf)
+        share[new] -= limits.share[old]
     return gain_mw, share

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from gridmaint.arrays import Floats, Ints
 from gridmaint.plan.choices import Choices
 from gridmaint.plan.limits import Limits
@@ -22,8 +24,11 @@ class Problem:
 
     @classmethod
     def of(cls, matrices: RiskMatrices, choices: Choices) -> "Problem":
-        loss_mw = matrices.weighted_loss_mw / max(matrices.samples, 1)
-        return cls(loss_mw, Ratios.of(matrices), Limits.of(choices))
+        """Many blackouts take the same course, so the problem has fewer rows than the matrices."""
+        ratios, merged_row = Ratios.of(matrices).narrowed(np.arange(matrices.columns))
+        return cls(
+            totals(merged_row, matrices.weighted_loss_mw) / matrices.samples, ratios, Limits.of(choices)
+        )
 
     @cached_property
     def tie_mw(self) -> float:

@@ -16,6 +16,8 @@ from scipy.sparse import csr_array
 from gridmaint.arrays import Floats, Ints
 from gridmaint.risk.matrices import Plan, RiskMatrices
 
+LOG_OF_ZERO = -100.0  # too small to show in any risk, but finite, so that a column can be taken back
+
 
 @dataclass(frozen=True)
 class Ratios:
@@ -35,7 +37,7 @@ class Ratios:
             matrices.quiet_log_ratio,
             matrices.column_start,
             matrices.entry_row,
-            matrices.entry_log_ratio,
+            np.maximum(matrices.entry_log_ratio, LOG_OF_ZERO),
         )
 
     @property
@@ -73,6 +75,15 @@ class Ratios:
         """Per column, its gain over just the rows where it gains."""
         return self._quiet_help @ self.by_stages(loss_mw) + self._entry_help @ loss_mw
 
+    def exchanges(self, old: Ints, new: Ints) -> "Ratios":
+        """A column for each pair, which takes back the `old` column and carries out the `new` one."""
+        log_ratio = self.sparse(self.entry_log_ratio)
+        change = log_ratio[new] - log_ratio[old]
+        quiet_change = self.quiet_log_ratio[new] - self.quiet_log_ratio[old]
+        return Ratios(
+            self.stage_counts, self.stage_class, quiet_change, change.indptr, change.indices, change.data
+        )
+
     def narrowed(self, columns: Ints) -> tuple["Ratios", Ints]:
         """Just `columns`, with the rows that they cannot tell apart merged; and each old row's new row."""
         entries = self.sparse(self.entry_log_ratio)[columns]
@@ -87,8 +98,8 @@ class Ratios:
             self.stage_counts,
             self.stage_class[first],
             self.quiet_log_ratio[columns],
-            np.searchsorted(kept, entries.indptr),
-            merged_row[entries.indices[kept]],
+            np.searchsorted(kept, entries.indptr).astype(np.int32),  # short indices make products faster
+            merged_row.astype(np.int32)[entries.indices[kept]],
             entries.data[kept],
         )
         return narrow, merged_row

@@ -29,7 +29,6 @@ from gridmaint.plan.ratios import Ratios
 STEEP, FLAT = np.array([(1, 0), (1, 0.1), (1, 0.5), (1, 1), (0.5, 0.1), (0.5, 0.5), (0.1, 0.1)]).T
 INTERCEPT = STEEP * (1 - np.log(STEEP))  # h(0)
 FITTING_STEPS = 20
-LOG_OF_ZERO = -1e300  # finite, so that 0 times it is 0
 
 
 def quick_bound(ratios: Ratios, loss_mw: Floats) -> LinearBound:
@@ -68,10 +67,10 @@ def _entry_worths(ratios: Ratios, quiet_harm: Floats) -> Iterator[Floats]:
     """For each pair of slopes, what each entry takes off the bound on its row's product."""
     harm = np.maximum(ratios.entry_log_ratio, 0)
     helps = np.flatnonzero(ratios.entry_log_ratio < 0)
-    log_ratio = np.maximum(ratios.entry_log_ratio[helps], LOG_OF_ZERO)
+    log_ratio = ratios.entry_log_ratio[helps]
     most_harm = (np.bincount(ratios.entry_row, harm, ratios.rows) + quiet_harm)[ratios.entry_row[helps]]
     for steep, flat, intercept in zip(STEEP, FLAT, INTERCEPT, strict=True):
-        log_touch = np.clip(log_ratio, np.log(flat) if flat else LOG_OF_ZERO, np.log(steep))
+        log_touch = np.clip(log_ratio, np.log(flat) if flat else -np.inf, np.log(steep))
         h = np.exp(log_touch) * (1 + log_ratio - log_touch)
         worth = -flat * harm
         # A tangent falls without end, but an entry need only take the bound to 0, whatever else is chosen.
