@@ -1,0 +1,106 @@
+"""The states that a replicate visits. Its paths share their early stages, so they form a tree."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gridmaint.arrays import Bools, Floats, Ints
+from gridmaint.cascade.compiled import Counters, counters, inlined, kernel
+from gridmaint.cascade.dispatch import Dispatcher
+from gridmaint.cascade.recorder import Recorder, finish_path, has_room, record_failure
+from gridmaint.cascade.states import States, close_all, open_branch
+
+NO_PARENT = -1
+
+
+class Tree(NamedTuple):
+    """Node i owns `x_start[i]:x_start[i + 1]` of each `x_*` array. Parents come before their children."""
+
+    parent: Ints
+    depth: Ints
+    weight: Floats
+    likelihood_ratio: Floats  # of the failures that led here, given that something failed
+    shed_mw: Floats
+    by_highs: Bools
+    hazard: Floats  # the next stage is quiet with probability exp(-hazard)
+    score: Floats
+    children_left: Ints
+    child_weight: Floats  # before the likelihood ratio of its own failures
+    failed_start: Ints  # the failures that led here
+    failed_branch: Ints
+    stressed_start: Ints
+    stressed_branch: Ints
+    stressed_loading: Floats
+    lineage: Ints  # per depth: the ancestors of the latest node, and that node
+    count: Counters
+
+
+def build_tree(room: int, branches: int) -> Tree:
+    """A tree with room for `room` entries of each kind."""
+    whole = ("parent", "depth", "children_left", "failed_start", "failed_branch", "stressed_start")
+    kinds = dict.fromkeys((*whole, "stressed_branch"), "int32") | {"by_highs": "bool"}
+    arrays = {name: np.zeros(room + 1, dtype=kinds.get(name, "float64")) for name in Tree._fields[:-2]}
+    return Tree(**arrays, lineage=np.zeros(branches + 1, dtype=np.int32), count=counters("nodes"))
+
+
+@inlined
+def can_grow(tree: Tree, branches: int) -> bool:
+    nodes = tree.count[0].nodes
+    return max(nodes, tree.failed_start[nodes], tree.stressed_start[nodes]) + branches < len(tree.parent) - 1
+
+
+@kernel
+def add_node(tree: Tree, parent: int, failures: Ints) -> int:
+    """Begin a node with the failures that lead to it."""
+    node = tree.count[0].nodes
+    tree.count[0].nodes += 1
+    tree.parent[node] = parent
+    tree.depth[node] = 0 if parent == NO_PARENT else tree.depth[parent] + 1
+    tree.lineage[tree.depth[node]] = node
+    for index in range(len(failures)):
+        tree.failed_branch[tree.failed_start[node] + index] = failures[index]
+    tree.failed_start[node + 1] = tree.failed_start[node] + len(failures)
+    return node
+
+
+@kernel
+def copy_state(tree: Tree, node: int, states: States, state: int) -> None:
+    """Complete the latest node. The state itself may be overwritten by the next solve."""
+    tree.shed_mw[node], tree.by_highs[node] = states.shed_mw[state], states.by_highs[state]
+    place = tree.stressed_start[node]
+    for entry in range(states.stress_start[state], states.stress_stop[state]):
+        tree.stressed_branch[place] = states.stressed_branch[entry]
+        tree.stressed_loading[place] = states.stressed_loading[entry]
+        place += 1
+    tree.stressed_start[node + 1] = place
+
+
+@kernel
+def reopen(tree: Tree, node: int, states: States, dispatcher: Dispatcher) -> None:
+    """Go back to the outages of an ancestor of the latest node."""
+    close_all(states, dispatcher)
+    for ancestor in tree.lineage[: tree.depth[node] + 1]:
+        for entry in range(tree.failed_start[ancestor], tree.failed_start[ancestor + 1]):
+            open_branch(states, dispatcher, tree.failed_branch[entry])
+
+
+@kernel
+def record_path(tree: Tree, node: int, recorder: Recorder, replicate: int, weight: float) -> bool:
+    """Store the cascade that ends quietly in the latest node. False if there is no room."""
+    paths, used = recorder.paths, recorder.used[0]
+    for stage in range(tree.depth[node] + 1):
+        if not has_room(recorder, len(tree.lineage)):
+            return False
+        ancestor = tree.lineage[stage]
+        for entry in range(tree.failed_start[ancestor], tree.failed_start[ancestor + 1]):
+            record_failure(recorder, tree.failed_branch[entry])
+        paths.stage_shed_mw[used.stages] = tree.shed_mw[ancestor]
+        used.stages += 1
+        used.fallbacks += tree.by_highs[ancestor]
+        for entry in range(tree.stressed_start[ancestor], tree.stressed_start[ancestor + 1]):
+            paths.stressed_branch[used.stresses] = tree.stressed_branch[entry]
+            paths.stressed_loading[used.stresses] = tree.stressed_loading[entry]
+            paths.stressed_stage[used.stresses] = stage
+            used.stresses += 1
+    finish_path(recorder, replicate, weight)
+    return True
