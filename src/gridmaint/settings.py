@@ -166,6 +166,10 @@ class Study(Section):
     sampling: Sampling = Sampling()
     validation: Validation = Validation()
 
+    @property
+    def aim_mw(self) -> float:
+        return self.threshold_mw if self.sampling.aim_mw is None else self.sampling.aim_mw
+
     @model_validator(mode="after")
     def _one_source_of_cascades(self) -> Self:
         if (self.case is None) == (self.cascades is None):

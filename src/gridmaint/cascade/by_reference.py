@@ -30,7 +30,7 @@ class Reference:
         self._numba_type_ = _type_of(arrays)
 
 
-class ReferenceType(types.Type):  # type: ignore[misc]
+class ReferenceType(types.Type):
     def __init__(self, label: str, fields: tuple[tuple[str, Any], ...]) -> None:
         self.fields = fields
         super().__init__(f"&{label}")

@@ -116,7 +116,7 @@ def _to_arrow(paths: Paths) -> Any:
 
 
 def _from_arrow(batch: Any) -> Paths:
-    fields = {name: np.from_dlpack(batch[name]) for name in PER_PATH}
+    fields: dict[str, Any] = {name: np.from_dlpack(batch[name]) for name in PER_PATH}
     for start, names in PER_ENTRY.items():
         offsets = np.from_dlpack(batch[names[0]].offsets)
         fields[start] = offsets - offsets[0]

@@ -1,0 +1,5 @@
+import sys
+
+from gridmaint.cli import main
+
+sys.exit(main())

@@ -1,0 +1,26 @@
+"""Running a study from Python."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from gridmaint.config import parse_study
+from gridmaint.report.stamp import draw_report
+from gridmaint.study.finished import FinishedStudy, open_study
+from gridmaint.study.procedure import run_procedure
+
+
+def run_study(settings: Mapping[str, Any], folder: str | Path, *, report: bool = True) -> FinishedStudy:
+    """Run a study in this process, and write to `folder` what the workflow would.
+
+    `settings` is one study of a config file, such as `{"case": "ieee57", "threshold_mw": 100}`.
+    Cascades already in `folder` are reused where the settings allow it.
+    """
+    plain = {
+        key: os.fspath(value) if isinstance(value, os.PathLike) else value for key, value in settings.items()
+    }
+    run_procedure(parse_study(plain), Path(folder).expanduser())
+    if report:
+        draw_report(Path(folder).expanduser())
+    return open_study(folder)

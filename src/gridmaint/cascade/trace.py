@@ -1,0 +1,37 @@
+"""One cascade from chosen first failures, followed in plain Python for a person to read."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gridmaint.arrays import Floats, Ints
+from gridmaint.cascade.costs import SHED_DECIMALS
+from gridmaint.cascade.highs import solve_with_highs
+from gridmaint.cascade.model import CascadeModel
+
+
+@dataclass(frozen=True)
+class Stage:
+    """Some failures, as branch indices, and the state that they leave."""
+
+    failed: Ints
+    shed_mw: float
+    loading: Floats
+    probability: Floats  # of each branch failing next; 0 for those that are open
+
+
+def trace_cascade(model: CascadeModel, tripped: Sequence[int], seed: int) -> Iterator[Stage]:
+    """A handful of states takes HiGHS less time than loading the compiled solver would."""
+    rng, is_open, failed = (
+        np.random.default_rng(seed),
+        np.zeros(len(model.limit_mw), dtype=bool),
+        np.unique(tripped),
+    )
+    while len(failed):
+        is_open[failed] = True
+        shed_mw, flow_mw = solve_with_highs(model.grid, model.limit_mw, np.flatnonzero(is_open))
+        loading = np.abs(flow_mw) / model.limit_mw
+        probability = np.where(is_open, 0, model.curves.probability(loading))
+        yield Stage(failed, round(shed_mw, SHED_DECIMALS) + 0.0, loading, probability)
+        failed = np.flatnonzero(rng.random(len(probability)) < probability)

@@ -1,0 +1,1 @@
+"""What each `gridmaint` command does."""

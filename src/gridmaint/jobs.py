@@ -1,0 +1,60 @@
+"""What a Snakemake rule runs: `python -m gridmaint.jobs JOB ARGUMENT...`.
+
+Each job imports only the step that it needs, because starting up is most of a small job's cost.
+"""
+
+import importlib
+import os
+import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from gridmaint.errors import GridmaintError
+from gridmaint.study.layout import Layout
+
+_LAYOUT = Layout.from_json
+# By job: its function within the package, then how to read each of its arguments.
+JOBS: dict[str, tuple[str, tuple[Callable[[str], Any], ...]]] = {
+    "compile": ("study.sampling:compile_kernels", ()),
+    "prepare_case": ("study.preparing:prepare_case", (_LAYOUT,)),
+    "list_candidates": ("study.preparing:list_candidates", (_LAYOUT,)),
+    "sample_chunk": ("study.sampling:sample_chunk", (_LAYOUT, str, int, int)),
+    "build_matrices": ("study.rounds:build_matrices", (_LAYOUT, str, int)),
+    "choose_plan": ("study.rounds:choose", (_LAYOUT, int)),
+    "credibility": ("study.rounds:judge", (_LAYOUT, int)),
+    "validate": ("study.validating:validate", (_LAYOUT,)),
+    "firmness": ("study.validating:assess_firmness", (_LAYOUT,)),
+    "summarise": ("study.publishing:publish", (_LAYOUT,)),
+    "report": ("report.stamp:draw_report", (Path,)),
+}
+
+
+def main(job: str, *arguments: str) -> int:
+    """Run a job. Standard output is its log; a message for the user also goes to standard error."""
+    started = time.perf_counter()
+    target, readers = JOBS[job]
+    module, function = target.split(":")
+    try:
+        step = getattr(importlib.import_module(f"gridmaint.{module}"), function)
+        step(*(read(argument) for read, argument in zip(readers, arguments, strict=True)))
+    except GridmaintError as error:
+        # Standard error comes first: on a full disk the log cannot be written.
+        print(f"gridmaint: {error}", file=sys.stderr)
+        _log(f"{job} failed: {error}")
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    _log(f"{job} took {time.perf_counter() - started:.2f} s")
+    return 0
+
+
+def _log(line: str) -> None:
+    with suppress(OSError):
+        os.write(sys.stdout.fileno(), f"{line}\n".encode())
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))

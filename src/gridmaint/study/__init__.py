@@ -1,0 +1,1 @@
+"""The steps of a study, which the Snakemake rules and the Python API both call."""

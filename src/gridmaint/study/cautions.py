@@ -1,0 +1,75 @@
+"""The sentences that tell a user how far not to trust a result."""
+
+from collections.abc import Iterator
+
+from gridmaint.risk.credibility import FEWEST_BLACKOUTS
+from gridmaint.settings import Study
+from gridmaint.study.catalogue import Catalogue
+from gridmaint.study.records import Holdout, Validation, Verdict
+from gridmaint.text import counted
+
+FEWEST_EFFECTIVE_SAMPLES = 100
+LARGEST_SAFE_SHARE = 0.05
+
+
+def cautions(
+    settings: Study, catalogue: Catalogue, verdict: Verdict, validation: Validation
+) -> Iterator[str]:
+    last, holdout, resimulation = verdict.round, validation.holdout, validation.resimulation
+    if not len(catalogue.candidates):
+        yield "There are no candidates to maintain. Set maintenance.candidates to lines, all, or a list of branch numbers."
+    if last.blackouts == 0:
+        size = f"of {settings.threshold_mw:g} MW or more " if settings.threshold_mw else ""
+        yield (
+            f"No blackout {size}occurred in {last.samples:,} draws, so there is no risk to reduce that this sample "
+            "can see. Check threshold_mw, the ratings and the failure probabilities."
+        )
+    elif last.blackouts < FEWEST_BLACKOUTS:
+        yield f"The plan was chosen on only {counted(last.blackouts, 'blackout')}: too few to trust it or its error."
+    if not verdict.converged:
+        yield _not_converged(settings, verdict)
+    if last.blackouts:
+        yield from holdout_cautions(holdout)
+    if last.plan and holdout.reduction.interval(settings.credibility.confidence)[0] <= 0:
+        yield "The hold-out cannot show that the plan helps at all. Set credibility.reduction_error to sample more."
+    if resimulation is not None and resimulation.agrees is False:
+        yield (
+            "Resimulating the maintained grid disagrees with the reweighted risk, by "
+            f"{resimulation.difference.text(settings.credibility.confidence)} MW. Lower credibility.error to look closer."
+        )
+    if settings.algorithm == "exact" and not verdict.choice.proven_optimal:
+        yield (
+            "The search stopped at its limit, so on this sample another plan could be better by up to "
+            f"{verdict.choice.gap_mw:.2g} MW. Raise search_limit to narrow that gap."
+        )
+    yield from catalogue.warnings
+
+
+def holdout_cautions(holdout: Holdout) -> Iterator[str]:
+    if holdout.blackouts < FEWEST_BLACKOUTS:
+        yield f"The hold-out has only {counted(holdout.blackouts, 'blackout')}: too few to trust its intervals."
+    elif (
+        0 < holdout.effective_samples < FEWEST_EFFECTIVE_SAMPLES or holdout.largest_share > LARGEST_SAFE_SHARE
+    ):
+        yield (
+            f"Heavy tails: one draw carries {holdout.largest_share:.0%} of the hold-out's remaining risk, and its "
+            f"effective sample size is {holdout.effective_samples:.0f}. The intervals may be too narrow; draw more."
+        )
+
+
+def _not_converged(settings: Study, verdict: Verdict) -> str:
+    last, target = verdict.round, settings.credibility
+    if last.blackouts < FEWEST_BLACKOUTS or last.relative_error is None:
+        cause = f"it has fewer than {FEWEST_BLACKOUTS} blackouts"
+    elif last.relative_error > target.error:
+        cause = f"its error is {last.relative_error:.1%}, against a target of {100 * target.error:g}%"
+    else:
+        cause = f"the reduction is not yet known to within {100 * (target.reduction_error or 0):g}% of itself"
+    about = "at least" if last.blackouts < FEWEST_BLACKOUTS else "about"
+    if settings.cascades is not None:
+        more = 2 * max(last.required_samples - last.samples, 1)  # half of the table is the hold-out
+        return f"The study has not converged: {cause}. The cascade table needs {about} {more:,} more draws."
+    return (
+        f"The study has not converged at max_samples ({target.max_samples:,}): {cause}. "
+        f"It needs {about} {last.required_samples:,} draws."
+    )

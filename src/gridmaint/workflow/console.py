@@ -1,0 +1,68 @@
+"""What a run shows: a line for each round, the answers, and on a terminal one line in place of the job logs."""
+
+import logging
+import sys
+from contextlib import suppress
+from typing import Any
+
+from gridmaint.errors import GridmaintError
+from gridmaint.study.answer import describe_round, describe_study
+from gridmaint.study.finished import open_study
+from gridmaint.study.records import read_verdicts
+from gridmaint.workflow.freshness import summary_is_fresh
+from gridmaint.workflow.pipeline import Pipeline
+
+_ERASE_LINE = "\r\033[K"
+
+
+class Console:
+    """A filter on Snakemake's console handler, which also uses its messages as a clock."""
+
+    def __init__(self, pipeline: Pipeline) -> None:
+        self._pipeline = pipeline
+        self._rounds_shown: dict[str, int] = {}
+        self._is_brief = False
+
+    def start(self, workflow: Any) -> None:
+        self._is_brief = sys.stderr.isatty() and not workflow.output_settings.verbose
+        for name, layout in self._pipeline.layouts.items():
+            if summary_is_fresh(layout):
+                self._rounds_shown[name] = len(read_verdicts(layout))
+        for handler in logging.getLogger("snakemake.logging").handlers:
+            if getattr(handler, "stream", None) in (sys.stdout, sys.stderr):
+                handler.addFilter(self)
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        is_progress = getattr(record, "event", None) == "progress"
+        if self._is_brief and (is_progress or record.levelno >= logging.WARNING):
+            sys.stderr.write(_ERASE_LINE)
+        if is_progress:
+            self._show_new_rounds()
+        if not self._is_brief:
+            return True
+        if is_progress:
+            # The cursor goes back to the margin, so that a job's message overwrites this line.
+            sys.stderr.write(f"{record.__dict__['done']} of {record.__dict__['total']} jobs done\r")
+            sys.stderr.flush()
+        return record.levelno >= logging.WARNING
+
+    def show_answers(self) -> None:
+        if self._is_brief:
+            sys.stderr.write(_ERASE_LINE)
+        self._show_new_rounds()
+        for layout in self._pipeline.layouts.values():
+            if summary_is_fresh(layout):
+                print(f"\n{describe_study(open_study(layout.folder))}", flush=True)
+
+    def _show_new_rounds(self) -> None:
+        for name, layout in list(self._pipeline.layouts.items()):
+            shown = self._rounds_shown.get(name, 0)
+            if not layout.round(shown).exists():
+                continue
+            with suppress(GridmaintError):  # the job that needs a damaged round will name it
+                for index, verdict in list(enumerate(read_verdicts(layout)))[shown:]:
+                    print(
+                        f"{name} {describe_round(index, verdict, layout.settings.credibility)}",
+                        file=sys.stderr,
+                    )
+                    self._rounds_shown[name] = index + 1

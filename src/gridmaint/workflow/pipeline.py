@@ -1,0 +1,182 @@
+"""The studies of one Snakemake run, and the files that each of their jobs needs."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from gridmaint.errors import GridmaintError
+from gridmaint.report.stamp import report_stamp, stamp_path
+from gridmaint.settings import Config
+from gridmaint.study.inputs import blaming, read_inputs
+from gridmaint.study.layout import Layout
+from gridmaint.study.records import Verdict, last_round, read_verdicts, round_samples
+from gridmaint.workflow import resources
+from gridmaint.workflow.freshness import create_marker, has_stamp, marker_path, set_marker, summary_is_fresh
+
+Wildcards = Any
+AwaitRound = Callable[..., Any]
+"""The credibility checkpoint's `get`. It defers the asking job until that round has been judged."""
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """End the run with the message alone, where Snakemake would wrap it in a traceback."""
+    try:
+        yield
+    except GridmaintError as error:
+        print(f"gridmaint: {error}", file=sys.stderr)
+        sys.exit(1)
+
+
+class Pipeline:
+    def __init__(self, config: Config, is_main_process: bool) -> None:
+        self.config, self.is_main_process = config, is_main_process
+        self.results = Path(config.results_dir).expanduser()
+        self.run = tuple(config.studies) if config.run is None else config.run
+        self.layouts: dict[str, Layout] = {}
+        self._branches: dict[str, int] = {}
+        if set("{}") & set(config.results_dir):
+            raise GridmaintError(
+                "results_dir: Snakemake reads { and } as wildcards. Choose a name without them."
+            )
+        if self.results.is_file():
+            raise GridmaintError(f"results_dir: {self.results} is a file. Name a folder.")
+        if is_main_process:
+            # Snakemake lists a folder only once, so every marker must be there before it looks.
+            for result in self._results_of(config.studies):
+                create_marker(result)
+            # Read them all now, so that a fault in the last does not surface after the first has sampled.
+            for name in self.run:
+                summary_is_fresh(self.layout(name))
+
+    def layout(self, name: str) -> Layout:
+        if name not in self.layouts:
+            with plain_errors(), blaming(f"studies.{name}"):
+                inputs = read_inputs(self.config.studies[name])
+            self.layouts[name], self._branches[name] = (
+                inputs.layout(self.results / name),
+                len(inputs.catalogue.number),
+            )
+        return self.layouts[name]
+
+    def targets(self) -> list[Path]:
+        return [*self._results_of(self.run), *(self.results / name / "plan.csv" for name in self.run)]
+
+    def request(self, wildcards: Wildcards, input: Any) -> str:
+        """A job's settings. Taking `input` keeps Snakemake from tracking them: the file names do that."""
+        return self.layout(wildcards.study).to_json()
+
+    def model(self, wildcards: Wildcards) -> Path:
+        return self.layout(wildcards.study).model
+
+    def matrices_inputs(self, wildcards: Wildcards) -> list[Path]:
+        layout = self.layout(wildcards.study)
+        return [
+            layout.catalogue,
+            *(layout.chunks(wildcards.stream, int(wildcards.samples)) or [layout.model]),
+        ]
+
+    def round_inputs(self, wildcards: Wildcards, await_round: AwaitRound) -> list[Path]:
+        layout, index = self.layout(wildcards.study), int(wildcards.round)
+        if index:
+            await_round(study=wildcards.study, key=layout.study_key, round=index - 1)
+        with plain_errors():
+            samples = round_samples(layout, index)
+        needed = [layout.search(samples), layout.matrices("cascades", samples)]
+        if layout.settings.credibility.reduction_error is not None:
+            needed.append(layout.matrices("holdout", layout.holdout_samples(samples)))
+        return needed
+
+    def firmness_inputs(self, wildcards: Wildcards, await_round: AwaitRound) -> list[Path]:
+        layout, rounds = self.layout(wildcards.study), self._all_rounds(wildcards.study, await_round)
+        _, samples = last_round(layout)
+        return [
+            *rounds,
+            layout.matrices("cascades", samples),
+            layout.matrices("holdout", layout.holdout_samples(samples)),
+        ]
+
+    def validation_inputs(self, wildcards: Wildcards, await_round: AwaitRound) -> list[Path]:
+        layout, rounds = self.layout(wildcards.study), self._all_rounds(wildcards.study, await_round)
+        verdict, samples = last_round(layout)
+        holdout = layout.matrices("holdout", layout.holdout_samples(samples))
+        return [*rounds, holdout, *self._resimulation(layout, verdict, samples)]
+
+    def summary_inputs(self, wildcards: Wildcards, await_round: AwaitRound) -> list[Path]:
+        layout, rounds = self.layout(wildcards.study), self._all_rounds(wildcards.study, await_round)
+        verdict, samples = last_round(layout)
+        chunks = layout.chunks("cascades", samples) + layout.chunks(
+            "holdout", layout.holdout_samples(samples)
+        )
+        resimulation = self._resimulation(layout, verdict, samples)
+        return [
+            *rounds,
+            layout.validation,
+            layout.firmness,
+            layout.model,
+            layout.catalogue,
+            *chunks,
+            *resimulation,
+        ]
+
+    def summary_marker(self, wildcards: Wildcards) -> Path:
+        layout = self.layout(wildcards.study)
+        return self.marker(layout.summary, lambda: summary_is_fresh(layout))
+
+    def report_marker(self, wildcards: Wildcards) -> Path:
+        layout = self.layout(wildcards.study)
+        stamp = stamp_path(layout.folder)
+        return self.marker(
+            layout.folder / "report.html", lambda: has_stamp(stamp, report_stamp(layout.study_key))
+        )
+
+    def marker(self, result: Path, is_fresh: Callable[[], bool]) -> Path:
+        """An input that is newer than `result` exactly when that is out of date."""
+        if self.is_main_process:
+            with plain_errors():
+                set_marker(result, is_fresh())
+        return marker_path(result)
+
+    def sampling_memory_mb(self, wildcards: Wildcards, attempt: int) -> int:
+        return resources.memory_mb(self._branch_count(wildcards), 0, attempt)
+
+    def sampling_minutes(self, wildcards: Wildcards, attempt: int) -> int:
+        draws = int(wildcards.get("stop", 0)) - int(wildcards.get("start", 0))
+        method = self.config.studies[wildcards.study].sampling.method
+        return resources.sampling_minutes(self._branch_count(wildcards), draws, method, attempt)
+
+    def analysis_memory_mb(self, wildcards: Wildcards, attempt: int) -> int:
+        return resources.memory_mb(self._branch_count(wildcards), self._draws_held(wildcards), attempt)
+
+    def analysis_minutes(self, wildcards: Wildcards, attempt: int) -> int:
+        return resources.analysis_minutes(self._branch_count(wildcards), self._draws_held(wildcards), attempt)
+
+    def _results_of(self, names: Iterable[str]) -> list[Path]:
+        return [self.results / name / file for name in names for file in ("summary.json", "report.html")]
+
+    def _all_rounds(self, name: str, await_round: AwaitRound) -> list[Path]:
+        """Walk the rounds until one says stop. This loop is Procedure I."""
+        layout, rounds = self.layout(name), list[Path]()
+        while True:
+            await_round(study=name, key=layout.study_key, round=len(rounds))
+            rounds.append(layout.round(len(rounds)))
+            with plain_errors():
+                if Verdict.read(rounds[-1]).next_samples is None:
+                    return rounds
+
+    def _resimulation(self, layout: Layout, verdict: Verdict, samples: int) -> list[Path]:
+        key = verdict.resimulation_key
+        return layout.chunks("resimulation", layout.resimulation_samples(samples), key) if key else []
+
+    def _branch_count(self, wildcards: Wildcards) -> int:
+        self.layout(wildcards.study)
+        return self._branches[wildcards.study]
+
+    def _draws_held(self, wildcards: Wildcards) -> int:
+        if samples := wildcards.get("samples"):
+            return int(samples)
+        with plain_errors():
+            verdicts = read_verdicts(self.layout(wildcards.study))
+        return 2 * verdicts[-1].round.samples if verdicts else 0  # the hold-out too

@@ -1,0 +1,26 @@
+"""What to ask of a cluster for each job: generous estimates that double with each retry."""
+
+import math
+
+START_UP_MB = 700
+MB_PER_BRANCH = 0.08  # the rows of a deep cascade's dispatch
+MB_PER_MILLION_DRAWS = 150  # matrices, where one draw in ten is a blackout
+START_UP_MINUTES = 10  # with room to compile the kernels on a new kind of node
+SECONDS_PER_DRAW_AND_BRANCH = {"plain": 2e-7, "importance": 4e-6, "splitting": 4e-6}
+MINUTES_PER_MILLION_DRAWS = 2
+
+
+def memory_mb(branches: int, draws_held: int, attempt: int) -> int:
+    """`draws_held` is 0 for a sampling job, whose memory does not grow with its draws."""
+    needed_mb = START_UP_MB + MB_PER_BRANCH * branches + MB_PER_MILLION_DRAWS * draws_held / 1e6
+    return math.ceil(needed_mb * 2 ** (attempt - 1))
+
+
+def sampling_minutes(branches: int, draws: int, method: str, attempt: int) -> int:
+    minutes = START_UP_MINUTES + SECONDS_PER_DRAW_AND_BRANCH[method] * branches * draws / 60
+    return math.ceil(minutes * 2 ** (attempt - 1))
+
+
+def analysis_minutes(branches: int, draws: int, attempt: int) -> int:
+    minutes = START_UP_MINUTES + branches / 1000 + MINUTES_PER_MILLION_DRAWS * draws / 1e6
+    return math.ceil(minutes * 2 ** (attempt - 1))

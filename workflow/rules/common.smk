@@ -1,0 +1,36 @@
+"""What the rules share. The logic behind it is in gridmaint.workflow."""
+
+import re
+import shlex
+import sys
+
+from gridmaint.workflow.console import Console
+from gridmaint.workflow.layers import config_files, load_config
+from gridmaint.workflow.pipeline import Pipeline, plain_errors
+
+with plain_errors():
+    pipeline = Pipeline(
+        load_config(config_files(workflow), workflow.config_settings.config),
+        workflow.is_main_process,
+    )
+console = Console(pipeline)
+
+JOB = f"{shlex.quote(sys.executable)} -P -m gridmaint.jobs"
+STUDY = pipeline.results / "{study}"
+WORK = STUDY / "work" / "{key}"
+LOGS = STUDY / "logs"
+
+
+wildcard_constraints:
+    study="|".join(map(re.escape, pipeline.config.studies)),
+    stream="cascades|holdout|resimulation",
+    key="[0-9a-f]{12}",
+    start=r"\d+",
+    stop=r"\d+",
+    samples=r"\d+",
+    round=r"\d+",
+
+
+def after_rounds(inputs):
+    """An input function that waits for the credibility checkpoint."""
+    return lambda wildcards: inputs(wildcards, checkpoints.credibility.get)

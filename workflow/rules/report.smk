@@ -1,0 +1,37 @@
+rule summarise:
+    """Write the results. With `update`, the earlier ones stay in place until the new ones are whole."""
+    input:
+        after_rounds(pipeline.summary_inputs),
+        pipeline.summary_marker,
+    output:
+        update(STUDY / "summary.json"),
+        update(STUDY / "plan.csv"),
+    log:
+        LOGS / "summarise.log",
+    localrule: True
+    params:
+        request=pipeline.request,
+    message:
+        "{wildcards.study}: writing the summary"
+    shell:
+        "{JOB} summarise {params.request:q} > {log:q}"
+
+
+rule report:
+    """Draw the figures and the page."""
+    input:
+        STUDY / "summary.json",
+        pipeline.report_marker,
+    output:
+        update(STUDY / "report.html"),
+    log:
+        LOGS / "report.log",
+    params:
+        folder=subpath(output[0], parent=True),
+    resources:
+        mem_mb=pipeline.analysis_memory_mb,
+        runtime=pipeline.analysis_minutes,
+    message:
+        "{wildcards.study}: drawing the report"
+    shell:
+        "{JOB} report {params.folder:q} > {log:q}"

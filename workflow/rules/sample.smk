@@ -1,0 +1,17 @@
+rule sample_chunk:
+    """Draw one chunk of cascades. Its name settles its content, so a newer model file changes nothing."""
+    input:
+        ancient(pipeline.model),
+    output:
+        STUDY / "{stream}" / "{key}-{start}-{stop}.parquet",
+    log:
+        LOGS / "sample_chunk-{stream}-{key}-{start}-{stop}.log",
+    params:
+        request=pipeline.request,
+    resources:
+        mem_mb=pipeline.sampling_memory_mb,
+        runtime=pipeline.sampling_minutes,
+    message:
+        "{wildcards.study}: sampling {output}"
+    shell:
+        "{JOB} sample_chunk {params.request:q} {wildcards.stream} {wildcards.start} {wildcards.stop} > {log:q}"
