@@ -31,9 +31,10 @@ class Network:
         self._incidence = incidence[:, self._free].tocsr()
         self._susceptance_mw = susceptance_mw
         self._flow_per_angle = sparse.diags_array(susceptance_mw) @ self._incidence
+        matrix = (self._incidence.T @ self._flow_per_angle).tocsc()
         try:
             self._factors = splu(
-                (self._incidence.T @ self._flow_per_angle).tocsc(), permc_spec="MMD_AT_PLUS_A"
+                matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options={"SymmetricMode": True}
             )
         except RuntimeError:
             raise GridmaintError("the power flow has no solution") from None

@@ -16,7 +16,7 @@ from gridmaint.text import counted, listing, megawatts
 
 # A branch that carries nothing, under a floor of 0, would otherwise have a loading of 0 / 0.
 LEAST_LIMIT_MW = 1e-6
-_BLOCK_CELLS = 2_000_000
+_OUTAGES_PER_BLOCK = 16
 _SPLITS_BELOW = 1e-9
 
 
@@ -86,9 +86,8 @@ def worst_flow_mw(grid: Grid) -> Floats:
     network = Network(len(grid.buses), branches.from_index, branches.to_index, branches.susceptance_mw)
     base_mw = branches.base_flow_mw
     worst_mw = np.abs(base_mw)
-    block = max(1, min(64, _BLOCK_CELLS // len(branches)))
-    for start in range(0, len(branches), block):
-        out = np.arange(start, min(start + block, len(branches)))
+    for start in range(0, len(branches), _OUTAGES_PER_BLOCK):
+        out = np.arange(start, min(start + _OUTAGES_PER_BLOCK, len(branches)))
         own = (out, np.arange(len(out)))
         factors = network.transfer_factors(out)
         # An outage acts like a transfer between the branch's ends that the branch carries in full.

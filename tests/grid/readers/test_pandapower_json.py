@@ -105,6 +105,12 @@ def test_an_element_with_no_model_is_refused(tmp_path, net):
     assert "`asymmetric_load` table is not modelled" in refusal(tmp_path, pp.to_json(net), "net.json")
 
 
+def test_a_table_in_another_layout_is_not_taken_for_empty(tmp_path, net):
+    content = json.loads(pp.to_json(net))
+    content["_object"]["load"] |= {"orient": "columns", "_object": net.load.to_json()}
+    assert "`load` table is not stored as a plain" in refusal(tmp_path, json.dumps(content), "net.json")
+
+
 def test_a_missing_pandapower_gives_the_install_command(tmp_path, net, monkeypatch):
     text = pp.to_json(net)
     monkeypatch.setitem(sys.modules, "pandapower", None)

@@ -6,6 +6,8 @@ a copy that holds only plain tables and plain values. It then brings old formats
 
 import json
 import logging
+import shlex
+import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,7 +16,9 @@ from typing import Any
 from gridmaint.errors import GridmaintError
 
 _SAVE_AGAIN = "Save the net with pandapower.to_json(net, 'grid.json')."
-_SETTINGS = ("version", "format_version", "sn_mva", "f_hz")
+_SETTINGS = {"version": str, "format_version": str, "sn_mva": float, "f_hz": float}
+_ELEMENTS = ("bus", "load", "sgen", "gen", "ext_grid", "storage", "motor", "shunt", "ward", "xward", "line",
+             "trafo", "trafo3w", "impedance", "switch", "dcline")  # fmt: skip
 
 
 def load_net(text: str) -> Any:
@@ -24,7 +28,7 @@ def load_net(text: str) -> Any:
     except ImportError as error:
         raise GridmaintError(
             "is a pandapower net, and pandapower is not installed. "
-            "Install it with: python -m pip install pandapower"
+            f"Install it with: {shlex.quote(sys.executable)} -m pip install pandapower"
         ) from error
     with pandapower_errors():
         return pandapower.from_json_string(plain, convert=True)
@@ -65,7 +69,7 @@ def _plain_net(text: str) -> dict[str, Any]:
             and entry.get("orient") == "split"
             if not name.startswith(("res_", "_")) and not name.endswith("geodata") and name != "controller"
         }
-        settings = {name: _plain(content[name]) for name in _SETTINGS if name in content}
+        settings = {name: kind(_plain(content[name])) for name, kind in _SETTINGS.items() if name in content}
     except json.JSONDecodeError as error:
         raise GridmaintError(
             f"line {error.lineno}, column {error.colno}: is not valid JSON ({error.msg}). {_SAVE_AGAIN}"
@@ -74,6 +78,9 @@ def _plain_net(text: str) -> dict[str, Any]:
         tables = {}
     if "bus" not in tables:
         raise GridmaintError(f"is JSON, but no net from pandapower 2 or later. {_SAVE_AGAIN}")
+    for name in _ELEMENTS:
+        if name in content and name not in tables:
+            raise GridmaintError(f"the `{name}` table is not stored as a plain DataFrame. {_SAVE_AGAIN}")
     return {"_module": "pandapower.auxiliary", "_class": "pandapowerNet", "_object": tables | settings}
 
 

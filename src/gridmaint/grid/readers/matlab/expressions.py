@@ -1,5 +1,6 @@
 """The value of a MATLAB expression, worked out while it is parsed by recursive descent."""
 
+import functools
 import re
 from collections import Counter
 from collections.abc import Mapping
@@ -16,9 +17,14 @@ MAX_ROWS = 400_000
 # From the loosest binding to the tightest. Signs and powers bind tighter still.
 _LEVELS = (r"\|\|", "&&", r"\|(?!\|)", "&(?!&)", "[=~<>]=|[<>]", ":", "[-+]", r"\.?[*/]")
 _NUMBER = r"(?:[0-9]+(?:\.(?![*/^'])[0-9]*)?|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?"
-_BLANKS = re.compile(r"[^\S\n]*")
+_SIGNED_CELL = re.compile(r"[^\S\n]+[-+]\S")
 _PLAIN_ROW = re.compile(r"(?:[-+0-9.eE \t\v]++|,(?!\s*,))++(?=[;\n\]])")
 _MAX_DEPTH = 20
+
+
+@functools.cache
+def _after_any_blanks(pattern: str) -> re.Pattern[str]:
+    return re.compile(rf"[^\S\n]*+({pattern})")
 
 
 class Parser:
@@ -39,10 +45,10 @@ class Parser:
 
     def accept(self, pattern: str) -> str | None:
         """Step over blanks and the pattern, if it comes next."""
-        found = re.compile(pattern).match(self.text, self._after_blanks())
+        found = _after_any_blanks(pattern).match(self.text, self.position)
         if found:
             self.position = found.end()
-        return found.group() if found else None
+        return found[1] if found else None
 
     def expect(self, pattern: str) -> None:
         if self.accept(pattern) is None:
@@ -141,7 +147,7 @@ class Parser:
         return values.join(list(rows.values()), axis=0)
 
     def _row(self) -> Matrix:
-        # Nearly every row is plain numbers, and the grammar takes a hundred times as long over them.
+        # Nearly every row is plain numbers, which need no grammar.
         if plain := _PLAIN_ROW.match(self.text, self.position):
             try:
                 row = np.array([plain.group().replace(",", " ").split()], dtype=float)
@@ -157,6 +163,9 @@ class Parser:
         return values.join(cells, axis=1)
 
     def _cell(self) -> Matrix:
+        """A lone name or number takes a short cut past the levels of operators."""
+        if self.accept(rf"(?=(?:{STRING})[,;\n])") is not None:
+            return self._operand()
         number = self.accept(r"[-+]?[0-9]+\.?[0-9]*(?=[ \t]+[-+]?[0-9]|[,;])")
         return values.scalar(float(number)) if number else self._expression()
 
@@ -173,9 +182,7 @@ class Parser:
 
     def _sign_starts_a_cell(self) -> bool:
         """`[1 -2]` has two cells, and `[1 - 2]` and `[1-2]` have one."""
-        start = self._after_blanks()
-        sign, following = self.text[start : start + 1], self.text[start + 1 : start + 2]
-        return self._in_table[-1] and start > self.position and sign in ("-", "+") and not following.isspace()
+        return self._in_table[-1] and bool(_SIGNED_CELL.match(self.text, self.position))
 
     def _comma_ahead(self) -> bool:
         depth = 0
@@ -189,10 +196,6 @@ class Parser:
         self._in_table.append(in_table)
         if len(self._in_table) > _MAX_DEPTH:
             raise ValueError("the brackets are nested too deeply")
-
-    def _after_blanks(self) -> int:
-        blanks = _BLANKS.match(self.text, self.position)
-        return blanks.end() if blanks else self.position
 
     def _unexpected(self) -> ValueError:
         words = self.text[self.position : self.position + 20].split()
