@@ -30,7 +30,8 @@ def template(case: str, output: Path) -> None:
     grid = load_grid(case)
     write_template(grid, output)
     print(
-        f"Wrote {output}, with {counted(len(grid.branches), 'branch')}. Fill it in, and name it as `assets` in your study."
+        f"Wrote {output}, with {counted(len(grid.branches), 'branch')}. Fill it in, "
+        "and name it as `assets` in your study."
     )
 
 
@@ -78,7 +79,10 @@ def _tell(model: CascadeModel, tripped: list[int], seed: int) -> Iterator[str]:
                 )
             yield f"  {branch_label(grid, branch)} {cause}"
         stressed = np.flatnonzero(stage.loading > model.curves.ramp_start)
-        yield f"  After redispatch, {megawatts(stage.shed_mw)} is shed. Stressed: {counted(len(stressed), 'branch')}"
+        yield (
+            f"  After redispatch, {megawatts(stage.shed_mw)} is shed. Stressed: "
+            f"{counted(len(stressed), 'branch')}"
+        )
         for branch in stressed[np.argsort(-stage.probability[stressed].round(9), kind="stable")][
             :MOST_STRESSED_SHOWN
         ]:
@@ -88,4 +92,7 @@ def _tell(model: CascadeModel, tripped: list[int], seed: int) -> Iterator[str]:
             yield f"    and {len(stressed) - MOST_STRESSED_SHOWN} more"
     lost_mw, failures = stages[-1].shed_mw, sum(len(stage.failed) for stage in stages)
     yield f"Stage {len(stages) + 1}\n  Nothing fails, so the cascade ends."
-    yield f"\n{counted(failures, 'branch')} out, and {megawatts(lost_mw)} lost: {lost_mw / grid.buses.demand_mw.sum():.1%} of demand."
+    yield (
+        f"\n{counted(failures, 'branch')} out, and {megawatts(lost_mw)} lost: "
+        f"{lost_mw / grid.buses.demand_mw.sum():.1%} of demand."
+    )

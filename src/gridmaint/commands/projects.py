@@ -34,7 +34,7 @@ def run(
     if cores != "all" and not (cores.isdecimal() and int(cores) > 0):
         raise GridmaintError(f"--cores: {cores!r} is no number of cores. Give a whole number from 1, or all.")
     if case is not None and Path(case).suffix.lower() in (".yaml", ".yml"):
-        case, config = None, Path(case)
+        config, case = Path(case), None
     settings = find_config(config)
     if case is not None:
         name, study = find_study(case, settings)
@@ -43,7 +43,8 @@ def run(
         )
     if settings is None:
         raise GridmaintError(
-            "there is no config.yaml here. Name a case, as in `gridmaint run ieee57`, or run `gridmaint init`."
+            "there is no config.yaml here. Name a case, as in `gridmaint run ieee57`, "
+            "or run `gridmaint init`."
         )
 
     # Cluster jobs read the config again, so it goes into a file that a later run will not change.

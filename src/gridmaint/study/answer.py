@@ -30,7 +30,8 @@ def describe_study(study: FinishedStudy) -> str:
             "proven best" if summary.proven_optimal else f"the best that `{study.settings.algorithm}` found"
         )
         lines.append(
-            f"  The plan is {proof} on {summary.samples:,} other draws ({counted(len(summary.rounds), 'round')})."
+            f"  The plan is {proof} on {summary.samples:,} other draws "
+            f"({counted(len(summary.rounds), 'round')})."
         )
     if summary.fallbacks:
         lines.append(f"  HiGHS took over in {counted(summary.fallbacks, 'stage')}.")
@@ -67,7 +68,10 @@ def describe_round(index: int, verdict: Verdict, target: Credibility) -> str:
         outcome = f"drawing up to {verdict.next_samples:,}"
     else:
         outcome = "converged" if verdict.converged else "not converged, and out of draws"
-    return f"round {index + 1}: {last.samples:,} draws, {counted(last.blackouts, 'blackout')}, {errors}; {outcome}"
+    return (
+        f"round {index + 1}: {last.samples:,} draws, {counted(last.blackouts, 'blackout')}, {errors}; "
+        f"{outcome}"
+    )
 
 
 def _figures(

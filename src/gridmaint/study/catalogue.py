@@ -71,7 +71,8 @@ class Catalogue:
         # A factor cannot raise a probability of 0, so that source of bias needs no check.
         if (certain := (before == 1) & (after < 1)).any():
             raise GridmaintError(
-                f"failure: `{name}` is 1 for branch {self.label(actions[certain][0])}, and maintenance lowers it. "
+                f"failure: `{name}` is 1 for branch {self.label(actions[certain][0])}, "
+                "and maintenance lowers it. "
                 "The sample would never show that branch surviving, so reweighting would be biased. "
                 f"Use a value below 1, such as 0.95, or set {factor} to 1."
             )

@@ -17,25 +17,36 @@ def cautions(
 ) -> Iterator[str]:
     last, holdout, resimulation = verdict.round, validation.holdout, validation.resimulation
     if not len(catalogue.candidates):
-        yield "There are no candidates to maintain. Set maintenance.candidates to lines, all, or a list of branch numbers."
+        yield (
+            "There are no candidates to maintain. Set maintenance.candidates to lines, all, "
+            "or a list of branch numbers."
+        )
     if last.blackouts == 0:
         size = f"of {settings.threshold_mw:g} MW or more " if settings.threshold_mw else ""
         yield (
-            f"No blackout {size}occurred in {last.samples:,} draws, so there is no risk to reduce that this sample "
+            f"No blackout {size}occurred in {last.samples:,} draws, "
+            "so there is no risk to reduce that this sample "
             "can see. Check threshold_mw, the ratings and the failure probabilities."
         )
     elif last.blackouts < FEWEST_BLACKOUTS:
-        yield f"The plan was chosen on only {counted(last.blackouts, 'blackout')}: too few to trust it or its error."
+        yield (
+            f"The plan was chosen on only {counted(last.blackouts, 'blackout')}: "
+            "too few to trust it or its error."
+        )
     if not verdict.converged:
         yield _not_converged(settings, verdict)
     if last.blackouts:
         yield from holdout_cautions(holdout)
     if last.plan and holdout.reduction.interval(settings.credibility.confidence)[0] <= 0:
-        yield "The hold-out cannot show that the plan helps at all. Set credibility.reduction_error to sample more."
+        yield (
+            "The hold-out cannot show that the plan helps at all. "
+            "Set credibility.reduction_error to sample more."
+        )
     if resimulation is not None and resimulation.agrees is False:
         yield (
             "Resimulating the maintained grid disagrees with the reweighted risk, by "
-            f"{resimulation.difference.text(settings.credibility.confidence)} MW. Lower credibility.error to look closer."
+            f"{resimulation.difference.text(settings.credibility.confidence)} MW. "
+            "Lower credibility.error to look closer."
         )
     if settings.algorithm == "exact" and not verdict.choice.proven_optimal:
         yield (
@@ -47,13 +58,17 @@ def cautions(
 
 def holdout_cautions(holdout: Holdout) -> Iterator[str]:
     if holdout.blackouts < FEWEST_BLACKOUTS:
-        yield f"The hold-out has only {counted(holdout.blackouts, 'blackout')}: too few to trust its intervals."
+        yield (
+            f"The hold-out has only {counted(holdout.blackouts, 'blackout')}: too few to trust its intervals."
+        )
     elif (
         0 < holdout.effective_samples < FEWEST_EFFECTIVE_SAMPLES or holdout.largest_share > LARGEST_SAFE_SHARE
     ):
         yield (
-            f"Heavy tails: one draw carries {holdout.largest_share:.0%} of the hold-out's remaining risk, and its "
-            f"effective sample size is {holdout.effective_samples:.0f}. The intervals may be too narrow; draw more."
+            f"Heavy tails: one draw carries {holdout.largest_share:.0%} of the hold-out's remaining "
+            "risk, and its "
+            f"effective sample size is {holdout.effective_samples:.0f}. "
+            "The intervals may be too narrow; draw more."
         )
 
 

@@ -34,5 +34,8 @@ def failure_curves(grid: Grid, failure: Failure, register: AssetRegister) -> tup
                 value = placeholders[name]
                 used.append(f"failure.{kind}.{name} = {value:.3g} ({counted(unset.sum(), 'branch')})")
             values[unset] = value
-    warning = f"These are placeholders, not your grid's figures: {listing(used)}. Set your own before relying on the result."
+    warning = (
+        f"These are placeholders, not your grid's figures: {listing(used)}. "
+        "Set your own before relying on the result."
+    )
     return curves, [warning] if used else []

@@ -94,7 +94,8 @@ def _from_grid(settings: Study) -> Inputs:
     on_ramp = grid.branches.number[(model.base_loading > curves.ramp_start) & (curves.at_limit > 0)]
     if len(on_ramp):
         warnings.append(
-            f"The intact grid is already on the overload ramp at {counted(len(on_ramp), 'branch')} ({listing(on_ramp)}), "
+            f"The intact grid is already on the overload ramp at {counted(len(on_ramp), 'branch')} "
+            f"({listing(on_ramp)}), "
             "so cascades start from overload alone. If that is not meant, raise ratings.margin or ramp_start."
         )
     actions = list_actions(grid.branches.number, register, settings.maintenance)
@@ -143,12 +144,16 @@ def _from_table(settings: Study) -> Inputs:
     wanted = settings.maintenance.candidates
     if isinstance(wanted, tuple) and (unknown := sorted(set(wanted) - set(table.component_number))):
         raise GridmaintError(
-            f"maintenance.candidates: {path} has no component {listing(unknown)}. Choose from {listing(number)}."
+            f"maintenance.candidates: {path} has no component {listing(unknown)}. "
+            f"Choose from {listing(number)}."
         )
     actions = list_actions(number, register, settings.maintenance)
     named = np.array(wanted) if isinstance(wanted, tuple) else number
     candidates, choices = list_choices(actions, named, register, settings.maintenance)
-    origin = "The cascades come from another simulator. Its odd draws chose the plan; its even draws are the hold-out."
+    origin = (
+        "The cascades come from another simulator. Its odd draws chose the plan; "
+        "its even draws are the hold-out."
+    )
     catalogue = Catalogue(
         number=number,
         name=table.component_name,

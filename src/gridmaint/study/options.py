@@ -54,7 +54,8 @@ def list_choices(
         unknown = np.unique(component[np.isnan(getattr(actions, field)[candidates])])
         if limit is not None and len(unknown):
             raise GridmaintError(
-                f"maintenance.{setting} is set, but there is no `{field}` for {counted(len(unknown), 'candidate')} "
+                f"maintenance.{setting} is set, but there is no `{field}` for "
+                f"{counted(len(unknown), 'candidate')} "
                 f"({listing(unknown)}). Give it in the asset table, or set maintenance.default_{field}."
             )
     return candidates, Choices(

@@ -53,7 +53,7 @@ class Samples:
     def matrices(
         self, stream: Stream, samples: int, actions: Sequence[int] | Ints, threshold_mw: float
     ) -> RiskMatrices:
-        """Matrices with a column for each of these actions, in rising order. A table always gives all its draws."""
+        """Matrices with a column for each action, in rising order. A table always gives all its draws."""
         if self.catalogue.grid is not None:
             return build_matrices(
                 self.paths(stream, samples), samples, self.catalogue.effects(actions), threshold_mw

@@ -1,4 +1,4 @@
-"""What a run shows: a line for each round, the answers, and on a terminal one line in place of the job logs."""
+"""What a run shows: its rounds, its answers and, on a terminal, one line in place of the job logs."""
 
 import logging
 import sys
