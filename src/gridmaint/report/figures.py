@@ -1,0 +1,142 @@
+"""What all figures share: the style, the palette, and how they are saved and embedded.
+
+    with style():
+        figure, axes = new_figure()
+        axes.plot(x, y, color=BLUE)
+        picture = save_figure(figure, folder / "figures", "name")
+
+Nothing here touches pyplot, so drawing a report leaves a notebook's own figures alone.
+"""
+
+import base64
+import io
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import matplotlib.style
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullLocator
+
+from gridmaint.files import atomic_path
+
+# Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
+BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
+PALETTE = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY)
+INK, GREY, PALE = "#1C2530", "#66707A", "#DFE3E8"
+BAND_ALPHA = 0.18
+
+FONT = "DejaVu Sans"  # ships with matplotlib, so figures look the same on every machine
+WIDTH_INCHES = 6.4
+FORMATS = ("svg", "png")
+
+_STYLE: dict[str, Any] = {
+    "font.family": FONT,
+    "font.size": 10.5,
+    "text.parse_math": False,  # a dollar sign in a user's name is a dollar sign
+    "text.color": INK,
+    "axes.prop_cycle": f"cycler(color={list(PALETTE)})",
+    "axes.edgecolor": GREY,
+    "axes.labelcolor": INK,
+    "axes.titlesize": "medium",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": PALE,
+    "grid.linewidth": 0.6,
+    "xtick.color": GREY,
+    "ytick.color": GREY,
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
+    "lines.linewidth": 1.8,
+    "lines.markersize": 5.5,
+    "legend.frameon": False,
+    "savefig.dpi": 160,
+    "svg.hashsalt": "gridmaint",  # equal results give equal files
+}
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A saved figure, for the `figure` macro of the templates."""
+
+    name: str  # of its files, less the suffix
+    uri: str  # the whole SVG, so that a page needs no other file
+
+
+@contextmanager
+def style() -> Iterator[None]:
+    """Figures must be both drawn and saved inside this block. It overrides a user's matplotlibrc."""
+    with matplotlib.style.context(["default", _STYLE]):
+        yield
+
+
+def new_figure(height_inches: float = 3.6) -> tuple[Figure, Axes]:
+    """One set of axes. For several panels, start from `blank_figure`."""
+    figure = blank_figure(height_inches)
+    return figure, figure.add_subplot()
+
+
+def blank_figure(height_inches: float = 3.6) -> Figure:
+    return Figure(figsize=(WIDTH_INCHES, height_inches), layout="constrained")
+
+
+def log_scale(axes: Axes, which: str) -> None:
+    """Make "x", "y" or "xy" logarithmic, with plain labels: the usual ones need mathtext, which is off."""
+    for name in which:
+        axes.set(**{f"{name}scale": "log"})
+        axis = axes.xaxis if name == "x" else axes.yaxis
+        axis.set_major_locator(_RoundLogLocator())
+        axis.set_major_formatter(lambda value, _: tick_text(value))
+        axis.set_minor_locator(NullLocator())
+
+
+class _RoundLogLocator(LogLocator):
+    """Powers of ten, with 2 and 5 between them where the axis is short."""
+
+    def tick_values(self, vmin: float, vmax: float) -> Any:
+        span = max(vmin, vmax) / min(vmin, vmax)
+        return LogLocator(subs=(1, 2, 5) if span < 150 else (1,), numticks=9).tick_values(vmin, vmax)
+
+
+def tick_text(value: float) -> str:
+    """`0.01`, `20,000`, and `10⁻⁵` where the zeros would be hard to count."""
+    if value == 0 or 1e-3 <= abs(value) < 1e6:
+        return f"{value:,.6g}"
+    mantissa, exponent = (float(part) for part in f"{value:.2e}".split("e"))
+    power = "10" + f"{exponent:.0f}".translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+    return power if mantissa == 1 else f"{mantissa:g}×{power}"
+
+
+def drawable(text: str, most: int = 24) -> str:
+    """A user's text, cut to fit a figure, with `?` for what the font cannot draw."""
+    glyphs = font_manager.get_font(font_manager.findfont(FONT))
+    text = " ".join(text.split())
+    text = text if len(text) <= most else text[: most - 1] + "…"
+    return "".join(each if each.isprintable() and glyphs.get_char_index(ord(each)) else "?" for each in text)
+
+
+def save_figure(figure: Figure, folder: Path, name: str) -> Picture:
+    """Write `name.svg` and `name.png` in `folder`."""
+    content = {}
+    for suffix in FORMATS:
+        buffer = io.BytesIO()
+        figure.savefig(buffer, format=suffix, metadata={"Date": None} if suffix == "svg" else None)
+        figure.set_layout_engine("none")  # the layout is settled, and costs as much as the drawing
+        content[suffix] = buffer.getvalue()
+        with atomic_path(folder / f"{name}.{suffix}") as scratch:
+            scratch.write_bytes(content[suffix])
+    return Picture(name, "data:image/svg+xml;base64," + base64.b64encode(content["svg"]).decode())
+
+
+def remove_figures(folder: Path, names: Iterable[str]) -> None:
+    """Delete the files that `save_figure` would write under these names."""
+    for name in names:
+        for suffix in FORMATS:
+            (folder / f"{name}.{suffix}").unlink(missing_ok=True)

@@ -1,0 +1,30 @@
+"""Numbers as a page shows them: with real minus signs, and never split over two lines."""
+
+from gridmaint.risk.estimate import Estimate
+
+NO_BREAK_SPACE = "\u00a0"
+
+
+def estimate(value: Estimate, confidence: float) -> str:
+    """`2.72 ± 0.25`."""
+    return _typeset(value.text(confidence))
+
+
+def estimate_percent(fraction: Estimate, confidence: float) -> str:
+    """`15 ± 4%`."""
+    return estimate(fraction.scaled(100), confidence) + "%"
+
+
+def percent(fraction: float, decimals: int | None = None) -> str:
+    """`9.5%` with one decimal. With None, a setting such as `97.5%` keeps the digits that it has."""
+    return _typeset(f"{100 * fraction:.6g}%" if decimals is None else f"{fraction:z,.{decimals}%}")
+
+
+def number(value: float, digits: int = 4) -> str:
+    """`79,613`, `23,849` or `0.0025`: so many significant digits, but all of those before the point."""
+    is_whole = abs(value) >= 10 ** (digits - 1)
+    return _typeset(f"{value:,.0f}" if is_whole else f"{value:z,.{digits}g}")
+
+
+def _typeset(text: str) -> str:
+    return text.replace("-", "−").replace(" ", NO_BREAK_SPACE)
