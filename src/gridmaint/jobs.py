@@ -5,6 +5,7 @@ Each job imports only the step that it needs, because starting up is most of a s
 
 import importlib
 import os
+import resource
 import sys
 import time
 from collections.abc import Callable
@@ -47,7 +48,10 @@ def main(job: str, *arguments: str) -> int:
         return 1
     except KeyboardInterrupt:
         return 130
-    _log(f"{job} took {time.perf_counter() - started:.2f} s")
+    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+        2**20 if sys.platform == "darwin" else 2**10
+    )
+    _log(f"{job} took {time.perf_counter() - started:.2f} s and at most {peak_mb:.0f} MB")
     return 0
 
 

@@ -19,7 +19,7 @@ def solve_with_highs(grid: Grid, limit_mw: Floats, outages: Ints) -> tuple[float
     buses, shift_rad = len(grid.buses), grid.branches.shift_rad[closed]
     # Shifters go to neutral only where their loop flow leaves no feasible point.
     for shift in (shift_rad, np.zeros_like(shift_rad)):
-        answer = _solve(_program(grid, limit_mw, closed, shift))
+        answer = _solve(build_program(grid, limit_mw, closed, shift))
         if answer is not None:
             flow_mw = np.zeros(len(grid.branches))
             flow_mw[closed] = answer[4 * buses :]
@@ -31,7 +31,7 @@ def solve_with_highs(grid: Grid, limit_mw: Floats, outages: Ints) -> tuple[float
     )
 
 
-def _program(grid: Grid, limit_mw: Floats, closed: Ints, shift_rad: Floats) -> highspy.HighsLp:
+def build_program(grid: Grid, limit_mw: Floats, closed: Ints, shift_rad: Floats) -> highspy.HighsLp:
     """Columns: up, down, shed and angle per bus, then flows. Rows: bus balances, then Ohm's law."""
     buses, incidence = grid.buses, incidence_matrix(grid)[closed]
     susceptance_mw, identity = grid.branches.susceptance_mw[closed], sparse.eye_array(len(buses))

@@ -90,6 +90,7 @@ def _from_grid(settings: Study) -> Inputs:
     grid, register, ratings = read_rated_grid(settings)
     curves, warnings = failure_curves(grid, settings.failure, register)
     model = CascadeModel(grid, ratings.limit_mw, curves)
+    warnings += [note for note in grid.notes if "no part of the risk" in note]
 
     on_ramp = grid.branches.number[(model.base_loading > curves.ramp_start) & (curves.at_limit > 0)]
     if len(on_ramp):
