@@ -45,6 +45,7 @@ StateSaveLocation={folder}/state
 SlurmdSpoolDir={folder}/spool
 SlurmctldPidFile={folder}/slurmctld.pid
 SlurmdPidFile={folder}/slurmd.pid
+MinJobAge=86400
 MailProg=/bin/true
 MpiDefault=none
 ProctrackType=proctrack/linuxproc
