@@ -1,0 +1,33 @@
+"""Every figure in docs/performance.md. Run it from the repository's root, on an idle machine:
+
+scripts/run python -m scripts.benchmarks [PART ...]
+"""
+
+import argparse
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as in a job; this must come before NumPy loads
+
+from scripts.benchmarks import sampler, search, studies
+
+
+def main() -> None:
+    parts = {
+        "sampler": sampler.main,
+        "search": search.main,
+        "shipped": studies.shipped,
+        "large": studies.large_grids,
+        "scaling": studies.scaling,
+        "scheduler": studies.scheduler,
+    }
+    parser = argparse.ArgumentParser(description="Measure gridmaint's speed and memory.")
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)}; default: all")
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(parts):
+        parser.error(f"there is no part {unknown.pop()}; choose from {', '.join(parts)}")
+    for name in options.parts or parts:
+        print(f"\n== {name}", flush=True)
+        parts[name]()
+
+
+main()
