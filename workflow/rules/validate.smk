@@ -6,9 +6,11 @@ rule validate:
         WORK / "validation.json",
     log:
         LOGS / "validate-{key}.log",
-    localrule: True
     params:
         request=pipeline.request,
+    resources:
+        mem_mb=pipeline.analysis_memory_mb,
+        runtime=pipeline.analysis_minutes,
     message:
         "{wildcards.study}: testing the plan on fresh draws"
     shell:

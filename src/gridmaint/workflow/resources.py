@@ -2,7 +2,7 @@
 
 import math
 
-START_UP_MB = 700
+START_UP_MB = 1200  # Slurm also counts the two Snakemake processes that wrap each job
 MB_PER_BRANCH = 0.08  # the rows of a deep cascade's dispatch
 MB_PER_MILLION_DRAWS = 150  # matrices, where one draw in ten is a blackout
 START_UP_MINUTES = 10  # with room to compile the kernels on a new kind of node
