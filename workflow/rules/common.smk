@@ -1,12 +1,10 @@
 """What the rules share. The logic behind it is in gridmaint.workflow."""
 
 import re
-import shlex
-import sys
 
 from gridmaint.workflow.console import Console
 from gridmaint.workflow.layers import config_files, load_config
-from gridmaint.workflow.pipeline import Pipeline, plain_errors
+from gridmaint.workflow.pipeline import Pipeline, job_runner, plain_errors
 
 with plain_errors():
     pipeline = Pipeline(
@@ -15,7 +13,6 @@ with plain_errors():
     )
 console = Console(pipeline)
 
-JOB = f"{shlex.quote(sys.executable)} -P -m gridmaint.jobs"
 STUDY = pipeline.results / "{study}"
 WORK = STUDY / "work" / "{key}"
 LOGS = STUDY / "logs"

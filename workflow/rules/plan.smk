@@ -7,6 +7,7 @@ rule build_matrices:
     log:
         LOGS / "build_matrices-{key}-{stream}-{samples}.log",
     params:
+        job=job_runner,
         request=pipeline.request,
     resources:
         mem_mb=pipeline.analysis_memory_mb,
@@ -14,7 +15,7 @@ rule build_matrices:
     message:
         "{wildcards.study}: building matrices from {wildcards.samples} draws ({wildcards.stream})"
     shell:
-        "{JOB} build_matrices {params.request:q} {wildcards.stream} {wildcards.samples} > {log:q}"
+        "{params.job} build_matrices {params.request:q} {wildcards.stream} {wildcards.samples} > {log:q}"
 
 
 rule choose_plan:
@@ -26,6 +27,7 @@ rule choose_plan:
     log:
         LOGS / "choose_plan-{key}-{samples}.log",
     params:
+        job=job_runner,
         request=pipeline.request,
     resources:
         mem_mb=pipeline.analysis_memory_mb,
@@ -33,7 +35,7 @@ rule choose_plan:
     message:
         "{wildcards.study}: choosing a plan on {wildcards.samples} draws"
     shell:
-        "{JOB} choose_plan {params.request:q} {wildcards.samples} > {log:q}"
+        "{params.job} choose_plan {params.request:q} {wildcards.samples} > {log:q}"
 
 
 checkpoint credibility:
@@ -46,8 +48,9 @@ checkpoint credibility:
         LOGS / "credibility-{key}-{round}.log",
     localrule: True
     params:
+        job=job_runner,
         request=pipeline.request,
     message:
         "{wildcards.study}: judging the estimate"
     shell:
-        "{JOB} credibility {params.request:q} {wildcards.round} > {log:q}"
+        "{params.job} credibility {params.request:q} {wildcards.round} > {log:q}"

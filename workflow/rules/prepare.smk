@@ -5,6 +5,7 @@ rule prepare_case:
     log:
         LOGS / "prepare_case-{key}.log",
     params:
+        job=job_runner,
         request=pipeline.request,
     resources:
         mem_mb=pipeline.sampling_memory_mb,
@@ -12,7 +13,7 @@ rule prepare_case:
     message:
         "{wildcards.study}: preparing the case"
     shell:
-        "{JOB} prepare_case {params.request:q} > {log:q}"
+        "{params.job} prepare_case {params.request:q} > {log:q}"
 
 
 rule list_candidates:
@@ -23,8 +24,9 @@ rule list_candidates:
         LOGS / "list_candidates-{key}.log",
     localrule: True
     params:
+        job=job_runner,
         request=pipeline.request,
     message:
         "{wildcards.study}: listing the candidates"
     shell:
-        "{JOB} list_candidates {params.request:q} > {log:q}"
+        "{params.job} list_candidates {params.request:q} > {log:q}"

@@ -1,8 +1,23 @@
+rule notice_change:
+    """Snakemake ignores the dates of a job's inputs while it waits on a checkpoint, but not a job before it."""
+    input:
+        pipeline.summary_marker,
+    output:
+        touch(STUDY / "work" / "requested"),
+    log:
+        LOGS / "notice_change.log",
+    localrule: True
+    message:
+        "{wildcards.study}: there are no results yet for these settings and inputs"
+    shell:
+        "date > {log:q}"
+
+
 rule summarise:
     """Write the results. With `update`, the earlier ones stay in place until the new ones are whole."""
     input:
         after_rounds(pipeline.summary_inputs),
-        pipeline.summary_marker,
+        STUDY / "work" / "requested",
     output:
         update(STUDY / "summary.json"),
         update(STUDY / "plan.csv"),
@@ -10,11 +25,12 @@ rule summarise:
         LOGS / "summarise.log",
     localrule: True
     params:
+        job=job_runner,
         request=pipeline.request,
     message:
         "{wildcards.study}: writing the summary"
     shell:
-        "{JOB} summarise {params.request:q} > {log:q}"
+        "{params.job} summarise {params.request:q} > {log:q}"
 
 
 rule report:
@@ -27,6 +43,7 @@ rule report:
     log:
         LOGS / "report.log",
     params:
+        job=job_runner,
         folder=subpath(output[0], parent=True),
     resources:
         mem_mb=pipeline.analysis_memory_mb,
@@ -34,4 +51,4 @@ rule report:
     message:
         "{wildcards.study}: drawing the report"
     shell:
-        "{JOB} report {params.folder:q} > {log:q}"
+        "{params.job} report {params.folder:q} > {log:q}"

@@ -7,6 +7,7 @@ rule sample_chunk:
     log:
         LOGS / "sample_chunk-{stream}-{key}-{start}-{stop}.log",
     params:
+        job=job_runner,
         request=pipeline.request,
     resources:
         mem_mb=pipeline.sampling_memory_mb,
@@ -14,4 +15,4 @@ rule sample_chunk:
     message:
         "{wildcards.study}: sampling {output}"
     shell:
-        "{JOB} sample_chunk {params.request:q} {wildcards.stream} {wildcards.start} {wildcards.stop} > {log:q}"
+        "{params.job} sample_chunk {params.request:q} {wildcards.stream} {wildcards.start} {wildcards.stop} > {log:q}"

@@ -7,6 +7,7 @@ rule validate:
     log:
         LOGS / "validate-{key}.log",
     params:
+        job=job_runner,
         request=pipeline.request,
     resources:
         mem_mb=pipeline.analysis_memory_mb,
@@ -14,7 +15,7 @@ rule validate:
     message:
         "{wildcards.study}: testing the plan on fresh draws"
     shell:
-        "{JOB} validate {params.request:q} > {log:q}"
+        "{params.job} validate {params.request:q} > {log:q}"
 
 
 rule firmness:
@@ -26,6 +27,7 @@ rule firmness:
     log:
         LOGS / "firmness-{key}.log",
     params:
+        job=job_runner,
         request=pipeline.request,
     resources:
         mem_mb=pipeline.analysis_memory_mb,
@@ -33,4 +35,4 @@ rule firmness:
     message:
         "{wildcards.study}: finding how firm the choice is"
     shell:
-        "{JOB} firmness {params.request:q} > {log:q}"
+        "{params.job} firmness {params.request:q} > {log:q}"

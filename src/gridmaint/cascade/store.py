@@ -35,7 +35,8 @@ class Chunk:
 
     @property
     def identity(self) -> dict[str, Any]:
-        return {"key": self.key, "start": self.start, "stop": self.stop}
+        # A study's streams share a key, so the folder is part of what a chunk is.
+        return {"key": self.key, "stream": self.path.parent.name, "start": self.start, "stop": self.stop}
 
 
 def write_chunk(chunk: Chunk, batches: Iterable[Paths]) -> None:

@@ -1,5 +1,6 @@
 """The studies of one Snakemake run, and the files that each of their jobs needs."""
 
+import shlex
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -28,6 +29,11 @@ def plain_errors() -> Iterator[None]:
     except GridmaintError as error:
         print(f"gridmaint: {error}", file=sys.stderr)
         sys.exit(1)
+
+
+def job_runner(wildcards: Wildcards, input: Any) -> str:
+    """The start of a job's command. Taking `input` keeps Snakemake from rerunning when Python moves."""
+    return f"{shlex.quote(sys.executable)} -P -m gridmaint.jobs"
 
 
 class Pipeline:
