@@ -23,6 +23,7 @@ rule all:
 
 
 onstart:
+    check_executor()
     console.start(workflow)
 
 

@@ -2,6 +2,7 @@
 
 import re
 
+from gridmaint.workflow.cluster import check_can_submit
 from gridmaint.workflow.console import Console
 from gridmaint.workflow.layers import config_files, load_config
 from gridmaint.workflow.pipeline import Pipeline, job_runner, plain_errors
@@ -31,3 +32,8 @@ wildcard_constraints:
 def after_rounds(inputs):
     """An input function that waits for the credibility checkpoint."""
     return lambda wildcards: inputs(wildcards, checkpoints.credibility.get)
+
+
+def check_executor():
+    with plain_errors():
+        check_can_submit(workflow.executor_plugin.name)
