@@ -8,10 +8,7 @@ from gridmaint.workflow.layers import config_files, load_config
 from gridmaint.workflow.pipeline import Pipeline, job_runner, plain_errors
 
 with plain_errors():
-    pipeline = Pipeline(
-        load_config(config_files(workflow), workflow.config_settings.config),
-        workflow.is_main_process,
-    )
+    pipeline = Pipeline(load_config(config_files(workflow), workflow.config_settings.config), workflow)
 console = Console(pipeline)
 
 STUDY = pipeline.results / "{study}"

@@ -1,23 +1,8 @@
-rule notice_change:
-    """Snakemake ignores the dates of a job's inputs while it waits on a checkpoint, but not a job before it."""
-    input:
-        pipeline.summary_marker,
-    output:
-        touch(STUDY / "work" / "requested"),
-    log:
-        LOGS / "notice_change.log",
-    localrule: True
-    message:
-        "{wildcards.study}: there are no results yet for these settings and inputs"
-    shell:
-        "date > {log:q}"
-
-
 rule summarise:
     """Write the results. With `update`, the earlier ones stay in place until the new ones are whole."""
     input:
+        pipeline.redo_stale_summary,
         after_rounds(pipeline.summary_inputs),
-        STUDY / "work" / "requested",
     output:
         update(STUDY / "summary.json"),
         update(STUDY / "plan.csv"),
@@ -37,7 +22,7 @@ rule report:
     """Draw the figures and the page."""
     input:
         STUDY / "summary.json",
-        pipeline.report_marker,
+        pipeline.redo_stale_report,
     output:
         update(STUDY / "report.html"),
     log:

@@ -50,6 +50,8 @@ class Console:
         if self._is_brief:
             sys.stderr.write(_ERASE_LINE)
         self._show_new_rounds()
+        for result in self._pipeline.freshness.left_stale():
+            print(f"Warning: {result} is still from earlier settings or inputs.", file=sys.stderr)
         for layout in self._pipeline.layouts.values():
             if summary_is_fresh(layout):
                 print(f"\n{describe_study(open_study(layout.folder))}", flush=True)

@@ -1,15 +1,18 @@
 """Making Snakemake redo a result whose name does not change with its settings.
 
-Snakemake notices changed inputs only through records in its own folder, which users delete, and
-which another working directory does not share. So such a result also depends on a marker, which is
-dated now if the result's own content says that it is out of date, and long ago if not.
+Snakemake's own triggers cannot be relied on for this. They need records in its folder, which users
+delete, and it skips them for a job that waits on a checkpoint: with every chunk already on disk, it
+would stop after the first round and report success. So a result's own content decides. One that is
+out of date is forced, as by --forcerun, and checked again when the run ends.
 """
 
 import os
 import time
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
-from gridmaint.errors import GridmaintError
+from gridmaint.errors import GridmaintError, plain_errors
 from gridmaint.files import write_text
 from gridmaint.study.layout import Layout, short_hash
 from gridmaint.study.records import Summary
@@ -33,6 +36,24 @@ def set_marker(result: Path, is_fresh: bool) -> None:
     # A result written by another machine can be dated ahead of this one's clock.
     date = 0 if is_fresh else max(time.time(), result.stat().st_mtime + 0.01 if result.exists() else 0)
     os.utime(marker, (date, date))
+
+
+class Freshness:
+    def __init__(self, workflow: Any) -> None:
+        self._workflow = workflow
+        self._forced: dict[Path, Callable[[], bool]] = {}
+
+    def redo_unless(self, result: Path, is_fresh: Callable[[], bool]) -> list[Path]:
+        """For use as an input function, which runs only if the result is wanted. It adds no input."""
+        with plain_errors():
+            if self._workflow.is_main_process and result.exists() and not is_fresh():
+                self._workflow.dag.forcefiles.add(str(result))
+                self._forced[result] = is_fresh
+        return []
+
+    def left_stale(self) -> list[Path]:
+        """The results that were out of date and still are, as after --until."""
+        return [result for result, is_fresh in self._forced.items() if not is_fresh()]
 
 
 def summary_is_fresh(layout: Layout) -> bool:

@@ -2,33 +2,22 @@
 
 import shlex
 import sys
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from gridmaint.errors import GridmaintError
+from gridmaint.errors import GridmaintError, plain_errors
 from gridmaint.report.stamp import report_stamp, stamp_path
 from gridmaint.settings import Config
 from gridmaint.study.inputs import blaming, read_inputs
 from gridmaint.study.layout import Layout
 from gridmaint.study.records import Verdict, last_round, read_verdicts, round_samples
 from gridmaint.workflow import resources
-from gridmaint.workflow.freshness import create_marker, has_stamp, marker_path, set_marker, summary_is_fresh
+from gridmaint.workflow.freshness import Freshness, has_stamp, marker_path, set_marker, summary_is_fresh
 
 Wildcards = Any
 AwaitRound = Callable[..., Any]
 """The credibility checkpoint's `get`. It defers the asking job until that round has been judged."""
-
-
-@contextmanager
-def plain_errors() -> Iterator[None]:
-    """End the run with the message alone, where Snakemake would wrap it in a traceback."""
-    try:
-        yield
-    except GridmaintError as error:
-        print(f"gridmaint: {error}", file=sys.stderr)
-        sys.exit(1)
 
 
 def job_runner(wildcards: Wildcards, input: Any) -> str:
@@ -37,8 +26,9 @@ def job_runner(wildcards: Wildcards, input: Any) -> str:
 
 
 class Pipeline:
-    def __init__(self, config: Config, is_main_process: bool) -> None:
-        self.config, self.is_main_process = config, is_main_process
+    def __init__(self, config: Config, workflow: Any) -> None:
+        self.config, self.freshness = config, Freshness(workflow)
+        self.is_main_process = workflow.is_main_process
         self.results = Path(config.results_dir).expanduser()
         self.run = tuple(config.studies) if config.run is None else config.run
         self.layouts: dict[str, Layout] = {}
@@ -49,10 +39,7 @@ class Pipeline:
             )
         if self.results.is_file():
             raise GridmaintError(f"results_dir: {self.results} is a file. Name a folder.")
-        if is_main_process:
-            # Snakemake lists a folder only once, so every marker must be there before it looks.
-            for result in self._results_of(config.studies):
-                create_marker(result)
+        if workflow.is_main_process:
             # Read them all now, so that a fault in the last does not surface after the first has sampled.
             for name in self.run:
                 summary_is_fresh(self.layout(name))
@@ -68,7 +55,11 @@ class Pipeline:
         return self.layouts[name]
 
     def targets(self) -> list[Path]:
-        return [*self._results_of(self.run), *(self.results / name / "plan.csv" for name in self.run)]
+        return [
+            self.results / name / file
+            for name in self.run
+            for file in ("summary.json", "plan.csv", "report.html")
+        ]
 
     def request(self, wildcards: Wildcards, input: Any) -> str:
         """A job's settings. Taking `input` keeps Snakemake from tracking them: the file names do that."""
@@ -127,14 +118,14 @@ class Pipeline:
             *resimulation,
         ]
 
-    def summary_marker(self, wildcards: Wildcards) -> Path:
+    def redo_stale_summary(self, wildcards: Wildcards) -> list[Path]:
         layout = self.layout(wildcards.study)
-        return self.marker(layout.summary, lambda: summary_is_fresh(layout))
+        return self.freshness.redo_unless(layout.summary, lambda: summary_is_fresh(layout))
 
-    def report_marker(self, wildcards: Wildcards) -> Path:
+    def redo_stale_report(self, wildcards: Wildcards) -> list[Path]:
         layout = self.layout(wildcards.study)
         stamp = stamp_path(layout.folder)
-        return self.marker(
+        return self.freshness.redo_unless(
             layout.folder / "report.html", lambda: has_stamp(stamp, report_stamp(layout.study_key))
         )
 
@@ -158,9 +149,6 @@ class Pipeline:
 
     def analysis_minutes(self, wildcards: Wildcards, attempt: int) -> int:
         return resources.analysis_minutes(self._branch_count(wildcards), self._draws_held(wildcards), attempt)
-
-    def _results_of(self, names: Iterable[str]) -> list[Path]:
-        return [self.results / name / file for name in names for file in ("summary.json", "report.html")]
 
     def _all_rounds(self, name: str, await_round: AwaitRound) -> list[Path]:
         """Walk the rounds until one says stop. This loop is Procedure I."""

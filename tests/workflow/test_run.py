@@ -1,0 +1,89 @@
+import os
+import pty
+import re
+import subprocess
+from contextlib import suppress
+
+import pandas as pd
+import pytest
+
+from gridmaint import open_study
+from tests.studies import assert_same_figures, figures
+from tests.workflow.project import SUMMARY
+
+
+def test_a_run_ends_by_printing_the_answer(first_run):
+    project, printed = first_run
+    summary = open_study(project.results).summary
+    assert summary.plan == [4, 5]
+    assert len(summary.rounds) > 1
+    assert "4 (T1, buses 1-4, circuit 1)" in printed
+    assert f"Reduction    {summary.holdout.reduction.scaled(100)} %" in printed
+    assert f"Risk after   {summary.holdout.risk_after} MW" in printed
+    assert "Report: my results/mine/report.html" in printed
+    assert list(pd.read_csv(project.results / "plan.csv").branch) == [4, 5]
+    assert all(log.read_text() for log in (project.results / "logs").iterdir())
+
+
+def test_the_rules_and_the_python_api_give_equal_results(first_run):
+    first_run[0].assert_as_if_fresh()
+
+
+def test_cores_and_chunk_size_change_nothing(first_run, empty):
+    empty.configure(sampling={"chunk_size": 3001})
+    empty.snakemake(SUMMARY, cores=32)
+    assert len(list((empty.results / "cascades").iterdir())) > 1
+    assert_same_figures(figures(empty.results), figures(first_run[0].results))
+
+
+def test_a_large_study_has_a_job_for_each_of_32_cores(empty):
+    empty.configure(credibility={"initial_samples": 20_000_000, "max_samples": 20_000_000})
+    planned = empty.snakemake("--dry-run", cores=32)
+    assert int(re.search(r"^sample_chunk +(\d+)", planned, re.MULTILINE)[1]) >= 32
+    assert not (empty.folder / "my results").exists()
+
+
+def test_a_terminal_shows_rounds_and_no_job_logs(finished):
+    finished.configure(threshold_mw=10)
+    ours, theirs = pty.openpty()
+    shown = b""
+    with subprocess.Popen(
+        finished.command(SUMMARY), cwd=finished.folder, stdout=theirs, stderr=theirs
+    ) as run:
+        os.close(theirs)
+        with suppress(OSError):  # how Linux says that the other end has closed
+            while more := os.read(ours, 4096):
+                shown += more
+    os.close(ours)
+    assert run.returncode == 0
+    assert re.search(rb"mine round 1: 3,000 draws, \d+ blackouts, error [\d.]+% \(target 20%\)", shown)
+    assert b"Reason:" not in shown
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"treshold_mw": 5}, "threshold_mw"),
+        ({"case": "lost.m"}, "studies.mine: case: lost.m"),
+    ],
+)
+def test_a_bad_setting_stops_the_run_before_any_job(empty, changes, message):
+    empty.configure(**changes)
+    (line,) = [line for line in empty.snakemake(succeeds=False).splitlines() if line.startswith("gridmaint:")]
+    assert message in line
+    assert not (empty.folder / "my results").exists()
+
+
+def test_a_configfile_adds_its_studies_to_the_shipped_ones_and_runs_only_those(empty):
+    (empty.folder / "config.yaml").rename(empty.folder / "mine.yaml")
+    planned = empty.snakemake("--dry-run", "--configfile", "mine.yaml")
+    assert "mine: preparing the case" in planned
+    assert "ieee57: " not in planned
+    planned = empty.snakemake("my results/ieee57/summary.json", "--dry-run", "--configfile", "mine.yaml")
+    assert "ieee57: preparing the case" in planned
+
+
+def test_the_linter_asks_only_for_an_environment_per_rule(empty):
+    """Jobs must run on the code that the Snakefile hashed, so they share its environment."""
+    lints = re.findall(r"^ +\* (.*):$", empty.snakemake("--lint", succeeds=False), re.MULTILINE)
+    assert set(lints) == {"Specify a conda environment or container for each rule."}
