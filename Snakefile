@@ -14,12 +14,14 @@ include: "workflow/rules/sample.smk"
 include: "workflow/rules/plan.smk"
 include: "workflow/rules/validate.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/reproduce.smk"
 
 
 rule all:
     default_target: True
     input:
         pipeline.targets(),
+        reproduction.targets(),
 
 
 onstart:

@@ -30,6 +30,9 @@ JOBS: dict[str, tuple[str, tuple[Callable[[str], Any], ...]]] = {
     "firmness": ("study.validating:assess_firmness", (_LAYOUT,)),
     "summarise": ("study.publishing:publish", (_LAYOUT,)),
     "report": ("report.stamp:draw_report", (Path,)),
+    "reproduce_ieee57": ("reproduction.experiments.ieee57:run_experiments", (_LAYOUT, Path)),
+    "reproduce_ieee300": ("reproduction.experiments.ieee300:run_experiments", (_LAYOUT, Path)),
+    "reproduction_report": ("reproduction.page:publish", (Path, Path, Path)),
 }
 
 

@@ -6,10 +6,12 @@ from gridmaint.workflow.cluster import check_can_submit
 from gridmaint.workflow.console import Console
 from gridmaint.workflow.layers import config_files, load_config
 from gridmaint.workflow.pipeline import Pipeline, job_runner, plain_errors
+from gridmaint.workflow.reproduction import Reproduction
 
 with plain_errors():
     pipeline = Pipeline(load_config(config_files(workflow), workflow.config_settings.config), workflow)
-console = Console(pipeline)
+reproduction = Reproduction(pipeline)
+console = Console(pipeline, reproduction)
 
 STUDY = pipeline.results / "{study}"
 WORK = STUDY / "work" / "{key}"

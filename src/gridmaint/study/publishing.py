@@ -164,7 +164,12 @@ def _prune(layout: Layout, summary: Summary) -> None:
         current = layout.chunks(stream, max(found.values(), default=0), listed[0].key) if listed else []
         for path in found.keys() - current:
             path.unlink()
-    for pattern in (f"*/.*{PARTIAL_SUFFIX}", "model/case-*.npz", "model/catalogue-*.npz"):
+    for path in list(layout.folder.glob(f"*/.*{PARTIAL_SUFFIX}")):
+        # The paper's experiments may be drawing a further chunk of this sample right now.
+        further = re.match(rf"\.({layout.sample_key}-\d+-\d+\.parquet)", path.name)
+        if not further or path.with_name(further[1]).exists():
+            path.unlink(missing_ok=True)
+    for pattern in ("model/case-*.npz", "model/catalogue-*.npz"):
         for path in set(layout.folder.glob(pattern)) - {layout.model, layout.catalogue}:
             path.unlink()
     for path in layout.work.parent.iterdir():

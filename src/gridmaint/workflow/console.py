@@ -11,6 +11,7 @@ from gridmaint.study.finished import open_study
 from gridmaint.study.records import read_verdicts
 from gridmaint.workflow.freshness import summary_is_fresh
 from gridmaint.workflow.pipeline import Pipeline
+from gridmaint.workflow.reproduction import Reproduction
 
 _ERASE_LINE = "\r\033[K"
 
@@ -18,8 +19,8 @@ _ERASE_LINE = "\r\033[K"
 class Console:
     """A filter on Snakemake's console handler, which also uses its messages as a clock."""
 
-    def __init__(self, pipeline: Pipeline) -> None:
-        self._pipeline = pipeline
+    def __init__(self, pipeline: Pipeline, reproduction: Reproduction) -> None:
+        self._pipeline, self._reproduction = pipeline, reproduction
         self._rounds_shown: dict[str, int] = {}
         self._is_brief = False
 
@@ -55,6 +56,8 @@ class Console:
         for layout in self._pipeline.layouts.values():
             if summary_is_fresh(layout):
                 print(f"\n{describe_study(open_study(layout.folder))}", flush=True)
+        if line := self._reproduction.closing_line():
+            print(f"\n{line}", flush=True)
 
     def _show_new_rounds(self) -> None:
         for name, layout in list(self._pipeline.layouts.items()):

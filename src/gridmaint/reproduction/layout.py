@@ -1,0 +1,54 @@
+"""Where the reproduction's files go, and what tells a fresh one from a stale one."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from gridmaint.files import source_hash
+from gridmaint.study.layout import Layout, short_hash
+
+TABLES = ("claims", "reweighting", "bound_width", "singles", "sets_of_four", "algorithms", "rounds", "times")
+FIGURES = ("reweighting", "bound_width", "singles", "sets_of_four", "rounds", "times")
+
+
+@dataclass(frozen=True)
+class Folder:
+    path: Path
+
+    @property
+    def page(self) -> Path:
+        return self.path / "report.html"
+
+    @property
+    def figures(self) -> Path:
+        return self.path / "figures"
+
+    @property
+    def work(self) -> Path:
+        return self.path / "work"
+
+    @property
+    def logs(self) -> Path:
+        return self.path / "logs"
+
+    @property
+    def stamp(self) -> Path:
+        return self.work / "report.stamp"
+
+    def table(self, name: str) -> Path:
+        return self.path / f"{name}.csv"
+
+    def results(self) -> list[Path]:
+        return [self.page, *map(self.table, TABLES)]
+
+    def has_figures(self) -> bool:
+        names = (f"{name}.{suffix}" for name in FIGURES for suffix in ("svg", "png"))
+        return all((self.figures / name).is_file() for name in names)
+
+    def record(self, study: Layout) -> Path:
+        """What a study's experiments measured, named after a hash of all that it depends on."""
+        key = short_hash([study.study_key, source_hash("reproduction/experiments")])
+        return self.work / f"{study.folder.name}-{key}.json"
+
+
+def report_stamp(*records: Path) -> str:
+    return " ".join([*(record.stem for record in records), source_hash("report", "reproduction")])

@@ -1,0 +1,98 @@
+"""The last step: write the tables, the figures and report.html, then clear away older records."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import zip_longest
+from pathlib import Path
+
+from gridmaint.files import PARTIAL_SUFFIX, write_text
+from gridmaint.report.page import environment
+from gridmaint.reproduction import published, wording
+from gridmaint.reproduction.claims import judge_ieee57, judge_ieee300
+from gridmaint.reproduction.experiments import design
+from gridmaint.reproduction.experiments.records import Ieee57, Ieee300
+from gridmaint.reproduction.figures import draw_figures
+from gridmaint.reproduction.layout import Folder, report_stamp
+from gridmaint.reproduction.tables import write_tables
+from gridmaint.reproduction.verdicts import CLEAR_STDERRS, Verdict
+from gridmaint.risk.credibility import FEWEST_BLACKOUTS, OVERSHOOT
+
+_TEMPLATE = Path(__file__).with_name("templates") / "reproduction.html"
+_TONES = {Verdict.HOLDS: "good", Verdict.FAILS: "poor", Verdict.UNCLEAR: "fair"}
+
+
+def publish(path: Path, ieee57_record: Path, ieee300_record: Path) -> None:
+    folder, ieee57, ieee300 = Folder(path), Ieee57.read(ieee57_record), Ieee300.read(ieee300_record)
+    claims = {"IEEE 57": judge_ieee57(ieee57), "IEEE 300": judge_ieee300(ieee300)}
+    folder.stamp.unlink(missing_ok=True)  # a job killed halfway leaves files that no stamp vouches for
+    write_tables(folder, ieee57, ieee300, claims)
+    pages = environment(wording.CONFIDENCE)
+    pages.filters.update(plan=wording.plan_name, megawatts=wording.megawatts, in_fours=wording.in_fours)
+    pages.globals.update(algorithm_name=wording.algorithm_name, zip_longest=zip_longest)
+    page = pages.from_string(_TEMPLATE.read_text(encoding="utf-8")).render(
+        ieee57=ieee57,
+        ieee300=ieee300,
+        claims=claims,
+        tally=Counter(claim.verdict for each in claims.values() for claim in each),
+        tones=_TONES,
+        departures=list(departures(ieee57, ieee300)),
+        pictures=draw_figures(folder.figures, ieee57, ieee300),
+        paper=published,
+        design=design,
+        clear_stderrs=CLEAR_STDERRS,
+        fewest_blackouts=FEWEST_BLACKOUTS,
+        overshoot=OVERSHOOT,
+    )
+    write_text(folder.page, page)
+    write_text(folder.stamp, report_stamp(ieee57_record, ieee300_record))
+    _prune(folder, {ieee57_record.stem, ieee300_record.stem})
+
+
+def departures(ieee57: Ieee57, ieee300: Ieee300) -> Iterator[str]:
+    """A sentence for each way in which the studies' settings took the experiments off the paper's design."""
+    for name, setup in (("ieee57", ieee57.setup), ("ieee300", ieee300.setup)):
+        if setup.has_other_choices:
+            yield (
+                f"The study {name} has other candidates, actions or limits than the paper. The experiments "
+                "choose freely among all transformers, each with its first action."
+            )
+        if (method := setup.settings.sampling.method) != "plain":
+            yield (
+                f"The study {name} uses the sampling method {method}. Its draws are weighted replicates, "
+                "so sample sizes, errors and times do not compare with the paper's."
+            )
+    if ieee57.samples < design.SAMPLES:
+        yield (
+            f"credibility.max_samples holds the IEEE 57 experiments to {ieee57.samples:,} draws, "
+            f"where the paper has {design.SAMPLES:,}."
+        )
+    settings = ieee300.setup.settings
+    for setting, ours, theirs in (
+        ("threshold_mw", settings.threshold_mw, published.THRESHOLD_MW),
+        ("credibility.error", settings.credibility.error, published.ERROR),
+        ("credibility.confidence", settings.credibility.confidence, published.CONFIDENCE),
+        ("credibility.initial_samples", settings.credibility.initial_samples, published.INITIAL_SAMPLES),
+        ("maintenance.max_components", ieee300.plan_size, design.PLAN_SIZE),
+        ("shortlist", ieee300.shortlist, design.SHORTLIST),
+    ):
+        if ours != theirs:
+            yield f"On IEEE 300, {setting} is {ours:,.10g}, where the paper has {theirs:,.10g}."
+    if (ieee300.plan_size, ieee300.shortlist) != (settings.maintenance.max_components, settings.shortlist):
+        yield (
+            "Algorithm I cannot run with the max_components and shortlist of the study ieee300, "
+            f"so both algorithms choose {ieee300.plan_size}, and the shortlist is {ieee300.shortlist}."
+        )
+    if not all(procedure.converged for procedure in ieee300.procedures):
+        yield (
+            f"On IEEE 300, credibility.max_samples stopped Procedure I at "
+            f"{settings.credibility.max_samples:,} draws. It has not converged."
+        )
+
+
+def _prune(folder: Folder, current: set[str]) -> None:
+    for path in [*folder.work.glob("*.json"), *folder.logs.glob("*.log")]:
+        if re.fullmatch(r"ieee\d+-[0-9a-f]{12}", path.stem) and path.stem not in current:
+            path.unlink()
+    for path in list(folder.path.rglob(f".*{PARTIAL_SUFFIX}")):
+        path.unlink()

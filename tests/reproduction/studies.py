@@ -1,0 +1,46 @@
+"""The two studies of the reproduction, run in-process."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from gridmaint.reproduction.experiments import design, ieee57, ieee300
+from gridmaint.reproduction.experiments.records import Ieee57, Ieee300
+from gridmaint.reproduction.layout import Folder
+from gridmaint.settings import Study
+from gridmaint.study.inputs import read_inputs
+from gridmaint.study.layout import Layout
+from gridmaint.study.preparing import list_candidates, prepare_case
+from gridmaint.study.procedure import run_procedure
+from gridmaint.study.sampling import sample_chunk
+from tests.reference import EXPECTED
+from tests.studies import merged
+
+QUICK = {"search_limit": 1000, "validation": {"bootstrap_resamples": 0, "resimulation_samples": 0}}
+PAPERS_DESIGN = {"ieee57": {}, "ieee300": {"maintenance": {"max_components": 8}, "shortlist": 20}}
+
+
+class Experiments(NamedTuple):
+    study: Layout
+    path: Path
+    record: Ieee57 | Ieee300
+
+
+def settings_of(name, **changes):
+    return merged(merged(EXPECTED[name]["study"] | QUICK, PAPERS_DESIGN[name]), changes)
+
+
+def run_experiments(results, name, **changes):
+    """What the rules do for one study."""
+    settings = Study.model_validate(settings_of(name, **changes))
+    layout = read_inputs(settings).layout(results / name)
+    path = Folder(results / "reproduction").record(layout)
+    if name == "ieee300":
+        run_procedure(settings, layout.folder)
+        ieee300.run_experiments(layout, path)
+        return Experiments(layout, path, Ieee300.read(path))
+    prepare_case(layout)
+    list_candidates(layout)
+    for bounds in layout.chunk_bounds(design.ieee57_samples(settings)):
+        sample_chunk(layout, "cascades", *bounds)
+    ieee57.run_experiments(layout, path)
+    return Experiments(layout, path, Ieee57.read(path))
