@@ -7,10 +7,14 @@ others fail as they would. A set F can come about through any of its members, so
 
     sum over all branches of phi * worth  /  sum over F of worth
 
+On a secure grid much of the risk can lie in first stages with two failures, which are rare among
+first stages. So whether any other branch fails is drawn first, and not too seldom.
+
 In a later stage the ideal sampler would favour each outcome by the payoff to expect from it. Two
 tilts come near that. A stressed branch has its odds of overloading multiplied by a learnt factor.
-And a random failure is taken to add its own worth to that of the state, so its hazard is multiplied
-by 1 + its worth / the state's worth.
+And a random failure is taken to add to the state's worth in proportion to its worth as a first
+failure. With odds o = p / (1 - p), a set F has probability prod(o over F) / (odds of any failure),
+given that something fails. The likelihood ratio is that, true over tilted.
 """
 
 from typing import NamedTuple
@@ -25,11 +29,16 @@ from gridmaint.cascade.guide import Guide
 from gridmaint.cascade.model import CascadeModel
 from gridmaint.cascade.plain import CERTAIN_HAZARD, overload_probability
 from gridmaint.cascade.rare.tree import Tree
+from gridmaint.cascade.simplex import dot
 from gridmaint.cascade.states import States, open_branch
 from gridmaint.cascade.streams import exponential, uniform
 
-MOST_ADDED_HAZARD = 0.3  # on random failures; a stage without one gains at most exp(0.3) in weight
-LEVELS = 7
+LEAST_MULTIPLE_SHARE = 0.1  # of first stages, those in which the other branches may fail too
+RANDOM_SYNERGY = 8.0  # a failure is worth more in a weakened grid than in the intact one
+MOST_ADDED_HAZARD = 0.3  # on random failures, so a stage without one gains little weight
+MOST_SCORE = 30.0
+KEPT_SHED = 0.9  # the share of its shed that a state is worth at least: further outages can lower it
+NEAR_THE_AIM, NEGLIGIBLE_SIZE = 0.05, 1e-4  # keep the logarithms among the features finite
 
 
 class Proposal(NamedTuple):
@@ -39,12 +48,13 @@ class Proposal(NamedTuple):
     first_line: Floats  # running totals: of the first stage's hazard, and of its phi times worth
     leader_line: Floats
     random_hazard: Floats
+    size: Floats  # a branch's limit, or failing that its base flow, as a share of the demand
     first_worth_mw: Floats
     open_score: Floats
     stress_score: Floats
-    level_score: Floats
+    feature_score: Floats
     overload_tilt: Floats
-    scalars: Counters  # the guide's, and random_worth_mw: the sum of random hazard times worth
+    scalars: Counters  # the guide's; demand_mw; random_worth_mw, the sum of random hazard times worth
     hazard: Floats  # scratch, per branch: true and tilted
     tilted_hazard: Floats
 
@@ -58,11 +68,14 @@ def build_proposal(model: CascadeModel, guide: Guide) -> Proposal:
     fields = {name: np.array(value, dtype=np.float64) for name, value in guide._asdict().items()}
     scalars = {name: value for name, value in fields.items() if value.ndim == 0}
     scalars["random_worth_mw"] = (random_hazard * guide.first_worth_mw).sum()
+    scalars["demand_mw"] = demand_mw = np.maximum(model.grid.buses.demand_mw.sum(), 1.0)
+    size_mw = np.where(model.limit_mw < demand_mw, model.limit_mw, np.abs(model.grid.branches.base_flow_mw))
     return Proposal(
         curves=model.curves,
         first_line=np.cumsum(first_hazard),
         leader_line=np.cumsum(first_probability * guide.first_worth_mw),
         random_hazard=random_hazard,
+        size=size_mw / demand_mw,
         scalars=np.array([tuple(scalars.values())], dtype=[(name, np.float64) for name in scalars]),
         hazard=np.zeros(len(first_hazard)),
         tilted_hazard=np.zeros(len(first_hazard)),
@@ -72,30 +85,40 @@ def build_proposal(model: CascadeModel, guide: Guide) -> Proposal:
 
 @kernel
 def appraise(proposal: Proposal, tree: Tree, node: int, states: States, dispatcher: Dispatcher) -> None:
-    """Give the latest node its hazard and its score."""
-    hazard, score, outages = 0.0, 0.0, dispatcher.count[0].outages
+    """Give the latest node its hazard, its features and its score."""
+    hazard = score = open_size = size_at_risk = squares_at_risk = 0.0
     for branch in range(len(states.is_open)):
         hazard += 0.0 if states.is_open[branch] else proposal.random_hazard[branch]
-    for branch in dispatcher.outages[:outages]:
+    for branch in dispatcher.outages[: dispatcher.count[0].outages]:
         score += proposal.open_score[branch]
+        open_size += proposal.size[branch]
     for entry in range(tree.stressed_start[node], tree.stressed_start[node + 1]):
         branch = tree.stressed_branch[entry]
         overload = overload_probability(proposal.curves, branch, tree.stressed_loading[entry])
         hazard += _hazard(overload)
-        score += proposal.stress_score[branch] * overload
-    shed = tree.shed_mw[node] / proposal.scalars[0].scale_mw
-    stressed = tree.stressed_start[node + 1] - tree.stressed_start[node]
-    level = proposal.level_score
-    score += level[0] + level[1] * shed + level[2] * np.sqrt(shed) + level[3] * shed * shed
-    score += level[4] * np.log1p(stressed) + level[5] * np.log(outages)
-    score += level[6] * (tree.shed_mw[node] >= proposal.scalars[0].aim_mw)
-    tree.hazard[node], tree.score[node] = hazard, min(max(score, -30.0), 30.0)
+        score += overload * proposal.stress_score[branch]
+        size_at_risk += overload * proposal.size[branch]
+        squares_at_risk += overload * proposal.size[branch] ** 2
+
+    guide, shed_mw, features = proposal.scalars[0], tree.shed_mw[node], tree.features[node]
+    features[0] = 1.0
+    features[1] = np.sqrt(shed_mw / guide.demand_mw)
+    features[2] = np.log(1 - shed_mw / guide.aim_mw + NEAR_THE_AIM) if shed_mw < guide.aim_mw else 0.0
+    features[3] = shed_mw >= guide.aim_mw
+    features[4] = np.log1p(tree.stressed_start[node + 1] - tree.stressed_start[node])
+    features[5] = np.log(open_size + NEGLIGIBLE_SIZE)
+    features[6] = np.log(size_at_risk + NEGLIGIBLE_SIZE)
+    features[7] = 100 * np.sqrt(squares_at_risk)
+    score += dot(features, proposal.feature_score, len(features))
+    tree.hazard[node], tree.score[node] = hazard, min(max(score, -MOST_SCORE), MOST_SCORE)
 
 
 @inlined
 def worth_mw(proposal: Proposal, tree: Tree, node: int) -> float:
     """The payoff to expect from a node, given that its next stage is not quiet."""
-    return (proposal.scalars[0].scale_mw + tree.shed_mw[node]) / (1 + np.exp(-tree.score[node]))
+    guide, shed_mw = proposal.scalars[0], tree.shed_mw[node]
+    least_mw = KEPT_SHED * shed_mw * (shed_mw >= guide.aim_mw)
+    return least_mw + (shed_mw + guide.scale_mw - least_mw) / (1 + np.exp(-tree.score[node]))
 
 
 @kernel
@@ -103,15 +126,20 @@ def draw_first_stage(proposal: Proposal, states: States, dispatcher: Dispatcher,
     """Open at least one branch of the intact grid, and return the weight of that outcome."""
     leaders, line = proposal.leader_line, proposal.first_line
     open_branch(states, dispatcher, int(np.searchsorted(leaders, uniform(stream) * leaders[-1])))
-    point = exponential(stream)
+    others = -np.expm1(-line[-1])
+    drawn_others = max(others, LEAST_MULTIPLE_SHARE)
+    if uniform(stream) < drawn_others:
+        ratio, point = others / drawn_others, _first_point(line[-1], stream)
+    else:
+        ratio, point = (1 - others) / (1 - drawn_others), line[-1]
     while point < line[-1]:
-        branch = np.searchsorted(line, point, side="right")
+        branch = int(np.searchsorted(line, point, side="right"))
         open_branch(states, dispatcher, branch)
         point = line[branch] + exponential(stream)
     failed_worth_mw = 0.0
     for branch in dispatcher.outages[: dispatcher.count[0].outages]:
         failed_worth_mw += proposal.first_worth_mw[branch]
-    return leaders[-1] / failed_worth_mw
+    return ratio * leaders[-1] / failed_worth_mw
 
 
 @kernel
@@ -121,8 +149,7 @@ def draw_later_stage(
     """Open at least one more branch. Returns the likelihood ratio, both sides given that one fails."""
     hazard, tilted = proposal.hazard, proposal.tilted_hazard
     total = _tilt(proposal, tree, node, states)
-    # The ratio of the odds of failing at all, times the ratio of the odds of each branch that does.
-    point = min(-np.log1p(uniform(stream) * np.expm1(-total)), total * (1 - 1e-11))
+    point = _first_point(total, stream)
     log_ratio = _log_odds(total) - _log_odds(tree.hazard[node])
     for branch in range(len(tilted)):
         point -= tilted[branch]
@@ -137,10 +164,8 @@ def draw_later_stage(
 def _tilt(proposal: Proposal, tree: Tree, node: int, states: States) -> float:
     """Fill in each branch's true and tilted hazard in a node, and return the total of the latter."""
     hazard, tilted = proposal.hazard, proposal.tilted_hazard
-    state_worth_mw = max(
-        worth_mw(proposal, tree, node), proposal.scalars[0].random_worth_mw / MOST_ADDED_HAZARD
-    )
-    per_mw = 1 / state_worth_mw
+    per_mw = RANDOM_SYNERGY / worth_mw(proposal, tree, node)
+    per_mw /= max(per_mw * proposal.scalars[0].random_worth_mw / MOST_ADDED_HAZARD, 1.0)
     for branch in range(len(hazard)):
         hazard[branch] = 0.0 if states.is_open[branch] else proposal.random_hazard[branch]
         tilted[branch] = hazard[branch] * (1 + proposal.first_worth_mw[branch] * per_mw)
@@ -155,6 +180,12 @@ def _tilt(proposal: Proposal, tree: Tree, node: int, states: States) -> float:
     for branch in range(len(tilted)):
         total += tilted[branch]
     return total
+
+
+@inlined
+def _first_point(length: float, stream: Ints) -> float:
+    """The first point of a Poisson process on a line, given that there is one, and safe from rounding."""
+    return min(-np.log1p(uniform(stream) * np.expm1(-length)), length * (1 - 1e-11))
 
 
 @inlined

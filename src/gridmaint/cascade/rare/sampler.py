@@ -1,10 +1,11 @@
 """Growing a tree of cascades, depth first, with effort where the guide expects a payoff.
 
 A node of weight w has two futures. The quiet one is known: it is a finished path of weight
-w * P(quiet). The other has weight w * (1 - P(quiet)), which its children share. Either is worth a
-number of copies n that follows from its weight times its payoff. Below one copy it plays Russian
-roulette: it lives with probability n and has its weight divided by n. Above, splitting gives it
-several children. Each step keeps the expected weight of every path, so any sum over paths is unbiased.
+w * P(quiet). The other has weight w * (1 - P(quiet)), which its children share. Each future
+deserves a number of copies that rises with its weight and its worth. With too few it plays Russian
+roulette: it lives with some probability, and has its weight divided by that. With too many,
+splitting gives it several children. Both are decided before a child's state is paid for. Every step
+keeps the expected weight of every path, so any weighted sum over paths is unbiased.
 """
 
 from collections.abc import Iterator
@@ -12,7 +13,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gridmaint.arrays import Ints
-from gridmaint.cascade.compiled import entry_point, inlined, kernel
+from gridmaint.cascade.compiled import entry_point, inlined
 from gridmaint.cascade.dispatch import Dispatcher
 from gridmaint.cascade.guide import Guide
 from gridmaint.cascade.paths import Paths
@@ -39,7 +40,11 @@ from gridmaint.cascade.simulator import BATCH_ENTRIES, Simulator
 from gridmaint.cascade.states import INTACT, States, close_all, present_state
 from gridmaint.cascade.streams import start_stream, uniform
 
-WINDOW = 1.5  # a path that is worth between 1 / WINDOW and WINDOW copies is left as it is
+# Less than 1, because a state of little worth is the more uncertain for its size, and cheaper to follow.
+WORTH_POWER = 0.8
+# The worth is only an estimate, so a path that deserves a number of copies in this window is left alone.
+FEWEST_COPIES, MOST_COPIES = 0.67, 2.5
+ROWS_PER_COPY = 3.0  # storing a path is cheap beside following one
 
 
 def sample_guided(
@@ -47,36 +52,24 @@ def sample_guided(
 ) -> Iterator[Paths]:
     """The weighted blackouts of the replicates from `start` to `stop`. Paths with no loss get no row."""
     proposal, stream = build_proposal(simulator.model, guide), np.zeros(1, dtype=np.uint64)
+    states, dispatcher = simulator.states, simulator.dispatcher
 
     def draw(recorder: Recorder, first: int, last: int) -> int:
-        tree = build_tree(len(recorder.paths.replicate), len(simulator.model.limit_mw))
-        return _draw_guided(
-            simulator.states, simulator.dispatcher, proposal, tree, recorder, stream, key, first, last, 0
-        )
+        entries = len(recorder.paths.replicate)  # so the tree grows when the recorder does
+        tree = build_tree(entries // 8, entries, len(states.is_open))
+        return _draw_guided(states, dispatcher, proposal, tree, recorder, stream, key, first, last, False)
 
     return simulator.batches(draw, start, stop, room)
 
 
-def explore(
-    simulator: Simulator, guide: Guide, key: int, start: int, nodes: int, room: int
-) -> tuple[Tree, int]:
-    """Keep the trees of the replicates from `start` on, until they have this many nodes or fill the room."""
-    proposal = build_proposal(simulator.model, guide._replace(rows_per_mw=0.0, aimed_rows_per_mw=0.0))
-    tree, stream = build_tree(room, len(simulator.model.limit_mw)), np.zeros(1, dtype=np.uint64)
-    reached = _draw_guided(
-        simulator.states,
-        simulator.dispatcher,
-        proposal,
-        tree,
-        build_recorder(0),
-        stream,
-        key,
-        start,
-        start + nodes,
-        nodes,
-    )
+def explore(simulator: Simulator, guide: Guide, key: int, nodes: int, entries: int) -> Tree:
+    """Keep the trees of one replicate after another until the room is full, and store no paths."""
+    proposal, stream = build_proposal(simulator.model, guide), np.zeros(1, dtype=np.uint64)
+    states, dispatcher = simulator.states, simulator.dispatcher
+    tree = build_tree(nodes, entries, len(states.is_open))
+    _draw_guided(states, dispatcher, proposal, tree, build_recorder(0), stream, key, 0, nodes, True)
     simulator.raise_any_error()
-    return tree, reached - start
+    return tree
 
 
 @entry_point
@@ -90,86 +83,86 @@ def _draw_guided(
     key: int,
     start: int,
     stop: int,
-    kept_nodes: int,
+    is_pilot: bool,
 ) -> int:
-    """Returns the first replicate that it did not finish. Only a pilot keeps nodes."""
+    """Returns the first replicate that it could not finish."""
     if proposal.leader_line[-1] == 0:  # nothing can fail
         return stop
     for replicate in range(start, stop):
-        if kept_nodes == 0:
+        if not is_pilot:
             tree.count[0].nodes = 0
-        elif tree.count[0].nodes >= kept_nodes:
+        if not can_grow(tree):
             return replicate
         start_stream(stream, key, replicate)
-        if not _grow_tree(states, dispatcher, proposal, tree, recorder, stream, replicate):
-            return replicate
+        node, row_credit = _plant(tree, states, dispatcher), uniform(stream)
+        while node != NO_PARENT:
+            if not can_grow(tree):
+                return replicate
+            node = _grow_child(proposal, tree, node, states, dispatcher, stream)
+            if np.isnan(tree.shed_mw[node]):
+                return replicate
+            weight, survival = _end_quietly(proposal, tree, node)
+            # One random offset serves all of a tree's rows, so that their number hardly varies.
+            row_credit += survival
+            if row_credit >= 1 and not is_pilot:
+                row_credit -= 1
+                if not record_path(tree, node, recorder, replicate, weight / survival):
+                    return replicate
+            _plan_children(proposal, tree, node, stream)
+            while node != NO_PARENT and tree.children_left[node] == 0:
+                node = tree.parent[node]
     return stop
 
 
 @inlined
-def _grow_tree(
-    states: States,
-    dispatcher: Dispatcher,
-    proposal: Proposal,
-    tree: Tree,
-    recorder: Recorder,
-    stream: Ints,
-    replicate: int,
-) -> bool:
-    """Record the paths of one replicate. False if it could not finish."""
-    branches, count = len(states.is_open), dispatcher.count[0]
-    if not can_grow(tree, branches):
-        return False
+def _plant(tree: Tree, states: States, dispatcher: Dispatcher) -> int:
+    """Add a replicate's root: the intact grid, with one child to come."""
     close_all(states, dispatcher)
-    node = add_node(tree, NO_PARENT, dispatcher.outages[:0])
-    copy_state(tree, node, states, INTACT)
-    tree.children_left[node], tree.child_weight[node] = 1, 1.0
-    while node != NO_PARENT:
-        if tree.children_left[node] == 0:
-            node = tree.parent[node]
-            continue
-        if not can_grow(tree, branches):
-            return False
-        tree.children_left[node] -= 1
-        if node != tree.count[0].nodes - 1:
-            reopen(tree, node, states, dispatcher)
-        outages = count.outages
-        if outages == 0:
-            ratio = draw_first_stage(proposal, states, dispatcher, stream)
-        else:
-            ratio = draw_later_stage(proposal, tree, node, states, dispatcher, stream)
-        weight = tree.child_weight[node] * ratio
-        node = add_node(tree, node, dispatcher.outages[outages : count.outages])
-        tree.weight[node], tree.likelihood_ratio[node] = weight, ratio
-        copy_state(tree, node, states, present_state(states, dispatcher))
-        if np.isnan(tree.shed_mw[node]):
-            return False
-        appraise(proposal, tree, node, states, dispatcher)
-        row_weight = _end_quietly(proposal, tree, node, stream)
-        if row_weight > 0 and not record_path(tree, node, recorder, replicate, row_weight):
-            return False
-        _plan_children(proposal, tree, node, stream)
-    return True
+    root = add_node(tree, NO_PARENT, dispatcher.outages[:0])
+    copy_state(tree, root, states, INTACT)
+    tree.children_left[root], tree.child_weight[root] = 1, 1.0
+    return root
 
 
-@kernel
-def _end_quietly(proposal: Proposal, tree: Tree, node: int, stream: Ints) -> float:
-    """The weight of the path that ends in this node, or 0 if it loses at roulette."""
+@inlined
+def _grow_child(
+    proposal: Proposal, tree: Tree, parent: int, states: States, dispatcher: Dispatcher, stream: Ints
+) -> int:
+    """Draw a stage from `parent`, and add the state that follows."""
+    tree.children_left[parent] -= 1
+    if parent != tree.count[0].nodes - 1:
+        reopen(tree, parent, states, dispatcher)
+    outages = dispatcher.count[0].outages
+    if outages == 0:
+        ratio = draw_first_stage(proposal, states, dispatcher, stream)
+    else:
+        ratio = draw_later_stage(proposal, tree, parent, states, dispatcher, stream)
+    node = add_node(tree, parent, dispatcher.outages[outages : dispatcher.count[0].outages])
+    tree.weight[node], tree.likelihood_ratio[node] = tree.child_weight[parent] * ratio, ratio
+    copy_state(tree, node, states, present_state(states, dispatcher))
+    appraise(proposal, tree, node, states, dispatcher)
+    return node
+
+
+@inlined
+def _end_quietly(proposal: Proposal, tree: Tree, node: int) -> tuple[float, float]:
+    """The weight of the path that ends in this node, and the probability with which to store it."""
     guide, shed_mw = proposal.scalars[0], tree.shed_mw[node]
-    weight = tree.weight[node] * np.exp(-tree.hazard[node])
-    rows = weight * shed_mw * (guide.rows_per_mw + guide.aimed_rows_per_mw * (shed_mw >= guide.aim_mw))
-    return weight / min(rows, 1.0) if uniform(stream) < rows else 0.0
+    weight, rows = tree.weight[node] * np.exp(-tree.hazard[node]), guide.rows_per_mw * shed_mw
+    if shed_mw >= guide.aim_mw:
+        rows += ROWS_PER_COPY * guide.effort * shed_mw**WORTH_POWER
+    return weight, min(weight * rows, 1.0)
 
 
-@kernel
+@inlined
 def _plan_children(proposal: Proposal, tree: Tree, node: int, stream: Ints) -> None:
+    """Share the weight of going on among as many children as it deserves, which may be none."""
     guide = proposal.scalars[0]
     weight = -tree.weight[node] * np.expm1(-tree.hazard[node])
-    copies = weight * (guide.least_effort + guide.effort_per_mw * worth_mw(proposal, tree, node))
-    if copies * WINDOW < 1:
-        survival = copies * WINDOW
-        tree.children_left[node] = uniform(stream) < survival
-        tree.child_weight[node] = weight / survival
+    copies = weight * (guide.least_effort + guide.effort * worth_mw(proposal, tree, node) ** WORTH_POWER)
+    if copies < FEWEST_COPIES:
+        survival = copies / FEWEST_COPIES
+        tree.children_left[node], tree.child_weight[node] = uniform(stream) < survival, weight / survival
     else:
-        children = min(np.ceil(copies / WINDOW), guide.most_children)
+        children = min(np.ceil(copies / MOST_COPIES), guide.most_children)
         tree.children_left[node], tree.child_weight[node] = children, weight / children

@@ -11,6 +11,7 @@ from gridmaint.cascade.recorder import Recorder, finish_path, has_room, record_f
 from gridmaint.cascade.states import States, close_all, open_branch
 
 NO_PARENT = -1
+FEATURES = 8
 
 
 class Tree(NamedTuple):
@@ -23,6 +24,7 @@ class Tree(NamedTuple):
     shed_mw: Floats
     by_highs: Bools
     hazard: Floats  # the next stage is quiet with probability exp(-hazard)
+    features: Floats  # nodes by FEATURES
     score: Floats
     children_left: Ints
     child_weight: Floats  # before the likelihood ratio of its own failures
@@ -35,18 +37,36 @@ class Tree(NamedTuple):
     count: Counters
 
 
-def build_tree(room: int, branches: int) -> Tree:
-    """A tree with room for `room` entries of each kind."""
-    whole = ("parent", "depth", "children_left", "failed_start", "failed_branch", "stressed_start")
-    kinds = dict.fromkeys((*whole, "stressed_branch"), "int32") | {"by_highs": "bool"}
-    arrays = {name: np.zeros(room + 1, dtype=kinds.get(name, "float64")) for name in Tree._fields[:-2]}
-    return Tree(**arrays, lineage=np.zeros(branches + 1, dtype=np.int32), count=counters("nodes"))
+def build_tree(nodes: int, entries: int, branches: int) -> Tree:
+    """An empty tree, with room for this many nodes, and this many failures and stresses."""
+    return Tree(
+        parent=np.zeros(nodes, dtype=np.int32),
+        depth=np.zeros(nodes, dtype=np.int32),
+        weight=np.zeros(nodes),
+        likelihood_ratio=np.zeros(nodes),
+        shed_mw=np.zeros(nodes),
+        by_highs=np.zeros(nodes, dtype=np.bool_),
+        hazard=np.zeros(nodes),
+        features=np.zeros((nodes, FEATURES)),
+        score=np.zeros(nodes),
+        children_left=np.zeros(nodes, dtype=np.int32),
+        child_weight=np.zeros(nodes),
+        failed_start=np.zeros(nodes + 1, dtype=np.int32),
+        failed_branch=np.zeros(entries, dtype=np.int32),
+        stressed_start=np.zeros(nodes + 1, dtype=np.int32),
+        stressed_branch=np.zeros(entries, dtype=np.int32),
+        stressed_loading=np.zeros(entries),
+        lineage=np.zeros(branches + 1, dtype=np.int32),
+        count=counters("nodes"),
+    )
 
 
 @inlined
-def can_grow(tree: Tree, branches: int) -> bool:
+def can_grow(tree: Tree) -> bool:
+    """Whether there is room for one more node, whatever it holds."""
     nodes = tree.count[0].nodes
-    return max(nodes, tree.failed_start[nodes], tree.stressed_start[nodes]) + branches < len(tree.parent) - 1
+    entries = max(tree.failed_start[nodes], tree.stressed_start[nodes]) + len(tree.lineage)
+    return nodes < len(tree.parent) and entries < len(tree.failed_branch)
 
 
 @kernel

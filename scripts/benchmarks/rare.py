@@ -1,0 +1,189 @@
+"""Squared error times time for importance sampling and splitting, against plain sampling in the same run.
+
+    scripts/run python -m scripts.benchmarks.rare [--rts FOLDER]
+
+Each method gets the same CPU time, out of which it pays for its pilot. The methods take turns in
+short slices, so that a change in the machine's speed hits them alike. Only sampling is timed.
+"""
+
+import argparse
+import os
+import time
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as in a job; this must come before NumPy loads
+
+import numpy as np
+
+from gridmaint.arrays import Floats
+from gridmaint.cascade.plain import sample_plain
+from gridmaint.cascade.rare import sample_guided, train_guide
+from gridmaint.cascade.simulator import Simulator
+from gridmaint.cascade.streams import stream_key
+from gridmaint.config import parse_study
+from gridmaint.plan.search import choose_plan
+from gridmaint.risk.estimate import Estimate
+from gridmaint.risk.reweight import Effects, build_matrices
+from gridmaint.study.inputs import Inputs, read_inputs
+from scripts.benchmarks.workloads import shipped_settings
+
+METHODS = ("importance", "splitting")
+IEEE300_SECONDS, RTS_SECONDS = 45.0, 5.0
+SLICES = 100  # about; also the blocks of the bootstrap
+PLANNING_REPLICATES = 30_000
+RESAMPLES = 1000
+
+
+@dataclass(frozen=True)
+class Result:
+    """One method's run. Pairs are for the risk and for the plan's reduction of it."""
+
+    replicates: int
+    pilot_seconds: float
+    sampling_seconds: float
+    risk_mw: Estimate
+    reduction: Estimate
+    gain: tuple[Estimate, Estimate]  # plain's squared error times time over this method's, pilot counted
+    gain_without_pilot: tuple[Estimate, Estimate]
+
+
+@dataclass
+class Run:
+    """One method's sample so far. Each slice keeps only the sums that the errors need."""
+
+    draw: partial
+    pilot_seconds: float = 0.0
+    replicates: int = 0
+    slice_replicates: int = 64
+    slices: list[tuple[float, ...]] = field(default_factory=list)
+
+    @property
+    def seconds(self) -> float:
+        return self.pilot_seconds + sum(sums[0] for sums in self.slices)
+
+    def advance(self, effects: Effects, threshold_mw: float, slice_seconds: float) -> None:
+        start, self.replicates = self.replicates, self.replicates + self.slice_replicates
+        started = time.process_time()
+        batches = list(self.draw(start, self.replicates))
+        seconds = time.process_time() - started
+        matrices = build_matrices(batches, self.replicates, effects, threshold_mw)
+        loss = matrices.per_replicate(matrices.weighted_loss_mw)
+        saved = loss - matrices.per_replicate(matrices.reweighted_loss_mw(range(matrices.columns)))
+        sums = loss.sum(), saved.sum(), loss @ loss, loss @ saved, saved @ saved
+        self.slices.append((seconds, self.slice_replicates, *sums))
+        if seconds < slice_seconds / 2:
+            self.slice_replicates *= 2
+
+    def totals(self, rng: np.random.Generator) -> Floats:
+        """The sums over all slices in the first column, and over resampled slices in the others."""
+        count = len(self.slices)
+        times = np.vstack([np.ones(count), rng.multinomial(count, np.full(count, 1 / count), RESAMPLES)])
+        return (times @ np.array(self.slices)).T
+
+
+def measure(inputs: Inputs, seconds: float, seed: int) -> dict[str, Result]:
+    """Give each method this much CPU time on one study, at its threshold."""
+    model, threshold_mw = inputs.model, inputs.settings.threshold_mw
+    effects = _good_plan(inputs, seed)
+    next(sample_plain(Simulator(model), 0, 0, 1))  # both kernels are now loaded
+    runs = {"plain": Run(partial(sample_plain, Simulator(model), stream_key(seed, "plain")))}
+    for method in METHODS:
+        started = time.process_time()
+        guide = train_guide(Simulator(model), method, threshold_mw, stream_key(seed, f"{method} pilot"))
+        pilot_seconds = time.process_time() - started
+        # A new simulator, because a sampling job does not inherit the states that the pilot has kept.
+        draw = partial(sample_guided, Simulator(model), guide, stream_key(seed, method))
+        runs[method] = Run(draw, pilot_seconds)
+    while (behind := min(runs.values(), key=lambda run: run.seconds)).seconds < seconds:
+        behind.advance(effects, threshold_mw, seconds / SLICES)
+
+    rng, results = np.random.default_rng(seed), {}
+    totals = {method: run.totals(rng) for method, run in runs.items()}
+    plain_work = _estimates(totals["plain"])[1] * totals["plain"][0]
+    for method, run in runs.items():
+        (means, variances), sampling_seconds = _estimates(totals[method]), totals[method][0]
+        gains = plain_work / (variances * sampling_seconds)
+        risk_mw, reduction = map(Estimate, means[:, 0], np.sqrt(variances[:, 0]))
+        without_pilot = tuple(Estimate(gain[0], gain[1:].std()) for gain in gains)
+        with_pilot = tuple(gain.scaled(sampling_seconds[0] / run.seconds) for gain in without_pilot)
+        results[method] = Result(
+            run.replicates,
+            run.pilot_seconds,
+            sampling_seconds[0],
+            risk_mw,
+            reduction,
+            with_pilot,
+            without_pilot,
+        )
+    return results
+
+
+def _estimates(totals: Floats) -> tuple[Floats, Floats]:
+    """The risk and the reduction, and their squared standard errors, the second by the delta method."""
+    _, replicates, loss, saved, loss_squares, products, saved_squares = totals
+    risk, reduction = loss / replicates, saved / loss
+    residual_squares = saved_squares - 2 * reduction * products + reduction**2 * loss_squares
+    variances = (loss_squares / replicates - risk**2) / replicates, residual_squares / loss**2
+    return np.array([risk, reduction]), np.array(variances)
+
+
+def _good_plan(inputs: Inputs, seed: int) -> Effects:
+    """The greedy plan of a sample that plays no other part."""
+    simulator, catalogue, settings = Simulator(inputs.model), inputs.catalogue, inputs.settings
+    guide = train_guide(simulator, "splitting", settings.threshold_mw, stream_key(seed, "planning pilot"))
+    batches = sample_guided(simulator, guide, stream_key(seed, "planning"), 0, PLANNING_REPLICATES)
+    effects = catalogue.effects(catalogue.candidates)
+    matrices = build_matrices(batches, PLANNING_REPLICATES, effects, settings.threshold_mw)
+    search = choose_plan(matrices, catalogue.choices, "greedy", shortlist=1, search_limit=1)
+    return catalogue.effects(catalogue.candidates[list(search.plan)])
+
+
+def rts_settings(folder: Path) -> dict[str, object]:
+    """RTS-GMLC with its published outage rates and one-hour stages. Its risk lies in lines."""
+    headers = {"name": "UID", "from_bus": "From Bus", "to_bus": "To Bus", "outages_per_year": "Perm OutRate"}
+    return {
+        "case": str(folder / "RTS_GMLC.m"),
+        "assets": str(folder / "branch.csv"),
+        "asset_columns": headers,
+        "maintenance": {"candidates": "all"},
+    }
+
+
+def report(name: str, settings: dict[str, object], seconds: float, seed: int) -> None:
+    results = measure(read_inputs(parse_study(settings)), seconds, seed)
+    print(f"{name}: {seconds:g} s of CPU time for each method, seed {seed}; ± is a 95% interval")
+    plain = results["plain"]
+    for method, result in results.items():
+        each_us = 1e6 * result.sampling_seconds / result.replicates
+        print(f"  {method}: {result.replicates:,} replicates at {each_us:.3g} µs", end="")
+        print("" if result is plain else f", after a pilot of {result.pilot_seconds:.2f} s")
+        for index, (label, unit, scale) in enumerate([("risk_mw", "MW", 1), ("reduction", "%", 100)]):
+            ours, theirs = getattr(result, label), getattr(plain, label)
+            line = f"    {label.removesuffix('_mw')} {ours.scaled(scale)} {unit}"
+            if result is not plain:
+                apart = (ours.mean - theirs.mean) / np.hypot(ours.stderr, theirs.stderr)
+                line += f" ({apart:+.1f} standard errors from plain); gain {result.gain[index]}"
+                line += f", or {result.gain_without_pilot[index]} without the pilot"
+            print(line, flush=True)
+
+
+def main(rts_folder: Path | None = None, seed: int = 2718) -> None:
+    report(
+        "ieee300 from 1,500 MW", shipped_settings("ieee300") | {"threshold_mw": 1500}, IEEE300_SECONDS, seed
+    )
+    if rts_folder and all((rts_folder / name).is_file() for name in ("RTS_GMLC.m", "branch.csv")):
+        report("RTS-GMLC", rts_settings(rts_folder), RTS_SECONDS, seed)
+    else:
+        print(
+            "RTS-GMLC: skipped. Its data is not shipped; give --rts a folder with RTS_GMLC.m and branch.csv."
+        )
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description="Measure the gain of the rare-event methods.")
+    parser.add_argument("--rts", type=Path, metavar="FOLDER", help="holds RTS_GMLC.m and branch.csv")
+    parser.add_argument("--seed", type=int, default=2718)
+    options = parser.parse_args()
+    main(options.rts, options.seed)
