@@ -145,7 +145,7 @@ IEEE300 = {
     claims.algorithms_agree: (
         lambda r: procedures(r, first={"plan": [1, 2]}, second={"plan": [2, 1]}),
         lambda r: procedures(r, first={"plan": [1, 2]}, second={"plan": [3, 1]}),
-        lambda r: procedures(r, step={"plan": [], "blackouts": 0}),
+        lambda r: procedures(r, step={"plan": []}),
     ),
     claims.plan_is_worthwhile: tuple(
         lambda r, gain=gain: procedures(r, step={"holdout_reduction": gain, "reduction": sure(0.3)})

@@ -274,13 +274,14 @@ def small_sample_misleads(record: Ieee300) -> Claim:
 def algorithms_agree(record: Ieee300) -> Claim:
     first, second = ([sorted(step.plan) for step in each.steps] for each in record.procedures)
     same = sum(one == other for one, other in zip(first, second, strict=False))
+    verdict = whether(first == second) if any(first + second) else Verdict.UNCLEAR  # all plans are empty
     rounds = len(published.STEPS["shortlist"])
     return Claim(
         "Algorithms I and II choose the same plans.",
         "Their plans are equal in every round.",
         f"Equal in {rounds} of {rounds} rounds.",
         f"Equal in {same} of {counted(max(len(first), len(second)), 'round')}.",
-        given(min(each.steps[-1].blackouts for each in record.procedures), whether(first == second)),
+        given(min(each.steps[-1].blackouts for each in record.procedures), verdict),
     )
 
 
