@@ -10,6 +10,7 @@ from gridmaint.reproduction.page import publish
 from gridmaint.settings import Config
 from gridmaint.workflow.pipeline import Pipeline
 from gridmaint.workflow.reproduction import Reproduction
+from tests.browser import assert_renders
 from tests.reproduction.studies import run_experiments, settings_of
 
 OLD_RECORD = "work/ieee57-0123456789ab.json"
@@ -42,6 +43,11 @@ def test_the_page_stands_alone_and_shows_each_verdict(folder):
     assert 'class="warning"' not in page
     for claim in claims.itertuples():
         assert f"{claim.verdict}</span> <strong>{claim.statement}" in page
+
+
+def test_the_page_renders_wide_and_narrow(folder):
+    for view in assert_renders(folder.page):
+        assert "calibrat" in view["text"]
 
 
 def test_tables_set_the_published_value_beside_ours(folder, ieee57):

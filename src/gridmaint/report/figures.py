@@ -20,7 +20,7 @@ import matplotlib.style
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from gridmaint.files import atomic_path
 
@@ -98,11 +98,14 @@ def log_scale(axes: Axes, which: str) -> None:
 
 
 class _RoundLogLocator(LogLocator):
-    """Powers of ten, with 2 and 5 between them where the axis is short."""
+    """Powers of ten, with 2 and 5 between them on a short axis, and even steps on a shorter one."""
 
     def tick_values(self, vmin: float, vmax: float) -> Any:
         span = max(vmin, vmax) / min(vmin, vmax)
-        return LogLocator(subs=(1, 2, 5) if span < 150 else (1,), numticks=9).tick_values(vmin, vmax)
+        if span < 5:
+            ticks = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(vmin, vmax)
+            return [tick for tick in ticks if tick > 0]
+        return LogLocator(subs=(1, 2, 5) if span < 250 else (1,), numticks=9).tick_values(vmin, vmax)
 
 
 def tick_text(value: float) -> str:

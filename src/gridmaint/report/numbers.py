@@ -26,5 +26,10 @@ def number(value: float, digits: int = 4) -> str:
     return _typeset(f"{value:,.0f}" if is_whole else f"{value:z,.{digits}g}")
 
 
+def amount(value: float) -> str:
+    """A cost or a limit, which has no sampling error to round to: `1,200.5`."""
+    return number(value, 12)
+
+
 def _typeset(text: str) -> str:
     return text.replace("-", "−").replace(" ", NO_BREAK_SPACE)

@@ -30,6 +30,7 @@ def environment(confidence: float) -> Environment:
         estimate_percent=lambda value: numbers.estimate_percent(value, confidence),
         percent=numbers.percent,
         number=numbers.number,
+        amount=numbers.amount,
         counted=counted,
         listing=listing,
     )

@@ -1,0 +1,96 @@
+"""What a study took as given, in words, from the figures that it really used."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from gridmaint.arrays import Floats
+from gridmaint.report.numbers import amount, number, percent
+from gridmaint.settings import Study
+from gridmaint.study.catalogue import Catalogue
+from gridmaint.study.records import Summary
+from gridmaint.text import counted, listing, megawatts
+
+
+def assumptions(summary: Summary, settings: Study, catalogue: Catalogue) -> Iterator[tuple[str, str]]:
+    """Pairs of a topic and a sentence."""
+    if (size := summary.grid) is None:
+        yield "Cascades", f"{settings.cascades}, with {counted(len(catalogue.number), 'component')}."
+    else:
+        parts = (
+            counted(size.buses, "bus"),
+            counted(size.lines, "line"),
+            counted(size.transformers, "transformer"),
+        )
+        yield (
+            "Grid",
+            f"{settings.case}: {listing(parts)} in service, and {megawatts(size.demand_mw)} of demand.",
+        )
+    if settings.assets is not None:
+        yield "Asset table", settings.assets
+    yield from _failures(catalogue)
+    if summary.draws_per_year:
+        hours = number(settings.failure.stage_hours)
+        yield "Time", f"A stage stands for {hours} h, so a year is {number(summary.draws_per_year)} draws."
+    if summary.candidates:
+        yield "Maintenance", _effect(catalogue)
+    yield "Limits", _limits(summary, catalogue)
+    least = (
+        f"Any draw that sheds {amount(settings.threshold_mw)} MW or more. Smaller losses count as nothing."
+    )
+    yield "A blackout", least if settings.threshold_mw else "Any draw that sheds load."
+
+
+def flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    """Each setting that has a value, under its dotted name."""
+    for key, value in settings.items():
+        if isinstance(value, Mapping):
+            yield from flattened(value, f"{prefix}{key}.")
+        elif value is not None:
+            yield prefix + key, str(value)
+
+
+def _failures(catalogue: Catalogue) -> Iterator[tuple[str, str]]:
+    if catalogue.grid is None or catalogue.curves is None:
+        return
+    is_transformer = catalogue.grid.branches.is_transformer
+    for topic, is_kind in (("Lines", ~is_transformer), ("Transformers", is_transformer)):
+        if is_kind.any():
+            random, at_limit, ramp_start = (values[is_kind] for values in catalogue.curves)
+            start = " to ".join(percent(value) for value in sorted({ramp_start.min(), ramp_start.max()}))
+            yield (
+                topic,
+                f"In a stage, each fails at random with probability {_span(random)}. Overload adds a chance "
+                f"that rises from 0 at {start} of its rating to {_span(at_limit)} at its rating.",
+            )
+
+
+def _effect(catalogue: Catalogue) -> str:
+    if catalogue.grid is None:
+        return "Changes each failure probability as the cascade table says."
+    actions, candidates = catalogue.actions, catalogue.candidates
+    return (
+        f"Multiplies the chance of a random failure by {_span(actions.random_factor[candidates])}, "
+        f"and that of an overload failure by {_span(actions.overload_factor[candidates])}."
+    )
+
+
+def _limits(summary: Summary, catalogue: Catalogue) -> str:
+    choices, text = catalogue.choices, counted(summary.candidates, "candidate")
+    if len(catalogue.candidates) > summary.candidates:
+        text += f" with {len(catalogue.candidates):,} actions among them, and at most one action each"
+    limits = [
+        wording.format(amount(limit))
+        for wording, limit in (
+            ("{} maintained", choices.max_components),
+            ("a cost of {}", choices.budget),
+            ("{} crew hours", choices.max_crew_hours),
+        )
+        if limit is not None
+    ]
+    text += f". At most {listing(limits)}." if limits else "."
+    return f"{text} Required: {listing(sorted(choices.required))}." if choices.required else text
+
+
+def _span(values: Floats) -> str:
+    low, high = number(values.min(), 3), number(values.max(), 3)
+    return low if low == high else f"{low} to {high}"

@@ -1,0 +1,86 @@
+"""All that the report works out from a finished study's stored cascades, beyond its summary."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gridmaint.report import curves
+from gridmaint.report.curves import Exceedance, Single, Step
+from gridmaint.report.stories import Account, TableDraw, account_for, averted_draws
+from gridmaint.risk.matrices import Plan, RiskMatrices
+from gridmaint.study.catalogue import Catalogue
+from gridmaint.study.finished import FinishedStudy, stored_samples
+
+CURVE_SHARE = 0.1  # of the study's search limit, for each curve: its points need good plans more than proofs
+
+
+@dataclass(frozen=True)
+class Findings:
+    """Plans are columns of the study's matrices. What does not apply to a study is empty."""
+
+    catalogue: Catalogue
+    plan: list[int]  # in the order of the summary's `maintained`
+    ranking: list[Single] = field(default_factory=list)
+    unseen: frozenset[int] = frozenset()  # of the plan and the ranking
+    by_count: list[Step] = field(default_factory=list)
+    by_budget: list[Step] = field(default_factory=list)
+    size_curve: list[Exceedance] = field(default_factory=list)
+    size_table: list[Exceedance] = field(default_factory=list)
+    accounts: dict[int, Account] = field(default_factory=dict)
+    table_draws: dict[int, list[TableDraw]] = field(default_factory=dict)
+
+    def cost(self, plan: Plan) -> float:
+        return float(self.catalogue.choices.cost[list(plan)].sum())
+
+
+def examine(study: FinishedStudy) -> Findings:
+    summary, threshold_mw, stored = study.summary, study.settings.threshold_mw, stored_samples(study)
+    catalogue, choices = stored.catalogue, stored.catalogue.choices
+    plan = [column_of(catalogue, line.branch, line.action) for line in summary.maintained]
+    if not summary.holdout.blackouts:
+        return Findings(catalogue, plan)
+
+    holdout = stored.matrices("holdout", summary.holdout.samples, catalogue.candidates, threshold_mw)
+    ranking, by_count, by_budget = [], [], []
+    if summary.candidates and summary.rounds[-1].blackouts:
+        choosing = stored.matrices("cascades", summary.samples, catalogue.candidates, threshold_mw)
+        search_limit = int(CURVE_SHARE * study.settings.search_limit)
+        ranking = curves.ranking(choosing, holdout, plan)
+        by_count = curves.against_count(choosing, holdout, choices, plan, search_limit)
+        if choices.cost.any() and not uncosted(catalogue):
+            by_budget = curves.against_budget(choosing, holdout, choices, plan, search_limit)
+
+    accounts, table_draws = {}, {}
+    if catalogue.grid is None:
+        table_draws = {column: averted_draws(holdout, column) for column in plan}
+    elif plan:
+        branch_of = dict(zip(plan, choices.component[plan].tolist(), strict=True))
+        accounts = account_for(
+            lambda: stored.paths("holdout", holdout.samples), holdout, branch_of, threshold_mw
+        )
+    return Findings(
+        catalogue,
+        plan,
+        ranking=ranking,
+        unseen=curves.unseen(holdout, [*plan, *(single.column for single in ranking)]),
+        by_count=by_count if len(by_count) > 1 else [],
+        by_budget=by_budget if len(by_budget) > 1 else [],
+        size_curve=curves.exceedance(holdout, plan, curves.curve_sizes_mw(holdout.loss_mw)),
+        size_table=_size_table(holdout, plan, threshold_mw),
+        accounts=accounts,
+        table_draws=table_draws,
+    )
+
+
+def column_of(catalogue: Catalogue, component: int, action: str) -> int:
+    own = np.flatnonzero(catalogue.choices.component == component).tolist()
+    return next(column for column in own if catalogue.actions.name[catalogue.candidates[column]] == action)
+
+
+def uncosted(catalogue: Catalogue) -> int:
+    """How many candidates lack a cost. A budget would take them to be free."""
+    return len(np.unique(catalogue.choices.component[np.isnan(catalogue.actions.cost[catalogue.candidates])]))
+
+
+def _size_table(holdout: RiskMatrices, plan: list[int], threshold_mw: float) -> list[Exceedance]:
+    return curves.exceedance(holdout, plan, [threshold_mw, *curves.round_sizes_mw(holdout.loss_mw)])

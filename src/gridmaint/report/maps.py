@@ -1,0 +1,134 @@
+"""The grid drawn with the plan marked: whole, and in close-up where it is too large to number."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from gridmaint.arrays import Ints
+from gridmaint.grid.model import Grid
+from gridmaint.report.figures import BLUE, GREY, INK, VERMILION, WIDTH_INCHES
+from gridmaint.report.positions import Points, adjacency, nearest_buses, place_buses
+
+MOST_NUMBERED_BUSES = 60
+MOST_VECTOR_BUSES = 1000  # beyond this the background is an image, which keeps the page light
+MOST_LABELS = 12
+MOST_CLOSE_UPS, CLOSE_UP_BUSES = 9, 9
+LEGEND_INCHES = 0.55
+
+LINE: dict[str, Any] = {"color": "#A9B1BA", "label": "Line"}
+TRANSFORMER: dict[str, Any] = {"color": INK, "dashes": (2, 1), "label": "Transformer"}
+CHOSEN: dict[str, Any] = {"color": VERMILION, "linewidth": 4, "solid_capstyle": "round", "label": "Maintain"}
+LOAD_BUS: dict[str, Any] = {"marker": "o", "mfc": "white", "mec": GREY, "linestyle": "", "label": "Bus"}
+SOURCE_BUS: dict[str, Any] = LOAD_BUS | {"marker": "s", "mfc": "#CDE7F7", "mec": BLUE, "label": "Generation"}
+
+
+def grid_map(grid: Grid, chosen: Sequence[int]) -> Figure:
+    """`chosen` holds positions among the branches, those most worth a label first."""
+    buses, branches = len(grid.buses), grid.branches
+    points = place_buses(adjacency(buses, branches.from_index, branches.to_index))
+    width, height = np.ptp(points.real), np.ptp(points.imag)
+    figure = _figure(WIDTH_INCHES * float(np.clip(height / max(width, 1), 0.5, 0.9)), has_plan=bool(chosen))
+    axes = _panel(figure, (0, 0, 1, 1), points, margin_inches=0.3)
+    _draw(axes, grid, np.arange(buses), points, chosen)
+    middles = (points[branches.from_index[list(chosen)]] + points[branches.to_index[list(chosen)]]) / 2
+    if buses > MOST_NUMBERED_BUSES:  # a branch may be shorter than it is thick
+        axes.plot(middles.real, middles.imag, "o", color=VERMILION, mfc="none", ms=11, mew=1.4, zorder=5)
+    along = np.linspace(0, 1, 9 if buses <= MOST_VECTOR_BUSES else 2)[:, None]
+    inked = (along * points[branches.from_index] + (1 - along) * points[branches.to_index]).ravel()
+    _label(axes, inked, middles, [str(branches.number[index]) for index in chosen[:MOST_LABELS]])
+    return figure
+
+
+def close_ups(grid: Grid, chosen: Sequence[int]) -> Figure:
+    """The buses around each of the first chosen branches."""
+    chosen, branches = chosen[:MOST_CLOSE_UPS], grid.branches
+    graph = adjacency(len(grid.buses), branches.from_index, branches.to_index)
+    across = 2 if len(chosen) <= 4 else 3
+    down = math.ceil(len(chosen) / across)
+    figure = _figure(2.15 * down, has_plan=True)
+    for place, index in enumerate(chosen):
+        ends = np.array([branches.from_index[index], branches.to_index[index]])
+        buses = np.sort(nearest_buses(graph, ends, CLOSE_UP_BUSES))
+        points, (row, column) = place_buses(graph[buses][:, buses]), divmod(place, across)
+        box = (column / across, 1 - (row + 1) / down, 1 / across, 0.88 / down)
+        axes = _panel(figure, box, points, margin_inches=0.25)
+        axes.set_title(f"Branch {branches.number[index]}", color=VERMILION, weight="bold", y=1, pad=0)
+        _draw(axes, grid, buses, points, [index])
+    return figure
+
+
+def _figure(height_inches: float, has_plan: bool) -> Figure:
+    figure = Figure(figsize=(WIDTH_INCHES, height_inches + LEGEND_INCHES))
+    kinds = [LINE, TRANSFORMER, LOAD_BUS, SOURCE_BUS]
+    handles = [Line2D([], [], **kind) for kind in ([CHOSEN, *kinds] if has_plan else kinds)]
+    figure.legend(handles=handles, loc="upper center", ncols=5, columnspacing=1.2, handlelength=1.5)
+    return figure
+
+
+def _panel(figure: Figure, box: tuple[float, ...], points: Points, margin_inches: float) -> Axes:
+    """Bare axes that hold `points` at equal scales. `box` is in fractions of the room below the legend."""
+    left, bottom, width, height = box
+    room = 1 - LEGEND_INCHES / figure.get_figheight()
+    axes = figure.add_axes((left, bottom * room, width, height * room))
+    inches = np.array([width, height * room]) * figure.get_size_inches()
+    xy = np.column_stack([points.real, points.imag])
+    per_inch = (np.maximum(np.ptp(xy, axis=0), 1) / (inches - 2 * margin_inches)).max()
+    (x, y), (half_x, half_y) = (xy.min(axis=0) + xy.max(axis=0)) / 2, per_inch * inches / 2
+    axes.set(xlim=(x - half_x, x + half_x), ylim=(y - half_y, y + half_y), xticks=[], yticks=[])
+    axes.set_axis_off()
+    return axes
+
+
+def _draw(axes: Axes, grid: Grid, buses: Ints, points: Points, chosen: Sequence[int]) -> None:
+    """These buses at these points, and the branches among them."""
+    branches, is_numbered = grid.branches, len(buses) <= MOST_NUMBERED_BUSES
+    at = np.full(len(grid.buses), np.nan, dtype=complex)
+    at[buses] = points
+    size = float(np.clip(70 / math.sqrt(len(buses)), 0.8, 7))
+    shown = np.isin(branches.from_index, buses) & np.isin(branches.to_index, buses)
+    fine: dict[str, Any] = {
+        "linewidth": np.clip(size / 5, 0.3, 1.2),
+        "rasterized": len(buses) > MOST_VECTOR_BUSES,
+    }
+    for which, kind in (
+        (shown & ~branches.is_transformer, LINE | fine),
+        (shown & branches.is_transformer, TRANSFORMER | fine),
+        (list(chosen), CHOSEN | {"zorder": 2.5 if is_numbered else 4}),
+    ):
+        start, end = at[branches.from_index[which]], at[branches.to_index[which]]
+        path = np.column_stack([start, end, start * np.nan]).ravel()  # one artist, with breaks
+        axes.plot(path.real, path.imag, **kind)
+    generates = grid.buses.generation_mw[buses] > 0
+    if is_numbered:
+        for point, number, is_source in zip(points, grid.buses.number[buses], generates, strict=True):
+            kind = SOURCE_BUS if is_source else LOAD_BUS
+            shape = "square,pad=0.2" if is_source else "round,pad=0.2,rounding_size=0.6"
+            frame = {"boxstyle": shape, "fc": kind["mfc"], "ec": kind["mec"], "lw": 0.7}
+            axes.text(point.real, point.imag, str(number), size=7.5, ha="center", va="center", bbox=frame)
+        return
+    for which, kind in ((~generates, LOAD_BUS), (generates, SOURCE_BUS)):
+        axes.plot(points.real[which], points.imag[which], ms=size, mew=size / 6, **kind | fine)
+
+
+def _label(axes: Axes, inked: Points, middles: Points, texts: Sequence[str]) -> None:
+    """Give each text the clearest spot near its branch, with a leader."""
+    (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
+    inch = (right - left) / WIDTH_INCHES
+    offsets = inch * np.outer([0.4, 0.6, 0.85, 1.2], np.exp(2j * np.pi * np.arange(16) / 16)).ravel()
+    taken = middles
+    for middle, text in zip(middles, texts, strict=False):
+        spots = middle + offsets
+        edge = np.min([spots.real - left, right - spots.real, spots.imag - bottom, top - spots.imag], axis=0)
+        clear_of_labels = np.minimum(abs(spots[:, None] - taken).min(axis=1), 0.6 * inch)
+        clear_of_ink = np.minimum(abs(spots[:, None] - inked).min(axis=1), 0.3 * inch)
+        merit = 5 * clear_of_labels + 3 * clear_of_ink - abs(offsets) - 10 * inch * (edge < 0.3 * inch)
+        spot = spots[merit.argmax()]
+        taken = np.append(taken, spot)
+        axes.plot([middle.real, spot.real], [middle.imag, spot.imag], color=VERMILION, lw=0.8, zorder=2.6)
+        frame = {"boxstyle": "round,pad=0.25", "fc": "white", "ec": VERMILION, "lw": 1.4}
+        axes.text(spot.real, spot.imag, text, weight="bold", ha="center", va="center", bbox=frame, zorder=6)

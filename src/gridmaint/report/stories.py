@@ -1,0 +1,228 @@
+"""Why a component is in the plan: the blackouts that maintaining it averts, stage by stage."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from gridmaint.arrays import Floats, Ints, owners
+from gridmaint.cascade.paths import Paths
+from gridmaint.risk.estimate import Estimate, ratio_of
+from gridmaint.risk.matrices import RiskMatrices
+
+MOST_STAGES = 6  # told in full
+MOST_FAILURES = 4  # named in one stage
+MINOR_SHARE = 0.1  # of the weightier role: below this a role is mostly coincidence
+TABLE_DRAWS = 3
+
+
+class Failure(NamedTuple):
+    branch: int
+    loading: float | None  # flow over rating; None if it failed at random, below its ramp
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One stage, or a run of them from `first` to `last` that is passed over. They count from 1."""
+
+    first: int
+    last: int
+    named: tuple[Failure, ...]
+    unnamed: int  # further branches that fail
+    shed_mw: float  # afterwards
+
+
+@dataclass(frozen=True)
+class Story:
+    """One course that a blackout took."""
+
+    replicates: int  # in which it took just this course
+    loss_mw: float
+    failures: int
+    stages: list[Stage]
+
+
+@dataclass(frozen=True)
+class Role:
+    """The blackouts in which a component fails in the first stage, or those in which it fails later."""
+
+    starts: bool
+    blackouts: int
+    reduction: Estimate  # of the whole risk, by maintaining it alone
+    stories: list[Story]  # the courses that give most of that; none in a minor role
+
+
+@dataclass(frozen=True)
+class Account:
+    """Where a component's reduction comes from. The parts add up to it."""
+
+    roles: list[Role]  # the weightier first
+    survived: Estimate  # below zero: a blackout that it survives is likelier once it is maintained
+
+
+@dataclass(frozen=True)
+class TableDraw:
+    """A blackout in another simulator's table, whose stages are not stored."""
+
+    draw: int
+    loss_mw: float
+    ratio: float  # its likelihood after maintenance, over that before
+
+
+class _Courses(NamedTuple):
+    key: Ints  # per blackout: equal where the same branches fail in the same stages
+    # Per failure of a wanted branch:
+    row: Ints
+    branch: Ints
+    stage: Ints
+
+
+class _Group(NamedTuple):
+    """A role, as rows of the matrices."""
+
+    starts: bool
+    rows: Ints
+    reduction: Estimate
+    courses: list[Ints]
+
+
+def account_for(
+    read_paths: Callable[[], Iterable[Paths]],
+    matrices: RiskMatrices,
+    branch_of: dict[int, int],
+    threshold_mw: float,
+) -> dict[int, Account]:
+    """An account of each column in `branch_of`.
+
+    `matrices` were built from these paths at this threshold. The paths are read once to choose and
+    once to tell, so that only a batch is ever in memory.
+    """
+    courses = _courses(_blackouts(read_paths(), threshold_mw), list(branch_of.values()))
+    chosen = {column: _groups(courses, matrices, column, branch) for column, branch in branch_of.items()}
+    wanted = {int(alike[0]) for groups in chosen.values() for group in groups for alike in group.courses}
+    paths = _pick(_blackouts(read_paths(), threshold_mw), wanted)
+
+    def replicates(rows: Ints) -> int:
+        return len(np.unique(matrices.replicate[rows]))
+
+    def story(alike: Ints, branch: int) -> Story:
+        path = paths[alike[0]]
+        return Story(replicates(alike), float(path.loss_mw[0]), len(path.failed_branch), tell(path, branch))
+
+    def role(group: _Group, branch: int) -> Role:
+        stories = [story(alike, branch) for alike in group.courses]
+        return Role(group.starts, replicates(group.rows), group.reduction, stories)
+
+    def account(column: int, branch: int) -> Account:
+        survived = np.delete(np.arange(len(courses.key)), courses.row[courses.branch == branch])
+        roles = [role(group, branch) for group in chosen[column]]
+        return Account(roles, _share(matrices, _gain_mw(matrices, column), survived))
+
+    return {column: account(column, branch) for column, branch in branch_of.items()}
+
+
+def averted_draws(holdout: RiskMatrices, column: int) -> list[TableDraw]:
+    """The draws of a cascade table that a column gains most on. The hold-out is the table's even draws."""
+    gain_mw, ratio = _gain_mw(holdout, column), np.exp(holdout.log_ratio([column]))
+    return [
+        TableDraw(2 * (int(holdout.replicate[row]) + 1), float(holdout.loss_mw[row]), float(ratio[row]))
+        for row in np.argsort(-gain_mw, kind="stable")[:TABLE_DRAWS]
+        if gain_mw[row] > 0
+    ]
+
+
+def tell(path: Paths, branch: int) -> list[Stage]:
+    """The stages of one path in which `branch` fails, less the quiet one.
+
+    A long path keeps its start, its end, the failure of `branch` and the stage that sheds most.
+    """
+    shed_mw = path.stage_shed_mw[1:].tolist()
+    count = len(shed_mw)
+    kept = set(range(count))
+    if count > MOST_STAGES:
+        own = int(path.failed_stage[path.failed_branch == branch][0])
+        kept &= {0, 1, own, int(np.diff(path.stage_shed_mw).argmax()), count - 1}
+    stages, first = [], 0
+    for stage in sorted(kept):
+        if stage - first > 1:
+            passed = (path.failed_stage >= first) & (path.failed_stage < stage)
+            stages.append(Stage(first + 1, stage, (), int(passed.sum()), shed_mw[stage - 1]))
+            first = stage
+        for each in range(first, stage + 1):  # a lone stage takes no more room to tell than to skip
+            failures = _failures(path, each, branch)
+            named = tuple(failures[:MOST_FAILURES])
+            stages.append(Stage(each + 1, each + 1, named, len(failures) - len(named), shed_mw[each]))
+        first = stage + 1
+    return stages
+
+
+def _groups(courses: _Courses, matrices: RiskMatrices, column: int, branch: int) -> list[_Group]:
+    """Two courses are told: one of each role or, where only one role matters, two of that."""
+    gain_mw, groups = _gain_mw(matrices, column), []
+    for starts in (True, False):
+        rows = courses.row[(courses.branch == branch) & ((courses.stage == 0) == starts)]
+        if len(rows):
+            course = np.unique_inverse(courses.key[rows]).inverse_indices
+            best = np.argsort(-np.bincount(course, gain_mw[rows]), kind="stable")[:2]
+            alike = [rows[course == each] for each in best]
+            groups.append(_Group(starts, rows, _share(matrices, gain_mw, rows), alike))
+    groups.sort(key=lambda group: -group.reduction.mean)
+    both_matter = len(groups) == 2 and groups[1].reduction.mean > MINOR_SHARE * groups[0].reduction.mean
+    told = (1, 1) if both_matter else (2, 0)
+    return [group._replace(courses=group.courses[:count]) for group, count in zip(groups, told, strict=False)]
+
+
+def _failures(path: Paths, stage: int, leading: int) -> list[Failure]:
+    now = path.stressed_stage == stage
+    loading = dict(zip(path.stressed_branch[now].tolist(), path.stressed_loading[now].tolist(), strict=True))
+    branches = path.failed_branch[path.failed_stage == stage].tolist()
+    return [Failure(each, loading.get(each)) for each in sorted(branches, key=lambda b: (b != leading, b))]
+
+
+def _gain_mw(matrices: RiskMatrices, column: int) -> Floats:
+    return matrices.weighted_loss_mw - matrices.reweighted_loss_mw([column])
+
+
+def _share(matrices: RiskMatrices, gain_mw: Floats, rows: Ints) -> Estimate:
+    within_mw = np.zeros_like(gain_mw)
+    within_mw[rows] = gain_mw[rows]
+    return ratio_of(
+        matrices.per_replicate(within_mw), matrices.per_replicate(matrices.weighted_loss_mw), matrices.samples
+    )
+
+
+def _blackouts(batches: Iterable[Paths], threshold_mw: float) -> Iterator[tuple[int, Paths]]:
+    """The paths that are rows of the matrices, with the row of each batch's first."""
+    first = 0
+    for batch in batches:
+        paths = batch.select(np.flatnonzero((batch.loss_mw >= threshold_mw) & (batch.loss_mw > 0)))
+        yield first, paths
+        first += len(paths.loss_mw)
+
+
+def _courses(batches: Iterable[tuple[int, Paths]], branches: Sequence[int]) -> _Courses:
+    parts = []
+    for first, paths in batches:
+        row, wanted = owners(paths.failed_start), np.isin(paths.failed_branch, branches)
+        key = np.zeros(len(paths.loss_mw), dtype=np.uint64)
+        np.add.at(key, row, _scrambled(paths.failed_stage.astype(np.int64) << 32 | paths.failed_branch))
+        parts.append((key, first + row[wanted], paths.failed_branch[wanted], paths.failed_stage[wanted]))
+    return _Courses(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _scrambled(values: Ints) -> Ints:
+    """The finaliser of splitmix64, so that sums of different sets of values differ."""
+    bits = values.astype(np.uint64)
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
+        bits = (bits ^ bits >> np.uint64(shift)) * np.uint64(factor)
+    return bits
+
+
+def _pick(batches: Iterable[tuple[int, Paths]], rows: set[int]) -> dict[int, Paths]:
+    return {
+        row: paths.select(np.array([row - first]))
+        for first, paths in batches
+        for row in rows
+        if first <= row < first + len(paths.loss_mw)
+    }

@@ -1,0 +1,117 @@
+"""How far to trust a study: each check as a verdict and a sentence, for the first screen."""
+
+from typing import Literal, NamedTuple
+
+from gridmaint.report.numbers import estimate, number, percent
+from gridmaint.risk.credibility import FEWEST_BLACKOUTS
+from gridmaint.settings import BUILT_IN_CASES, Study
+from gridmaint.study.records import Summary
+from gridmaint.text import counted
+
+FIRM_SHARE = 0.8  # of the resamples
+CALIBRATED_CASES = ("ieee57", "ieee300")
+
+
+class Check(NamedTuple):
+    tone: Literal["good", "fair", "poor"]
+    verdict: str
+    detail: str
+
+
+def checks(summary: Summary, settings: Study) -> list[Check]:
+    found = [_convergence(summary, settings)]
+    if summary.plan and summary.rounds[-1].blackouts:
+        found += [_search(summary, settings), _resimulation(summary, settings), _firmness(summary)]
+    return [*found, _inputs(settings)]
+
+
+def _convergence(summary: Summary, settings: Study) -> Check:
+    blackouts, draws = summary.rounds[-1].blackouts, counted(summary.samples, "draw")
+    if blackouts < FEWEST_BLACKOUTS:
+        detail = f"{draws} gave {counted(blackouts, 'blackout')}; at least {FEWEST_BLACKOUTS} are needed."
+    elif summary.relative_error is None:
+        detail = f"The plan rules out every blackout in {draws}."
+    else:
+        risk = "remaining risk" if summary.plan else "risk"
+        detail = (
+            f"After {draws} the {risk} is known to within {percent(summary.relative_error, 1)} of itself; "
+            f"the target is {percent(settings.credibility.error)}."
+        )
+    error, target = summary.rounds[-1].reduction_error, settings.credibility.reduction_error
+    if error is not None and target is not None:
+        detail += f" The reduction is known to within {percent(error, 1)}; its target is {percent(target)}."
+    return Check("good", "Converged", detail) if summary.converged else Check("poor", "Not converged", detail)
+
+
+def _search(summary: Summary, settings: Study) -> Check:
+    if summary.proven_optimal:
+        return Check(
+            "good", "Proven best", "No plan within the limits does better on the draws that chose it."
+        )
+    if summary.gap_mw is not None:
+        gap = f"{number(summary.gap_mw, 2)} MW per draw"
+        return Check(
+            "poor",
+            "Not proven",
+            f"The search stopped at its limit. On its draws, another plan may leave up to {gap} less.",
+        )
+    return Check(
+        "fair",
+        "Not proven",
+        f"The {settings.algorithm} algorithm gives no proof. The exact one may find a better plan.",
+    )
+
+
+def _resimulation(summary: Summary, settings: Study) -> Check:
+    check = summary.resimulation
+    if check is None:
+        reason = (
+            "The cascades come from another simulator" if settings.cascades else "The check is switched off"
+        )
+        return Check("fair", "Not resimulated", f"{reason}, so the risk after rests on reweighting alone.")
+    if check.agrees is None:
+        return Check("fair", "Unchecked", "There are too few blackouts to check against a fresh simulation.")
+    risk = estimate(check.risk_after, summary.confidence)
+    gives = f"Simulating the maintained grid afresh gives {risk} MW per draw"
+    if check.agrees:
+        return Check("good", "Cross-checked", f"{gives}, which agrees with the risk after.")
+    return Check("poor", "Check failed", f"{gives}, which disagrees with the risk after.")
+
+
+def _firmness(summary: Summary) -> Check:
+    firmness = summary.firmness
+    firm = sum((line.picked_share or 0) >= FIRM_SHARE for line in summary.maintained)
+    close = sum(not other.distinguishable for other in firmness.runner_ups)
+    better = sum(other.distinguishable and other.shortfall.mean < 0 for other in firmness.runner_ups)
+    sentences = []
+    if firmness.resamples:
+        share = f"{firm} of the {len(summary.plan)} {'is' if firm == 1 else 'are'}"
+        share = {0: "None is", len(summary.plan): "Each is"}.get(firm, share)
+        sentences.append(f"{share} picked in at least {percent(FIRM_SHARE)} of resamples.")
+    if better:
+        sentences.append(f"The hold-out favours {counted(better, 'runner-up plan')} over this one.")
+    if close:
+        sentences.append(f"The data cannot tell this plan from {counted(close, 'runner-up')}.")
+    if not better and not close:
+        sentences.append("It beats every runner-up." if firmness.runner_ups else "No other plan competes.")
+    detail = " ".join(sentences)
+    if better:
+        return Check("poor", "Outdone", detail)
+    if close or (firmness.resamples and firm < len(summary.plan)):
+        return Check("fair", "Close choice", detail)
+    return Check("good", "Firm choice", detail)
+
+
+def _inputs(settings: Study) -> Check:
+    if settings.case in CALIBRATED_CASES:
+        return Check(
+            "fair",
+            "Test grid",
+            "Its shipped failure figures were calibrated to a paper’s risk, and describe no real grid.",
+        )
+    verdict = "Test grid" if settings.case in BUILT_IN_CASES else "Inputs as given"
+    return Check(
+        "fair",
+        verdict,
+        "The intervals cover sampling error only, not error in the failure figures or the model.",
+    )
