@@ -5,15 +5,17 @@ scripts/run python -m scripts.benchmarks [PART ...]
 
 import argparse
 import os
+from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as in a job; this must come before NumPy loads
 
-from scripts.benchmarks import sampler, search, studies
+from scripts.benchmarks import rare, sampler, search, studies
 
 
 def main() -> None:
     parts = {
         "sampler": sampler.main,
+        "rare": lambda: rare.main(options.rts, options.seed),
         "search": search.main,
         "shipped": studies.shipped,
         "large": studies.large_grids,
@@ -22,6 +24,8 @@ def main() -> None:
     }
     parser = argparse.ArgumentParser(description="Measure gridmaint's speed and memory.")
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)}; default: all")
+    parser.add_argument("--rts", type=Path, metavar="FOLDER", help="holds RTS_GMLC.m and branch.csv")
+    parser.add_argument("--seed", type=int, default=2718, help="for the part `rare`")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(parts):
         parser.error(f"there is no part {unknown.pop()}; choose from {', '.join(parts)}")

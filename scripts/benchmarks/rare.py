@@ -1,19 +1,13 @@
 """Squared error times time for importance sampling and splitting, against plain sampling in the same run.
 
-    scripts/run python -m scripts.benchmarks.rare [--rts FOLDER]
-
 Each method gets the same CPU time, out of which it pays for its pilot. The methods take turns in
 short slices, so that a change in the machine's speed hits them alike. Only sampling is timed.
 """
 
-import argparse
-import os
 import time
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-
-os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as in a job; this must come before NumPy loads
 
 import numpy as np
 
@@ -169,7 +163,7 @@ def report(name: str, settings: dict[str, object], seconds: float, seed: int) ->
             print(line, flush=True)
 
 
-def main(rts_folder: Path | None = None, seed: int = 2718) -> None:
+def main(rts_folder: Path | None, seed: int) -> None:
     report(
         "ieee300 from 1,500 MW", shipped_settings("ieee300") | {"threshold_mw": 1500}, IEEE300_SECONDS, seed
     )
@@ -179,11 +173,3 @@ def main(rts_folder: Path | None = None, seed: int = 2718) -> None:
         print(
             "RTS-GMLC: skipped. Its data is not shipped; give --rts a folder with RTS_GMLC.m and branch.csv."
         )
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description="Measure the gain of the rare-event methods.")
-    parser.add_argument("--rts", type=Path, metavar="FOLDER", help="holds RTS_GMLC.m and branch.csv")
-    parser.add_argument("--seed", type=int, default=2718)
-    options = parser.parse_args()
-    main(options.rts, options.seed)

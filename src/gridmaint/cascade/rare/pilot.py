@@ -21,12 +21,12 @@ from gridmaint.cascade.streams import stream_key
 
 ROUND_NODES = (6000, 6000, 10_000, 18_000, 30_000)
 FULL_PILOT_BRANCHES = 500  # a larger grid has dearer states, and its pilot visits fewer
-LEAST_PILOT_SHARE = 0.08
+LEAST_PILOT_SHARE = 0.2
 ENTRIES_PER_NODE = 40
 POOLED_ROUNDS = 4
 MOST_CHILDREN = {"importance": 1, "splitting": 16}
 PILOT_CHILDREN = 3
-# The states that a replicate visits after its first, on average.
+# The states that a replicate visits after its first, on average, where the payoff lies beyond it.
 STATES_PER_REPLICATE, PILOT_STATES_PER_REPLICATE = 2.0, 5.0
 DEFENSIVE_SHARE = 0.1  # of those states, the ones that go by weight alone
 UNAIMED_ROWS_PER_REPLICATE = 0.2
@@ -51,9 +51,10 @@ def train_guide(
         surveys.append(survey_of(tree, model.curves, guide))
         survey = pooled(surveys[-POOLED_ROUNDS:])
         if (survey.weight * survey.quiet * survey.shed_mw).any():
-            guide = _improved(model, survey, guide, _payoffs_mw(survey, aim_mw, power=2**number))
+            payoff_mw = _payoffs_mw(survey, aim_mw, power=2**number)
+            guide = _improved(model, survey, guide, payoff_mw)
             states = PILOT_STATES_PER_REPLICATE if number < len(ROUND_NODES) else STATES_PER_REPLICATE
-            guide = _budgeted(survey, guide, states)._replace(most_children=PILOT_CHILDREN)
+            guide = _budgeted(survey, guide, payoff_mw, states)._replace(most_children=PILOT_CHILDREN)
         else:
             guide = untrained._replace(least_effort=untrained.least_effort * DEEPER**number)
     return (guide if guide.effort > 0 else untrained)._replace(most_children=MOST_CHILDREN[method])
@@ -103,10 +104,16 @@ def _improved(model: CascadeModel, survey: Survey, guide: Guide, payoff_mw: Floa
     return fit_first_worth(survey, guide, arrival_mw, model.grid.branches.base_flow_mw)
 
 
-def _budgeted(survey: Survey, guide: Guide, states: float) -> Guide:
-    """Spend about this many states on a replicate: most by their worth, and some as plain sampling would."""
+def _budgeted(survey: Survey, guide: Guide, payoff_mw: Floats, states: float) -> Guide:
+    """Spend up to this many states on a replicate: most by their worth, and some as plain sampling would.
+
+    Where first failures do most of the harm by themselves, the later states deserve fewer.
+    """
     goes_on = np.maximum(-np.expm1(-survey.hazard), 1e-30)
-    promise = survey.mean(goes_on * worths_mw(survey, guide) ** WORTH_POWER)
+    worth_mw, first = worths_mw(survey, guide), survey.depth == 1
+    later_mw = survey.mean(first * goes_on * worth_mw)
+    states *= np.sqrt(later_mw / (later_mw + survey.mean(first * survey.quiet * payoff_mw)))
+    promise = survey.mean(goes_on * worth_mw**WORTH_POWER)
     return guide._replace(
         effort=(1 - DEFENSIVE_SHARE) * states / promise,
         least_effort=DEFENSIVE_SHARE * states / survey.mean(goes_on),
