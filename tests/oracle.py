@@ -6,6 +6,7 @@ Nothing here shares code with the solver, the sampler or the reweighting.
 import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
+from scipy.sparse.csgraph import connected_components
 
 
 def splitmix64_fraction(seed):
@@ -38,13 +39,17 @@ class LinprogDispatch:
         shift = shifters * susceptance * self.branches.shift_rad
         limited = np.flatnonzero(np.isfinite(self.limit_mw))
         rows = sparse.hstack([sparse.csr_array((len(limited), 3 * buses)), flow[limited]])
+        # With no reference angle an island can drift, and HiGHS then gives up now and then.
+        closed, bounds = abs(self.incidence[np.flatnonzero(susceptance)]), self.bounds.copy()
+        _, island = connected_components(closed.T @ closed)
+        bounds[3 * buses + np.unique(island, return_index=True)[1]] = 0
         result = linprog(
             self.cost,
             A_ub=sparse.vstack([rows, -rows]),
             b_ub=np.concatenate([(self.limit_mw + shift)[limited], (self.limit_mw - shift)[limited]]),
             A_eq=sparse.hstack([self.moves, -self.incidence.T @ flow]),
             b_eq=self.buses.demand_mw - self.buses.generation_mw - self.incidence.T @ shift,
-            bounds=self.bounds,
+            bounds=bounds,
             options=self.options,
         )
         if result.status == 2 and shifters:

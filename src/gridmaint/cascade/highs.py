@@ -3,6 +3,7 @@
 import highspy
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from gridmaint.arrays import Floats, Ints
 from gridmaint.cascade.costs import SHED_COST, bus_cost
@@ -45,6 +46,8 @@ def build_program(grid: Grid, limit_mw: Floats, closed: Ints, shift_rad: Floats)
         format="csc",
     )
     cost, free = bus_cost(buses.number), np.full(len(buses), np.inf)
+    _, island = connected_components(abs(incidence).T @ abs(incidence))
+    free[np.unique(island, return_index=True)[1]] = 0  # without a reference angle HiGHS can lose its way
     program = highspy.HighsLp()
     program.num_row_, program.num_col_ = matrix.shape
     program.col_cost_ = np.concatenate([cost, cost, SHED_COST * cost, np.zeros(len(buses) + len(closed))])
