@@ -15,7 +15,7 @@ studies:
     failure:
       line: {random: 0.001}
     maintenance:
-      candidates: [8, 10]
+      candidates: [8, 10.0]
 """
 MEANT = {
     "results_dir": "résultats",
@@ -148,6 +148,7 @@ def test_a_bad_setting_gives_one_line_with_its_name_and_the_fix(load, settings, 
         ({"studies": {"mine": None}}, "studies.mine: needs either `case`"),
         ({"run": "x", "studies": {"mine": {"case": "a"}}}, "run: there is no study 'x'"),
         ({}, "studies is missing"),
+        ({"studies": {}}, "studies: is empty"),
     ],
 )
 def test_a_misshapen_config_is_explained(raw, message):

@@ -110,8 +110,8 @@ class Maintenance(Section):
     def _a_kind_or_branch_numbers(cls, value: Any) -> Any:
         if value in ("transformers", "lines", "all"):
             return value
-        if isinstance(value, list | tuple) and all(str(item).isdecimal() for item in value):
-            return tuple(sorted({int(item) for item in value}))
+        if isinstance(value, list | tuple) and all(re.fullmatch(r"\d+(\.0*)?", str(item)) for item in value):
+            return tuple(sorted({int(str(item).partition(".")[0]) for item in value}))
         raise ValueError("should be transformers, lines, all, or a list of branch numbers such as [41, 58]")
 
 
@@ -198,6 +198,8 @@ class Config(Section):
 
     @model_validator(mode="after")
     def _names_are_usable(self) -> Self:
+        if not self.studies:
+            raise ValueError("studies: is empty. Add one, such as `mine: {case: ieee57}`")
         for name in self.studies:
             if name == REPRODUCTION or not re.fullmatch(r"\w([\w .-]*\w)?", name):
                 raise ValueError(

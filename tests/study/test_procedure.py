@@ -95,6 +95,20 @@ def test_few_blackouts_and_heavy_tails_are_warned_of(tmp_path):
     assert warned(run(tmp_path, credibility={"initial_samples": 1500, "max_samples": 1500}), "Heavy tails")
 
 
+def test_a_reduction_that_rests_on_few_failures_is_warned_of(tmp_path):
+    # With no overloads, a plan makes a cascade rarer exactly if one of its components fails in it.
+    study = run(tmp_path, failure={"transformer": {"at_limit": 0}})
+    assert not warned(study, "may be far too narrow")
+    cascades = pd.read_parquet(tmp_path / "holdout").query(f"replicate < {study.summary.holdout.samples}")
+    blackouts = cascades[cascades.loss_mw > 0].failed_branch
+    assert (
+        study.summary.holdout.helped_blackouts
+        == blackouts.map(lambda failed: bool(set(failed) & set(study.summary.plan))).sum()
+    )
+    steady = run(tmp_path, failure={"transformer": {"random": 1e-9, "at_limit": 1e-9}})
+    assert "makes only 0 of" in steady.evaluate(["T1"]).warnings[0]
+
+
 def test_a_wrong_reweighting_would_be_caught_by_resimulation(tmp_path, monkeypatch):
     monkeypatch.setattr(sampling.Sampler, "maintained", lambda self, catalogue, actions: self)
     assert warned(run(tmp_path), "Resimulating the maintained grid disagrees")

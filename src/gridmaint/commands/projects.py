@@ -1,5 +1,6 @@
 """Starting a project in any folder, and running the workflow there."""
 
+import importlib.util
 import json
 import subprocess
 import sys
@@ -33,6 +34,10 @@ def run(
 ) -> int:
     if cores != "all" and not (cores.isdecimal() and int(cores) > 0):
         raise GridmaintError(f"--cores: {cores!r} is no number of cores. Give a whole number from 1, or all.")
+    if slurm and importlib.util.find_spec("snakemake_executor_plugin_slurm") is None:
+        raise GridmaintError(
+            "--slurm needs Snakemake's Slurm plugin. Install gridmaint again with its `slurm` extra."
+        )
     if case is not None and Path(case).suffix.lower() in (".yaml", ".yml"):
         config, case = Path(case), None
     settings = find_config(config)

@@ -309,8 +309,7 @@ def sampling_dominates(record: Ieee300) -> Claim:
     theirs = (published.total_minutes(each.algorithm) for each in record.procedures)
     return Claim(
         "Sampling takes most of the time.",
-        f"Under both algorithms it takes {CLEAR_TIME_RATIO} times as long as the rest, in this one run. "
-        "Loading the compiled sampler counts as sampling.",
+        f"Under both algorithms it takes {CLEAR_TIME_RATIO} times as long as the rest, in this one run.",
         " and ".join(f"{each.sampling / each.total:.0%}" for each in theirs) + ".",
         _by_algorithm(record, lambda each: f"{share(each):.0%}"),
         all_of(_takes_longer(share(each), 1 - share(each)) for each in record.procedures),

@@ -46,11 +46,13 @@ class Tails:
     blackouts: int
     effective_samples: float
     largest_share: float
+    helped_blackouts: int  # those that the plan makes rarer, on which its reduction rests
 
 
 def tails(matrices: RiskMatrices, plan: Plan) -> Tails:
     terms = matrices.per_replicate(matrices.reweighted_loss_mw(plan))
     total = float(terms.sum())
+    helped = int(np.count_nonzero(matrices.per_replicate(np.minimum(matrices.log_ratio(plan), 0))))
     if total == 0:
-        return Tails(len(terms), 0.0, 0.0)
-    return Tails(len(terms), 1 / float(np.square(terms / total).sum()), float(terms.max()) / total)
+        return Tails(len(terms), 0.0, 0.0, helped)
+    return Tails(len(terms), 1 / float(np.square(terms / total).sum()), float(terms.max()) / total, helped)

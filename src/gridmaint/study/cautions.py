@@ -24,9 +24,8 @@ def cautions(
     if last.blackouts == 0:
         size = f"of {settings.threshold_mw:g} MW or more " if settings.threshold_mw else ""
         yield (
-            f"No blackout {size}occurred in {last.samples:,} draws, "
-            "so there is no risk to reduce that this sample "
-            "can see. Check threshold_mw, the ratings and the failure probabilities."
+            f"No blackout {size}occurred in {last.samples:,} draws, so there is no risk to reduce that "
+            "this sample can see. Check threshold_mw, the ratings and the failure probabilities."
         )
     elif last.blackouts < FEWEST_BLACKOUTS:
         yield (
@@ -36,7 +35,7 @@ def cautions(
     if not verdict.converged:
         yield _not_converged(settings, verdict)
     if last.blackouts:
-        yield from holdout_cautions(holdout)
+        yield from holdout_cautions(holdout, has_plan=bool(last.plan))
     if last.plan and holdout.reduction.interval(settings.credibility.confidence)[0] <= 0:
         yield (
             "The hold-out cannot show that the plan helps at all. "
@@ -56,18 +55,21 @@ def cautions(
     yield from catalogue.warnings
 
 
-def holdout_cautions(holdout: Holdout) -> Iterator[str]:
+def holdout_cautions(holdout: Holdout, has_plan: bool) -> Iterator[str]:
     if holdout.blackouts < FEWEST_BLACKOUTS:
         yield (
             f"The hold-out has only {counted(holdout.blackouts, 'blackout')}: too few to trust its intervals."
         )
-    elif (
-        0 < holdout.effective_samples < FEWEST_EFFECTIVE_SAMPLES or holdout.largest_share > LARGEST_SAFE_SHARE
-    ):
+        return
+    if has_plan and holdout.helped_blackouts < FEWEST_BLACKOUTS:
         yield (
-            f"Heavy tails: one draw carries {holdout.largest_share:.0%} of the hold-out's remaining "
-            "risk, and its "
-            f"effective sample size is {holdout.effective_samples:.0f}. "
+            f"The plan makes only {holdout.helped_blackouts} of the hold-out's {holdout.blackouts:,} "
+            "blackouts rarer, so the interval on its reduction may be far too narrow. Draw more."
+        )
+    if 0 < holdout.effective_samples < FEWEST_EFFECTIVE_SAMPLES or holdout.largest_share > LARGEST_SAFE_SHARE:
+        yield (
+            f"Heavy tails: one draw carries {holdout.largest_share:.0%} of the hold-out's remaining risk, "
+            f"and its effective sample size is {holdout.effective_samples:.0f}. "
             "The intervals may be too narrow; draw more."
         )
 

@@ -71,7 +71,7 @@ class FinishedStudy:
             risk_before=measured.risk_before,
             risk_after=measured.risk_after,
             reduction=measured.reduction,
-            warnings=(*holdout_cautions(measured), *samples.catalogue.warnings),
+            warnings=(*holdout_cautions(measured, has_plan=bool(actions)), *samples.catalogue.warnings),
         )
 
 

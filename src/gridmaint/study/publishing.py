@@ -172,6 +172,11 @@ def _prune(layout: Layout, summary: Summary) -> None:
     for pattern in ("model/case-*.npz", "model/catalogue-*.npz"):
         for path in set(layout.folder.glob(pattern)) - {layout.model, layout.catalogue}:
             path.unlink()
+    keys = {layout.study_key, layout.sample_key}
+    keys.update(chunk.key for chunk in summary.provenance.files.chunks["resimulation"])
+    for path in list(layout.folder.glob("logs/*.log")):
+        if (key := re.search(r"-([0-9a-f]{12})\b", path.name)) and key[1] not in keys:
+            path.unlink(missing_ok=True)
     for path in layout.work.parent.iterdir():
         if path != layout.work and re.fullmatch(r"[0-9a-f]{12}", path.name):
             shutil.rmtree(path, ignore_errors=True)

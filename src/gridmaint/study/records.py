@@ -92,6 +92,7 @@ class Holdout(Part):
     blackouts: int
     effective_samples: float
     largest_share: float
+    helped_blackouts: int  # those that the plan makes rarer
 
 
 class Resimulation(Part):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -26,12 +27,15 @@ class Sampler:
     guide: Guide | None  # what a rare-event method learnt from its pilot
 
     def draw(self, key: int, start: int, stop: int) -> Iterator[Paths]:
+        """The kernel is loaded or compiled at once, so that timing the batches times only the sampling."""
         simulator = Simulator(self.model)
-        if self.guide is None:
-            return sample_plain(simulator, key, start, stop)
-        from gridmaint.cascade.rare import sample_guided
+        draw = partial(sample_plain, simulator)
+        if self.guide is not None:
+            from gridmaint.cascade.rare import sample_guided
 
-        return sample_guided(simulator, self.guide, key, start, stop)
+            draw = partial(sample_guided, simulator, self.guide)
+        next(draw(0, 0, 1))
+        return draw(key, start, stop)
 
     def maintained(self, catalogue: Catalogue, actions: list[int]) -> "Sampler":
         """The sampler of the grid after these actions."""
@@ -52,7 +56,7 @@ def prepare_sampler(model: CascadeModel, settings: Study) -> Sampler:
             Simulator(model), method, settings.aim_mw, stream_key(settings.sampling.seed, "pilot")
         )
     sampler = Sampler(model, guide)
-    next(sampler.draw(key=0, start=0, stop=1))
+    sampler.draw(key=0, start=0, stop=0)
     return sampler
 
 

@@ -30,6 +30,7 @@ def measure_plan(matrices: RiskMatrices, plan: Plan) -> Holdout:
         blackouts=signs.blackouts,
         effective_samples=signs.effective_samples,
         largest_share=signs.largest_share,
+        helped_blackouts=signs.helped_blackouts,
     )
 
 

@@ -6,36 +6,13 @@ would stop after the first round and report success. So a result's own content d
 out of date is forced, as by --forcerun, and checked again when the run ends.
 """
 
-import os
-import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from gridmaint.errors import GridmaintError, plain_errors
-from gridmaint.files import write_text
-from gridmaint.study.layout import Layout, short_hash
+from gridmaint.study.layout import Layout
 from gridmaint.study.records import Summary
-
-_MARKERS = Path(".snakemake", "gridmaint")
-
-
-def marker_path(result: Path) -> Path:
-    return _MARKERS / short_hash(str(result))
-
-
-def create_marker(result: Path) -> None:
-    if not marker_path(result).exists():
-        write_text(marker_path(result), "")
-
-
-def set_marker(result: Path, is_fresh: bool) -> None:
-    marker = marker_path(result)
-    if not is_fresh:
-        write_text(marker, str(time.time_ns()))  # Snakemake ignores a new date on unchanged content
-    # A result written by another machine can be dated ahead of this one's clock.
-    date = 0 if is_fresh else max(time.time(), result.stat().st_mtime + 0.01 if result.exists() else 0)
-    os.utime(marker, (date, date))
 
 
 class Freshness:

@@ -13,7 +13,7 @@ from gridmaint.study.inputs import blaming, read_inputs
 from gridmaint.study.layout import Layout
 from gridmaint.study.records import Verdict, last_round, read_verdicts, round_samples
 from gridmaint.workflow import resources
-from gridmaint.workflow.freshness import Freshness, has_stamp, marker_path, set_marker, summary_is_fresh
+from gridmaint.workflow.freshness import Freshness, has_stamp, summary_is_fresh
 
 Wildcards = Any
 AwaitRound = Callable[..., Any]
@@ -28,7 +28,6 @@ def job_runner(wildcards: Wildcards, input: Any) -> str:
 class Pipeline:
     def __init__(self, config: Config, workflow: Any) -> None:
         self.config, self.freshness = config, Freshness(workflow)
-        self.is_main_process = workflow.is_main_process
         self.results = Path(config.results_dir).expanduser()
         self.run = tuple(config.studies) if config.run is None else config.run
         self.layouts: dict[str, Layout] = {}
@@ -128,13 +127,6 @@ class Pipeline:
         return self.freshness.redo_unless(
             layout.folder / "report.html", lambda: has_stamp(stamp, report_stamp(layout.study_key))
         )
-
-    def marker(self, result: Path, is_fresh: Callable[[], bool]) -> Path:
-        """An input that is newer than `result` exactly when that is out of date."""
-        if self.is_main_process:
-            with plain_errors():
-                set_marker(result, is_fresh())
-        return marker_path(result)
 
     def sampling_memory_mb(self, wildcards: Wildcards, attempt: int) -> int:
         return resources.memory_mb(self._branch_count(wildcards), 0, attempt)
