@@ -5,7 +5,7 @@ Run `snakemake --cores all`. The settings are in config.yaml, and the manual is 
 
 from snakemake.utils import min_version
 
-min_version("9.10")
+min_version("9.27")
 
 
 include: "workflow/rules/common.smk"

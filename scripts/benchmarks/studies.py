@@ -95,17 +95,15 @@ def large_grids() -> None:
 
 
 def scaling() -> None:
-    study = shipped_settings("ieee300")
-    short, long = (run_workflow(study | exactly(draws)) for draws in (1_000_000, 10_000_000))
-    alone = run_workflow(study | exactly(10_000_000), cores=1)
-    for name, run in {
-        "a million draws": short,
-        "ten million": long,
-        "ten million on one core": alone,
-    }.items():
-        print(f"{name}: {run}; sampling jobs at most {run.peak_mb('sample_chunk'):.0f} MB")
-    print(f"ten times the draws: {long.seconds / short.seconds:.1f} times the time")
-    print(f"two cores: {alone.seconds / long.seconds:.2f} times one")
+    study, runs = shipped_settings("ieee300"), []
+    for draws in (3_000_000, 30_000_000):
+        both, alone = (run_workflow(study | exactly(draws), cores) for cores in (2, 1))
+        print(f"two cores: {both}; sampling jobs at most {both.peak_mb('sample_chunk'):.0f} MB")
+        print(
+            f"one core: {alone.seconds:.1f} s, or {alone.seconds / both.seconds:.2f} times that", flush=True
+        )
+        runs.append(both)
+    print(f"ten times the draws: {runs[1].seconds / runs[0].seconds:.1f} times the time")
 
 
 def scheduler() -> None:

@@ -3,6 +3,7 @@
 Each job imports only the step that it needs, because starting up is most of a small job's cost.
 """
 
+import gc
 import importlib
 import os
 import resource
@@ -64,4 +65,9 @@ def _log(line: str) -> None:
 
 
 if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))
+    # Imports make many objects and little garbage. Collecting among them, as they load and again at the
+    # exit, would take a third of a small job's time.
+    gc.set_threshold(200_000)
+    status = main(*sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)

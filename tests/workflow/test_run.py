@@ -37,7 +37,7 @@ def test_cores_and_chunk_size_change_nothing(first_run, empty):
 
 
 def test_a_large_study_has_a_job_for_each_of_32_cores(empty):
-    empty.configure(credibility={"initial_samples": 20_000_000, "max_samples": 20_000_000})
+    empty.configure(credibility={"initial_samples": 8_000_000, "max_samples": 8_000_000})
     planned = empty.snakemake("--dry-run", cores=32)
     assert int(re.search(r"^sample_chunk +(\d+)", planned, re.MULTILINE)[1]) >= 32
     assert not (empty.folder / "my results").exists()

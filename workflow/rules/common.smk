@@ -5,7 +5,7 @@ import re
 from gridmaint.workflow.cluster import check_can_submit
 from gridmaint.workflow.console import Console
 from gridmaint.workflow.layers import config_files, load_config
-from gridmaint.workflow.pipeline import Pipeline, job_runner, plain_errors
+from gridmaint.workflow.pipeline import Pipeline, chunk_priority, job_runner, plain_errors
 from gridmaint.workflow.reproduction import Reproduction
 
 with plain_errors():
@@ -16,6 +16,7 @@ console = Console(pipeline, reproduction)
 STUDY = pipeline.results / "{study}"
 WORK = STUDY / "work" / "{key}"
 LOGS = STUDY / "logs"
+BEFORE_ANY_CHUNK = 2  # the priority of a step that later ones wait for
 
 
 wildcard_constraints:

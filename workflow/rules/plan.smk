@@ -6,6 +6,7 @@ rule build_matrices:
         WORK / "matrices-{stream}-{samples}.npz",
     log:
         LOGS / "build_matrices-{key}-{stream}-{samples}.log",
+    priority: BEFORE_ANY_CHUNK
     params:
         job=job_runner,
         request=pipeline.request,
@@ -26,6 +27,7 @@ rule choose_plan:
         WORK / "plan-{samples}.json",
     log:
         LOGS / "choose_plan-{key}-{samples}.log",
+    priority: BEFORE_ANY_CHUNK
     params:
         job=job_runner,
         request=pipeline.request,

@@ -6,6 +6,7 @@ rule sample_chunk:
         STUDY / "{stream}" / "{key}-{start}-{stop}.parquet",
     log:
         LOGS / "sample_chunk-{stream}-{key}-{start}-{stop}.log",
+    priority: chunk_priority
     params:
         job=job_runner,
         request=pipeline.request,

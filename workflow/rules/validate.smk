@@ -26,6 +26,7 @@ rule firmness:
         WORK / "firmness.json",
     log:
         LOGS / "firmness-{key}.log",
+    priority: BEFORE_ANY_CHUNK
     params:
         job=job_runner,
         request=pipeline.request,

@@ -82,6 +82,7 @@ def entry_point(function: Function) -> Function:
     def call(*values: Any) -> Any:
         arguments = [Reference(value) if isinstance(value, tuple) else value for value in values]
         if not compiled.signatures:
+            compiled.targetctx.refresh()  # most of the cost of loading, so other jobs must not wait for it
             # Processes that fill numba's cache at the same time can corrupt it.
             with FileLock(_cache_folder() / f"{function.__name__}.lock"):
                 compiled.compile(tuple(numba.typeof(argument) for argument in arguments))

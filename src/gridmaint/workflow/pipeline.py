@@ -25,6 +25,11 @@ def job_runner(wildcards: Wildcards, input: Any) -> str:
     return f"{shlex.quote(sys.executable)} -P -m gridmaint.jobs"
 
 
+def chunk_priority(wildcards: Wildcards) -> int:
+    """The sample that chooses goes first. The others then keep cores busy during the steps that use one."""
+    return int(wildcards.stream == "cascades")
+
+
 class Pipeline:
     def __init__(self, config: Config, workflow: Any) -> None:
         self.config, self.freshness = config, Freshness(workflow)
@@ -81,6 +86,8 @@ class Pipeline:
         with plain_errors():
             samples = round_samples(layout, index)
         needed = [layout.search(samples), layout.matrices("cascades", samples)]
+        # The hold-out never shrinks, so drawing it now wastes nothing, and fills the cores that would idle.
+        needed += layout.chunks("holdout", layout.holdout_samples(samples))
         if layout.settings.credibility.reduction_error is not None:
             needed.append(layout.matrices("holdout", layout.holdout_samples(samples)))
         return needed
