@@ -15,8 +15,8 @@ from tests.reference import DATA
 from tests.studies import assert_same_figures, figures, merged, six_bus
 
 ROOT = Path(__file__).parents[2]
-# 3,000 draws fall short of this error, and one chunk of 15,625 is enough.
-STUDY = six_bus(case="six bus.m", credibility={"initial_samples": 3000, "error": 0.2})
+# 4,000 draws fall short of this error, and one chunk of 15,625 is enough.
+STUDY = six_bus(case="six bus.m", credibility={"initial_samples": 4000, "error": 0.2})
 SUMMARY = "my results/mine/summary.json"
 
 

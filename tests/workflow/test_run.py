@@ -30,7 +30,7 @@ def test_the_rules_and_the_python_api_give_equal_results(first_run):
 
 
 def test_cores_and_chunk_size_change_nothing(first_run, empty):
-    empty.configure(sampling={"chunk_size": 3001})
+    empty.configure(sampling={"chunk_size": 4001})
     empty.snakemake(SUMMARY, cores=32)
     assert len(list((empty.results / "cascades").iterdir())) > 1
     assert_same_figures(figures(empty.results), figures(first_run[0].results))
@@ -56,7 +56,7 @@ def test_a_terminal_shows_rounds_and_no_job_logs(finished):
                 shown += more
     os.close(ours)
     assert run.returncode == 0
-    assert re.search(rb"mine round 1: 3,000 draws, \d+ blackouts, error [\d.]+% \(target 20%\)", shown)
+    assert re.search(rb"mine round 1: 4,000 draws, \d+ blackouts, error [\d.]+% \(target 20%\)", shown)
     assert b"Reason:" not in shown
 
 
