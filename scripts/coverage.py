@@ -62,17 +62,15 @@ def measure(scenario: dict[str, Any], seeds: int, exact_risk: ExactRisk) -> dict
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Measure how often the 95% intervals hold the exact value.")
-    parser.add_argument("--seeds", type=int, default=1000)
+    parser.add_argument("--seeds", type=int, help="default: 1000, or 400 where each seed needs a pilot run")
     parser.add_argument("--scenario", choices=SCENARIOS, action="append", help="default: all")
     options = parser.parse_args()
     exact_risk, too_low = ExactRisk(reference_model("six_bus")), []
     for scenario in options.scenario or SCENARIOS:
-        print(f"{scenario}, {options.seeds} seeds", flush=True)
-        for name, share in measure(SCENARIOS[scenario], options.seeds, exact_risk).items():
-            print(
-                f"  {name:24} {share:.1%} (standard error "
-                f"{math.sqrt(share * (1 - share) / options.seeds):.1%})"
-            )
+        seeds = options.seeds or (400 if "sampling" in SCENARIOS[scenario] else 1000)
+        print(f"{scenario}, {seeds} seeds", flush=True)
+        for name, share in measure(SCENARIOS[scenario], seeds, exact_risk).items():
+            print(f"  {name:24} {share:.1%} (standard error {math.sqrt(share * (1 - share) / seeds):.1%})")
             if name.startswith("hold-out") and share < LEAST_HOLDOUT_COVERAGE:
                 too_low.append(f"{scenario}: {name}")
     if too_low:

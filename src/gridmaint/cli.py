@@ -2,12 +2,13 @@
 
 import argparse
 import importlib
+import os
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
-from gridmaint.errors import GridmaintError
+from gridmaint.errors import GridmaintError, tolerate_any_locale
 
 _CASE = "a grid file (.m, .mat, .raw, .json), or a built-in case such as ieee57"
 _CASE_OR_STUDY = f"{_CASE}; if a study of the config has this name or case, its settings apply"
@@ -76,8 +77,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if words[split + 1 :]:
         options["snakemake_arguments"] = words[split + 1 :]
     module, function = options.pop("function").split(":")
+    tolerate_any_locale()
     try:
-        return getattr(importlib.import_module(f"gridmaint.commands.{module}"), function)(**options) or 0
+        status = getattr(importlib.import_module(f"gridmaint.commands.{module}"), function)(**options)
+        sys.stdout.flush()
+        return status or 0
+    except BrokenPipeError:  # as under `| head`; Python flushes once more at its exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
     except GridmaintError as error:
         print(f"gridmaint: {error}", file=sys.stderr)
         return 1

@@ -225,7 +225,11 @@ def _explain(root: type[BaseModel], fault: ErrorDetails) -> str:
     if kind == "value_error":
         return f"{found}, but {context['error']}."
     should = _SHOULD_BE[kind].format(**context) if kind in _SHOULD_BE else fault["msg"].removeprefix("Input ")
-    if context.get("le", context.get("lt")) == 1 and re.fullmatch(r"[1-9]\d?(\.\d+)?", str(value)):
+    if (
+        context.get("le", context.get("lt")) == 1
+        and re.fullmatch(r"[1-9]\d?(\.\d+)?", str(value))
+        and value != 1
+    ):
         should += f" (for {value}%, write {float(value) / 100:g})"
     return f"{found}, but {should}{'; give it a value or remove the line' if value is None else ''}."
 

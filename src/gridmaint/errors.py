@@ -1,5 +1,6 @@
-"""The one exception that users are meant to see."""
+"""The one exception that users are meant to see, and keeping tracebacks from them."""
 
+import io
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,6 +8,12 @@ from contextlib import contextmanager
 
 class GridmaintError(Exception):
     """A fault that the user can mend. The message names the place and the fix, and needs no traceback."""
+
+
+def tolerate_any_locale() -> None:
+    """Escape what the terminal's encoding lacks, such as a name in another alphabet, and go on."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 @contextmanager

@@ -1,4 +1,6 @@
+import os
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
@@ -46,6 +48,17 @@ def test_a_case_outside_the_config_gets_a_folder_of_its_own():
     config = Config(studies={"north": Study(case="old/north.m", threshold_mw=5)})
     assert find_study("./old/north.m", config) == ("north", config.studies["north"])
     assert find_study("new/north.m", config) == ("north-default", Study(case="new/north.m"))
+
+
+def test_a_closed_pipe_and_an_ascii_terminal_give_no_traceback():
+    shutil.copy(DATA / "six_bus.m", "Überland.m")
+    command = [sys.executable, "-m", "gridmaint", "check", "Überland.m"]
+    done = subprocess.run(command, env=os.environ | {"PYTHONIOENCODING": "ascii"}, capture_output=True)
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert rb"\xdcberland" in done.stdout
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as run:
+        run.stdout.close()
+        assert run.stderr.read() == b""
 
 
 def test_slurm_without_its_plugin_names_the_extra(capsys, monkeypatch):

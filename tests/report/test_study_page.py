@@ -111,6 +111,14 @@ def test_a_study_with_no_answer_says_why_and_claims_no_benefit(changes, said, fi
     assert figure_files(study) == files_of(*figures)
 
 
+def test_a_plan_whose_branches_never_fail_is_not_said_to_raise_the_risk(tmp_path):
+    (tmp_path / "assets.csv").write_text("branch,maintain\n4,must\n")
+    steady = {"transformer": {"random": 1e-9, "at_limit": 0}}
+    text = Page(run_study(six_bus(assets=tmp_path / "assets.csv", failure=steady), tmp_path / "study")).text
+    assert "no gain that this sample can measure" in text
+    assert "rises by" not in text
+
+
 def test_a_plan_that_rules_out_every_drawn_blackout_is_not_called_certain(tmp_path):
     perfect = {"candidates": "all", "max_components": 9, "random_factor": 0, "overload_factor": 0}
     study = run_study(six_bus(maintenance=perfect, credibility={"initial_samples": 2000}), tmp_path)

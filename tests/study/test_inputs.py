@@ -6,7 +6,8 @@ import pytest
 
 from gridmaint import GridmaintError
 from gridmaint.config import parse_study
-from gridmaint.study.inputs import read_inputs
+from gridmaint.files import PACKAGE
+from gridmaint.study.inputs import SIMULATOR_SOURCE, STUDY_SOURCE, read_inputs
 from tests.reference import SIX_BUS
 from tests.studies import six_bus
 
@@ -87,6 +88,20 @@ def test_an_asset_table_changes_the_sample_only_through_the_physics(assets, colu
     changed = keys(assets=assets(f"branch,{column}\n4,{value}\n"))
     assert (changed[0] == sample_key) == keeps_sample
     assert changed[1] != study_key
+
+
+def test_the_keys_cover_all_source_that_can_change_an_answer():
+    cannot = "__init__ __main__ api cli commands config errors files jobs report reproduction workflow"
+    parts = {path.relative_to(PACKAGE).parts[0] for path in PACKAGE.rglob("*.py")}
+    unhashed = parts - {*SIMULATOR_SOURCE, *STUDY_SOURCE}
+    assert sorted(part.removesuffix(".py") for part in unhashed) == cannot.split()
+
+
+def test_settings_that_follow_the_grid_are_recorded_as_used():
+    derived = read_inputs(parse_study({"case": "ieee57"})).catalogue.derived_settings
+    assert (derived["ratings.rule"], derived["ratings.margin"]) == ("base_flow", 1.5)
+    assert derived["ratings.floor_mw"] == pytest.approx(0.016 * 1250.8)
+    assert derived["failure.line.random"] == 0.05 / 80
 
 
 def test_a_yearly_rate_becomes_a_probability_per_stage(assets):

@@ -9,7 +9,7 @@ from examples.other_simulator import simulate
 from gridmaint import GridmaintError, run_study
 from gridmaint.config import read_config_file
 from gridmaint.study import sampling
-from gridmaint.study.answer import describe_study
+from gridmaint.study.answer import describe_evaluation, describe_study
 from tests.reference import assert_agrees
 from tests.studies import assert_same_figures, chunk_dates, figures, merged, six_bus
 from tests.workflow.project import ROOT
@@ -106,7 +106,10 @@ def test_a_reduction_that_rests_on_few_failures_is_warned_of(tmp_path):
         == blackouts.map(lambda failed: bool(set(failed) & set(study.summary.plan))).sum()
     )
     steady = run(tmp_path, failure={"transformer": {"random": 1e-9, "at_limit": 1e-9}})
-    assert "makes only 0 of" in steady.evaluate(["T1"]).warnings[0]
+    assert "makes none of" in steady.evaluate(["T1"]).warnings[0]
+    assert "Reduction    none seen" in describe_evaluation(steady, steady.evaluate(["T1"]))
+    assert warned(steady, "set maintenance.candidates to all")
+    assert not warned(study, "set maintenance.candidates to all")
 
 
 def test_a_wrong_reweighting_would_be_caught_by_resimulation(tmp_path, monkeypatch):

@@ -27,6 +27,7 @@ def test_a_new_question_keeps_the_cascades(finished):
     assert "prepare_case" not in finished.rules_run(SUMMARY)
     assert chunk_dates(finished.results) == before
     assert figures(finished.results)["plan"] == [2, 5, 6]
+    assert [*finished.results.glob("report.html"), *finished.results.glob("figures/*")] == []
     finished.assert_as_if_fresh()
 
 

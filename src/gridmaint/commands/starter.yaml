@@ -21,7 +21,7 @@ studies:
       candidates: transformers     # or lines, all, or a list of branch numbers
       random_factor: 0.1           # maintenance multiplies `random` by this,
       overload_factor: 0.5         # and `at_limit` by this
-      max_components: 4
+      # max_components: 4          # the default, unless one of the next two is set
       # budget: 250000             # in the unit of the asset table's costs
       # crew_hours: 400
     threshold_mw: 0                # smaller blackouts do not count

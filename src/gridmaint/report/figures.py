@@ -23,6 +23,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from gridmaint.files import atomic_path
+from gridmaint.study.layout import FIGURE_FORMATS
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
@@ -32,7 +33,6 @@ BAND_ALPHA = 0.18
 
 FONT = "DejaVu Sans"  # ships with matplotlib, so figures look the same on every machine
 WIDTH_INCHES = 6.4
-FORMATS = ("svg", "png")
 
 _STYLE: dict[str, Any] = {
     "font.family": FONT,
@@ -128,7 +128,7 @@ def drawable(text: str, most: int = 24) -> str:
 def save_figure(figure: Figure, folder: Path, name: str) -> Picture:
     """Write `name.svg` and `name.png` in `folder`."""
     content = {}
-    for suffix in FORMATS:
+    for suffix in FIGURE_FORMATS:
         buffer = io.BytesIO()
         figure.savefig(buffer, format=suffix, metadata={"Date": None} if suffix == "svg" else None)
         figure.set_layout_engine("none")  # the layout is settled, and costs as much as the drawing
@@ -141,5 +141,5 @@ def save_figure(figure: Figure, folder: Path, name: str) -> Picture:
 def remove_figures(folder: Path, names: Iterable[str]) -> None:
     """Delete the files that `save_figure` would write under these names."""
     for name in names:
-        for suffix in FORMATS:
+        for suffix in FIGURE_FORMATS:
             (folder / f"{name}.{suffix}").unlink(missing_ok=True)

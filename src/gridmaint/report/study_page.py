@@ -15,9 +15,8 @@ from gridmaint.report.trust import CALIBRATED_CASES, checks
 from gridmaint.risk.credibility import FEWEST_BLACKOUTS
 from gridmaint.risk.estimate import Estimate
 from gridmaint.study.finished import FinishedStudy
+from gridmaint.study.layout import FIGURES
 from gridmaint.study.records import Maintained
-
-FIGURES = ("ranking", "risk_by_count", "risk_by_budget", "exceedance", "convergence", "grid", "close_ups")
 
 
 def write_report(study: FinishedStudy) -> None:

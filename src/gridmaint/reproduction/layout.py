@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gridmaint.files import source_hash
-from gridmaint.study.layout import Layout, short_hash
+from gridmaint.study.layout import FIGURE_FORMATS, Layout, short_hash
 
 TABLES = ("claims", "reweighting", "bound_width", "singles", "sets_of_four", "algorithms", "rounds", "times")
 FIGURES = ("reweighting", "bound_width", "singles", "sets_of_four", "rounds", "times")
@@ -41,7 +41,7 @@ class Folder:
         return [self.page, *map(self.table, TABLES)]
 
     def has_figures(self) -> bool:
-        names = (f"{name}.{suffix}" for name in FIGURES for suffix in ("svg", "png"))
+        names = (f"{name}.{suffix}" for name in FIGURES for suffix in FIGURE_FORMATS)
         return all((self.figures / name).is_file() for name in names)
 
     def record(self, study: Layout) -> Path:

@@ -84,7 +84,8 @@ def _figures(
     lines = [f"  Risk before  {risk(measured.risk_before)}"]
     if has_plan:
         lines.append(f"  Risk after   {risk(measured.risk_after)}")
-        lines.append(f"  Reduction    {measured.reduction.scaled(100).text(confidence)} %")
+        reduction = f"{measured.reduction.scaled(100).text(confidence)} %"
+        lines.append(f"  Reduction    {reduction if measured.helped_blackouts else 'none seen'}")
     return [*lines, f"  ± gives a {100 * confidence:g}% interval, from {measured.samples:,} hold-out draws."]
 
 

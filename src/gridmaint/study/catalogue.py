@@ -40,6 +40,7 @@ class Catalogue:
     draws_per_year: float | None  # known only where the failure probabilities come from yearly rates
     notes: tuple[str, ...]  # what reading the inputs assumed or ignored
     warnings: tuple[str, ...]
+    derived_settings: dict[str, str | float]  # the values used for settings that can follow the grid
     input_hashes: dict[str, str]
 
     def index(self, action: int) -> int:

@@ -10,6 +10,7 @@ from gridmaint.text import counted
 
 FEWEST_EFFECTIVE_SAMPLES = 100
 LARGEST_SAFE_SHARE = 0.05
+TRIFLING_REDUCTION = 0.01
 
 
 def cautions(
@@ -41,6 +42,11 @@ def cautions(
             "The hold-out cannot show that the plan helps at all. "
             "Set credibility.reduction_error to sample more."
         )
+    if _may_lie_elsewhere(settings, catalogue, holdout):
+        yield (
+            f"Maintaining {settings.maintenance.candidates} removes under {TRIFLING_REDUCTION:.0%} of the "
+            "risk. To look among the other branches too, set maintenance.candidates to all."
+        )
     if resimulation is not None and resimulation.agrees is False:
         yield (
             "Resimulating the maintained grid disagrees with the reweighted risk, by "
@@ -57,13 +63,13 @@ def cautions(
 
 def holdout_cautions(holdout: Holdout, has_plan: bool) -> Iterator[str]:
     if holdout.blackouts < FEWEST_BLACKOUTS:
-        yield (
-            f"The hold-out has only {counted(holdout.blackouts, 'blackout')}: too few to trust its intervals."
-        )
+        blackouts = f"only {counted(holdout.blackouts, 'blackout')}" if holdout.blackouts else "no blackouts"
+        yield f"The hold-out has {blackouts}: too few to trust its intervals."
         return
     if has_plan and holdout.helped_blackouts < FEWEST_BLACKOUTS:
+        helped = f"only {holdout.helped_blackouts}" if holdout.helped_blackouts else "none"
         yield (
-            f"The plan makes only {holdout.helped_blackouts} of the hold-out's {holdout.blackouts:,} "
+            f"The plan makes {helped} of the hold-out's {holdout.blackouts:,} "
             "blackouts rarer, so the interval on its reduction may be far too narrow. Draw more."
         )
     if 0 < holdout.effective_samples < FEWEST_EFFECTIVE_SAMPLES or holdout.largest_share > LARGEST_SAFE_SHARE:
@@ -72,6 +78,18 @@ def holdout_cautions(holdout: Holdout, has_plan: bool) -> Iterator[str]:
             f"and its effective sample size is {holdout.effective_samples:.0f}. "
             "The intervals may be too narrow; draw more."
         )
+
+
+def _may_lie_elsewhere(settings: Study, catalogue: Catalogue, holdout: Holdout) -> bool:
+    """Whether one kind of branch was searched, and gave next to nothing."""
+    maintenance = settings.maintenance
+    return (
+        catalogue.grid is not None
+        and maintenance.candidates in ("transformers", "lines")
+        and 0 not in (len(catalogue.candidates), maintenance.max_components, maintenance.budget)
+        and holdout.blackouts >= FEWEST_BLACKOUTS
+        and holdout.reduction.interval(settings.credibility.confidence)[1] < TRIFLING_REDUCTION
+    )
 
 
 def _not_converged(settings: Study, verdict: Verdict) -> str:

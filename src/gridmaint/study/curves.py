@@ -13,8 +13,10 @@ from gridmaint.text import counted, listing
 HOURS_PER_YEAR = 8760
 
 
-def failure_curves(grid: Grid, failure: Failure, register: AssetRegister) -> tuple[FailureCurves, list[str]]:
-    """The curves, and a warning if any of them rests on a placeholder."""
+def failure_curves(
+    grid: Grid, failure: Failure, register: AssetRegister
+) -> tuple[FailureCurves, dict[str, float], list[str]]:
+    """The curves, the placeholders that they rest on by setting, and a warning if there are any."""
     branches = grid.branches
     curves = FailureCurves(*np.full((3, len(branches)), np.nan))
     for number, asset in register.assets.items():
@@ -26,16 +28,16 @@ def failure_curves(grid: Grid, failure: Failure, register: AssetRegister) -> tup
         "random": PLACEHOLDER_FAILURES_PER_STAGE / len(branches),
         "at_limit": PLACEHOLDER_AT_LIMIT,
     }
-    used = []
+    used, values_used = [], {}
     for kind, is_kind in (("line", ~branches.is_transformer), ("transformer", branches.is_transformer)):
         for name, values in curves._asdict().items():
             unset, value = is_kind & np.isnan(values), getattr(getattr(failure, kind), name)
             if value is None and unset.any():
-                value = placeholders[name]
+                value = values_used[f"failure.{kind}.{name}"] = placeholders[name]
                 used.append(f"failure.{kind}.{name} = {value:.3g} ({counted(unset.sum(), 'branch')})")
             values[unset] = value
     warning = (
         f"These are placeholders, not your grid's figures: {listing(used)}. "
         "Set your own before relying on the result."
     )
-    return curves, [warning] if used else []
+    return curves, values_used, [warning] if used else []

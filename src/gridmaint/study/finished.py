@@ -30,6 +30,7 @@ class Evaluation:
     risk_before: Estimate  # MW per draw
     risk_after: Estimate
     reduction: Estimate  # a fraction of the risk
+    helped_blackouts: int  # those that the plan makes rarer; with few, the reduction's error is too small
     warnings: tuple[str, ...]
 
 
@@ -71,6 +72,7 @@ class FinishedStudy:
             risk_before=measured.risk_before,
             risk_after=measured.risk_after,
             reduction=measured.reduction,
+            helped_blackouts=measured.helped_blackouts,
             warnings=(*holdout_cautions(measured, has_plan=bool(actions)), *samples.catalogue.warnings),
         )
 

@@ -27,8 +27,9 @@ from gridmaint.study.options import list_actions, list_choices
 from gridmaint.text import counted, listing
 
 # The source that can change a cascade, and the further source that can change the answer.
-SIMULATOR_SOURCE = ("grid", "cascade", "study/sampling.py")
-STUDY_SOURCE = ("risk", "plan", "study", "settings.py")
+READING_SOURCE = ("arrays.py", "code_page.py", "numerals.py", "tables.py", "text.py", "workbook.py")
+SIMULATOR_SOURCE = (*READING_SOURCE, "grid", "cascade", "study/sampling.py")
+STUDY_SOURCE = ("risk", "plan", "study", "grid", "settings.py")
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,7 @@ def _given_ratings_mw(register: AssetRegister) -> dict[int, float]:
 def _from_grid(settings: Study) -> Inputs:
     assert settings.case is not None
     grid, register, ratings = read_rated_grid(settings)
-    curves, warnings = failure_curves(grid, settings.failure, register)
+    curves, placeholders, warnings = failure_curves(grid, settings.failure, register)
     model = CascadeModel(grid, ratings.limit_mw, curves)
     warnings += [note for note in grid.notes if "no part of the risk" in note]
 
@@ -96,8 +97,8 @@ def _from_grid(settings: Study) -> Inputs:
     if len(on_ramp):
         warnings.append(
             f"The intact grid is already on the overload ramp at {counted(len(on_ramp), 'branch')} "
-            f"({listing(on_ramp)}), "
-            "so cascades start from overload alone. If that is not meant, raise ratings.margin or ramp_start."
+            f"({listing(on_ramp)}), so cascades start from overload alone. "
+            "If that is not meant, raise ratings.margin or ramp_start."
         )
     actions = list_actions(grid.branches.number, register, settings.maintenance)
     candidates, choices = list_choices(
@@ -115,6 +116,12 @@ def _from_grid(settings: Study) -> Inputs:
         draws_per_year=HOURS_PER_YEAR / settings.failure.stage_hours if has_rates else None,
         notes=(*grid.notes, *ratings.notes, *register.notes, *_left_out(register, choices.component)),
         warnings=tuple(warnings),
+        derived_settings={
+            "ratings.rule": ratings.rule,
+            "ratings.margin": ratings.margin,
+            "ratings.floor_mw": ratings.floor_mw,
+            **placeholders,
+        },
         input_hashes={"case": _case_hash(settings.case, grid), **_assets_hash(settings)},
     )
     catalogue.effects(candidates)  # refuses effects that reweighting cannot price
@@ -166,11 +173,12 @@ def _from_table(settings: Study) -> Inputs:
         draws_per_year=None,
         notes=(origin, *register.notes),
         warnings=(),
+        derived_settings={},
         input_hashes={"cascades": file_hash(path), **_assets_hash(settings)},
     )
     facts: dict[str, object] = {
         "table": [catalogue.input_hashes["cascades"], table.draws],
-        "source": source_hash("risk"),
+        "source": source_hash(*READING_SOURCE, "risk"),
     }
     return Inputs(settings, catalogue, None, facts)
 

@@ -17,6 +17,8 @@ Stream = Literal["cascades", "holdout", "resimulation"]
 """A study's independent samples, by their folders. The first chooses the plan."""
 
 LARGEST_FIRST_CHUNK = 16_000
+FIGURES = ("ranking", "risk_by_count", "risk_by_budget", "exceedance", "convergence", "grid", "close_ups")
+FIGURE_FORMATS = ("svg", "png")
 
 
 def short_hash(facts: object) -> str:
@@ -62,6 +64,11 @@ class Layout:
     @property
     def plan_table(self) -> Path:
         return self.folder / "plan.csv"
+
+    @property
+    def report_files(self) -> list[Path]:
+        figures = (self.folder / "figures" / f"{name}.{kind}" for name in FIGURES for kind in FIGURE_FORMATS)
+        return [self.folder / "report.html", *figures]
 
     @property
     def model(self) -> Path:

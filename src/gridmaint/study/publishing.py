@@ -4,9 +4,11 @@ import math
 import platform
 import re
 import shutil
+from contextlib import suppress
 from importlib.metadata import version
 from typing import Any, get_args
 
+from gridmaint.errors import GridmaintError
 from gridmaint.files import PARTIAL_SUFFIX
 from gridmaint.grid.model import Grid
 from gridmaint.risk.estimate import Estimate
@@ -35,9 +37,19 @@ PLAN_COLUMNS = (
 
 def publish(layout: Layout) -> None:
     summary, catalogue = _summarise(layout)
+    _remove_stale_report(layout)
     write_csv(layout.plan_table, PLAN_COLUMNS, [_plan_row(catalogue, line) for line in summary.maintained])
     summary.write(layout.summary)
     _prune(layout, summary)
+
+
+def _remove_stale_report(layout: Layout) -> None:
+    """A run may ask for the summary alone, and a page of other results must never stand beside it."""
+    with suppress(GridmaintError):
+        if Summary.read(layout.summary).provenance.study_key == layout.study_key:
+            return
+    for path in layout.report_files:
+        path.unlink(missing_ok=True)
 
 
 def _summarise(layout: Layout) -> tuple[Summary, Catalogue]:
@@ -82,6 +94,7 @@ def _summarise(layout: Layout) -> tuple[Summary, Catalogue]:
         notes=list(catalogue.notes),
         provenance=Provenance(
             settings=settings.model_dump(mode="json"),
+            derived_settings=catalogue.derived_settings,
             input_hashes=catalogue.input_hashes,
             versions={"python": platform.python_version()} | {name: version(name) for name in PACKAGES},
             sample_key=layout.sample_key,

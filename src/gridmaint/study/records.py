@@ -174,6 +174,7 @@ class Files(Part):
 
 class Provenance(Part):
     settings: dict[str, Any]
+    derived_settings: dict[str, str | float]
     input_hashes: dict[str, str]
     versions: dict[str, str]
     sample_key: str

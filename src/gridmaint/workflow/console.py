@@ -5,7 +5,7 @@ import sys
 from contextlib import suppress
 from typing import Any
 
-from gridmaint.errors import GridmaintError
+from gridmaint.errors import GridmaintError, tolerate_any_locale
 from gridmaint.study.answer import describe_round, describe_study
 from gridmaint.study.finished import open_study
 from gridmaint.study.records import read_verdicts
@@ -25,6 +25,7 @@ class Console:
         self._is_brief = False
 
     def start(self, workflow: Any) -> None:
+        tolerate_any_locale()
         self._is_brief = sys.stderr.isatty() and not workflow.output_settings.verbose
         for name, layout in self._pipeline.layouts.items():
             if summary_is_fresh(layout):
