@@ -25,7 +25,6 @@ SCENARIOS: dict[str, dict[str, Any]] = {
     "threshold": {"credibility": {"initial_samples": 1000}, "threshold_mw": 60},
     "reduction_error": {"credibility": {"initial_samples": 1000, "reduction_error": 0.04}},
     "importance": {"sampling": {"method": "importance"}, "credibility": {"initial_samples": 100}},
-    "splitting": {"sampling": {"method": "splitting"}, "credibility": {"initial_samples": 100}},
 }
 
 

@@ -31,7 +31,14 @@ def splitting_guide(name, aim_mw, key):
 def guide_for(name, method, aim_mw, key=0):
     """One pilot serves both methods, as a test below holds."""
     guide = splitting_guide(name, aim_mw, key)
-    return guide if method == "splitting" else guide._replace(most_children=1)
+    if method == "importance":
+        return guide._replace(most_children=1)
+    return eager(guide) if name == "six_bus" else guide
+
+
+def eager(guide):
+    """The six-bus grid's cascades are so short that a guide as trained seldom forks them, or never."""
+    return guide._replace(effort=10 * guide.effort, least_effort=10 * guide.least_effort)
 
 
 def six_bus_with(**curves):
@@ -121,7 +128,7 @@ def test_risk_is_exact_on_the_ramp_and_at_extreme_probabilities(curves, exact_ri
     exact = copy(exact_risk)  # the states are the same, and take long to solve
     exact.model = model
     guide = train_guide(Simulator(model), "splitting", 0, key=0)
-    for either in (guide, guide._replace(most_children=1)):
+    for either in (eager(guide), guide._replace(most_children=1)):
         drawn = joined(sample_guided(Simulator(model), either, 1, 0, 20_000))
         terms = np.bincount(drawn["replicate"], drawn["weight"] * drawn["loss_mw"])
         assert_agrees(mean_of(terms, 20_000), exact())
@@ -176,9 +183,10 @@ def test_the_pilot_depends_neither_on_the_method_nor_on_what_the_simulator_did_b
 
 
 @each_method
-def test_rows_are_whole_cascades_and_only_splitting_forks_them(method):
-    simulator = Simulator(reference_model("ieee57"))
-    (paths,) = sample_guided(simulator, guide_for("ieee57", method, 200), 1, 0, 200)
+@pytest.mark.parametrize(("name", "aim_mw"), [("six_bus", 0), ("six_bus", 60), ("ieee57", 200)])
+def test_rows_are_whole_cascades_and_only_splitting_forks_them(method, name, aim_mw):
+    simulator = Simulator(reference_model(name))
+    (paths,) = sample_guided(simulator, guide_for(name, method, aim_mw), 1, 0, 200)
     failed_row, stories = owners(paths.failed_start), []
     for row in range(len(paths.weight)):
         branch, stage = (values[failed_row == row] for values in (paths.failed_branch, paths.failed_stage))
