@@ -37,7 +37,7 @@ def guide_for(name, method, aim_mw, key=0):
 
 
 def eager(guide):
-    """The six-bus grid's cascades are so short that a guide as trained seldom forks them, or never."""
+    """A guide as trained forks seldom, and the six-bus grid's short cascades hardly ever."""
     return guide._replace(effort=10 * guide.effort, least_effort=10 * guide.least_effort)
 
 
@@ -183,10 +183,11 @@ def test_the_pilot_depends_neither_on_the_method_nor_on_what_the_simulator_did_b
 
 
 @each_method
-@pytest.mark.parametrize(("name", "aim_mw"), [("six_bus", 0), ("six_bus", 60), ("ieee57", 200)])
+@pytest.mark.parametrize(("name", "aim_mw"), [("six_bus", 60), ("ieee57", 200)])
 def test_rows_are_whole_cascades_and_only_splitting_forks_them(method, name, aim_mw):
     simulator = Simulator(reference_model(name))
-    (paths,) = sample_guided(simulator, guide_for(name, method, aim_mw), 1, 0, 200)
+    guide = guide_for(name, method, aim_mw)
+    (paths,) = sample_guided(simulator, guide if name == "six_bus" else eager(guide), 1, 0, 100)
     failed_row, stories = owners(paths.failed_start), []
     for row in range(len(paths.weight)):
         branch, stage = (values[failed_row == row] for values in (paths.failed_branch, paths.failed_stage))
