@@ -1,4 +1,4 @@
-"""Short names for the array types used throughout, and helpers for ragged arrays."""
+"""Short names for the array types used throughout, and a few operations on them."""
 
 from typing import Any
 
@@ -19,3 +19,11 @@ def gather_ranges(start: Ints, stop: Ints) -> tuple[Ints, Ints]:
 def owners(offsets: Ints) -> Ints:
     """For each entry of a ragged array, the row that it belongs to."""
     return np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
+
+
+def scrambled(values: Ints) -> Ints:
+    """The finaliser of splitmix64: 64 well-mixed bits for each value."""
+    bits = values.astype(np.uint64)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))

@@ -3,12 +3,12 @@
 import highspy
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from gridmaint.arrays import Floats, Ints
 from gridmaint.cascade.costs import SHED_COST, bus_cost
 from gridmaint.cascade.network import incidence_matrix
 from gridmaint.errors import GridmaintError
+from gridmaint.grid.flow import find_islands
 from gridmaint.grid.model import Grid
 
 _ATTEMPTS = ({"solver": "simplex"}, {"solver": "simplex", "presolve": "off"}, {"solver": "ipm"})
@@ -46,7 +46,7 @@ def build_program(grid: Grid, limit_mw: Floats, closed: Ints, shift_rad: Floats)
         format="csc",
     )
     cost, free = bus_cost(buses.number), np.full(len(buses), np.inf)
-    _, island = connected_components(abs(incidence).T @ abs(incidence))
+    island = find_islands(len(buses), grid.branches.from_index[closed], grid.branches.to_index[closed])
     free[np.unique(island, return_index=True)[1]] = 0  # without a reference angle HiGHS can lose its way
     program = highspy.HighsLp()
     program.num_row_, program.num_col_ = matrix.shape

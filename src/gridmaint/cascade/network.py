@@ -13,11 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from gridmaint.arrays import Bools, Floats, Ints
 from gridmaint.cascade.compiled import Counters, counters, inlined, kernel
+from gridmaint.grid.flow import find_islands
 from gridmaint.grid.model import Grid
 
 NO_LIMIT_MW = 1e12
@@ -63,7 +63,7 @@ def build_network(grid: Grid, limit_mw: Floats) -> tuple[Network, Ints]:
     """Factorise the intact grid. Also returns each bus's node."""
     branches, buses = grid.branches, len(grid.buses)
     incidence = incidence_matrix(grid)
-    _, island = connected_components(incidence.T @ incidence, directed=False)
+    island = find_islands(buses, branches.from_index, branches.to_index)
     tied_bus = np.unique(island, return_index=True)[1]
     tie_susceptance_mw = np.full(len(tied_bus), np.median(np.abs(branches.susceptance_mw)))
     susceptance_mw = np.concatenate([branches.susceptance_mw, tie_susceptance_mw])

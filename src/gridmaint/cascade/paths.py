@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from gridmaint.arrays import Floats, Ints, gather_ranges
 
 
@@ -36,6 +38,10 @@ class Paths(NamedTuple):
             taken[offsets], entries = gather_ranges(start[rows], start[rows + 1])
             taken |= {name: getattr(self, name)[entries] for name in names}
         return Paths(**taken)
+
+    def blackouts(self, threshold_mw: float) -> "Paths":
+        """The paths that count toward the risk at this threshold."""
+        return self.select(np.flatnonzero((self.loss_mw >= threshold_mw) & (self.loss_mw > 0)))
 
 
 PER_PATH = ("replicate", "weight", "loss_mw", "fallbacks")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridmaint.arrays import Floats, Ints, owners
+from gridmaint.arrays import Floats, Ints, owners, scrambled
 from gridmaint.cascade.paths import Paths
 from gridmaint.risk.estimate import Estimate, ratio_of
 from gridmaint.risk.matrices import RiskMatrices
@@ -196,7 +196,7 @@ def _blackouts(batches: Iterable[Paths], threshold_mw: float) -> Iterator[tuple[
     """The paths that are rows of the matrices, with the row of each batch's first."""
     first = 0
     for batch in batches:
-        paths = batch.select(np.flatnonzero((batch.loss_mw >= threshold_mw) & (batch.loss_mw > 0)))
+        paths = batch.blackouts(threshold_mw)
         yield first, paths
         first += len(paths.loss_mw)
 
@@ -206,17 +206,9 @@ def _courses(batches: Iterable[tuple[int, Paths]], branches: Sequence[int]) -> _
     for first, paths in batches:
         row, wanted = owners(paths.failed_start), np.isin(paths.failed_branch, branches)
         key = np.zeros(len(paths.loss_mw), dtype=np.uint64)
-        np.add.at(key, row, _scrambled(paths.failed_stage.astype(np.int64) << 32 | paths.failed_branch))
+        np.add.at(key, row, scrambled(paths.failed_stage.astype(np.int64) << 32 | paths.failed_branch))
         parts.append((key, first + row[wanted], paths.failed_branch[wanted], paths.failed_stage[wanted]))
     return _Courses(*map(np.concatenate, zip(*parts, strict=True)))
-
-
-def _scrambled(values: Ints) -> Ints:
-    """The finaliser of splitmix64, so that sums of different sets of values differ."""
-    bits = values.astype(np.uint64)
-    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
-        bits = (bits ^ bits >> np.uint64(shift)) * np.uint64(factor)
-    return bits
 
 
 def _pick(batches: Iterable[tuple[int, Paths]], rows: set[int]) -> dict[int, Paths]:

@@ -39,7 +39,7 @@ def build_matrices(
     ]
     blocks = [sparse.csr_array((0, len(effects.branch)))]
     for batch in batches:
-        paths = batch.select(np.flatnonzero((batch.loss_mw >= threshold_mw) & (batch.loss_mw > 0)))
+        paths = batch.blackouts(threshold_mw)
         per_row.append(
             (paths.replicate, paths.loss_mw, paths.weight, np.diff(paths.stage_start).astype(float))
         )
