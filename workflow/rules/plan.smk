@@ -45,7 +45,8 @@ checkpoint credibility:
     input:
         after_rounds(pipeline.round_inputs),
     output:
-        WORK / "round-{round}.json",
+        # Snakemake reads the rounds while one is being judged again, so its file must stay in place.
+        update(WORK / "round-{round}.json"),
     log:
         LOGS / "credibility-{key}-{round}.log",
     localrule: True
