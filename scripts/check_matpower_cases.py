@@ -12,7 +12,7 @@ import numpy as np
 from rich.console import Console
 from rich.table import Table
 
-from gridmaint.errors import GridmaintError
+from gridmaint.base.errors import GridmaintError
 from gridmaint.grid.load import load_grid
 
 sys.path.insert(0, str(Path(__file__).parents[1]))  # the tests hold the independent reader

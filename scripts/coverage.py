@@ -14,7 +14,7 @@ from typing import Any
 
 from gridmaint import FinishedStudy, run_study
 from gridmaint.risk.matrices import reduction
-from gridmaint.study.finished import find_action, stored_samples
+from gridmaint.store.study import find_action, stored_samples
 from tests.oracle import ExactRisk
 from tests.reference import reference_model
 from tests.studies import merged, six_bus

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import highspy
 import numpy as np
 
-from gridmaint.cascade.highs import build_program
 from gridmaint.cascade.model import CascadeModel
 from gridmaint.cascade.paths import Paths
 from gridmaint.cascade.states import KEPT_OUTAGES
+from gridmaint.dispatch.highs import build_program
 from tests.oracle import LinprogDispatch
 
 

@@ -11,16 +11,16 @@ from pathlib import Path
 
 import numpy as np
 
-from gridmaint.arrays import Floats
+from gridmaint.base.arrays import Floats
+from gridmaint.base.estimate import Estimate
 from gridmaint.cascade.plain import sample_plain
 from gridmaint.cascade.rare import sample_guided, train_guide
 from gridmaint.cascade.simulator import Simulator
 from gridmaint.cascade.streams import stream_key
-from gridmaint.config import parse_study
+from gridmaint.inputs.read import Inputs, read_inputs
 from gridmaint.plan.search import choose_plan
-from gridmaint.risk.estimate import Estimate
 from gridmaint.risk.reweight import Effects, build_matrices
-from gridmaint.study.inputs import Inputs, read_inputs
+from gridmaint.settings.config import parse_study
 from scripts.benchmarks.workloads import shipped_settings
 
 METHODS = ("importance", "splitting")

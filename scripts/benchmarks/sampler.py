@@ -9,7 +9,7 @@ from pathlib import Path
 
 from gridmaint.cascade.plain import sample_plain
 from gridmaint.cascade.simulator import Simulator
-from gridmaint.study.preparing import prepare_case
+from gridmaint.steps.prepare_case import prepare_case
 from scripts.benchmarks.baselines import time_linprog_sampler, time_warm_highs
 from scripts.benchmarks.workloads import shipped_inputs
 
@@ -41,7 +41,7 @@ def main() -> None:
         job = [
             sys.executable,
             "-m",
-            "gridmaint.jobs",
+            "gridmaint.workflow.job",
             "sample_chunk",
             layout.to_json(),
             "cascades",

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from gridmaint.config import parse_study, read_config_file
-from gridmaint.study.inputs import Inputs, read_inputs
+from gridmaint.inputs.read import Inputs, read_inputs
+from gridmaint.settings.config import parse_study, read_config_file
 
 ROOT = Path(__file__).parents[2]
 

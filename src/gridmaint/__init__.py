@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from gridmaint.api import run_study
-    from gridmaint.errors import GridmaintError
+    from gridmaint.base.errors import GridmaintError
+    from gridmaint.base.estimate import Estimate
     from gridmaint.grid.load import load_grid
     from gridmaint.grid.model import Grid
-    from gridmaint.risk.estimate import Estimate
-    from gridmaint.study.finished import Evaluation, FinishedStudy, open_study
+    from gridmaint.store.study import Evaluation, FinishedStudy, open_study
 
 __all__ = [
     "Estimate",
@@ -26,7 +26,7 @@ __all__ = [
 ]
 
 # Each job of the workflow imports this package, so a name is loaded only when it is asked for.
-_MODULES = ("errors", "risk.estimate", "grid.model", "grid.load", "study.finished", "api")
+_MODULES = ("base.errors", "base.estimate", "grid.model", "grid.load", "store.study", "api")
 
 
 def __getattr__(name: str) -> Any:

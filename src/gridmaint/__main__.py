@@ -1,5 +1,5 @@
 import sys
 
-from gridmaint.cli import main
+from gridmaint.cli.parser import main
 
 sys.exit(main())

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from gridmaint.config import parse_study
 from gridmaint.report.stamp import draw_report
-from gridmaint.study.finished import FinishedStudy, open_study
-from gridmaint.study.procedure import run_procedure
+from gridmaint.settings.config import parse_study
+from gridmaint.steps.in_process import run_procedure
+from gridmaint.store.study import FinishedStudy, open_study
 
 
 def run_study(settings: Mapping[str, Any], folder: str | Path, *, report: bool = True) -> FinishedStudy:

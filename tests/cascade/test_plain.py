@@ -4,12 +4,12 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from gridmaint.cascade import highs
+from gridmaint.base.errors import GridmaintError
+from gridmaint.base.estimate import mean_of
 from gridmaint.cascade.paths import PER_ENTRY, Paths
 from gridmaint.cascade.plain import sample_plain
 from gridmaint.cascade.simulator import Simulator
-from gridmaint.errors import GridmaintError
-from gridmaint.risk.estimate import mean_of
+from gridmaint.dispatch import highs
 from tests.oracle import ExactRisk
 from tests.reference import assert_agrees, reference_model
 

@@ -7,13 +7,13 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from gridmaint.arrays import owners
-from gridmaint.cascade import highs
+from gridmaint.base.arrays import owners
+from gridmaint.base.errors import GridmaintError
+from gridmaint.base.estimate import mean_of
 from gridmaint.cascade.plain import sample_plain
 from gridmaint.cascade.rare import sample_guided, train_guide
 from gridmaint.cascade.simulator import Simulator
-from gridmaint.errors import GridmaintError
-from gridmaint.risk.estimate import mean_of
+from gridmaint.dispatch import highs
 from gridmaint.risk.matrices import risk_after, risk_before
 from gridmaint.risk.reweight import build_matrices
 from tests.cascade.test_plain import joined

@@ -5,11 +5,11 @@ import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 
+from gridmaint.base.errors import GridmaintError
 from gridmaint.cascade import store
 from gridmaint.cascade.plain import sample_plain
 from gridmaint.cascade.simulator import Simulator
 from gridmaint.cascade.store import Chunk, read_chunks, write_chunk
-from gridmaint.errors import GridmaintError
 from tests.reference import reference_model
 
 

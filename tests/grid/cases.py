@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from gridmaint.errors import GridmaintError
+from gridmaint.base.errors import GridmaintError
 from gridmaint.grid.load import load_grid
 
 DATA = Path(__file__).parents[1] / "data"

@@ -1,6 +1,6 @@
 import pytest
 
-from gridmaint.errors import GridmaintError
+from gridmaint.base.errors import GridmaintError
 from gridmaint.grid.labels import branch_index, branch_label
 from tests.grid.cases import branch, bus, load, m_text, unit
 

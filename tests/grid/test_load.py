@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from gridmaint.errors import GridmaintError
+from gridmaint.base.errors import GridmaintError
 from gridmaint.grid.load import load_grid
-from gridmaint.settings import BUILT_IN_CASES
+from gridmaint.settings.study import BUILT_IN_CASES
 from tests.grid.cases import DATA, SIX_BUS, assert_same_grid, load, refusal
 from tests.grid.oracle import FLOW_TOLERANCE_MW, matpower_folder, plain_tables, pypower_flows_mw
 

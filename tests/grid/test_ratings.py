@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from gridmaint.errors import GridmaintError
+from gridmaint.base.errors import GridmaintError
 from gridmaint.grid.load import load_grid
 from gridmaint.grid.ratings import rate_branches, worst_flow_mw
-from gridmaint.settings import Ratings
+from gridmaint.settings.study import Ratings
 from tests.grid.cases import branch, bus, load, m_text, notes, unit
 
 

@@ -5,7 +5,7 @@ from unittest.mock import Mock
 import numpy as np
 import pytest
 
-from gridmaint.errors import GridmaintError
+from gridmaint.base.errors import GridmaintError
 from gridmaint.plan import enumeration, exact
 from gridmaint.plan.search import check_searchable
 from gridmaint.risk.matrices import risk_after

@@ -1,8 +1,8 @@
 import pytest
 
+from gridmaint.base.estimate import Estimate
 from gridmaint.report.figures import drawable, log_scale, new_figure, tick_text
 from gridmaint.report.numbers import amount, estimate_percent, number, percent
-from gridmaint.risk.estimate import Estimate
 
 
 @pytest.mark.parametrize(

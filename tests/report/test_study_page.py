@@ -6,10 +6,10 @@ import pytest
 
 from examples.other_simulator.simulate import write_table
 from gridmaint import open_study, run_study
+from gridmaint.base.estimate import Estimate
 from gridmaint.report.findings import examine
 from gridmaint.report.study_page import write_report
 from gridmaint.report.trust import checks
-from gridmaint.risk.estimate import Estimate
 from tests.browser import assert_renders
 from tests.report.pages import AWKWARD_ACTION, AWKWARD_NAME, Page, figure_files, files_of
 from tests.studies import six_bus

@@ -3,15 +3,15 @@
 from pathlib import Path
 from typing import NamedTuple
 
+from gridmaint.inputs.read import read_inputs
 from gridmaint.reproduction.experiments import design, ieee57, ieee300
 from gridmaint.reproduction.experiments.records import Ieee57, Ieee300
 from gridmaint.reproduction.layout import Folder
-from gridmaint.settings import Study
-from gridmaint.study.inputs import read_inputs
-from gridmaint.study.layout import Layout
-from gridmaint.study.preparing import list_candidates, prepare_case
-from gridmaint.study.procedure import run_procedure
-from gridmaint.study.sampling import sample_chunk
+from gridmaint.settings.study import Study
+from gridmaint.steps.in_process import run_procedure
+from gridmaint.steps.prepare_case import list_candidates, prepare_case
+from gridmaint.steps.sample_chunk import sample_chunk
+from gridmaint.store.layout import Layout
 from tests.reference import EXPECTED
 from tests.studies import merged
 

@@ -7,7 +7,7 @@ import pytest
 
 from gridmaint.reproduction.layout import Folder
 from gridmaint.reproduction.page import publish
-from gridmaint.settings import Config
+from gridmaint.settings.study import Config
 from gridmaint.workflow.pipeline import Pipeline
 from gridmaint.workflow.reproduction import Reproduction
 from tests.browser import assert_renders

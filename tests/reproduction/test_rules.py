@@ -4,8 +4,8 @@ from types import SimpleNamespace
 import pytest
 import yaml
 
-from gridmaint.settings import Config
-from gridmaint.study.publishing import publish
+from gridmaint.settings.study import Config
+from gridmaint.steps.summarise import publish
 from gridmaint.workflow.pipeline import Pipeline
 from gridmaint.workflow.reproduction import Reproduction
 from tests.reproduction.studies import settings_of

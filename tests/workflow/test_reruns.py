@@ -8,7 +8,7 @@ import shutil
 import pandas as pd
 import pytest
 
-from gridmaint.files import PACKAGE
+from gridmaint.base.source import PACKAGE
 from tests.studies import chunk_dates, figures
 from tests.workflow.project import STUDY, SUMMARY
 

@@ -4,7 +4,7 @@ import re
 
 from gridmaint.workflow.cluster import check_can_submit
 from gridmaint.workflow.console import Console
-from gridmaint.workflow.layers import config_files, load_config
+from gridmaint.settings.layers import config_files, load_config
 from gridmaint.workflow.pipeline import Pipeline, chunk_priority, job_runner, plain_errors
 from gridmaint.workflow.reproduction import Reproduction
 

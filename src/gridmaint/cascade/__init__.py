@@ -1,1 +1,1 @@
-"""From a Grid to cascades: the dispatch solver, the samplers and the Parquet store."""
+"""From a Grid to cascades: failure curves, the samplers and the Parquet store."""

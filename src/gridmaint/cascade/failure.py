@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridmaint.arrays import Floats, Ints
+from gridmaint.base.arrays import Floats, Ints
 
 
 class FailureCurves(NamedTuple):

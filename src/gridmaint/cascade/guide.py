@@ -9,7 +9,7 @@ expect from it. A guide holds a model of that worth, and how much effort each un
 
 from typing import NamedTuple
 
-from gridmaint.arrays import Floats
+from gridmaint.base.arrays import Floats
 
 
 class Guide(NamedTuple):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridmaint.arrays import Floats
+from gridmaint.base.arrays import Floats
 from gridmaint.cascade.failure import FailureCurves
 from gridmaint.grid.model import Grid
 

@@ -11,9 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridmaint.arrays import Floats, Ints
-from gridmaint.cascade.compiled import entry_point, inlined
-from gridmaint.cascade.dispatch import Dispatcher
+from gridmaint.base.arrays import Floats, Ints
+from gridmaint.base.jit.compiled import entry_point, inlined
 from gridmaint.cascade.failure import FailureCurves
 from gridmaint.cascade.model import CascadeModel
 from gridmaint.cascade.paths import Paths
@@ -21,6 +20,7 @@ from gridmaint.cascade.recorder import Recorder, finish_path, has_room, record_f
 from gridmaint.cascade.simulator import BATCH_ENTRIES, Simulator
 from gridmaint.cascade.states import INTACT, States, close_all, open_branch, present_state
 from gridmaint.cascade.streams import exponential, start_stream, uniform
+from gridmaint.dispatch.solver import Dispatcher
 
 BLOCK_DRAWS = 1 << 14  # the draws that share one stream of jumps
 CERTAIN_HAZARD = 50.0  # stands for infinity: no exponential number drawn here is this large

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridmaint.arrays import Ints
-from gridmaint.cascade.compiled import Counters, counters, inlined
+from gridmaint.base.arrays import Ints
+from gridmaint.base.jit.compiled import Counters, counters, inlined
 from gridmaint.cascade.paths import DTYPES, Paths
 from gridmaint.cascade.states import States
 

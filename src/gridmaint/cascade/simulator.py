@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from gridmaint.arrays import Floats
-from gridmaint.cascade.compiled import entry_point
-from gridmaint.cascade.dispatch import COLD, MOST_ROWS, Dispatcher, build_dispatcher, solve_state
+from gridmaint.base.arrays import Floats
+from gridmaint.base.jit.compiled import entry_point
 from gridmaint.cascade.model import CascadeModel
 from gridmaint.cascade.paths import Paths
 from gridmaint.cascade.recorder import Recorder, build_recorder, take_paths
 from gridmaint.cascade.states import build_states
+from gridmaint.dispatch.solver import COLD, MOST_ROWS, Dispatcher, build_dispatcher, solve_state
 
 BATCH_ENTRIES = 1 << 20
 BATCH_REPLICATES = 1 << 24  # a kernel cannot be interrupted, so it returns at least this often
@@ -71,7 +71,7 @@ class Simulator:
 
     def _fall_back(self) -> float:
         try:
-            from gridmaint.cascade.highs import solve_with_highs  # most jobs never need it
+            from gridmaint.dispatch.highs import solve_with_highs  # most jobs never need it
 
             outages = self.dispatcher.outages[: self.dispatcher.count["outages"][0]]
             shed_mw, flow_mw = solve_with_highs(self.model.grid, self.model.limit_mw, np.sort(outages))

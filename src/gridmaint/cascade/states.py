@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridmaint.arrays import Bools, Floats, Ints
-from gridmaint.cascade.compiled import Counters, counters, inlined, kernel
-from gridmaint.cascade.dispatch import COLD, Dispatcher, solve_state
+from gridmaint.base.arrays import Bools, Floats, Ints
+from gridmaint.base.jit.compiled import Counters, counters, inlined, kernel
 from gridmaint.cascade.model import CascadeModel
 from gridmaint.cascade.streams import scramble
+from gridmaint.dispatch.solver import COLD, Dispatcher, solve_state
 
 KEPT_OUTAGES = 3  # their indices make one exact 63-bit key
 KEY_BITS = 21

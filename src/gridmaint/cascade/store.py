@@ -12,9 +12,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from gridmaint.base.errors import GridmaintError
 from gridmaint.cascade.paths import DTYPES, PER_ENTRY, PER_PATH, Paths
-from gridmaint.errors import GridmaintError
-from gridmaint.files import atomic_path, check_format_version
+from gridmaint.files.atomic import atomic_path, check_format_version
 
 FORMAT_VERSION = 1
 ROWS_PER_BATCH = 1 << 16

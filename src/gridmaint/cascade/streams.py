@@ -4,8 +4,8 @@ import hashlib
 
 import numpy as np
 
-from gridmaint.arrays import Ints
-from gridmaint.cascade.compiled import inlined
+from gridmaint.base.arrays import Ints
+from gridmaint.base.jit.compiled import inlined
 
 _GOLDEN_GAMMA = np.uint64(0x9E3779B97F4A7C15)
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridmaint.arrays import Floats, Ints
-from gridmaint.cascade.costs import SHED_DECIMALS
-from gridmaint.cascade.highs import solve_with_highs
+from gridmaint.base.arrays import Floats, Ints
 from gridmaint.cascade.model import CascadeModel
+from gridmaint.dispatch.costs import SHED_DECIMALS
+from gridmaint.dispatch.highs import solve_with_highs
 
 
 @dataclass(frozen=True)

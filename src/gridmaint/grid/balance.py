@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridmaint.arrays import Floats, Ints
+from gridmaint.base.arrays import Floats, Ints
+from gridmaint.base.wording import listing, megawatts
 from gridmaint.grid.model import Buses
-from gridmaint.text import listing, megawatts
 
 _WORTH_A_NOTE_MW = 1e-6
 

@@ -4,13 +4,13 @@ from collections import Counter
 
 import numpy as np
 
-from gridmaint.arrays import Bools, Floats, Ints
-from gridmaint.errors import GridmaintError
+from gridmaint.base.arrays import Bools, Floats, Ints
+from gridmaint.base.errors import GridmaintError
+from gridmaint.base.wording import counted, listing, megawatts
 from gridmaint.grid.balance import Injections, balance
 from gridmaint.grid.case import BranchTable, Case, check_size
 from gridmaint.grid.flow import Network, find_islands
 from gridmaint.grid.model import Branches, Buses, Grid
-from gridmaint.text import counted, listing, megawatts
 
 LEAST_REACTANCE_PU = 1e-6
 

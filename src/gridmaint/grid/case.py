@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridmaint.arrays import Bools, Floats, Ints
-from gridmaint.errors import GridmaintError
-from gridmaint.text import counted
+from gridmaint.base.arrays import Bools, Floats, Ints
+from gridmaint.base.errors import GridmaintError
+from gridmaint.base.wording import counted
 
 MAX_BUSES = 100_000
 MAX_BRANCHES = 200_000

@@ -4,11 +4,11 @@ import textwrap
 
 import numpy as np
 
+from gridmaint.base.wording import counted, listing, megawatts
 from gridmaint.grid.flow import find_islands
 from gridmaint.grid.labels import branch_label
 from gridmaint.grid.model import Grid
 from gridmaint.grid.ratings import BranchRatings
-from gridmaint.text import counted, listing, megawatts
 
 MOST_LOADED_SHOWN = 10
 _WIDTH = 100

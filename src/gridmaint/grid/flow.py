@@ -5,8 +5,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
-from gridmaint.arrays import Floats, Ints
-from gridmaint.errors import GridmaintError
+from gridmaint.base.arrays import Floats, Ints
+from gridmaint.base.errors import GridmaintError
 
 _RESIDUAL_MW = 1e-3
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gridmaint.errors import GridmaintError
+from gridmaint.base.errors import GridmaintError
 from gridmaint.grid.model import Grid
 
 

@@ -3,12 +3,13 @@
 import importlib
 from pathlib import Path
 
-from gridmaint.errors import GridmaintError
+from gridmaint.base.errors import GridmaintError
+from gridmaint.base.wording import listing
+from gridmaint.files.text import read_bytes
 from gridmaint.grid.build import build_grid
 from gridmaint.grid.model import Grid
 from gridmaint.grid.readers.matpower import read_built_in
-from gridmaint.settings import BUILT_IN_CASES
-from gridmaint.text import listing, read_bytes
+from gridmaint.settings.study import BUILT_IN_CASES
 
 MAX_CASE_MB = 100
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from gridmaint.arrays import Bools, Floats, Ints
+from gridmaint.base.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)

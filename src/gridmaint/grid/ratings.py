@@ -6,13 +6,13 @@ from types import MappingProxyType
 
 import numpy as np
 
-from gridmaint import settings
-from gridmaint.arrays import Floats
-from gridmaint.errors import GridmaintError
+from gridmaint.base.arrays import Floats
+from gridmaint.base.errors import GridmaintError
+from gridmaint.base.wording import counted, listing, megawatts
 from gridmaint.grid.flow import Network
 from gridmaint.grid.labels import branch_index
 from gridmaint.grid.model import Grid
-from gridmaint.text import counted, listing, megawatts
+from gridmaint.settings import study as settings
 
 # A branch that carries nothing, under a floor of 0, would otherwise have a loading of 0 / 0.
 LEAST_LIMIT_MW = 1e-6

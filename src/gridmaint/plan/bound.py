@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridmaint.arrays import Bools, Floats, Ints
+from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.plan.limits import component_starts
 
 # By the number of resources: the fractions of each one's own break-even price that are tried.

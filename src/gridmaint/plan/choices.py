@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from gridmaint.arrays import Floats, Ints
+from gridmaint.base.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

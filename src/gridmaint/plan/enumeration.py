@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridmaint.arrays import Floats, Ints
+from gridmaint.base.arrays import Floats, Ints
 from gridmaint.plan.choices import Search
 from gridmaint.plan.limits import Limits, component_starts
 from gridmaint.plan.problem import Problem

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridmaint.arrays import Floats, Ints
+from gridmaint.base.arrays import Floats, Ints
 from gridmaint.plan.bound import Knapsack, LinearBound, floors
 from gridmaint.plan.choices import Search
 from gridmaint.plan.greedy import greedy

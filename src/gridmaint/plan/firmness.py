@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gridmaint.arrays import Floats, Ints
+from gridmaint.base.arrays import Floats, Ints
 from gridmaint.plan.choices import Choices
 from gridmaint.plan.enumeration import shortlist_columns
 from gridmaint.plan.exact import best_plans, exact
@@ -11,7 +11,7 @@ from gridmaint.plan.limits import Limits
 from gridmaint.plan.problem import Problem
 from gridmaint.plan.ratios import Ratios, totals
 from gridmaint.risk.matrices import Plan, RiskMatrices
-from gridmaint.settings import Algorithm
+from gridmaint.settings.study import Algorithm
 
 # Of the search limit, for all resamples together. A search spends most of its effort on the proof,
 # which a resample does not need.

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import TypeVar
 
-from gridmaint.errors import GridmaintError
+from gridmaint.base.errors import GridmaintError
 from gridmaint.plan.choices import Choices, Search
 from gridmaint.plan.exact import exact
 from gridmaint.plan.limits import Limits

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gridmaint.arrays import Floats
+from gridmaint.base.arrays import Floats
 from gridmaint.plan.choices import Search
 from gridmaint.plan.problem import Problem
 from gridmaint.plan.ranking import Ranking, first_highest

@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from gridmaint.arrays import Bools, Floats, Ints
-from gridmaint.errors import GridmaintError
+from gridmaint.base.arrays import Bools, Floats, Ints
+from gridmaint.base.errors import GridmaintError
 from gridmaint.plan.choices import Choices
 from gridmaint.risk.matrices import Plan
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gridmaint.arrays import Floats, Ints
+from gridmaint.base.arrays import Floats, Ints
 from gridmaint.plan.choices import Choices
 from gridmaint.plan.limits import Limits
 from gridmaint.plan.ratios import Ratios, totals

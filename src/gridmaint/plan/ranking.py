@@ -9,7 +9,7 @@ from bisect import insort
 
 import numpy as np
 
-from gridmaint.arrays import Floats
+from gridmaint.base.arrays import Floats
 from gridmaint.risk.matrices import Plan
 
 

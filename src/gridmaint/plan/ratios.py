@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from gridmaint.arrays import Floats, Ints
+from gridmaint.base.arrays import Floats, Ints
 from gridmaint.risk.matrices import Plan, RiskMatrices
 
 LOG_OF_ZERO = -100.0  # too small to show in any risk, but finite, so that a column can be taken back

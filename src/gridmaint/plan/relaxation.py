@@ -22,7 +22,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gridmaint.arrays import Floats
+from gridmaint.base.arrays import Floats
 from gridmaint.plan.bound import Knapsack, LinearBound, floors
 from gridmaint.plan.ratios import Ratios
 

@@ -1,6 +1,6 @@
 """Choose a plan by any of the four algorithms."""
 
-from gridmaint.errors import GridmaintError
+from gridmaint.base.errors import GridmaintError
 from gridmaint.plan.choices import Choices, Search
 from gridmaint.plan.enumeration import enumerate_plans, most_plans, shortlisted
 from gridmaint.plan.exact import exact
@@ -8,7 +8,7 @@ from gridmaint.plan.greedy import greedy
 from gridmaint.plan.limits import Limits
 from gridmaint.plan.problem import Problem
 from gridmaint.risk.matrices import RiskMatrices
-from gridmaint.settings import Algorithm
+from gridmaint.settings.study import Algorithm
 
 MOST_ENUMERATED = 20_000_000
 

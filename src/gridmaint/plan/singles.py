@@ -9,7 +9,7 @@ column's entries add. So the sum is d A'A d + 2 d A'e + e'e, in which only e is 
 import numpy as np
 from scipy.sparse import csr_array
 
-from gridmaint.arrays import Floats
+from gridmaint.base.arrays import Floats
 from gridmaint.plan.ratios import Ratios
 from gridmaint.risk.matrices import RiskMatrices
 

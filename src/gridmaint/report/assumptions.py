@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from gridmaint.arrays import Floats
+from gridmaint.base.arrays import Floats
+from gridmaint.base.wording import counted, listing, megawatts
+from gridmaint.inputs.catalogue import Catalogue
 from gridmaint.report.numbers import amount, number, percent
-from gridmaint.settings import Study
-from gridmaint.study.catalogue import Catalogue
-from gridmaint.study.records import Summary
-from gridmaint.text import counted, listing, megawatts
+from gridmaint.settings.study import Study
+from gridmaint.store.records import Summary
 
 
 def assumptions(summary: Summary, settings: Study, catalogue: Catalogue) -> Iterator[tuple[str, str]]:

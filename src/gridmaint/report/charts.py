@@ -7,7 +7,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from gridmaint.arrays import Floats
+from gridmaint.base.arrays import Floats
+from gridmaint.base.estimate import Estimate
 from gridmaint.report.curves import Exceedance, Step
 from gridmaint.report.figures import (
     BAND_ALPHA,
@@ -22,8 +23,7 @@ from gridmaint.report.figures import (
     tick_text,
 )
 from gridmaint.report.numbers import amount, percent
-from gridmaint.risk.estimate import Estimate
-from gridmaint.study.records import Summary
+from gridmaint.store.records import Summary
 
 FEWEST_FOR_BAND = 10  # blackouts; with fewer, a normal interval misleads
 

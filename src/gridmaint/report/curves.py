@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridmaint.arrays import Floats
+from gridmaint.base.arrays import Floats
+from gridmaint.base.estimate import Estimate, mean_of, ratio_of
 from gridmaint.plan import frontier
 from gridmaint.plan.choices import Choices, Search
 from gridmaint.plan.singles import single_reductions
-from gridmaint.risk.estimate import Estimate, mean_of, ratio_of
 from gridmaint.risk.matrices import Plan, RiskMatrices, reduction, risk_after
 
 LEADERS = 15  # of all columns, and of the plan's

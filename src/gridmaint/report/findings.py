@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from gridmaint.inputs.catalogue import Catalogue
 from gridmaint.report import curves
 from gridmaint.report.curves import Exceedance, Single, Step
 from gridmaint.report.stories import Account, TableDraw, account_for, averted_draws
 from gridmaint.risk.matrices import Plan, RiskMatrices
-from gridmaint.study.catalogue import Catalogue
-from gridmaint.study.finished import FinishedStudy, stored_samples
+from gridmaint.store.study import FinishedStudy, stored_samples
 
 CURVE_SHARE = 0.1  # of the study's search limit, for each curve: its points need good plans more than proofs
 

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from gridmaint.arrays import Ints
+from gridmaint.base.arrays import Ints
 from gridmaint.grid.model import Grid
 from gridmaint.report.figures import BLUE, GREY, INK, VERMILION, WIDTH_INCHES
 from gridmaint.report.positions import Points, adjacency, nearest_buses, place_buses

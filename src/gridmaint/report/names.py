@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from gridmaint.base.wording import listing
 from gridmaint.grid.labels import branch_index, branch_label
+from gridmaint.inputs.catalogue import Catalogue
 from gridmaint.report.findings import column_of
-from gridmaint.study.catalogue import Catalogue
-from gridmaint.study.records import RunnerUp
-from gridmaint.text import listing
+from gridmaint.store.records import RunnerUp
 
 MOST_CHANGES_NAMED = 4
 

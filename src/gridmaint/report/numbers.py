@@ -1,6 +1,6 @@
 """Numbers as a page shows them: with real minus signs, and never split over two lines."""
 
-from gridmaint.risk.estimate import Estimate
+from gridmaint.base.estimate import Estimate
 
 NO_BREAK_SPACE = "\u00a0"
 

@@ -5,9 +5,9 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from gridmaint.files import write_text
+from gridmaint.base.wording import counted, listing
+from gridmaint.files.atomic import write_text
 from gridmaint.report import numbers
-from gridmaint.text import counted, listing
 
 
 def write_page(path: Path, template: str, *, confidence: float, **values: Any) -> None:

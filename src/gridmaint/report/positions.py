@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csgraph, csr_array
 
-from gridmaint.arrays import Floats, Ints
+from gridmaint.base.arrays import Floats, Ints
 
 Points = NDArray[np.complex128]  # x + iy, which makes a direction one division
 

@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from gridmaint.files import source_hash, write_text
+from gridmaint.base.source import source_hash
+from gridmaint.files.atomic import write_text
 
 
 def stamp_path(folder: Path) -> Path:
@@ -15,7 +16,7 @@ def report_stamp(study_key: str) -> str:
 
 def draw_report(folder: Path) -> None:
     from gridmaint.report.study_page import write_report  # imports matplotlib
-    from gridmaint.study.finished import open_study
+    from gridmaint.store.study import open_study
 
     study = open_study(folder)
     write_report(study)

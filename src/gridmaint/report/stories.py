@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridmaint.arrays import Floats, Ints, owners, scrambled
+from gridmaint.base.arrays import Floats, Ints, owners, scrambled
+from gridmaint.base.estimate import Estimate, ratio_of
 from gridmaint.cascade.paths import Paths
-from gridmaint.risk.estimate import Estimate, ratio_of
 from gridmaint.risk.matrices import RiskMatrices
 
 MOST_STAGES = 6  # told in full

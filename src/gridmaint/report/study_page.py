@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from matplotlib.figure import Figure
 
+from gridmaint.base.estimate import Estimate
 from gridmaint.grid.labels import branch_index
 from gridmaint.report import charts, maps
 from gridmaint.report.assumptions import assumptions, flattened
@@ -13,10 +14,9 @@ from gridmaint.report.names import Names
 from gridmaint.report.page import write_page
 from gridmaint.report.trust import CALIBRATED_CASES, checks
 from gridmaint.risk.credibility import FEWEST_BLACKOUTS
-from gridmaint.risk.estimate import Estimate
-from gridmaint.study.finished import FinishedStudy
-from gridmaint.study.layout import FIGURES
-from gridmaint.study.records import Maintained
+from gridmaint.store.layout import FIGURES
+from gridmaint.store.records import Maintained
+from gridmaint.store.study import FinishedStudy
 
 
 def write_report(study: FinishedStudy) -> None:

@@ -2,11 +2,11 @@
 
 from typing import Literal, NamedTuple
 
+from gridmaint.base.wording import counted
 from gridmaint.report.numbers import estimate, number, percent
 from gridmaint.risk.credibility import FEWEST_BLACKOUTS
-from gridmaint.settings import BUILT_IN_CASES, Study
-from gridmaint.study.records import Summary
-from gridmaint.text import counted
+from gridmaint.settings.study import BUILT_IN_CASES, Study
+from gridmaint.store.records import Summary
 
 FIRM_SHARE = 0.8  # of the resamples
 CALIBRATED_CASES = ("ieee57", "ieee300")

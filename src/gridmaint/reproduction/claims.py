@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
+from gridmaint.base.estimate import Estimate
+from gridmaint.base.wording import counted
 from gridmaint.report import numbers
 from gridmaint.reproduction import published
 from gridmaint.reproduction.experiments import design
@@ -26,8 +28,6 @@ from gridmaint.reproduction.verdicts import (
 )
 from gridmaint.reproduction.wording import CONFIDENCE, algorithm_name, megawatts, percent, plan_name, risk
 from gridmaint.risk.credibility import FEWEST_BLACKOUTS
-from gridmaint.risk.estimate import Estimate
-from gridmaint.text import counted
 
 WIDEST_AGREEMENT = 0.2  # two risks that are compared more loosely than this show nothing by agreeing
 SLOWEST_NARROWING = -0.25  # the exponent of N; theory gives -0.5

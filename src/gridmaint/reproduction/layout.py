@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from gridmaint.files import source_hash
-from gridmaint.study.layout import FIGURE_FORMATS, Layout, short_hash
+from gridmaint.base.source import source_hash
+from gridmaint.store.layout import FIGURE_FORMATS, Layout, short_hash
 
 TABLES = ("claims", "reweighting", "bound_width", "singles", "sets_of_four", "algorithms", "rounds", "times")
 FIGURES = ("reweighting", "bound_width", "singles", "sets_of_four", "rounds", "times")

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import zip_longest
 from pathlib import Path
 
-from gridmaint.files import PARTIAL_SUFFIX, write_text
+from gridmaint.files.atomic import PARTIAL_SUFFIX, write_text
 from gridmaint.report.page import environment
 from gridmaint.reproduction import published, wording
 from gridmaint.reproduction.claims import judge_ieee57, judge_ieee300

@@ -6,7 +6,7 @@ The page lists the slips.
 
 from typing import NamedTuple
 
-from gridmaint.settings import Algorithm
+from gridmaint.settings.study import Algorithm
 
 AUTHORS = "Guo, Liu, Zhang, Hou and Mei"
 TITLE = "Mitigating Blackout Risk via Maintenance: Inference from Simulation Data"

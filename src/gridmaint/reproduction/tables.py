@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from typing import Any
 
+from gridmaint.base.estimate import Estimate
+from gridmaint.files.tables import write_csv
 from gridmaint.reproduction import published
 from gridmaint.reproduction.experiments import design
 from gridmaint.reproduction.experiments.records import Ieee57, Ieee300, Ranking, Setup, Step
 from gridmaint.reproduction.layout import Folder
 from gridmaint.reproduction.verdicts import Claim
 from gridmaint.reproduction.wording import plan_name
-from gridmaint.risk.estimate import Estimate
-from gridmaint.tables import write_csv
 
 Row = dict[str, Any]
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
+from gridmaint.base.estimate import Estimate
 from gridmaint.risk.credibility import FEWEST_BLACKOUTS
-from gridmaint.risk.estimate import Estimate
 
 CLEAR_STDERRS = 3  # more than the usual 2, because most of what is judged was picked as the best of many
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
+from gridmaint.base.estimate import Estimate
 from gridmaint.report import numbers
-from gridmaint.risk.estimate import Estimate
-from gridmaint.settings import Algorithm
+from gridmaint.settings.study import Algorithm
 
 CONFIDENCE = 0.95  # of every ±, whatever the studies' own confidence
 

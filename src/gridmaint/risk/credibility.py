@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridmaint.risk.estimate import Estimate
+from gridmaint.base.estimate import Estimate
 from gridmaint.risk.matrices import Plan, RiskMatrices
 
 FEWEST_BLACKOUTS = 30  # below this a sample's variance is no guide

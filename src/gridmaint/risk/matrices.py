@@ -11,8 +11,8 @@ from functools import cached_property
 
 import numpy as np
 
-from gridmaint.arrays import Floats, Ints
-from gridmaint.risk.estimate import Estimate, mean_of, ratio_of
+from gridmaint.base.arrays import Floats, Ints
+from gridmaint.base.estimate import Estimate, mean_of, ratio_of
 
 Plan = Sequence[int]
 """Column indices of the matrices. A column is one action on one component."""

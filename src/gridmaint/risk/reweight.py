@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from gridmaint.arrays import Floats, Ints, gather_ranges, owners
+from gridmaint.base.arrays import Floats, Ints, gather_ranges, owners
 from gridmaint.cascade.failure import FailureCurves
 from gridmaint.cascade.paths import Paths
 from gridmaint.risk.matrices import RiskMatrices

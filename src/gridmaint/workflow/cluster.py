@@ -4,7 +4,7 @@ import shlex
 import shutil
 import sys
 
-from gridmaint.errors import GridmaintError
+from gridmaint.base.errors import GridmaintError
 
 
 def check_can_submit(executor: str) -> None:

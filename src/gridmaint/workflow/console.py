@@ -5,10 +5,10 @@ import sys
 from contextlib import suppress
 from typing import Any
 
-from gridmaint.errors import GridmaintError, tolerate_any_locale
-from gridmaint.study.answer import describe_round, describe_study
-from gridmaint.study.finished import open_study
-from gridmaint.study.records import read_verdicts
+from gridmaint.base.errors import GridmaintError, tolerate_any_locale
+from gridmaint.report.terminal import describe_round, describe_study
+from gridmaint.store.records import read_verdicts
+from gridmaint.store.study import open_study
 from gridmaint.workflow.freshness import summary_is_fresh
 from gridmaint.workflow.pipeline import Pipeline
 from gridmaint.workflow.reproduction import Reproduction

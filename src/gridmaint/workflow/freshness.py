@@ -10,9 +10,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from gridmaint.errors import GridmaintError, plain_errors
-from gridmaint.study.layout import Layout
-from gridmaint.study.records import Summary
+from gridmaint.base.errors import GridmaintError, plain_errors
+from gridmaint.store.layout import Layout
+from gridmaint.store.records import Summary
 
 
 class Freshness:

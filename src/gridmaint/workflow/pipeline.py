@@ -6,12 +6,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from gridmaint.errors import GridmaintError, plain_errors
+from gridmaint.base.errors import GridmaintError, plain_errors
+from gridmaint.inputs.read import blaming, read_inputs
 from gridmaint.report.stamp import report_stamp, stamp_path
-from gridmaint.settings import Config
-from gridmaint.study.inputs import blaming, read_inputs
-from gridmaint.study.layout import Layout
-from gridmaint.study.records import Verdict, last_round, read_verdicts, round_samples
+from gridmaint.settings.study import Config
+from gridmaint.store.layout import Layout
+from gridmaint.store.records import Verdict, last_round, read_verdicts, round_samples
 from gridmaint.workflow import resources
 from gridmaint.workflow.freshness import Freshness, has_stamp, summary_is_fresh
 
@@ -22,7 +22,7 @@ AwaitRound = Callable[..., Any]
 
 def job_runner(wildcards: Wildcards, input: Any) -> str:
     """The start of a job's command. Taking `input` keeps Snakemake from rerunning when Python moves."""
-    return f"{shlex.quote(sys.executable)} -P -m gridmaint.jobs"
+    return f"{shlex.quote(sys.executable)} -P -m gridmaint.workflow.job"
 
 
 def chunk_priority(wildcards: Wildcards) -> int:

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from gridmaint.errors import GridmaintError, plain_errors
+from gridmaint.base.errors import GridmaintError, plain_errors
 from gridmaint.grid.load import load_grid
+from gridmaint.inputs.read import read_inputs
 from gridmaint.reproduction.experiments.design import ieee57_samples
 from gridmaint.reproduction.experiments.transformers import Transformers
 from gridmaint.reproduction.layout import Folder, report_stamp
-from gridmaint.settings import REPRODUCTION
-from gridmaint.study.inputs import read_inputs
+from gridmaint.settings.study import REPRODUCTION
 from gridmaint.workflow import resources
 from gridmaint.workflow.freshness import has_stamp
 from gridmaint.workflow.pipeline import AwaitRound, Pipeline, Wildcards

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gridmaint.errors import GridmaintError
+from gridmaint.base.errors import GridmaintError
 from gridmaint.grid.readers.matlab.script import read_fields
 
 START = "function mpc = example\nmpc.t = [1 2 3; 4 5 6];\n"

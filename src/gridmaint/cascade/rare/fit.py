@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from gridmaint.arrays import Floats, owners
+from gridmaint.base.arrays import Floats, owners
 from gridmaint.cascade.guide import Guide
 from gridmaint.cascade.rare.proposal import KEPT_SHED, MOST_SCORE
 from gridmaint.cascade.rare.survey import Survey, logistic, tilt_between

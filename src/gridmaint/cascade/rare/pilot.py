@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from gridmaint.arrays import Floats
+from gridmaint.base.arrays import Floats
 from gridmaint.cascade.guide import Guide
 from gridmaint.cascade.model import CascadeModel
 from gridmaint.cascade.rare.fit import fit_first_worth, fit_scores, fit_tilts, worths_mw

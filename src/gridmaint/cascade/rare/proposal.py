@@ -21,17 +21,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridmaint.arrays import Floats, Ints
-from gridmaint.cascade.compiled import Counters, inlined, kernel
-from gridmaint.cascade.dispatch import Dispatcher
+from gridmaint.base.arrays import Floats, Ints
+from gridmaint.base.jit.compiled import Counters, inlined, kernel
 from gridmaint.cascade.failure import FailureCurves
 from gridmaint.cascade.guide import Guide
 from gridmaint.cascade.model import CascadeModel
 from gridmaint.cascade.plain import CERTAIN_HAZARD, overload_probability
 from gridmaint.cascade.rare.tree import Tree
-from gridmaint.cascade.simplex import dot
 from gridmaint.cascade.states import States, open_branch
 from gridmaint.cascade.streams import exponential, uniform
+from gridmaint.dispatch.simplex import dot
+from gridmaint.dispatch.solver import Dispatcher
 
 LEAST_MULTIPLE_SHARE = 0.1  # of first stages, those in which the other branches may fail too
 RANDOM_SYNERGY = 8.0  # a failure is worth more in a weakened grid than in the intact one

@@ -12,9 +12,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gridmaint.arrays import Ints
-from gridmaint.cascade.compiled import entry_point, inlined
-from gridmaint.cascade.dispatch import Dispatcher
+from gridmaint.base.arrays import Ints
+from gridmaint.base.jit.compiled import entry_point, inlined
 from gridmaint.cascade.guide import Guide
 from gridmaint.cascade.paths import Paths
 from gridmaint.cascade.rare.proposal import (
@@ -39,6 +38,7 @@ from gridmaint.cascade.recorder import Recorder, build_recorder
 from gridmaint.cascade.simulator import BATCH_ENTRIES, Simulator
 from gridmaint.cascade.states import INTACT, States, close_all, present_state
 from gridmaint.cascade.streams import start_stream, uniform
+from gridmaint.dispatch.solver import Dispatcher
 
 # Less than 1, because a state of little worth is the more uncertain for its size, and cheaper to follow.
 WORTH_POWER = 0.8

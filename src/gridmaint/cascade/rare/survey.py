@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from gridmaint.arrays import Floats, Ints
+from gridmaint.base.arrays import Floats, Ints
 from gridmaint.cascade.failure import FailureCurves
 from gridmaint.cascade.guide import Guide
 from gridmaint.cascade.rare.tree import NO_PARENT, Tree

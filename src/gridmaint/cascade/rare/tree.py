@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridmaint.arrays import Bools, Floats, Ints
-from gridmaint.cascade.compiled import Counters, counters, inlined, kernel
-from gridmaint.cascade.dispatch import Dispatcher
+from gridmaint.base.arrays import Bools, Floats, Ints
+from gridmaint.base.jit.compiled import Counters, counters, inlined, kernel
 from gridmaint.cascade.recorder import Recorder, finish_path, has_room, record_failure
 from gridmaint.cascade.states import States, close_all, open_branch
+from gridmaint.dispatch.solver import Dispatcher
 
 NO_PARENT = -1
 FEATURES = 8

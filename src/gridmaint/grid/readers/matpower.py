@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from gridmaint.arrays import Bools, Floats, Ints
-from gridmaint.errors import GridmaintError
+from gridmaint.base.arrays import Bools, Floats, Ints
+from gridmaint.base.errors import GridmaintError
+from gridmaint.base.wording import listing
+from gridmaint.files.text import decode
 from gridmaint.grid.case import BranchTable, BusTable, Case, DcLink, UnitTable, limit_or_infinity
 from gridmaint.grid.readers.matlab.script import read_fields
-from gridmaint.text import decode, listing
 
 ISOLATED = 4
 LARGEST_VALUE = 1e15

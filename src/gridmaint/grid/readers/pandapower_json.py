@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from gridmaint.arrays import Bools, Floats, Ints
-from gridmaint.errors import GridmaintError
+from gridmaint.base.arrays import Bools, Floats, Ints
+from gridmaint.base.errors import GridmaintError
+from gridmaint.base.wording import counted, listing, megawatts
+from gridmaint.files.text import decode
 from gridmaint.grid.case import BranchTable, BusTable, Case, DcLink, UnitTable, check_size, limit_or_infinity
 from gridmaint.grid.flow import find_islands
 from gridmaint.grid.readers.pandapower_net import load_net, pandapower_errors
-from gridmaint.text import counted, decode, listing, megawatts
 
 _BRANCH_TABLES = ("line", "trafo", "trafo3w", "impedance")
 _SIDES = ("hv", "mv", "lv")

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from gridmaint.errors import GridmaintError
+from gridmaint.base.errors import GridmaintError
 
 _SAVE_AGAIN = "Save the net with pandapower.to_json(net, 'grid.json')."
 _SETTINGS = {"version": str, "format_version": str, "sn_mva": float, "f_hz": float}

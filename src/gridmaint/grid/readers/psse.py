@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridmaint.errors import GridmaintError
+from gridmaint.base.errors import GridmaintError
+from gridmaint.base.wording import counted, listing
+from gridmaint.files.text import decode
 from gridmaint.grid.case import BranchTable, BusTable, Case, DcLink, UnitTable, limit_or_infinity
 from gridmaint.grid.readers.psse_records import RawFile, Record, split_raw, take
-from gridmaint.text import counted, decode, listing
 
 ISOLATED = 4
 _WINDING_OUT = {4: 0, 2: 1, 3: 2}  # a three-winding transformer's status, and the winding that it opens

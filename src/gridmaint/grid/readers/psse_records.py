@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from gridmaint.errors import GridmaintError
+from gridmaint.base.errors import GridmaintError
 
 REVISIONS = range(29, 36)
 

@@ -1,6 +1,6 @@
 """The sizes and thresholds that the paper gives for its experiments."""
 
-from gridmaint.settings import Algorithm, Study
+from gridmaint.settings.study import Algorithm, Study
 
 # IEEE 57
 SAMPLES = 100_000

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridmaint.cascade.paths import Paths
-from gridmaint.study import archive
-from gridmaint.study.layout import Layout
-from gridmaint.study.samples import Samples
+from gridmaint.files import archive
+from gridmaint.store.layout import Layout
+from gridmaint.store.samples import Samples
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Draws:
         if samples <= start:
             return
         from gridmaint.cascade.streams import stream_key  # these two import numba
-        from gridmaint.study.sampling import Sampler
+        from gridmaint.steps.sample_chunk import Sampler
 
         sampler, started = archive.load(self._layout.model, Sampler), time.process_time()
         batches = sampler.draw(stream_key(self._layout.settings.sampling.seed, "cascades"), start, samples)

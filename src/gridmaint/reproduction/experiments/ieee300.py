@@ -6,7 +6,8 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from gridmaint.errors import GridmaintError
+from gridmaint.base.errors import GridmaintError
+from gridmaint.base.estimate import Estimate, ratio_of
 from gridmaint.plan.choices import Search
 from gridmaint.plan.search import check_searchable, choose_plan
 from gridmaint.reproduction.experiments import design
@@ -14,13 +15,12 @@ from gridmaint.reproduction.experiments.draws import Draws
 from gridmaint.reproduction.experiments.records import Ieee300, Procedure, Step
 from gridmaint.reproduction.experiments.transformers import Transformers, ordinals
 from gridmaint.risk.credibility import assess, next_samples
-from gridmaint.risk.estimate import Estimate, ratio_of
 from gridmaint.risk.matrices import Plan, RiskMatrices, reduction, risk_after, risk_before
 from gridmaint.risk.reweight import build_matrices
-from gridmaint.settings import Algorithm, Study
-from gridmaint.study.layout import Layout
-from gridmaint.study.records import Seconds, last_round
-from gridmaint.study.samples import Samples
+from gridmaint.settings.study import Algorithm, Study
+from gridmaint.store.layout import Layout
+from gridmaint.store.records import Seconds, last_round
+from gridmaint.store.samples import Samples
 
 
 def run_experiments(layout: Layout, record: Path) -> None:

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from gridmaint.cascade.streams import stream_key
+from gridmaint.files import archive
 from gridmaint.plan.choices import Choices
 from gridmaint.plan.search import choose_plan
 from gridmaint.reproduction.experiments import design
@@ -11,11 +12,10 @@ from gridmaint.reproduction.experiments.records import Comparison, Found, Ieee57
 from gridmaint.reproduction.experiments.transformers import Transformers, ordinals
 from gridmaint.risk.matrices import Plan, RiskMatrices, reduction, risk_after, risk_before
 from gridmaint.risk.reweight import build_matrices
-from gridmaint.settings import Study
-from gridmaint.study import archive
-from gridmaint.study.layout import Layout
-from gridmaint.study.samples import Samples
-from gridmaint.study.sampling import Sampler
+from gridmaint.settings.study import Study
+from gridmaint.steps.sample_chunk import Sampler
+from gridmaint.store.layout import Layout
+from gridmaint.store.samples import Samples
 
 
 def run_experiments(layout: Layout, record: Path) -> None:

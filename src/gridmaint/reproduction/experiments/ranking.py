@@ -4,10 +4,10 @@ from itertools import combinations
 
 import numpy as np
 
-from gridmaint.arrays import Floats
+from gridmaint.base.arrays import Floats
+from gridmaint.base.estimate import mean_of, ratio_of
 from gridmaint.reproduction.experiments.records import Priced, Ranking
 from gridmaint.reproduction.experiments.transformers import ordinals
-from gridmaint.risk.estimate import mean_of, ratio_of
 from gridmaint.risk.matrices import Plan, RiskMatrices, risk_before
 
 

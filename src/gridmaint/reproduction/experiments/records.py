@@ -4,10 +4,10 @@ A plan lists transformers by ordinal (7 for T7). Risks are in MW per draw, reduc
 the unmaintained risk, and the errors of reductions and shares are paired.
 """
 
+from gridmaint.base.estimate import Estimate
 from gridmaint.reproduction.experiments.design import COMPARISON_CONFIDENCE
-from gridmaint.risk.estimate import Estimate
-from gridmaint.settings import Algorithm, Study
-from gridmaint.study.records import Part, Record, Seconds
+from gridmaint.settings.study import Algorithm, Study
+from gridmaint.store.records import Part, Record, Seconds
 
 
 class Setup(Part):

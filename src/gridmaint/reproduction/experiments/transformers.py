@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridmaint.arrays import Ints
+from gridmaint.base.arrays import Ints
+from gridmaint.inputs.catalogue import Catalogue
 from gridmaint.plan.choices import Choices
 from gridmaint.reproduction.experiments.records import Setup
 from gridmaint.risk.reweight import Effects
-from gridmaint.settings import Study
-from gridmaint.study.catalogue import Catalogue
+from gridmaint.settings.study import Study
 
 
 @dataclass(frozen=True)

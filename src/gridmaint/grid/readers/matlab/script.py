@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridmaint.errors import GridmaintError
+from gridmaint.base.errors import GridmaintError
 from gridmaint.grid.readers.matlab import values
 from gridmaint.grid.readers.matlab.expressions import NAME, Parser
 from gridmaint.grid.readers.matlab.statements import Statement, split_statements

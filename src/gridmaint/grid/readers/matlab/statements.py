@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from gridmaint.errors import GridmaintError
+from gridmaint.base.errors import GridmaintError
 
 # Stands for the line break after `...`: a blank to the grammar, but still a line to count.
 CONTINUED = "\v"

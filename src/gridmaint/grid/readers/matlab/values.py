@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gridmaint.arrays import Ints
+from gridmaint.base.arrays import Ints
 
 Matrix = NDArray[Any]  # numbers, truth values, or objects for text
 Subscript = Matrix | None  # None is a bare colon

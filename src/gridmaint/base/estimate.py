@@ -1,0 +1,60 @@
+"""A Monte Carlo estimate, which never travels without its error."""
+
+import math
+from dataclasses import dataclass
+from statistics import NormalDist
+
+from gridmaint.base.arrays import Floats
+
+
+def z_score(confidence: float) -> float:
+    """The half-width of a two-sided normal interval, in standard errors."""
+    return NormalDist().inv_cdf((1 + confidence) / 2)
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A Monte Carlo mean and its standard error."""
+
+    mean: float
+    stderr: float
+
+    def half_width(self, confidence: float = 0.95) -> float:
+        return z_score(confidence) * self.stderr
+
+    def interval(self, confidence: float = 0.95) -> tuple[float, float]:
+        return self.mean - self.half_width(confidence), self.mean + self.half_width(confidence)
+
+    def scaled(self, factor: float) -> "Estimate":
+        return Estimate(self.mean * factor, self.stderr * abs(factor))
+
+    def text(self, confidence: float = 0.95) -> str:
+        """`mean ± half-width`, with no more digits than the error supports."""
+        half_width = self.half_width(confidence)
+        if half_width == 0:
+            return f"{self.mean:.4g} ± 0"
+        # An error that starts with 1 or 2 needs a second digit; rounding would change it too much.
+        decimals = -math.floor(math.log10(half_width / 3))
+        mean, error = (round(value, decimals) + 0.0 for value in (self.mean, half_width))
+        shown = max(decimals, 0)
+        return f"{mean:,.{shown}f} ± {error:,.{shown}f}"
+
+    def __str__(self) -> str:
+        return self.text()
+
+
+def mean_of(values: Floats, samples: int) -> Estimate:
+    """The mean over `samples` independent replicates, of which all but `values` are zero."""
+    mean = float(values.sum()) / samples
+    squares = float(((values - mean) ** 2).sum()) + (samples - len(values)) * mean**2
+    return Estimate(mean, math.sqrt(squares / max(samples - 1, 1) / samples))
+
+
+def ratio_of(numerator: Floats, denominator: Floats, samples: int) -> Estimate:
+    """The ratio of two means over the same replicates, with its paired error by the delta method."""
+    total = float(denominator.sum())
+    if total == 0:
+        return Estimate(0.0, 0.0)
+    ratio = float(numerator.sum()) / total
+    residual = mean_of(numerator - ratio * denominator, samples)
+    return Estimate(ratio, residual.stderr * samples / total)

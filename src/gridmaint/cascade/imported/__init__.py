@@ -1,0 +1,1 @@
+"""Reading and checking the cascade tables of other simulators."""

@@ -1,0 +1,92 @@
+"""The `gridmaint` command: argument parsing, and nothing else."""
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+from gridmaint.base.errors import GridmaintError, tolerate_any_locale
+
+_CASE = "a grid file (.m, .mat, .raw, .json), or a built-in case such as ieee57"
+_CASE_OR_STUDY = f"{_CASE}; if a study of the config has this name or case, its settings apply"
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="gridmaint", description="Choose the maintenance that cuts the risk of cascading blackouts most."
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {version('gridmaint')}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, function: str, summary: str) -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=summary, description=summary)
+        added.set_defaults(function=function)
+        return added
+
+    init = command("init", "projects:init", "write a commented config.yaml in this folder")
+    init.add_argument("case", nargs="?", default="ieee57", metavar="CASE", help=_CASE)
+
+    run = command("run", "projects:run", "run the workflow in this folder")
+    run.add_argument(
+        "case", nargs="?", metavar="CASE", help=f"{_CASE_OR_STUDY}; default: the config's studies"
+    )
+    run.add_argument("--cores", default="all", metavar="N", help="how many cores to use (default: all)")
+    run.add_argument("--slurm", action="store_true", help="submit the jobs to a Slurm cluster")
+    run.epilog = "Arguments after -- go to Snakemake, as in: gridmaint run -- --dry-run"
+
+    check = command("check", "grids:check", "show how a case was read")
+    template = command("template", "grids:template", "write an asset table to fill in")
+    cascade = command("cascade", "grids:cascade", "tell one cascade stage by stage")
+    for each in (check, cascade):
+        each.add_argument("case", metavar="CASE", help=_CASE_OR_STUDY)
+    for each in (run, check, cascade):
+        each.add_argument("--config", type=Path, metavar="FILE", help="default: config.yaml, if there is one")
+    template.add_argument("case", metavar="CASE", help=_CASE)
+    template.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        default=Path("assets.csv"),
+        metavar="FILE",
+        help=".csv or .xlsx (default: assets.csv)",
+    )
+    cascade.add_argument("--trip", required=True, metavar="41,58", help="the branches that fail first")
+    cascade.add_argument(
+        "--seed", type=int, metavar="N", help="another seed gives another way that it could go"
+    )
+
+    evaluate = command("evaluate", "results:evaluate", "price any plan on a finished study, with no sampling")
+    evaluate.add_argument("folder", metavar="RESULTS/NAME", help="a study's folder")
+    evaluate.add_argument(
+        "--maintain",
+        required=True,
+        metavar="41,58",
+        help="branch numbers, ordinals (T7) or names; 41:replace picks an action",
+    )
+    evaluate.add_argument("--threshold-mw", type=float, metavar="MW", help="default: the study's")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    split = words.index("--") if words[:1] == ["run"] and "--" in words else len(words)
+    options = vars(build_parser().parse_args(words[:split]))
+    if words[split + 1 :]:
+        options["snakemake_arguments"] = words[split + 1 :]
+    module, function = options.pop("function").split(":")
+    tolerate_any_locale()
+    try:
+        status = getattr(importlib.import_module(f"gridmaint.cli.{module}"), function)(**options)
+        sys.stdout.flush()
+        return status or 0
+    except BrokenPipeError:  # as under `| head`; Python flushes once more at its exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except GridmaintError as error:
+        print(f"gridmaint: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130

@@ -1,0 +1,87 @@
+"""Starting a project in any folder, and running the workflow there."""
+
+import importlib.util
+import json
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from gridmaint.base.errors import GridmaintError
+from gridmaint.base.source import PACKAGE
+from gridmaint.cli.lookup import CONFIG_FILE, find_config, find_study, study_name
+from gridmaint.files.atomic import write_text
+from gridmaint.grid.load import load_grid
+from gridmaint.report.terminal import describe_study
+from gridmaint.settings.study import Config
+from gridmaint.store.layout import short_hash
+from gridmaint.store.study import open_study
+
+
+def init(case: str) -> None:
+    if CONFIG_FILE.exists():
+        raise GridmaintError(
+            f"{CONFIG_FILE} is already here, and was left as it is. Edit it, or move it away first."
+        )
+    load_grid(case)
+    starter = (PACKAGE / "cli" / "starter.yaml").read_text(encoding="utf-8")
+    name, path = (json.dumps(text, ensure_ascii=False) for text in (study_name(case), case))
+    write_text(CONFIG_FILE, starter.replace("NAME", name, 1).replace("case: CASE", f"case: {path}", 1))
+    print(f"Wrote {CONFIG_FILE}. Edit it, then start the study with: gridmaint run")
+
+
+def run(
+    case: str | None, config: Path | None, cores: str, slurm: bool, snakemake_arguments: Sequence[str] = ()
+) -> int:
+    if cores != "all" and not (cores.isdecimal() and int(cores) > 0):
+        raise GridmaintError(f"--cores: {cores!r} is no number of cores. Give a whole number from 1, or all.")
+    if slurm and importlib.util.find_spec("snakemake_executor_plugin_slurm") is None:
+        raise GridmaintError(
+            "--slurm needs Snakemake's Slurm plugin. Install gridmaint again with its `slurm` extra."
+        )
+    if case is not None and Path(case).suffix.lower() in (".yaml", ".yml"):
+        config, case = Path(case), None
+    settings = find_config(config)
+    if case is not None:
+        name, study = find_study(case, settings)
+        settings = (settings or Config(studies={name: study})).model_copy(
+            update={"run": (name,), "studies": {name: study}}
+        )
+    if settings is None:
+        raise GridmaintError(
+            "there is no config.yaml here. Name a case, as in `gridmaint run ieee57`, "
+            "or run `gridmaint init`."
+        )
+
+    # Cluster jobs read the config again, so it goes into a file that a later run will not change.
+    checked = settings.model_dump(mode="json", exclude_unset=True)
+    frozen = Path(".snakemake", "gridmaint", f"config-{short_hash(checked)}.json")
+    write_text(frozen, json.dumps(checked))
+    home = _workflow_home()
+    command = [
+        sys.executable,
+        "-P",
+        "-m",
+        "snakemake",
+        "--snakefile",
+        str(home / "Snakefile"),
+        "--configfile",
+        str(frozen),
+    ]
+    command += ["--profile", str(home / "profiles" / "slurm")] if slurm else []
+    command += [] if slurm and cores == "all" else ["--cores", cores]
+    reports = [Path(settings.results_dir).expanduser() / name / "report.html" for name in settings.run or ()]
+    dates = [report.exists() and report.stat().st_mtime_ns for report in reports]
+    status = subprocess.run(
+        [*command, "--replace-workflow-config", *snakemake_arguments], check=False
+    ).returncode
+    if status == 0 and not snakemake_arguments and dates == [report.stat().st_mtime_ns for report in reports]:
+        for report in reports:  # Snakemake had nothing to do, and so printed no answer
+            print(f"\n{describe_study(open_study(report.parent))}")
+    return status
+
+
+def _workflow_home() -> Path:
+    """The folder of the Snakefile: inside the package when installed from a wheel, else the checkout."""
+    packaged = PACKAGE / "_workflow"
+    return packaged if (packaged / "Snakefile").exists() else PACKAGE.parents[1]

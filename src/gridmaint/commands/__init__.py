@@ -1,1 +1,0 @@
-"""What each `gridmaint` command does."""

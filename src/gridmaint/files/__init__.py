@@ -1,0 +1,1 @@
+"""Users' text, numbers, times and tables in; atomic, versioned files out."""

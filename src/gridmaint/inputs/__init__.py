@@ -1,0 +1,1 @@
+"""A study's settings and files -> a model to sample, and a catalogue of what could be done."""

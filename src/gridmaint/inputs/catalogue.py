@@ -1,0 +1,84 @@
+"""What a study knows of its components, and what could be done to each."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gridmaint.base.arrays import Floats, Ints
+from gridmaint.base.errors import GridmaintError
+from gridmaint.cascade.failure import FailureCurves
+from gridmaint.grid.labels import branch_label
+from gridmaint.grid.model import Grid
+from gridmaint.plan.choices import Choices
+from gridmaint.risk.reweight import Effects
+
+
+@dataclass(frozen=True)
+class Actions:
+    """At least one action for every component, candidate or not, in rising order of component."""
+
+    component: Ints
+    name: tuple[str, ...]  # "" where a component has just one, unnamed
+    random_factor: Floats
+    overload_factor: Floats
+    cost: Floats  # NaN where unknown
+    crew_hours: Floats
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """Components are a grid's branches in service or, with no grid, those of a cascade table."""
+
+    number: Ints
+    name: tuple[str, ...]
+    grid: Grid | None
+    curves: FailureCurves | None
+    actions: Actions
+    candidates: Ints  # per column of the study's matrices: its place in `actions`
+    choices: Choices
+    draws_per_year: float | None  # known only where the failure probabilities come from yearly rates
+    notes: tuple[str, ...]  # what reading the inputs assumed or ignored
+    warnings: tuple[str, ...]
+    derived_settings: dict[str, str | float]  # the values used for settings that can follow the grid
+    input_hashes: dict[str, str]
+
+    def index(self, action: int) -> int:
+        """The position among the components of the one that this action works on."""
+        return int(np.searchsorted(self.number, self.actions.component[action]))
+
+    def label(self, action: int) -> str:
+        """An action as users know it, such as `41 (T7, buses 7-29, circuit 1): refurbish`."""
+        index = self.index(action)
+        number, name = str(self.number[index]), self.name[index]
+        if self.grid is not None:
+            component = branch_label(self.grid, index)
+        else:
+            component = number if name == number else f"{number} ({name})"
+        return f"{component}: {self.actions.name[action]}" if self.actions.name[action] else component
+
+    def effects(self, actions: Sequence[int] | Ints) -> Effects:
+        """The failure curves before and after these actions, which must be in rising order."""
+        assert self.curves is not None
+        chosen = np.asarray(actions, dtype=np.int64)
+        branch = self.actions.component[chosen]
+        before = self.curves.select(np.searchsorted(self.number, branch))
+        after = before.maintained(self.actions.random_factor[chosen], self.actions.overload_factor[chosen])
+        for name, factor in (("random", "random_factor"), ("at_limit", "overload_factor")):
+            self._refuse_bias(chosen, getattr(before, name), getattr(after, name), name, factor)
+        return Effects(branch, before, after)
+
+    def _refuse_bias(self, actions: Ints, before: Floats, after: Floats, name: str, factor: str) -> None:
+        # A factor cannot raise a probability of 0, so that source of bias needs no check.
+        if (certain := (before == 1) & (after < 1)).any():
+            raise GridmaintError(
+                f"failure: `{name}` is 1 for branch {self.label(actions[certain][0])}, "
+                "and maintenance lowers it. "
+                "The sample would never show that branch surviving, so reweighting would be biased. "
+                f"Use a value below 1, such as 0.95, or set {factor} to 1."
+            )
+        if (too_high := (after >= 1) & (after > before)).any():
+            raise GridmaintError(
+                f"maintenance.{factor} raises `{name}` to {after[too_high][0]:g} for branch "
+                f"{self.label(actions[too_high][0])}. A probability must stay below 1: lower the factor."
+            )

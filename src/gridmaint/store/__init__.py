@@ -1,0 +1,1 @@
+"""A study's folder: its layout, keys, records and samples."""

@@ -1,0 +1,110 @@
+"""The sentences that tell a user how far not to trust a result."""
+
+from collections.abc import Iterator
+
+from gridmaint.base.wording import counted
+from gridmaint.inputs.catalogue import Catalogue
+from gridmaint.risk.credibility import FEWEST_BLACKOUTS
+from gridmaint.settings.study import Study
+from gridmaint.store.records import Holdout, Validation, Verdict
+
+FEWEST_EFFECTIVE_SAMPLES = 100
+LARGEST_SAFE_SHARE = 0.05
+TRIFLING_REDUCTION = 0.01
+
+
+def cautions(
+    settings: Study, catalogue: Catalogue, verdict: Verdict, validation: Validation
+) -> Iterator[str]:
+    last, holdout, resimulation = verdict.round, validation.holdout, validation.resimulation
+    if not len(catalogue.candidates):
+        yield (
+            "There are no candidates to maintain. Set maintenance.candidates to lines, all, "
+            "or a list of branch numbers."
+        )
+    if last.blackouts == 0:
+        size = f"of {settings.threshold_mw:g} MW or more " if settings.threshold_mw else ""
+        yield (
+            f"No blackout {size}occurred in {last.samples:,} draws, so there is no risk to reduce that "
+            "this sample can see. Check threshold_mw, the ratings and the failure probabilities."
+        )
+    elif last.blackouts < FEWEST_BLACKOUTS:
+        yield (
+            f"The plan was chosen on only {counted(last.blackouts, 'blackout')}: "
+            "too few to trust it or its error."
+        )
+    if not verdict.converged:
+        yield _not_converged(settings, verdict)
+    if last.blackouts:
+        yield from holdout_cautions(holdout, has_plan=bool(last.plan))
+    if last.plan and holdout.reduction.interval(settings.credibility.confidence)[0] <= 0:
+        yield (
+            "The hold-out cannot show that the plan helps at all. "
+            "Set credibility.reduction_error to sample more."
+        )
+    if _may_lie_elsewhere(settings, catalogue, holdout):
+        yield (
+            f"Maintaining {settings.maintenance.candidates} removes under {TRIFLING_REDUCTION:.0%} of the "
+            "risk. To look among the other branches too, set maintenance.candidates to all."
+        )
+    if resimulation is not None and resimulation.agrees is False:
+        yield (
+            "Resimulating the maintained grid disagrees with the reweighted risk, by "
+            f"{resimulation.difference.text(settings.credibility.confidence)} MW. "
+            "Lower credibility.error to look closer."
+        )
+    if settings.algorithm == "exact" and not verdict.choice.proven_optimal:
+        yield (
+            "The search stopped at its limit, so on this sample another plan could be better by up to "
+            f"{verdict.choice.gap_mw:.2g} MW. Raise search_limit to narrow that gap."
+        )
+    yield from catalogue.warnings
+
+
+def holdout_cautions(holdout: Holdout, has_plan: bool) -> Iterator[str]:
+    if holdout.blackouts < FEWEST_BLACKOUTS:
+        blackouts = f"only {counted(holdout.blackouts, 'blackout')}" if holdout.blackouts else "no blackouts"
+        yield f"The hold-out has {blackouts}: too few to trust its intervals."
+        return
+    if has_plan and holdout.helped_blackouts < FEWEST_BLACKOUTS:
+        helped = f"only {holdout.helped_blackouts}" if holdout.helped_blackouts else "none"
+        yield (
+            f"The plan makes {helped} of the hold-out's {holdout.blackouts:,} "
+            "blackouts rarer, so the interval on its reduction may be far too narrow. Draw more."
+        )
+    if 0 < holdout.effective_samples < FEWEST_EFFECTIVE_SAMPLES or holdout.largest_share > LARGEST_SAFE_SHARE:
+        yield (
+            f"Heavy tails: one draw carries {holdout.largest_share:.0%} of the hold-out's remaining risk, "
+            f"and its effective sample size is {holdout.effective_samples:.0f}. "
+            "The intervals may be too narrow; draw more."
+        )
+
+
+def _may_lie_elsewhere(settings: Study, catalogue: Catalogue, holdout: Holdout) -> bool:
+    """Whether one kind of branch was searched, and gave next to nothing."""
+    maintenance = settings.maintenance
+    return (
+        catalogue.grid is not None
+        and maintenance.candidates in ("transformers", "lines")
+        and 0 not in (len(catalogue.candidates), maintenance.max_components, maintenance.budget)
+        and holdout.blackouts >= FEWEST_BLACKOUTS
+        and holdout.reduction.interval(settings.credibility.confidence)[1] < TRIFLING_REDUCTION
+    )
+
+
+def _not_converged(settings: Study, verdict: Verdict) -> str:
+    last, target = verdict.round, settings.credibility
+    if last.blackouts < FEWEST_BLACKOUTS or last.relative_error is None:
+        cause = f"it has fewer than {FEWEST_BLACKOUTS} blackouts"
+    elif last.relative_error > target.error:
+        cause = f"its error is {last.relative_error:.1%}, against a target of {100 * target.error:g}%"
+    else:
+        cause = f"the reduction is not yet known to within {100 * (target.reduction_error or 0):g}% of itself"
+    about = "at least" if last.blackouts < FEWEST_BLACKOUTS else "about"
+    if settings.cascades is not None:
+        more = 2 * max(last.required_samples - last.samples, 1)  # half of the table is the hold-out
+        return f"The study has not converged: {cause}. The cascade table needs {about} {more:,} more draws."
+    return (
+        f"The study has not converged at max_samples ({target.max_samples:,}): {cause}. "
+        f"It needs {about} {last.required_samples:,} draws."
+    )

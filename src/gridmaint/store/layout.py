@@ -1,0 +1,120 @@
+"""Where a study's files go.
+
+Every file but the final results is named after a hash of all that it depends on. A changed setting,
+input or source file therefore asks for other files, and a stale one can never be mistaken for fresh.
+"""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from gridmaint.settings.study import MOST_RESIMULATED_BY_DEFAULT, Study
+
+Stream = Literal["cascades", "holdout", "resimulation"]
+"""A study's independent samples, by their folders. The first chooses the plan."""
+
+LARGEST_FIRST_CHUNK = 16_000
+FIGURES = ("ranking", "risk_by_count", "risk_by_budget", "exceedance", "convergence", "grid", "close_ups")
+FIGURE_FORMATS = ("svg", "png")
+
+
+def short_hash(facts: object) -> str:
+    return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()[:12]
+
+
+def chunk_bounds(samples: int, chunk_size: int) -> Iterator[tuple[int, int]]:
+    """Chunks that cover `samples` draws. They double up to `chunk_size`, at places that no N changes."""
+    halvings = 0
+    while chunk_size >> halvings > LARGEST_FIRST_CHUNK:
+        halvings += 1
+    start = 0
+    while start < samples:
+        stop = chunk_size >> halvings if start < chunk_size else start + chunk_size
+        yield start, stop
+        start, halvings = stop, max(halvings - 1, 0)
+
+
+@dataclass(frozen=True)
+class Layout:
+    folder: Path
+    settings: Study
+    sample_key: str  # of all that the cascades depend on
+    study_key: str  # of all that the answer depends on
+
+    def to_json(self) -> str:
+        settings = self.settings.model_dump(mode="json", exclude_unset=True)
+        return json.dumps([str(self.folder), settings, self.sample_key, self.study_key])
+
+    @classmethod
+    def from_json(cls, text: str) -> "Layout":
+        folder, settings, sample_key, study_key = json.loads(text)
+        return cls(Path(folder), Study.model_validate(settings), sample_key, study_key)
+
+    @property
+    def has_simulator(self) -> bool:
+        return self.settings.case is not None
+
+    @property
+    def summary(self) -> Path:
+        return self.folder / "summary.json"
+
+    @property
+    def plan_table(self) -> Path:
+        return self.folder / "plan.csv"
+
+    @property
+    def report_files(self) -> list[Path]:
+        figures = (self.folder / "figures" / f"{name}.{kind}" for name in FIGURES for kind in FIGURE_FORMATS)
+        return [self.folder / "report.html", *figures]
+
+    @property
+    def model(self) -> Path:
+        return self.folder / "model" / f"case-{self.sample_key}.npz"
+
+    @property
+    def catalogue(self) -> Path:
+        return self.folder / "model" / f"catalogue-{self.study_key}.npz"
+
+    @property
+    def work(self) -> Path:
+        return self.folder / "work" / self.study_key
+
+    @property
+    def validation(self) -> Path:
+        return self.work / "validation.json"
+
+    @property
+    def firmness(self) -> Path:
+        return self.work / "firmness.json"
+
+    def matrices(self, stream: Stream, samples: int) -> Path:
+        return self.work / f"matrices-{stream}-{samples}.npz"
+
+    def search(self, samples: int) -> Path:
+        return self.work / f"plan-{samples}.json"
+
+    def round(self, index: int) -> Path:
+        return self.work / f"round-{index}.json"
+
+    def chunk(self, stream: Stream, key: str, start: int, stop: int) -> Path:
+        return self.folder / stream / f"{key}-{start:010}-{stop:010}.parquet"
+
+    def chunk_bounds(self, samples: int) -> list[tuple[int, int]]:
+        """The chunks of the first `samples` draws; none for cascades made elsewhere."""
+        return list(chunk_bounds(samples, self.settings.sampling.chunk_size)) if self.has_simulator else []
+
+    def chunks(self, stream: Stream, samples: int, key: str | None = None) -> list[Path]:
+        return [self.chunk(stream, key or self.sample_key, *bounds) for bounds in self.chunk_bounds(samples)]
+
+    def holdout_samples(self, samples: int) -> int:
+        """The size of the hold-out, where `samples` draws chose the plan."""
+        wanted = self.settings.validation.holdout_samples or samples
+        # A hold-out that could not grow would never meet a target for the reduction.
+        return wanted if self.settings.credibility.reduction_error is None else max(wanted, samples)
+
+    def resimulation_samples(self, samples: int) -> int:
+        wanted = self.settings.validation.resimulation_samples
+        return min(samples, MOST_RESIMULATED_BY_DEFAULT) if wanted is None else wanted

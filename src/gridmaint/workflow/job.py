@@ -1,0 +1,73 @@
+"""What a Snakemake rule runs: `python -m gridmaint.workflow.job JOB ARGUMENT...`.
+
+Each job imports only the step that it needs, because starting up is most of a small job's cost.
+"""
+
+import gc
+import importlib
+import os
+import resource
+import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from gridmaint.base.errors import GridmaintError
+from gridmaint.store.layout import Layout
+
+_LAYOUT = Layout.from_json
+# By job: its function within the package, then how to read each of its arguments.
+JOBS: dict[str, tuple[str, tuple[Callable[[str], Any], ...]]] = {
+    "compile": ("steps.sample_chunk:compile_kernels", ()),
+    "prepare_case": ("steps.prepare_case:prepare_case", (_LAYOUT,)),
+    "list_candidates": ("steps.prepare_case:list_candidates", (_LAYOUT,)),
+    "sample_chunk": ("steps.sample_chunk:sample_chunk", (_LAYOUT, str, int, int)),
+    "build_matrices": ("steps.credibility:build_matrices", (_LAYOUT, str, int)),
+    "choose_plan": ("steps.credibility:choose", (_LAYOUT, int)),
+    "credibility": ("steps.credibility:judge", (_LAYOUT, int)),
+    "validate": ("steps.validate:validate", (_LAYOUT,)),
+    "firmness": ("steps.validate:assess_firmness", (_LAYOUT,)),
+    "summarise": ("steps.summarise:publish", (_LAYOUT,)),
+    "report": ("report.stamp:draw_report", (Path,)),
+    "reproduce_ieee57": ("reproduction.experiments.ieee57:run_experiments", (_LAYOUT, Path)),
+    "reproduce_ieee300": ("reproduction.experiments.ieee300:run_experiments", (_LAYOUT, Path)),
+    "reproduction_report": ("reproduction.page:publish", (Path, Path, Path)),
+}
+
+
+def main(job: str, *arguments: str) -> int:
+    """Run a job. Standard output is its log; a message for the user also goes to standard error."""
+    started = time.perf_counter()
+    target, readers = JOBS[job]
+    module, function = target.split(":")
+    try:
+        step = getattr(importlib.import_module(f"gridmaint.{module}"), function)
+        step(*(read(argument) for read, argument in zip(readers, arguments, strict=True)))
+    except GridmaintError as error:
+        # Standard error comes first: on a full disk the log cannot be written.
+        print(f"gridmaint: {error}", file=sys.stderr)
+        _log(f"{job} failed: {error}")
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+        2**20 if sys.platform == "darwin" else 2**10
+    )
+    _log(f"{job} took {time.perf_counter() - started:.2f} s and at most {peak_mb:.0f} MB")
+    return 0
+
+
+def _log(line: str) -> None:
+    with suppress(OSError):
+        os.write(sys.stdout.fileno(), f"{line}\n".encode())
+
+
+if __name__ == "__main__":
+    # Imports make many objects and little garbage. Collecting among them, as they load and again at the
+    # exit, would take a third of a small job's time.
+    gc.set_threshold(200_000)
+    status = main(*sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)

@@ -1,0 +1,17 @@
+from itertools import pairwise
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from gridmaint.store.layout import chunk_bounds
+
+
+@settings(derandomize=True, deadline=None)
+@given(st.integers(1, 10**7), st.integers(1, 10**7), st.integers(10_000, 10**8))
+def test_chunks_tile_the_draws_and_stay_put_as_the_sample_grows(samples, more, chunk_size):
+    bounds = list(chunk_bounds(samples, chunk_size))
+    assert bounds[0][0] == 0
+    assert bounds[-1][0] < samples <= bounds[-1][1]
+    assert all(first[1] == second[0] for first, second in pairwise(bounds))
+    assert all(0 < stop - start <= chunk_size for start, stop in bounds)
+    assert list(chunk_bounds(samples + more, chunk_size))[: len(bounds)] == bounds
