@@ -11,7 +11,7 @@ from gridmaint.cascade.model import CascadeModel
 from gridmaint.grid.load import load_grid
 from gridmaint.grid.ratings import rate_branches
 from gridmaint.risk.reweight import Effects
-from gridmaint.settings.study import Ratings
+from gridmaint.settings.grid import Ratings
 
 DATA = Path(__file__).parent / "data"
 EXPECTED = json.loads((DATA / "expected.json").read_text())

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from gridmaint.cascade.plain import sample_plain
 from gridmaint.cascade.simulator import Simulator
+from gridmaint.steps.keys import layout_of
 from gridmaint.steps.prepare_case import prepare_case
 from scripts.benchmarks.baselines import time_linprog_sampler, time_warm_highs
 from scripts.benchmarks.workloads import shipped_inputs
@@ -36,7 +37,7 @@ def main() -> None:
     )
 
     with tempfile.TemporaryDirectory() as folder:
-        layout = inputs.layout(Path(folder))
+        layout = layout_of(inputs, Path(folder))
         prepare_case(layout)
         job = [
             sys.executable,

@@ -8,7 +8,7 @@ from scipy.stats import weibull_min
 from gridmaint.assets import Action, Asset, read_assets, read_component_assets, with_assets
 from gridmaint.base.errors import GridmaintError
 from gridmaint.grid.load import load_grid
-from gridmaint.settings.study import Ageing
+from gridmaint.settings.assets import Ageing
 
 RTS = Path(__file__).parents[3] / "shared" / "data" / "rts-gmlc"
 

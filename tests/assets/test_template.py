@@ -7,7 +7,7 @@ from gridmaint.assets import Action, read_assets, with_assets
 from gridmaint.assets.template import write_template
 from gridmaint.base.errors import GridmaintError
 from gridmaint.grid.load import load_grid
-from gridmaint.settings.study import Ageing
+from gridmaint.settings.assets import Ageing
 
 
 @pytest.mark.parametrize("name", ["assets.csv", "assets.xlsx"])

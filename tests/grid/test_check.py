@@ -1,6 +1,6 @@
 from gridmaint.grid.check import describe_grid
 from gridmaint.grid.ratings import rate_branches
-from gridmaint.settings.study import Ratings
+from gridmaint.settings.grid import Ratings
 from tests.grid.cases import branch, bus, load, m_text, unit
 
 

@@ -10,7 +10,7 @@ from pytest import approx
 
 from gridmaint.base.errors import GridmaintError
 from gridmaint.grid.load import load_grid
-from gridmaint.settings.study import BUILT_IN_CASES
+from gridmaint.settings.grid import BUILT_IN_CASES
 from tests.grid.cases import DATA, SIX_BUS, assert_same_grid, load, refusal
 from tests.grid.oracle import FLOW_TOLERANCE_MW, matpower_folder, plain_tables, pypower_flows_mw
 

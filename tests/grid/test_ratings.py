@@ -5,7 +5,7 @@ from pytest import approx
 from gridmaint.base.errors import GridmaintError
 from gridmaint.grid.load import load_grid
 from gridmaint.grid.ratings import rate_branches, worst_flow_mw
-from gridmaint.settings.study import Ratings
+from gridmaint.settings.grid import Ratings
 from tests.grid.cases import branch, bus, load, m_text, notes, unit
 
 

@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 
 from gridmaint import GridmaintError
-from gridmaint.base.source import PACKAGE
-from gridmaint.inputs.read import SIMULATOR_SOURCE, STUDY_SOURCE, read_inputs
+from gridmaint.inputs.read import read_inputs
 from gridmaint.settings.config import parse_study
+from gridmaint.steps.keys import layout_of
 from tests.reference import SIX_BUS
 from tests.studies import six_bus
 
@@ -17,7 +17,7 @@ def inputs_of(**changes):
 
 
 def keys(**changes):
-    layout = inputs_of(**changes).layout(Path())
+    layout = layout_of(inputs_of(**changes), Path())
     return layout.sample_key, layout.study_key
 
 
@@ -88,13 +88,6 @@ def test_an_asset_table_changes_the_sample_only_through_the_physics(assets, colu
     changed = keys(assets=assets(f"branch,{column}\n4,{value}\n"))
     assert (changed[0] == sample_key) == keeps_sample
     assert changed[1] != study_key
-
-
-def test_the_keys_cover_all_source_that_can_change_an_answer():
-    cannot = "__init__ __main__ api cli commands config errors files jobs report reproduction workflow"
-    parts = {path.relative_to(PACKAGE).parts[0] for path in PACKAGE.rglob("*.py")}
-    unhashed = parts - {*SIMULATOR_SOURCE, *STUDY_SOURCE}
-    assert sorted(part.removesuffix(".py") for part in unhashed) == cannot.split()
 
 
 def test_settings_that_follow_the_grid_are_recorded_as_used():

@@ -9,6 +9,7 @@ from gridmaint.reproduction.experiments.records import Ieee57, Ieee300
 from gridmaint.reproduction.layout import Folder
 from gridmaint.settings.study import Study
 from gridmaint.steps.in_process import run_procedure
+from gridmaint.steps.keys import layout_of
 from gridmaint.steps.prepare_case import list_candidates, prepare_case
 from gridmaint.steps.sample_chunk import sample_chunk
 from gridmaint.store.layout import Layout
@@ -32,7 +33,7 @@ def settings_of(name, **changes):
 def run_experiments(results, name, **changes):
     """What the rules do for one study."""
     settings = Study.model_validate(settings_of(name, **changes))
-    layout = read_inputs(settings).layout(results / name)
+    layout = layout_of(read_inputs(settings), results / name)
     path = Folder(results / "reproduction").record(layout)
     if name == "ieee300":
         run_procedure(settings, layout.folder)

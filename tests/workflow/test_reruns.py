@@ -1,6 +1,6 @@
 """Each change does the least work, and gives the answer of a fresh run.
 
-Which settings need new cascades is settled by the keys, and tested in full in tests/study/test_inputs.py.
+Which settings need new cascades is settled by the keys, and tested in full in tests/inputs/test_read.py.
 """
 
 import shutil

@@ -9,7 +9,7 @@ from gridmaint.base.errors import GridmaintError
 from gridmaint.base.wording import listing
 from gridmaint.files.numerals import MONEY
 from gridmaint.files.tables import Table, header_key
-from gridmaint.settings.study import AssetColumn
+from gridmaint.settings.assets import AssetColumn
 
 COLUMNS: tuple[str, ...] = get_args(AssetColumn)
 

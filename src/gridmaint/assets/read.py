@@ -15,7 +15,7 @@ from gridmaint.base.wording import counted, listing
 from gridmaint.files.numerals import NO_VALUE
 from gridmaint.files.tables import Table, read_table
 from gridmaint.grid.model import Grid
-from gridmaint.settings.study import Ageing
+from gridmaint.settings.assets import Ageing
 
 # Another simulator's cascades already hold each component's failure probabilities and the effect on them.
 COMPONENT_COLUMNS = ("branch", "name", "cost", "crew_hours", "maintain")

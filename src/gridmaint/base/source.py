@@ -1,17 +1,61 @@
-"""Which of our own source a result depends on."""
+"""Which of our own source a result depends on: it follows from the imports, so no list is kept."""
 
 import hashlib
+import re
+from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1]
 
+_SOURCE_SUFFIXES = (".py", ".html", ".css")
+_IMPORT = re.compile(r"^ *from gridmaint\.([\w.]+) import (\([^)]*|.*)", re.MULTILINE)
 
-def source_hash(*parts: str) -> str:
-    """A hash of our own source in the named files and folders of the package."""
+
+def source_hash(*names: str, whole_packages: bool = True) -> str:
+    """A hash of these modules or packages, such as `cascade`, and of all that they import."""
     digest = hashlib.sha256()
-    for part in parts:
-        root = PACKAGE / part
-        for path in [root] if root.is_file() else sorted(root.rglob("*")):
-            if path.suffix in (".py", ".html", ".css"):
-                digest.update(path.relative_to(PACKAGE).as_posix().encode() + path.read_bytes())
+    for path in source_files(*names, whole_packages=whole_packages):
+        digest.update(path.relative_to(PACKAGE).as_posix().encode() + path.read_bytes())
     return digest.hexdigest()
+
+
+def source_files(*names: str, whole_packages: bool = True) -> list[Path]:
+    """An import from another package takes in all of it, since a package may load its parts by name."""
+    found: set[Path] = set()
+    waiting = [path for name in names for path in _files_of(name)]
+    while waiting:
+        if (path := waiting.pop()) not in found:
+            found.add(path)
+            own_package = path.relative_to(PACKAGE).parts[0]
+            for module in _imports_of(path):
+                package = module.partition(".")[0]
+                is_whole = whole_packages and package != own_package
+                waiting += _files_of(package) if is_whole else _module_file(module)
+    return sorted(found)
+
+
+@cache
+def _files_of(name: str) -> list[Path]:
+    folder = PACKAGE.joinpath(*name.split("."))
+    files = [path for path in folder.rglob("*") if path.suffix in _SOURCE_SUFFIXES] or _module_file(name)
+    if not files:
+        raise ValueError(f"gridmaint has no module {name}")
+    return files
+
+
+def _module_file(name: str) -> list[Path]:
+    """Empty where the name is that of a function or a class."""
+    stem = PACKAGE.joinpath(*name.split("."))
+    return [path for path in (stem.with_suffix(".py"), stem / "__init__.py") if path.is_file()]
+
+
+@cache
+def _imports_of(path: Path) -> list[str]:
+    def modules() -> Iterator[str]:
+        for module, names in _IMPORT.findall(path.read_text(encoding="utf-8")):
+            yield module
+            if PACKAGE.joinpath(*module.split(".")).is_dir():
+                yield from (f"{module}.{name}" for name in re.findall(r"\w+", names.partition("#")[0]))
+
+    return list(modules())

@@ -9,7 +9,7 @@ from gridmaint.files.text import read_bytes
 from gridmaint.grid.build import build_grid
 from gridmaint.grid.model import Grid
 from gridmaint.grid.readers.matpower import read_built_in
-from gridmaint.settings.study import BUILT_IN_CASES
+from gridmaint.settings.grid import BUILT_IN_CASES
 
 MAX_CASE_MB = 100
 

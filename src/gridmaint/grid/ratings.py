@@ -12,7 +12,7 @@ from gridmaint.base.wording import counted, listing, megawatts
 from gridmaint.grid.flow import Network
 from gridmaint.grid.labels import branch_index
 from gridmaint.grid.model import Grid
-from gridmaint.settings import study as settings
+from gridmaint.settings import grid as settings
 
 # A branch that carries nothing, under a floor of 0, would otherwise have a loading of 0 / 0.
 LEAST_LIMIT_MW = 1e-6

@@ -24,13 +24,8 @@ from gridmaint.inputs.actions import list_actions, list_choices
 from gridmaint.inputs.catalogue import Catalogue
 from gridmaint.inputs.failures import HOURS_PER_YEAR, failure_curves
 from gridmaint.plan.search import check_searchable
-from gridmaint.settings.study import BUILT_IN_CASES, Study
-from gridmaint.store.layout import Layout, short_hash
-
-# The source that can change a cascade, and the further source that can change the answer.
-READING_SOURCE = ("base", "files")
-SIMULATOR_SOURCE = (*READING_SOURCE, "grid", "dispatch", "cascade", "steps/sample_chunk.py")
-STUDY_SOURCE = ("risk", "plan", "inputs", "store", "steps", "grid", "assets", "settings")
+from gridmaint.settings.grid import BUILT_IN_CASES
+from gridmaint.settings.study import Study
 
 
 @dataclass(frozen=True)
@@ -39,14 +34,6 @@ class Inputs:
     catalogue: Catalogue
     model: CascadeModel | None  # None for cascades made elsewhere
     sample_facts: dict[str, object]  # all that the cascades depend on, and no more
-
-    def layout(self, folder: Path) -> Layout:
-        sample_key = short_hash(self.sample_facts)
-        settings = self.settings.model_dump(mode="json")
-        study_key = short_hash(
-            [sample_key, settings, self.catalogue.input_hashes, source_hash(*STUDY_SOURCE)]
-        )
-        return Layout(folder, self.settings, sample_key, study_key)
 
 
 def read_inputs(settings: Study) -> Inputs:
@@ -132,7 +119,7 @@ def _from_grid(settings: Study) -> Inputs:
         "ratings": [ratings.rule, ratings.margin, ratings.floor_mw, _given_ratings_mw(register)],
         "curves": [values.tolist() for values in curves],
         "sampling": [sampling.seed, sampling.method, None if sampling.method == "plain" else settings.aim_mw],
-        "source": source_hash(*SIMULATOR_SOURCE),
+        "source": source_hash("cascade"),
     }
     return Inputs(settings, catalogue, model, facts)
 
@@ -179,7 +166,7 @@ def _from_table(settings: Study) -> Inputs:
     )
     facts: dict[str, object] = {
         "table": [catalogue.input_hashes["cascades"], table.draws],
-        "source": source_hash(*READING_SOURCE, "cascade/imported", "risk"),
+        "source": source_hash("risk.imported"),
     }
     return Inputs(settings, catalogue, None, facts)
 

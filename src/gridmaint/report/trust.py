@@ -5,7 +5,8 @@ from typing import Literal, NamedTuple
 from gridmaint.base.wording import counted
 from gridmaint.report.numbers import estimate, number, percent
 from gridmaint.risk.credibility import FEWEST_BLACKOUTS
-from gridmaint.settings.study import BUILT_IN_CASES, Study
+from gridmaint.settings.grid import BUILT_IN_CASES
+from gridmaint.settings.study import Study
 from gridmaint.store.records import Summary
 
 FIRM_SHARE = 0.8  # of the resamples

@@ -46,7 +46,7 @@ class Folder:
 
     def record(self, study: Layout) -> Path:
         """What a study's experiments measured, named after a hash of all that it depends on."""
-        key = short_hash([study.study_key, source_hash("reproduction/experiments")])
+        key = short_hash([study.study_key, source_hash("reproduction.experiments")])
         return self.work / f"{study.folder.name}-{key}.json"
 
 

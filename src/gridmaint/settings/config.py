@@ -14,7 +14,8 @@ from pydantic_core import ErrorDetails
 from gridmaint.base.errors import GridmaintError
 from gridmaint.files.code_page import decode_names
 from gridmaint.files.text import read_bytes
-from gridmaint.settings.study import CONFIG_FORMAT, AssetColumn, Config, Study
+from gridmaint.settings.assets import AssetColumn
+from gridmaint.settings.study import CONFIG_FORMAT, Config, Study
 
 MAX_CONFIG_MB = 1
 

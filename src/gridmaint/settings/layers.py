@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from gridmaint.settings.config import parse_config, read_config_file
-from gridmaint.settings.study import BUILT_IN_CASES, Config
+from gridmaint.settings.grid import BUILT_IN_CASES
+from gridmaint.settings.study import Config
 
 _PATH_SETTINGS = ("case", "assets", "cascades")
 

@@ -3,10 +3,22 @@
 import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
+
+from gridmaint.settings.assets import Ageing, AssetColumn
+from gridmaint.settings.grid import Ratings
+from gridmaint.settings.values import (
+    Count,
+    Fraction,
+    NonNegative,
+    Number,
+    Positive,
+    Probability,
+    Section,
+    Whole,
+)
 
 CONFIG_FORMAT = 1
-BUILT_IN_CASES = ("ieee14", "ieee30", "ieee39", "ieee57", "ieee118", "ieee300")
 REPRODUCTION = "reproduction"
 
 # Stand-ins for failure figures that only the user can know. The output says when they are in use.
@@ -14,56 +26,11 @@ PLACEHOLDER_FAILURES_PER_STAGE = 0.05
 PLACEHOLDER_AT_LIMIT = 0.15
 
 DEFAULT_MAX_COMPONENTS = 4
-DEFAULT_MARGIN = {"file": 1.1, "base_flow": 1.5, "n_minus_1": 1.1}
-DEFAULT_FLOOR_SHARE_OF_DEMAND = 0.016
-DEFAULT_FLOOR_CAP_MW = 50.0
 MOST_RESIMULATED_BY_DEFAULT = 250_000
 
 
-def _number(value: Any) -> Any:
-    """YAML reads `1e-3` as text and `yes` as true; the first is a number and the second is not."""
-    if isinstance(value, bool):
-        raise ValueError("should be a number, not yes or no")
-    if not isinstance(value, str):
-        return value
-    text = value.strip()
-    if "," in text:
-        raise ValueError("should be a number with a decimal point and no commas, such as 0.25 or 5000")
-    try:
-        return float(text[:-1]) / 100 if text.endswith("%") else int(text) if text.isdigit() else float(text)
-    except ValueError:
-        raise ValueError("should be a plain number with no unit, such as 200 or 1e-3") from None
-
-
-Number = Annotated[float, BeforeValidator(_number), Field(allow_inf_nan=False)]
-Whole = Annotated[int, BeforeValidator(_number)]
-Probability = Annotated[Number, Field(ge=0, le=1)]
-Fraction = Annotated[Number, Field(gt=0, lt=1)]
-NonNegative = Annotated[Number, Field(ge=0)]
-Positive = Annotated[Number, Field(gt=0)]
-Count = Annotated[Whole, Field(ge=1)]
 Algorithm = Literal["exact", "greedy", "shortlist", "enumerate"]
-AssetColumn = Literal[
-    "branch", "from_bus", "to_bus", "circuit", "name", "kind", "rating_mw", "outages_per_year", "age_years",
-    "cost", "crew_hours", "random_factor", "overload_factor", "action", "maintain",
-]  # fmt: skip
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _empty_means_defaults(cls, value: Any) -> Any:
-        return {} if value is None else value
-
-
-class Ratings(Section):
-    """How branch limits are set. A margin or floor that is left out follows the rule."""
-
-    rule: Literal["auto", "base_flow", "file", "n_minus_1"] = "auto"
-    margin: Annotated[Number, Field(ge=1)] | None = None
-    floor_mw: NonNegative | None = None
+Method = Literal["plain", "importance", "splitting"]
 
 
 class FailureCurve(Section):
@@ -72,13 +39,6 @@ class FailureCurve(Section):
     random: Probability | None = None
     at_limit: Probability | None = None
     ramp_start: Annotated[Number, Field(ge=0, lt=1)] = 0.95
-
-
-class Ageing(Section):
-    """The Weibull hazard that turns an asset's age into outages per year. These figures are assumptions."""
-
-    shape: Positive = 3.5
-    scale_years: Positive = 60.0
 
 
 class Failure(Section):
@@ -134,7 +94,7 @@ class Credibility(Section):
 
 class Sampling(Section):
     seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 1
-    method: Literal["plain", "importance", "splitting"] = "plain"
+    method: Method = "plain"
     aim_mw: NonNegative | None = (
         None  # the blackout size that a rare-event method aims at; None: threshold_mw
     )
@@ -154,7 +114,7 @@ class Study(Section):
     cascades: str | None = None
     cascade_draws: Count | None = None
     assets: str | None = None
-    asset_columns: dict[AssetColumn, str] = {}
+    asset_columns: dict[AssetColumn, str] = Field(default_factory=dict)
     ratings: Ratings = Ratings()
     failure: Failure = Failure()
     maintenance: Maintenance = Maintenance()

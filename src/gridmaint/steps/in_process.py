@@ -8,13 +8,14 @@ from gridmaint.steps import credibility as rounds
 from gridmaint.steps import prepare_case as preparing
 from gridmaint.steps import summarise as publishing
 from gridmaint.steps import validate as validating
+from gridmaint.steps.keys import layout_of
 from gridmaint.store.layout import Layout, Stream
 from gridmaint.store.records import last_round, read_verdicts, round_samples
 
 
 def run_procedure(settings: Study, folder: Path) -> None:
     """Write the study's results to `folder`, reusing the cascades that are already there."""
-    layout = read_inputs(settings).layout(folder)
+    layout = layout_of(read_inputs(settings), folder)
     if not layout.model.exists():
         preparing.prepare_case(layout)
     preparing.list_candidates(layout)

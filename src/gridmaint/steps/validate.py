@@ -8,30 +8,16 @@ from gridmaint.base.estimate import Estimate
 from gridmaint.files import archive
 from gridmaint.inputs.catalogue import Catalogue
 from gridmaint.plan.firmness import pick_frequency, runner_ups
-from gridmaint.risk.credibility import FEWEST_BLACKOUTS, tails
-from gridmaint.risk.matrices import Plan, RiskMatrices, reduction, risk_after, risk_before
+from gridmaint.risk.credibility import FEWEST_BLACKOUTS
+from gridmaint.risk.matrices import Plan, RiskMatrices, reduction, risk_before
 from gridmaint.steps.credibility import read_matrices
+from gridmaint.store.holdout import measure_plan
 from gridmaint.store.layout import Layout
 from gridmaint.store.records import Firmness, Holdout, Pick, Resimulation, RunnerUp, Validation, last_round
 from gridmaint.store.samples import Samples
 
 RUNNER_UPS = 5
 DISAGREEMENT_STDERRS = 3.0
-
-
-def measure_plan(matrices: RiskMatrices, plan: Plan) -> Holdout:
-    """What a plan gains on a sample that did not choose it."""
-    signs = tails(matrices, plan)
-    return Holdout(
-        samples=matrices.samples,
-        reduction=reduction(matrices, plan),
-        risk_before=risk_before(matrices),
-        risk_after=risk_after(matrices, plan),
-        blackouts=signs.blackouts,
-        effective_samples=signs.effective_samples,
-        largest_share=signs.largest_share,
-        helped_blackouts=signs.helped_blackouts,
-    )
 
 
 def validate(layout: Layout) -> None:

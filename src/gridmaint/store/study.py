@@ -14,8 +14,8 @@ from gridmaint.base.wording import listing
 from gridmaint.grid.labels import branch_index
 from gridmaint.inputs.catalogue import Catalogue
 from gridmaint.settings.study import Study
-from gridmaint.steps.validate import measure_plan
 from gridmaint.store.cautions import holdout_cautions
+from gridmaint.store.holdout import measure_plan
 from gridmaint.store.records import Summary
 from gridmaint.store.samples import Samples
 

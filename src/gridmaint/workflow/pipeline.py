@@ -10,6 +10,7 @@ from gridmaint.base.errors import GridmaintError, plain_errors
 from gridmaint.inputs.read import blaming, read_inputs
 from gridmaint.report.stamp import report_stamp, stamp_path
 from gridmaint.settings.study import Config
+from gridmaint.steps.keys import layout_of
 from gridmaint.store.layout import Layout
 from gridmaint.store.records import Verdict, last_round, read_verdicts, round_samples
 from gridmaint.workflow import resources
@@ -53,7 +54,7 @@ class Pipeline:
             with plain_errors(), blaming(f"studies.{name}"):
                 inputs = read_inputs(self.config.studies[name])
             self.layouts[name], self._branches[name] = (
-                inputs.layout(self.results / name),
+                layout_of(inputs, self.results / name),
                 len(inputs.catalogue.number),
             )
         return self.layouts[name]

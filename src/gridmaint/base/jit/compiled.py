@@ -72,8 +72,9 @@ def inlined(function: Function) -> Function:
 
 def entry_point(function: Function) -> Function:
     """Compile a kernel that Python calls, once for all processes. Named tuples reach it by reference."""
+    folder = _cache_folder(function.__module__.removeprefix("gridmaint."))
     users_setting = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_cache_folder())
+    numba.config.CACHE_DIR = str(folder)
     try:
         compiled = numba.njit(**_OPTIONS, cache=True, no_cfunc_wrapper=True)(function)
     finally:
@@ -84,7 +85,7 @@ def entry_point(function: Function) -> Function:
         if not compiled.signatures:
             compiled.targetctx.refresh()  # most of the cost of loading, so other jobs must not wait for it
             # Processes that fill numba's cache at the same time can corrupt it.
-            with FileLock(_cache_folder() / f"{function.__name__}.lock"):
+            with FileLock(folder / f"{function.__name__}.lock"):
                 compiled.compile(tuple(numba.typeof(argument) for argument in arguments))
         return compiled(*arguments)
 
@@ -92,9 +93,9 @@ def entry_point(function: Function) -> Function:
 
 
 @cache
-def _cache_folder() -> Path:
+def _cache_folder(module: str) -> Path:
     """A folder named after the kernels' source, since numba misses edits to a function's callees."""
-    name = f"kernels-{source_hash('base/jit', 'dispatch', 'cascade')[:16]}"
+    name = f"kernels-{source_hash(module, whole_packages=False)[:16]}"
     home = numba.config.CACHE_DIR or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
     folder = Path(home) / "gridmaint" / name
     try:

@@ -36,8 +36,8 @@ class Draws:
         start = self._stored_stop + self.further_samples
         if samples <= start:
             return
+        from gridmaint.cascade.sampler import Sampler
         from gridmaint.cascade.streams import stream_key  # these two import numba
-        from gridmaint.steps.sample_chunk import Sampler
 
         sampler, started = archive.load(self._layout.model, Sampler), time.process_time()
         batches = sampler.draw(stream_key(self._layout.settings.sampling.seed, "cascades"), start, samples)

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from gridmaint.cascade.sampler import Sampler
 from gridmaint.cascade.streams import stream_key
 from gridmaint.files import archive
 from gridmaint.plan.choices import Choices
@@ -13,7 +14,6 @@ from gridmaint.reproduction.experiments.transformers import Transformers, ordina
 from gridmaint.risk.matrices import Plan, RiskMatrices, reduction, risk_after, risk_before
 from gridmaint.risk.reweight import build_matrices
 from gridmaint.settings.study import Study
-from gridmaint.steps.sample_chunk import Sampler
 from gridmaint.store.layout import Layout
 from gridmaint.store.samples import Samples
 
@@ -52,7 +52,8 @@ def random_plan(seed: int, columns: int, size: int) -> list[int]:
 def resample(layout: Layout, transformers: Transformers, plan: Plan, samples: int) -> RiskMatrices:
     """Fresh cascades of the maintained grid, from a stream that the study does not use."""
     catalogue, actions = transformers.catalogue, transformers.actions[list(plan)].tolist()
-    sampler = archive.load(layout.model, Sampler).maintained(catalogue, actions)
+    effects = catalogue.effects(actions)
+    sampler = archive.load(layout.model, Sampler).maintained(effects.branch, effects.after)
     batches = sampler.draw(stream_key(layout.settings.sampling.seed, "resampled"), 0, samples)
     return build_matrices(batches, samples, catalogue.effects([]), threshold_mw=0.0)
 

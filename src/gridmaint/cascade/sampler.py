@@ -1,0 +1,58 @@
+"""The sampler of one operating point: a model, and what a rare-event method has learnt of it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from gridmaint.base.arrays import Ints
+from gridmaint.cascade.failure import FailureCurves
+from gridmaint.cascade.guide import Guide
+from gridmaint.cascade.model import CascadeModel
+from gridmaint.cascade.paths import Paths
+from gridmaint.cascade.plain import sample_plain
+from gridmaint.cascade.simulator import Simulator
+from gridmaint.cascade.streams import stream_key
+from gridmaint.settings.study import Method
+
+
+@dataclass(frozen=True)
+class Sampler:
+    model: CascadeModel
+    guide: Guide | None  # what a rare-event method learnt from its pilot
+
+    def draw(self, key: int, start: int, stop: int) -> Iterator[Paths]:
+        """The kernel is loaded or compiled at once, so that timing the batches times only the sampling."""
+        simulator = Simulator(self.model)
+        draw = partial(sample_plain, simulator)
+        if self.guide is not None:
+            from gridmaint.cascade.rare import sample_guided
+
+            draw = partial(sample_guided, simulator, self.guide)
+        next(draw(0, 0, 1))
+        return draw(key, start, stop)
+
+    def maintained(self, branch: Ints, after: FailureCurves) -> "Sampler":
+        """The sampler of the grid in which these branch numbers have these curves."""
+        curves = FailureCurves(*(values.copy() for values in self.model.curves))
+        for values, changed in zip(curves, after, strict=True):
+            values[np.searchsorted(self.model.grid.branches.number, branch)] = changed
+        return replace(self, model=replace(self.model, curves=curves))
+
+
+def prepare_sampler(
+    model: CascadeModel, method: Method, aim_mw: float, seed: int, candidates: Ints | None = None
+) -> Sampler:
+    """Run the pilot, if the method has one, and compile the kernel before the chunks all need it.
+
+    `candidates` are the numbers of the branches that may be maintained. Only `auto` looks at them.
+    """
+    guide = None
+    if method in ("importance", "splitting"):
+        from gridmaint.cascade.rare import train_guide
+
+        guide = train_guide(Simulator(model), method, aim_mw, stream_key(seed, "pilot"))
+    sampler = Sampler(model, guide)
+    sampler.draw(key=0, start=0, stop=0)
+    return sampler
