@@ -5,7 +5,7 @@ import json
 import zipfile
 from pathlib import Path
 from types import NoneType, UnionType
-from typing import Any, TypeVar, get_args, get_origin, get_type_hints
+from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
@@ -42,6 +42,8 @@ def _encode(value: Any, name: str, arrays: dict[str, Any]) -> Any:
             field: _encode(getattr(value, field), f"{name}.{field}", arrays)
             for field in get_type_hints(type(value))
         }
+    if isinstance(value, tuple):
+        return [_encode(item, f"{name}.{place}", arrays) for place, item in enumerate(value)]
     if isinstance(value, np.generic):
         return value.item()
     return sorted(value) if isinstance(value, frozenset) else value
@@ -50,13 +52,13 @@ def _encode(value: Any, name: str, arrays: dict[str, Any]) -> Any:
 def _decode(stored: Any, kind: Any, arrays: Any) -> Any:
     if stored is None:
         return None
-    if isinstance(kind, UnionType):
+    if get_origin(kind) in (UnionType, Union):
         kind = next(option for option in get_args(kind) if option is not NoneType)
     if _is_record(kind):
         hints = get_type_hints(kind)
         return kind(**{field: _decode(value, hints[field], arrays) for field, value in stored.items()})
     if isinstance(stored, list):
-        return get_origin(kind)(stored)
+        return get_origin(kind)(_decode(item, get_args(kind)[0], arrays) for item in stored)
     return arrays[stored["array"]] if isinstance(stored, dict) and get_origin(kind) is not dict else stored
 
 

@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gridmaint.base.arrays import Floats, Ints
+from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.base.estimate import Estimate, mean_of, ratio_of
 
 Plan = Sequence[int]
@@ -32,6 +32,7 @@ class RiskMatrices:
     column_start: Ints
     entry_row: Ints
     entry_log_ratio: Floats
+    is_waiting: Bools | None = None  # per row of a year: load lost to standing outages, with no cascade
 
     @property
     def columns(self) -> int:
@@ -79,6 +80,7 @@ class RiskMatrices:
             column_start=np.concatenate([[0], np.cumsum(kept_entry)])[self.column_start],
             entry_row=(np.cumsum(keep) - 1)[self.entry_row[kept_entry]],
             entry_log_ratio=self.entry_log_ratio[kept_entry],
+            is_waiting=None if self.is_waiting is None else self.is_waiting[keep],
         )
 
 
