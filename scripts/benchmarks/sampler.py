@@ -9,8 +9,9 @@ from pathlib import Path
 
 from gridmaint.cascade.plain import sample_plain
 from gridmaint.cascade.simulator import Simulator
+from gridmaint.steps import prepare_case
 from gridmaint.steps.keys import layout_of
-from gridmaint.steps.prepare_case import prepare_case
+from gridmaint.workflow.job import write_request
 from scripts.benchmarks.baselines import time_linprog_sampler, time_warm_highs
 from scripts.benchmarks.workloads import shipped_inputs
 
@@ -38,14 +39,15 @@ def main() -> None:
 
     with tempfile.TemporaryDirectory() as folder:
         layout = layout_of(inputs, Path(folder))
-        prepare_case(layout)
+        prepare_case.run(layout, inputs.settings, layout.sample_keys[0])
         job = [
             sys.executable,
             "-m",
             "gridmaint.workflow.job",
             "sample_chunk",
-            layout.to_json(),
+            write_request(layout, inputs.settings),
             "cascades",
+            layout.sample_keys[0],
             "0",
             str(DRAWS),
         ]

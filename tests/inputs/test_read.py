@@ -18,7 +18,7 @@ def inputs_of(**changes):
 
 def keys(**changes):
     layout = layout_of(inputs_of(**changes), Path())
-    return layout.sample_key, layout.study_key
+    return layout.sample_keys, layout.study_key
 
 
 @pytest.fixture

@@ -8,10 +8,9 @@ from gridmaint.reproduction.experiments import design, ieee57, ieee300
 from gridmaint.reproduction.experiments.records import Ieee57, Ieee300
 from gridmaint.reproduction.layout import Folder
 from gridmaint.settings.study import Study
+from gridmaint.steps import list_candidates, prepare_case, sample_chunk
 from gridmaint.steps.in_process import run_procedure
 from gridmaint.steps.keys import layout_of
-from gridmaint.steps.prepare_case import list_candidates, prepare_case
-from gridmaint.steps.sample_chunk import sample_chunk
 from gridmaint.store.layout import Layout
 from tests.reference import EXPECTED
 from tests.studies import merged
@@ -37,11 +36,11 @@ def run_experiments(results, name, **changes):
     path = Folder(results / "reproduction").record(layout)
     if name == "ieee300":
         run_procedure(settings, layout.folder)
-        ieee300.run_experiments(layout, path)
+        ieee300.run_experiments(layout, settings, path)
         return Experiments(layout, path, Ieee300.read(path))
-    prepare_case(layout)
-    list_candidates(layout)
+    prepare_case.run(layout, settings, *layout.sample_keys)
+    list_candidates.run(layout, settings)
     for bounds in layout.chunk_bounds(design.ieee57_samples(settings)):
-        sample_chunk(layout, "cascades", *bounds)
-    ieee57.run_experiments(layout, path)
+        sample_chunk.run(layout, settings, "cascades", *layout.sample_keys, *bounds)
+    ieee57.run_experiments(layout, settings, path)
     return Experiments(layout, path, Ieee57.read(path))

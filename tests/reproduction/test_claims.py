@@ -5,7 +5,7 @@ import pytest
 from gridmaint.base.estimate import Estimate
 from gridmaint.reproduction import claims
 from gridmaint.reproduction.verdicts import Verdict, above, all_of, any_of, below, given
-from gridmaint.store.records import Seconds
+from gridmaint.store.rounds import Seconds
 
 HOLDS, FAILS, UNCLEAR = Verdict
 

@@ -9,8 +9,8 @@ from gridmaint.reproduction.experiments.ieee57 import random_plan, resample
 from gridmaint.reproduction.experiments.ranking import rank_plans
 from gridmaint.reproduction.experiments.transformers import Transformers
 from gridmaint.risk.matrices import RiskMatrices, risk_before
-from gridmaint.store.records import Summary
 from gridmaint.store.samples import Samples
+from gridmaint.store.summary import Summary
 from tests.reference import EXPECTED, assert_agrees
 from tests.reproduction.studies import run_experiments
 

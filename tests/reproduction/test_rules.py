@@ -4,8 +4,8 @@ from types import SimpleNamespace
 import pytest
 import yaml
 
-from gridmaint.settings.study import Config
-from gridmaint.steps.summarise import publish
+from gridmaint.settings.study import Config, Study
+from gridmaint.steps import publish
 from gridmaint.workflow.pipeline import Pipeline
 from gridmaint.workflow.reproduction import Reproduction
 from tests.reproduction.studies import settings_of
@@ -69,5 +69,5 @@ def test_a_finishing_study_spares_a_chunk_that_is_being_drawn_for_the_experiment
     abandoned, under_way = (chunk.with_name(f".{chunk.name}.0.partial") for chunk in (chunks[0], chunks[-1]))
     abandoned.touch()
     under_way.touch()
-    publish(layout)
+    publish.run(layout, Study.model_validate(settings_of("ieee300")))
     assert (abandoned.exists(), under_way.exists()) == (False, True)

@@ -13,7 +13,7 @@ rule prepare_case:
     message:
         "{wildcards.study}: preparing the case"
     shell:
-        "{params.job} prepare_case {params.request:q} > {log:q}"
+        "{params.job} prepare_case {params.request:q} {wildcards.key} > {log:q}"
 
 
 rule list_candidates:

@@ -16,4 +16,4 @@ rule sample_chunk:
     message:
         "{wildcards.study}: sampling {output}"
     shell:
-        "{params.job} sample_chunk {params.request:q} {wildcards.stream} {wildcards.start} {wildcards.stop} > {log:q}"
+        "{params.job} sample_chunk {params.request:q} {wildcards.stream} {wildcards.key} {wildcards.start} {wildcards.stop} > {log:q}"

@@ -24,6 +24,15 @@ class Actions:
     overload_factor: Floats
     cost: Floats  # NaN where unknown
     crew_hours: Floats
+    repair_factor: Floats | None = None  # these two are None outside a year
+    outage_hours: Floats | None = None  # NaN where unknown
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    weight: float  # those of a study sum to 1
+    catalogue: "Catalogue"
 
 
 @dataclass(frozen=True)
@@ -42,6 +51,22 @@ class Catalogue:
     warnings: tuple[str, ...]
     derived_settings: dict[str, str | float]  # the values used for settings that can follow the grid
     input_hashes: dict[str, str]
+    currency: str = ""
+    # What the usual rules of thumb rank components by. None or NaN where it is unknown.
+    age_years: Floats | None = None
+    failure_rate: Floats | None = None  # a year's outages, or else a stage's random failures
+    loading: Floats | None = None  # at the case's operating point
+    users_plan: Ints | None = None  # places in `actions`, rising; they need not be candidates
+    scenarios: tuple[Scenario, ...] = ()  # where there are any, the figures above are the heaviest one's
+
+    @property
+    def cases(self) -> tuple[Scenario, ...]:
+        """The scenarios. A study without any is one case, with no name."""
+        return self.scenarios or (Scenario("", 1.0, self),)
+
+    @property
+    def heaviest_case(self) -> int:
+        return int(np.argmax([case.weight for case in self.cases]))
 
     def index(self, action: int) -> int:
         """The position among the components of the one that this action works on."""
@@ -67,6 +92,11 @@ class Catalogue:
         for name, factor in (("random", "random_factor"), ("at_limit", "overload_factor")):
             self._refuse_bias(chosen, getattr(before, name), getattr(after, name), name, factor)
         return Effects(branch, before, after)
+
+    def effect_figures(self, actions: Sequence[int] | Ints) -> list[object]:
+        """All that sets the maintained grid apart, as plain values for a key."""
+        effects = self.effects(actions)
+        return [effects.branch.tolist(), [values.tolist() for values in effects.after]]
 
     def _refuse_bias(self, actions: Ints, before: Floats, after: Floats, name: str, factor: str) -> None:
         # A factor cannot raise a probability of 0, so that source of bias needs no check.

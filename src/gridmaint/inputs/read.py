@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -29,11 +29,28 @@ from gridmaint.settings.study import Study
 
 
 @dataclass(frozen=True)
+class Source:
+    """Where one scenario's cascades come from."""
+
+    model: CascadeModel | None  # None for cascades made elsewhere
+    facts: dict[str, object]  # all that the cascades depend on, and no more
+    prepare: Callable[[], object]  # gives the sampler or the checked table, to be stored
+
+
+@dataclass(frozen=True)
 class Inputs:
     settings: Study
     catalogue: Catalogue
-    model: CascadeModel | None  # None for cascades made elsewhere
-    sample_facts: dict[str, object]  # all that the cascades depend on, and no more
+    sources: tuple[Source, ...]  # one for each of the catalogue's cases
+
+    @property
+    def model(self) -> CascadeModel | None:
+        return self.sources[self.catalogue.heaviest_case].model
+
+    @property
+    def study_facts(self) -> list[object]:
+        """What the answer depends on beyond the cascades and the code."""
+        return [self.settings.model_dump(mode="json"), self.catalogue.input_hashes, self.catalogue.warnings]
 
 
 def read_inputs(settings: Study) -> Inputs:
@@ -121,7 +138,15 @@ def _from_grid(settings: Study) -> Inputs:
         "sampling": [sampling.seed, sampling.method, None if sampling.method == "plain" else settings.aim_mw],
         "source": source_hash("cascade"),
     }
-    return Inputs(settings, catalogue, model, facts)
+
+    def prepare() -> object:
+        from gridmaint.cascade.sampler import prepare_sampler
+
+        return prepare_sampler(
+            model, sampling.method, settings.aim_mw, sampling.seed, np.unique(choices.component)
+        )
+
+    return Inputs(settings, catalogue, (Source(model, facts, prepare),))
 
 
 def _from_table(settings: Study) -> Inputs:
@@ -168,14 +193,14 @@ def _from_table(settings: Study) -> Inputs:
         "table": [catalogue.input_hashes["cascades"], table.draws],
         "source": source_hash("risk.imported"),
     }
-    return Inputs(settings, catalogue, None, facts)
+    return Inputs(settings, catalogue, (Source(None, facts, lambda: table),))
 
 
 def _named_branches(grid: Grid, settings: Study) -> Ints:
     branches, wanted = grid.branches, settings.maintenance.candidates
     if isinstance(wanted, tuple):
         with blaming("maintenance.candidates"):
-            return branches.number[[branch_index(grid, number) for number in wanted]]
+            return branches.number[[branch_index(grid, int(number)) for number in wanted]]
     return (
         branches.number
         if wanted == "all"

@@ -8,7 +8,7 @@ from gridmaint.base.wording import counted, listing, megawatts
 from gridmaint.inputs.catalogue import Catalogue
 from gridmaint.report.numbers import amount, number, percent
 from gridmaint.settings.study import Study
-from gridmaint.store.records import Summary
+from gridmaint.store.summary import Summary
 
 
 def assumptions(summary: Summary, settings: Study, catalogue: Catalogue) -> Iterator[tuple[str, str]]:

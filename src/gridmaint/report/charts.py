@@ -23,7 +23,7 @@ from gridmaint.report.figures import (
     tick_text,
 )
 from gridmaint.report.numbers import amount, percent
-from gridmaint.store.records import Summary
+from gridmaint.store.summary import Summary
 
 FEWEST_FOR_BAND = 10  # blackouts; with fewer, a normal interval misleads
 

@@ -7,7 +7,7 @@ from gridmaint.base.wording import listing
 from gridmaint.grid.labels import branch_index, branch_label
 from gridmaint.inputs.catalogue import Catalogue
 from gridmaint.report.findings import column_of
-from gridmaint.store.records import RunnerUp
+from gridmaint.store.holdout import RunnerUp
 
 MOST_CHANGES_NAMED = 4
 

@@ -15,8 +15,8 @@ from gridmaint.report.page import write_page
 from gridmaint.report.trust import CALIBRATED_CASES, checks
 from gridmaint.risk.credibility import FEWEST_BLACKOUTS
 from gridmaint.store.layout import FIGURES
-from gridmaint.store.records import Maintained
 from gridmaint.store.study import FinishedStudy
+from gridmaint.store.summary import Maintained
 
 
 def write_report(study: FinishedStudy) -> None:

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from gridmaint.base.estimate import Estimate
 from gridmaint.base.wording import counted
 from gridmaint.settings.study import Credibility
-from gridmaint.store.records import Holdout, Verdict
+from gridmaint.store.holdout import Holdout
+from gridmaint.store.rounds import Verdict
 from gridmaint.store.study import Evaluation, FinishedStudy
 
 WIDTH = 100

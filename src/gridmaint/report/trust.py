@@ -7,7 +7,7 @@ from gridmaint.report.numbers import estimate, number, percent
 from gridmaint.risk.credibility import FEWEST_BLACKOUTS
 from gridmaint.settings.grid import BUILT_IN_CASES
 from gridmaint.settings.study import Study
-from gridmaint.store.records import Summary
+from gridmaint.store.summary import Summary
 
 FIRM_SHARE = 0.8  # of the resamples
 CALIBRATED_CASES = ("ieee57", "ieee300")

@@ -5,6 +5,7 @@ import re
 import reprlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
+from types import UnionType
 from typing import Any, ClassVar, TypeVar, get_args, get_origin
 
 import yaml
@@ -244,7 +245,9 @@ def _fix_for_unknown_key(root: type[BaseModel], place: Place, value: Any) -> str
     siblings = list((_section(root, parent) or root).model_fields)
     in_a_study = root is Config and len(parent) > 1
     everywhere = [
-        (*parent[:2], *other[2:]) if in_a_study and len(other) > 2 else other for other in _settings(root)
+        (*parent[:2], *other[2:]) if in_a_study and len(other) > 2 else other
+        for other in _settings(root)
+        if "scenarios" in parent or "scenarios" not in other[:-1]
     ]
     if "." in key and key.split(".")[0] in siblings:
         return "Write each part of the name on a line of its own, indented below the one before."
@@ -277,6 +280,7 @@ def _section(root: type[BaseModel], place: Place) -> type[BaseModel] | None:
             kind = get_args(kind)[1]
         elif step in getattr(kind, "model_fields", ()):
             kind = kind.model_fields[step].annotation
+            kind = get_args(kind)[0] if get_origin(kind) is UnionType else kind  # a section that is optional
         else:
             return None
     return kind if hasattr(kind, "model_fields") else None

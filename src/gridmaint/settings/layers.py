@@ -7,6 +7,7 @@ from typing import Any
 from gridmaint.settings.config import parse_config, read_config_file
 from gridmaint.settings.grid import BUILT_IN_CASES
 from gridmaint.settings.study import Config
+from gridmaint.settings.values import merged
 
 _PATH_SETTINGS = ("case", "assets", "cascades")
 
@@ -22,13 +23,13 @@ def config_files(workflow: Any) -> list[Path]:
 
 def load_config(files: Sequence[Path], overrides: Mapping[str, Any]) -> Config:
     """Snakemake's own reading of the files is not used: it lets a repeated key pass, and reads 010 as 8."""
-    merged: dict[str, Any] = {}
+    config: dict[str, Any] = {}
     for layer in [*map(_read_layer, files), dict(overrides)]:
         # A file that brings studies means those to run, unless it says otherwise.
         if isinstance(layer.get("studies"), dict) and "run" not in layer:
             layer["run"] = list(layer["studies"])
-        merged = _merge(merged, layer)
-    return parse_config(merged, source=str(files[-1]) if files and not overrides else "config")
+        config = merged(config, layer)
+    return parse_config(config, source=str(files[-1]) if files and not overrides else "config")
 
 
 def _read_layer(file: Path) -> dict[str, Any]:
@@ -42,11 +43,3 @@ def _read_layer(file: Path) -> dict[str, Any]:
             if is_lost and (file.parent / path).is_file():
                 study[setting] = str(file.parent / path)
     return layer
-
-
-def _merge(base: dict[str, Any], layer: Mapping[str, Any]) -> dict[str, Any]:
-    merged = dict(base)
-    for key, value in layer.items():
-        both_nest = isinstance(value, Mapping) and isinstance(base.get(key), dict)
-        merged[key] = _merge(base[key], value) if both_nest else value
-    return merged

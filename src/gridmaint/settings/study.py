@@ -1,12 +1,14 @@
 """Typed, validated settings: the only place that holds a default."""
 
 import re
+from numbers import Real
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, SerializerFunctionWrapHandler, field_validator, model_serializer, model_validator
 
 from gridmaint.settings.assets import Ageing, AssetColumn
 from gridmaint.settings.grid import Ratings
+from gridmaint.settings.schedule import Calendar
 from gridmaint.settings.values import (
     Count,
     Fraction,
@@ -16,7 +18,9 @@ from gridmaint.settings.values import (
     Probability,
     Section,
     Whole,
+    merged,
 )
+from gridmaint.settings.year import Year
 
 CONFIG_FORMAT = 1
 REPRODUCTION = "reproduction"
@@ -24,13 +28,17 @@ REPRODUCTION = "reproduction"
 # Stand-ins for failure figures that only the user can know. The output says when they are in use.
 PLACEHOLDER_FAILURES_PER_STAGE = 0.05
 PLACEHOLDER_AT_LIMIT = 0.15
+PLACEHOLDER_OUTAGES = {  # in a year; near those of RTS-GMLC
+    "line": {"outages_per_year": 0.4, "repair_hours": 10.0},
+    "transformer": {"outages_per_year": 0.02, "repair_hours": 768.0},
+}
 
 DEFAULT_MAX_COMPONENTS = 4
 MOST_RESIMULATED_BY_DEFAULT = 250_000
 
 
 Algorithm = Literal["exact", "greedy", "shortlist", "enumerate"]
-Method = Literal["plain", "importance", "splitting"]
+Method = Literal["plain", "importance", "splitting", "auto"]
 
 
 class FailureCurve(Section):
@@ -39,6 +47,8 @@ class FailureCurve(Section):
     random: Probability | None = None
     at_limit: Probability | None = None
     ramp_start: Annotated[Number, Field(ge=0, lt=1)] = 0.95
+    outages_per_year: NonNegative | None = None  # these two take the place of `random` in a year
+    repair_hours: NonNegative | None = None
 
 
 class Failure(Section):
@@ -48,15 +58,24 @@ class Failure(Section):
     ageing: Ageing = Ageing()
 
 
-class Maintenance(Section):
-    candidates: Literal["transformers", "lines", "all"] | tuple[int, ...] = "transformers"
+class Effect(Section):
+    """What maintenance multiplies. The first two defaults are guesses, and the output says so."""
+
     random_factor: NonNegative = 0.1
     overload_factor: NonNegative = 0.5
+    repair_factor: NonNegative = 1.0
+
+
+class Maintenance(Effect):
+    candidates: Literal["transformers", "lines", "all"] | tuple[int | str, ...] = "transformers"
     max_components: Annotated[Whole, Field(ge=0)] | None = DEFAULT_MAX_COMPONENTS
     budget: NonNegative | None = None
     crew_hours: NonNegative | None = None
     default_cost: NonNegative | None = None  # for candidates that the asset table gives none
     default_crew_hours: NonNegative | None = None
+    default_outage_hours: Positive | None = None
+    min_gain: Annotated[Number, Field(ge=0, lt=1)] | None = None
+    compare: tuple[int | str, ...] | None = None  # the user's own plan
 
     @model_validator(mode="before")
     @classmethod
@@ -67,17 +86,33 @@ class Maintenance(Section):
 
     @field_validator("candidates", mode="before")
     @classmethod
-    def _a_kind_or_branch_numbers(cls, value: Any) -> Any:
+    def _a_kind_or_components(cls, value: Any) -> Any:
         if value in ("transformers", "lines", "all"):
             return value
-        if isinstance(value, list | tuple) and all(re.fullmatch(r"\d+(\.0*)?", str(item)) for item in value):
-            return tuple(sorted({int(str(item).partition(".")[0]) for item in value}))
-        raise ValueError("should be transformers, lines, all, or a list of branch numbers such as [41, 58]")
+        return _components(value, "transformers, lines, all, or ")
+
+    @field_validator("compare", mode="before")
+    @classmethod
+    def _a_plan(cls, value: Any) -> Any:
+        return None if value is None else _components([value] if type(value) is int else value, "")
+
+
+def _components(value: Any, alternatives: str) -> tuple[int | str, ...]:
+    """Numbers in rising order, then ordinals and names."""
+    is_list = isinstance(value, list | tuple) and all(isinstance(item, str | Real) for item in value)
+    texts = {str(item).strip() for item in value} if is_list else {""}
+    numbers = {text for text in texts if re.fullmatch(r"\d+(\.0*)?", text)}
+    if any(re.fullmatch(r"|-?\d+(\.\d+)?|True|False", text) for text in texts - numbers):
+        raise ValueError(
+            f"should be {alternatives}a list of branch numbers, ordinals or names, such as [41, T7, North]"
+        )
+    return (*sorted({int(text.partition(".")[0]) for text in numbers}), *sorted(texts - numbers))
 
 
 class Credibility(Section):
     error: Fraction = 0.1
     reduction_error: Fraction | None = None
+    regret: Fraction | None = None
     confidence: Fraction = 0.95
     initial_samples: Annotated[Whole, Field(ge=2)] = 5000
     max_samples: Annotated[Whole, Field(ge=2)] = 10_000_000
@@ -107,6 +142,21 @@ class Validation(Section):
     bootstrap_resamples: Annotated[Whole, Field(ge=0)] = 200
 
 
+class Scenario(Section):
+    """A variant of a study, which it overrides key by key."""
+
+    weight: Positive = 1.0
+    ratings: Ratings = Ratings()
+    failure: Failure = Failure()
+    maintenance: Effect = Effect()
+    year: Year = Year()
+
+    @model_serializer(mode="wrap")
+    def _only_what_is_given(self, dump: SerializerFunctionWrapHandler) -> Any:
+        """A default that was written out would override the study's value when it is read back."""
+        return _given(self, dump(self))
+
+
 class Study(Section):
     """One question: a grid (or cascades made elsewhere), what may be maintained, and how sure to be."""
 
@@ -115,6 +165,7 @@ class Study(Section):
     cascade_draws: Count | None = None
     assets: str | None = None
     asset_columns: dict[AssetColumn, str] = Field(default_factory=dict)
+    skip_unmatched_assets: bool = False
     ratings: Ratings = Ratings()
     failure: Failure = Failure()
     maintenance: Maintenance = Maintenance()
@@ -125,10 +176,35 @@ class Study(Section):
     credibility: Credibility = Credibility()
     sampling: Sampling = Sampling()
     validation: Validation = Validation()
+    year: Year | None = None
+    schedule: Calendar = Calendar()
+    scenarios: dict[str, Scenario] = Field(default_factory=dict)
 
     @property
     def aim_mw(self) -> float:
         return self.threshold_mw if self.sampling.aim_mw is None else self.sampling.aim_mw
+
+    def holdout_samples(self, samples: int) -> int:
+        """The size of the hold-out, where `samples` draws chose the plan."""
+        wanted = self.validation.holdout_samples or samples
+        # A hold-out that could not grow would never meet a target for the reduction.
+        return wanted if self.credibility.reduction_error is None else max(wanted, samples)
+
+    def resimulation_samples(self, samples: int) -> int:
+        wanted = self.validation.resimulation_samples
+        return min(samples, MOST_RESIMULATED_BY_DEFAULT) if wanted is None else wanted
+
+    def under(self, scenario: str) -> "Study":
+        """The study as one of its scenarios has it."""
+        own = self.model_dump(exclude_unset=True, exclude={"scenarios"})
+        return Study.model_validate(merged(own, self.scenarios[scenario].model_dump(exclude={"weight"})))
+
+    @model_serializer(mode="wrap")
+    def _without_what_a_year_refuses(self, dump: SerializerFunctionWrapHandler) -> Any:
+        dumped = dump(self)
+        if self.year is not None:
+            dumped.get("failure", {}).pop("stage_hours", None)
+        return dumped
 
     @model_validator(mode="after")
     def _one_source_of_cascades(self) -> Self:
@@ -139,7 +215,44 @@ class Study(Section):
             )
         if self.cascade_draws is not None and self.cascades is None:
             raise ValueError("cascade_draws only describes a `cascades` table; remove it")
+        if self.cascades is not None and (self.year is not None or self.scenarios):
+            raise ValueError(
+                f"`{'scenarios' if self.scenarios else 'year'}` needs a `case` to simulate, and a `cascades` "
+                "table is already drawn; remove one of them"
+            )
         return self
+
+    @model_validator(mode="after")
+    def _figures_suit_the_kind_of_study(self) -> Self:
+        failures = {f"scenarios.{name}.failure": each.failure for name, each in self.scenarios.items()}
+        for place, failure in ({"failure": self.failure} | failures).items() if self.year else ():
+            if "stage_hours" in failure.model_fields_set:
+                raise ValueError(f"{place}.stage_hours has no meaning in a `year`; remove it")
+            for kind in PLACEHOLDER_OUTAGES:
+                if getattr(failure, kind).random is not None:
+                    raise ValueError(
+                        f"{place}.{kind}.random has no meaning in a `year`; "
+                        "give outages_per_year and repair_hours in its place"
+                    )
+        for name, scenario in self.scenarios.items():
+            if "year" in scenario.model_fields_set and self.year is None:
+                raise ValueError(
+                    f"scenarios.{name}.year varies a year that the study lacks; add `year: {{}}` to the study"
+                )
+            if scenario.year.value_of_lost_load is not None:
+                raise ValueError(
+                    f"scenarios.{name}.year.value_of_lost_load cannot vary, because scenarios are weighed "
+                    "in MWh; set it in the study's own `year`"
+                )
+        return self
+
+
+def _given(section: Section, dumped: dict[str, Any]) -> dict[str, Any]:
+    values = {name: getattr(section, name) for name in dumped if name in section.model_fields_set}
+    return {
+        name: _given(value, dumped[name]) if isinstance(value, Section) else dumped[name]
+        for name, value in values.items()
+    }
 
 
 class Config(Section):

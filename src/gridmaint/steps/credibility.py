@@ -1,56 +1,19 @@
-"""The steps of one round of Procedure I: build the matrices, choose a plan, and judge the estimate."""
-
-import time
-from dataclasses import dataclass
+"""Decide whether a round's estimate is credible and, if not, how large the next round is."""
 
 from gridmaint.files import archive
 from gridmaint.inputs.catalogue import Catalogue
-from gridmaint.plan.search import choose_plan
 from gridmaint.risk.credibility import MOST_GROWTH, assess, next_samples
-from gridmaint.risk.matrices import RiskMatrices, reduction, risk_after, risk_before
-from gridmaint.store.layout import Layout, Stream, short_hash
-from gridmaint.store.records import Choice, Round, Seconds, Verdict, round_samples
+from gridmaint.risk.matrices import reduction, risk_after, risk_before
+from gridmaint.settings.study import Study
+from gridmaint.store.layout import Layout, short_hash
+from gridmaint.store.matrices import TimedMatrices, read_matrices
+from gridmaint.store.rounds import Choice, Round, Seconds, Verdict, round_samples
 from gridmaint.store.samples import Samples
 
 
-@dataclass(frozen=True)
-class TimedMatrices:
-    matrices: RiskMatrices
-    seconds: float
-
-
-def read_matrices(layout: Layout, stream: Stream, samples: int) -> RiskMatrices:
-    return archive.load(layout.matrices(stream, samples), TimedMatrices).matrices
-
-
-def build_matrices(layout: Layout, stream: Stream, samples: int) -> None:
-    started, stored = time.process_time(), Samples.of(layout, {stream: samples})
-    matrices = stored.matrices(stream, samples, stored.catalogue.candidates, layout.settings.threshold_mw)
-    archive.save(layout.matrices(stream, samples), TimedMatrices(matrices, time.process_time() - started))
-
-
-def choose(layout: Layout, samples: int) -> None:
-    settings, choices = layout.settings, archive.load(layout.catalogue, Catalogue).choices
-    matrices, started = read_matrices(layout, "cascades", samples), time.process_time()
-    search = choose_plan(
-        matrices,
-        choices,
-        settings.algorithm,
-        shortlist=settings.shortlist,
-        search_limit=settings.search_limit,
-    )
-    Choice(
-        order=list(search.order),
-        plans_evaluated=search.plans_evaluated,
-        proven_optimal=search.proven_optimal,
-        gap_mw=search.gap_mw,
-        seconds=time.process_time() - started,
-    ).write(layout.search(samples))
-
-
-def judge(layout: Layout, index: int) -> None:
-    """Decide whether the round's estimate is credible and, if not, how large the next round is."""
-    target, samples = layout.settings.credibility, round_samples(layout, index)
+def run(layout: Layout, settings: Study, index: int) -> None:
+    target = settings.credibility
+    samples = round_samples(layout, index, target.initial_samples)
     timed = archive.load(layout.matrices("cascades", samples), TimedMatrices)
     matrices, choice = timed.matrices, Choice.read(layout.search(samples))
     risk = risk_after(matrices, choice.columns)
@@ -59,7 +22,7 @@ def judge(layout: Layout, index: int) -> None:
     aim = required
     if target.reduction_error is not None and choice.columns:
         # The headline is the hold-out's reduction, so that is the one that must be known this well.
-        holdout = read_matrices(layout, "holdout", layout.holdout_samples(samples))
+        holdout = read_matrices(layout, "holdout", settings.holdout_samples(samples))
         of_reduction = assess(
             reduction(holdout, choice.columns), holdout, target.reduction_error, target.confidence
         )
@@ -72,8 +35,10 @@ def judge(layout: Layout, index: int) -> None:
     stored = Samples.of(layout, {"cascades": samples})
     order = stored.catalogue.choices.component[choice.order].tolist()
     is_last = converged or samples >= target.max_samples or not layout.has_simulator
-    drawn_before = round_samples(layout, index - 1) if index else 0
+    drawn_before = round_samples(layout, index - 1, target.initial_samples) if index else 0
+    is_resimulated = choice.columns and layout.has_simulator and settings.resimulation_samples(samples)
     Verdict(
+        asked_samples=samples,
         round=Round(
             samples=matrices.samples,
             plan=sorted(order),
@@ -94,15 +59,14 @@ def judge(layout: Layout, index: int) -> None:
         ),
         converged=converged,
         next_samples=None if is_last else next_samples(samples, aim, target.max_samples),
-        resimulation_key=_resimulation_key(layout, stored.catalogue, choice, samples),
+        resimulation_keys=_resimulation_keys(layout, stored.catalogue, choice) if is_resimulated else [],
     ).write(layout.round(index))
 
 
-def _resimulation_key(layout: Layout, catalogue: Catalogue, choice: Choice, samples: int) -> str | None:
+def _resimulation_keys(layout: Layout, catalogue: Catalogue, choice: Choice) -> list[str]:
     """Names the maintained grid's cascades, so that they are drawn again only if the plan changes."""
-    if not (choice.columns and layout.has_simulator and layout.resimulation_samples(samples)):
-        return None
-    effects = catalogue.effects(catalogue.candidates[choice.columns])
-    return short_hash(
-        [layout.sample_key, effects.branch.tolist(), [values.tolist() for values in effects.after]]
-    )
+    actions = catalogue.candidates[choice.columns]
+    return [
+        short_hash([key, case.catalogue.effect_figures(actions)])
+        for key, case in zip(layout.sample_keys, catalogue.cases, strict=True)
+    ]

@@ -2,14 +2,25 @@
 
 from pathlib import Path
 
+from gridmaint.base.errors import GridmaintError
 from gridmaint.base.source import source_hash
-from gridmaint.inputs.read import Inputs
+from gridmaint.inputs.read import Inputs, read_inputs
+from gridmaint.settings.study import Study
 from gridmaint.store.layout import Layout, short_hash
 
 
 def layout_of(inputs: Inputs, folder: Path) -> Layout:
-    sample_key = short_hash(inputs.sample_facts)
-    settings = inputs.settings.model_dump(mode="json")
-    source = source_hash("steps.summarise", "steps.validate")
-    study_key = short_hash([sample_key, settings, inputs.catalogue.input_hashes, source])
-    return Layout(folder, inputs.settings, sample_key, study_key)
+    settings = inputs.settings
+    sample_keys = tuple(short_hash(source.facts) for source in inputs.sources)
+    study_key = short_hash([sample_keys, inputs.study_facts, source_hash("steps.in_process")])
+    return Layout(folder, sample_keys, study_key, settings.sampling.chunk_size if settings.case else None)
+
+
+def unchanged_inputs(layout: Layout, settings: Study) -> Inputs:
+    """The inputs that a layout was made from, read again."""
+    inputs = read_inputs(settings)
+    if layout_of(inputs, layout.folder) != layout:
+        raise GridmaintError(
+            f"{layout.folder}: an input file, or gridmaint itself, changed during the run. Run again."
+        )
+    return inputs

@@ -1,37 +1,17 @@
-"""The first steps: freeze what the user's files say, so that no later step reads them."""
+"""Store the sampler that draws a scenario's cascades, or the checked table of cascades made elsewhere."""
 
-from gridmaint.base.errors import GridmaintError
 from gridmaint.files import archive
-from gridmaint.inputs.read import Inputs, read_inputs
-from gridmaint.steps.keys import layout_of
+from gridmaint.inputs.read import read_inputs
+from gridmaint.settings.study import Study
+from gridmaint.steps.keys import unchanged_inputs
 from gridmaint.store.layout import Layout
 
 
-def prepare_case(layout: Layout) -> None:
-    """Store the model that cascades are drawn from, or the checked table of cascades made elsewhere."""
-    model, settings = _unchanged_inputs(layout).model, layout.settings
-    if model is not None:
-        from gridmaint.cascade.sampler import prepare_sampler  # imports numba
-
-        archive.save(
-            layout.model,
-            prepare_sampler(model, settings.sampling.method, settings.aim_mw, settings.sampling.seed),
-        )
-    else:
-        from gridmaint.risk.imported import read_cascade_table
-
-        assert settings.cascades is not None
-        archive.save(layout.model, read_cascade_table(settings.cascades, settings.cascade_draws))
+def run(layout: Layout, settings: Study, key: str) -> None:
+    source = unchanged_inputs(layout, settings).sources[layout.sample_keys.index(key)]
+    archive.save(layout.model(key), source.prepare())
 
 
-def list_candidates(layout: Layout) -> None:
-    archive.save(layout.catalogue, _unchanged_inputs(layout).catalogue)
-
-
-def _unchanged_inputs(layout: Layout) -> Inputs:
-    inputs = read_inputs(layout.settings)
-    if layout_of(inputs, layout.folder) != layout:
-        raise GridmaintError(
-            f"{layout.folder}: an input file, or gridmaint itself, changed during the run. Run again."
-        )
-    return inputs
+def compile_kernels() -> None:
+    """Fill the cache of the plain sampler at install time, so that the first study does not wait for it."""
+    read_inputs(Study(case="ieee14")).sources[0].prepare()

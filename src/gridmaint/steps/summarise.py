@@ -1,32 +1,21 @@
-"""The last step: write summary.json and plan.csv, then clear away what other settings left behind."""
+"""Gather what the steps found into summary.json and plan.csv."""
 
 import math
 import platform
-import re
-import shutil
-from contextlib import suppress
 from importlib.metadata import version
-from typing import Any, get_args
+from typing import Any
 
-from gridmaint.base.errors import GridmaintError
 from gridmaint.base.estimate import Estimate
-from gridmaint.files.atomic import PARTIAL_SUFFIX
 from gridmaint.files.tables import write_csv
 from gridmaint.grid.model import Grid
 from gridmaint.inputs.catalogue import Catalogue
+from gridmaint.settings.study import Study
 from gridmaint.store.cautions import cautions
+from gridmaint.store.holdout import Firmness, Validation
 from gridmaint.store.layout import Layout, Stream
-from gridmaint.store.records import (
-    Firmness,
-    GridSize,
-    Maintained,
-    Provenance,
-    Summary,
-    Validation,
-    last_round,
-    read_verdicts,
-)
+from gridmaint.store.rounds import read_verdicts
 from gridmaint.store.samples import Samples
+from gridmaint.store.summary import GridSize, Maintained, Provenance, Summary
 
 PACKAGES = ("gridmaint", "numpy", "scipy", "numba", "highspy", "pyarrow", "pypower", "snakemake")
 PLAN_COLUMNS = (
@@ -35,32 +24,23 @@ PLAN_COLUMNS = (
 )  # fmt: skip
 
 
-def publish(layout: Layout) -> None:
-    summary, catalogue = _summarise(layout)
-    _remove_stale_report(layout)
-    write_csv(layout.plan_table, PLAN_COLUMNS, [_plan_row(catalogue, line) for line in summary.maintained])
-    summary.write(layout.summary)
-    _prune(layout, summary)
+def run(layout: Layout, settings: Study) -> None:
+    summary, catalogue = _summarise(layout, settings)
+    rows = [_plan_row(catalogue, line) for line in summary.maintained]
+    write_csv(layout.draft / "plan.csv", PLAN_COLUMNS, rows)
+    summary.write(layout.draft / "summary.json")
 
 
-def _remove_stale_report(layout: Layout) -> None:
-    """A run may ask for the summary alone, and a page of other results must never stand beside it."""
-    with suppress(GridmaintError):
-        if Summary.read(layout.summary).provenance.study_key == layout.study_key:
-            return
-    for path in layout.report_files:
-        path.unlink(missing_ok=True)
-
-
-def _summarise(layout: Layout) -> tuple[Summary, Catalogue]:
-    settings, verdicts, (verdict, samples) = layout.settings, read_verdicts(layout), last_round(layout)
+def _summarise(layout: Layout, settings: Study) -> tuple[Summary, Catalogue]:
+    verdicts = read_verdicts(layout)
+    verdict, samples = verdicts[-1], verdicts[-1].asked_samples
     validation, firmness = Validation.read(layout.validation), Firmness.read(layout.firmness)
     sizes: dict[Stream, int] = {
         "cascades": samples,
-        "holdout": layout.holdout_samples(samples),
-        "resimulation": layout.resimulation_samples(samples) if verdict.resimulation_key else 0,
+        "holdout": settings.holdout_samples(samples),
+        "resimulation": settings.resimulation_samples(samples) if verdict.resimulation_keys else 0,
     }
-    stored = Samples.of(layout, sizes, verdict.resimulation_key)
+    stored = Samples.of(layout, sizes, verdict.resimulation_keys)
     catalogue, last = stored.catalogue, verdict.round
     summary = Summary(
         name=layout.folder.name,
@@ -84,12 +64,7 @@ def _summarise(layout: Layout) -> tuple[Summary, Catalogue]:
         resimulation=validation.resimulation,
         firmness=firmness,
         draws_per_year=catalogue.draws_per_year,
-        # This also reads every chunk once more, so a summary never lists a damaged one.
-        fallbacks=sum(
-            int(paths.fallbacks.sum())
-            for stream, size in sizes.items()
-            for paths in stored.paths(stream, size)
-        ),
+        fallbacks=sum(stored.fallbacks(stream, size) for stream, size in sizes.items()),
         warnings=list(cautions(settings, catalogue, verdict, validation)),
         notes=list(catalogue.notes),
         provenance=Provenance(
@@ -97,7 +72,7 @@ def _summarise(layout: Layout) -> tuple[Summary, Catalogue]:
             derived_settings=catalogue.derived_settings,
             input_hashes=catalogue.input_hashes,
             versions={"python": platform.python_version()} | {name: version(name) for name in PACKAGES},
-            sample_key=layout.sample_key,
+            sample_key=" ".join(dict.fromkeys(layout.sample_keys)),
             study_key=layout.study_key,
             round_seconds=[each.seconds for each in verdicts],
             files=stored.files,
@@ -159,37 +134,3 @@ def _plan_row(catalogue: Catalogue, line: Maintained) -> list[Any]:
         *estimates,
         line.picked_share,
     ]
-
-
-def _prune(layout: Layout, summary: Summary) -> None:
-    """Leave one sample in each folder, so that reading a folder whole mixes nothing.
-
-    This waits until the new results stand. Further chunks of the present sample are kept, and so is
-    any file that gridmaint did not name.
-    """
-    for stream in get_args(Stream):
-        listed = summary.provenance.files.chunks[stream]
-        found = {
-            path: int(match[1])
-            for path in (layout.folder / stream).glob("*.parquet")
-            if (match := re.fullmatch(r"[0-9a-f]{12}-\d{10,}-(\d{10,})", path.stem))
-        }
-        current = layout.chunks(stream, max(found.values(), default=0), listed[0].key) if listed else []
-        for path in found.keys() - current:
-            path.unlink()
-    for path in list(layout.folder.glob(f"*/.*{PARTIAL_SUFFIX}")):
-        # The paper's experiments may be drawing a further chunk of this sample right now.
-        further = re.match(rf"\.({layout.sample_key}-\d+-\d+\.parquet)", path.name)
-        if not further or path.with_name(further[1]).exists():
-            path.unlink(missing_ok=True)
-    for pattern in ("model/case-*.npz", "model/catalogue-*.npz"):
-        for path in set(layout.folder.glob(pattern)) - {layout.model, layout.catalogue}:
-            path.unlink()
-    keys = {layout.study_key, layout.sample_key}
-    keys.update(chunk.key for chunk in summary.provenance.files.chunks["resimulation"])
-    for path in list(layout.folder.glob("logs/*.log")):
-        if (key := re.search(r"-([0-9a-f]{12})\b", path.name)) and key[1] not in keys:
-            path.unlink(missing_ok=True)
-    for path in layout.work.parent.iterdir():
-        if path != layout.work and re.fullmatch(r"[0-9a-f]{12}", path.name):
-            shutil.rmtree(path, ignore_errors=True)

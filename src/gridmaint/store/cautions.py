@@ -6,7 +6,8 @@ from gridmaint.base.wording import counted
 from gridmaint.inputs.catalogue import Catalogue
 from gridmaint.risk.credibility import FEWEST_BLACKOUTS
 from gridmaint.settings.study import Study
-from gridmaint.store.records import Holdout, Validation, Verdict
+from gridmaint.store.holdout import Holdout, Validation
+from gridmaint.store.rounds import Verdict
 
 FEWEST_EFFECTIVE_SAMPLES = 100
 LARGEST_SAFE_SHARE = 0.05

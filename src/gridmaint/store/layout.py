@@ -6,12 +6,10 @@ input or source file therefore asks for other files, and a stale one can never b
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
-
-from gridmaint.settings.study import MOST_RESIMULATED_BY_DEFAULT, Study
 
 Stream = Literal["cascades", "holdout", "resimulation"]
 """A study's independent samples, by their folders. The first chooses the plan."""
@@ -40,22 +38,13 @@ def chunk_bounds(samples: int, chunk_size: int) -> Iterator[tuple[int, int]]:
 @dataclass(frozen=True)
 class Layout:
     folder: Path
-    settings: Study
-    sample_key: str  # of all that the cascades depend on
+    sample_keys: tuple[str, ...]  # by scenario: of all that its cascades depend on. Scenarios may share one
     study_key: str  # of all that the answer depends on
-
-    def to_json(self) -> str:
-        settings = self.settings.model_dump(mode="json", exclude_unset=True)
-        return json.dumps([str(self.folder), settings, self.sample_key, self.study_key])
-
-    @classmethod
-    def from_json(cls, text: str) -> "Layout":
-        folder, settings, sample_key, study_key = json.loads(text)
-        return cls(Path(folder), Study.model_validate(settings), sample_key, study_key)
+    chunk_size: int | None  # None for cascades made elsewhere
 
     @property
     def has_simulator(self) -> bool:
-        return self.settings.case is not None
+        return self.chunk_size is not None
 
     @property
     def summary(self) -> Path:
@@ -70,9 +59,12 @@ class Layout:
         figures = (self.folder / "figures" / f"{name}.{kind}" for name in FIGURES for kind in FIGURE_FORMATS)
         return [self.folder / "report.html", *figures]
 
+    def model(self, key: str) -> Path:
+        return self.folder / "model" / f"case-{key}.npz"
+
     @property
-    def model(self) -> Path:
-        return self.folder / "model" / f"case-{self.sample_key}.npz"
+    def models(self) -> list[Path]:
+        return [self.model(key) for key in dict.fromkeys(self.sample_keys)]
 
     @property
     def catalogue(self) -> Path:
@@ -81,6 +73,11 @@ class Layout:
     @property
     def work(self) -> Path:
         return self.folder / "work" / self.study_key
+
+    @property
+    def draft(self) -> Path:
+        """The folder where results wait until all of them are whole."""
+        return self.work / "results"
 
     @property
     def validation(self) -> Path:
@@ -104,17 +101,12 @@ class Layout:
 
     def chunk_bounds(self, samples: int) -> list[tuple[int, int]]:
         """The chunks of the first `samples` draws; none for cascades made elsewhere."""
-        return list(chunk_bounds(samples, self.settings.sampling.chunk_size)) if self.has_simulator else []
+        return [] if self.chunk_size is None else list(chunk_bounds(samples, self.chunk_size))
 
-    def chunks(self, stream: Stream, samples: int, key: str | None = None) -> list[Path]:
-        return [self.chunk(stream, key or self.sample_key, *bounds) for bounds in self.chunk_bounds(samples)]
-
-    def holdout_samples(self, samples: int) -> int:
-        """The size of the hold-out, where `samples` draws chose the plan."""
-        wanted = self.settings.validation.holdout_samples or samples
-        # A hold-out that could not grow would never meet a target for the reduction.
-        return wanted if self.settings.credibility.reduction_error is None else max(wanted, samples)
-
-    def resimulation_samples(self, samples: int) -> int:
-        wanted = self.settings.validation.resimulation_samples
-        return min(samples, MOST_RESIMULATED_BY_DEFAULT) if wanted is None else wanted
+    def chunks(self, stream: Stream, samples: int, keys: Sequence[str] | None = None) -> list[Path]:
+        """The chunks of every scenario, or of these keys."""
+        return [
+            self.chunk(stream, key, *bounds)
+            for key in dict.fromkeys(self.sample_keys if keys is None else keys)
+            for bounds in self.chunk_bounds(samples)
+        ]

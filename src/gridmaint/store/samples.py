@@ -7,79 +7,135 @@ from pathlib import Path
 
 from gridmaint.base.arrays import Ints
 from gridmaint.cascade.paths import Paths
-from gridmaint.cascade.store import Chunk, read_chunks, sampling_seconds
 from gridmaint.files import archive
 from gridmaint.inputs.catalogue import Catalogue
 from gridmaint.risk.matrices import RiskMatrices
-from gridmaint.risk.reweight import build_matrices
 from gridmaint.store.layout import Layout, Stream
-from gridmaint.store.records import Files, StoredChunk
+from gridmaint.store.records import Part
+
+
+class StoredChunk(Part):
+    path: str
+    key: str
+    start: int
+    stop: int
+
+
+class ScenarioFiles(Part):
+    """One scenario's sample, by paths within the study's folder."""
+
+    model: str
+    chunks: dict[str, list[StoredChunk]]  # by stream; empty lists for cascades made elsewhere
+
+
+class Files(ScenarioFiles):
+    """The files of the first scenario, or of a study that has none, and then of the others."""
+
+    catalogue: str
+    other_scenarios: tuple[ScenarioFiles, ...] = ()
+
+    @property
+    def scenarios(self) -> list[ScenarioFiles]:
+        return [self, *self.other_scenarios]
+
+    def stream(self, stream: Stream) -> list[StoredChunk]:
+        """The chunks of every scenario, each of them once."""
+        return list(dict.fromkeys(chunk for each in self.scenarios for chunk in each.chunks[stream]))
+
+    def paths(self) -> list[str]:
+        chunks = (
+            chunk.path for each in self.scenarios for chunks in each.chunks.values() for chunk in chunks
+        )
+        return list(dict.fromkeys([*(each.model for each in self.scenarios), self.catalogue, *chunks]))
 
 
 @dataclass(frozen=True)
 class Samples:
+    """`scenario` is a position in `catalogue.cases`."""
+
     folder: Path
     files: Files
 
     @classmethod
-    def of(cls, layout: Layout, sizes: dict[Stream, int], resimulation_key: str | None = None) -> "Samples":
+    def of(cls, layout: Layout, sizes: dict[Stream, int], resimulation_keys: Sequence[str] = ()) -> "Samples":
         """The files that hold this many draws of each stream."""
 
         def within(path: Path) -> str:
             return path.relative_to(layout.folder).as_posix()
 
-        chunks: dict[str, list[StoredChunk]] = {}
-        for stream, samples in sizes.items():
-            key = resimulation_key if stream == "resimulation" and resimulation_key else layout.sample_key
-            chunks[stream] = [
+        def chunks(stream: Stream, scenario: int) -> list[StoredChunk]:
+            keys = resimulation_keys if stream == "resimulation" and resimulation_keys else layout.sample_keys
+            key = keys[scenario]
+            return [
                 StoredChunk(
                     path=within(layout.chunk(stream, key, start, stop)), key=key, start=start, stop=stop
                 )
-                for start, stop in layout.chunk_bounds(samples)
+                for start, stop in layout.chunk_bounds(sizes[stream])
             ]
-        return cls(
-            layout.folder,
-            Files(model=within(layout.model), catalogue=within(layout.catalogue), chunks=chunks),
+
+        first, *others = (
+            ScenarioFiles(
+                model=within(layout.model(key)), chunks={stream: chunks(stream, scenario) for stream in sizes}
+            )
+            for scenario, key in enumerate(layout.sample_keys)
         )
+        files = Files(**dict(first), catalogue=within(layout.catalogue), other_scenarios=tuple(others))
+        return cls(layout.folder, files)
 
     @cached_property
     def catalogue(self) -> Catalogue:
         return archive.load(self.folder / self.files.catalogue, Catalogue)
 
-    def paths(self, stream: Stream, samples: int) -> Iterator[Paths]:
+    def model_path(self, scenario: int) -> Path:
+        return self.folder / self.files.scenarios[scenario].model
+
+    def paths(self, stream: Stream, samples: int, scenario: int = 0) -> Iterator[Paths]:
         """The cascades among the first `samples` draws; none if they were made elsewhere."""
-        return read_chunks(self._chunks(stream, samples), samples)
+        stored = self.files.scenarios[scenario].chunks[stream]
+        if stored and stored[-1].stop < samples:
+            raise ValueError(f"only {stored[-1].stop} draws of {stream} are listed, not {samples}")
+        return self._read([chunk for chunk in stored if chunk.start < samples], samples)
 
     def matrices(
         self, stream: Stream, samples: int, actions: Sequence[int] | Ints, threshold_mw: float
     ) -> RiskMatrices:
         """Matrices with a column for each action, in rising order. A table always gives all its draws."""
-        if self.catalogue.grid is not None:
-            return build_matrices(
-                self.paths(stream, samples), samples, self.catalogue.effects(actions), threshold_mw
-            )
+        return self.scenario_matrices(stream, samples, actions, threshold_mw, 0)
+
+    def scenario_matrices(
+        self, stream: Stream, samples: int, actions: Sequence[int] | Ints, threshold_mw: float, scenario: int
+    ) -> RiskMatrices:
+        """The matrices of one scenario alone, with a row for each of its paths' blackouts."""
+        catalogue = self.catalogue.cases[scenario].catalogue
+        if catalogue.grid is not None:
+            from gridmaint.risk.reweight import build_matrices
+
+            paths = self.paths(stream, samples, scenario)
+            return build_matrices(paths, samples, catalogue.effects(actions), threshold_mw)
         from gridmaint.risk.imported import CascadeTable
 
-        table = archive.load(self.folder / self.files.model, CascadeTable)
-        components = self.catalogue.actions.component[list(actions)].tolist()
+        table = archive.load(self.model_path(scenario), CascadeTable)
+        components = catalogue.actions.component[list(actions)].tolist()
         return table.matrices("holdout" if stream == "holdout" else "choice", components, threshold_mw)
 
     def sampling_seconds(self, stream: Stream, start: int, stop: int) -> float:
         """The processor time of the draws from `start` to `stop`, as their share of each chunk's."""
+        from gridmaint.cascade.store import Chunk, sampling_seconds
+
         return sum(
-            sampling_seconds(chunk)
+            sampling_seconds(Chunk(self.folder / chunk.path, chunk.key, chunk.start, chunk.stop))
             * (min(chunk.stop, stop) - max(chunk.start, start))
             / (chunk.stop - chunk.start)
-            for chunk in self._chunks(stream, stop)
-            if chunk.stop > start
+            for chunk in self.files.stream(stream)
+            if chunk.start < stop and chunk.stop > start
         )
 
-    def _chunks(self, stream: Stream, samples: int) -> list[Chunk]:
-        stored = self.files.chunks[stream]
-        if stored and stored[-1].stop < samples:
-            raise ValueError(f"only {stored[-1].stop} draws of {stream} are listed, not {samples}")
-        return [
-            Chunk(self.folder / each.path, each.key, each.start, each.stop)
-            for each in stored
-            if each.start < samples
-        ]
+    def fallbacks(self, stream: Stream, samples: int) -> int:
+        """The states that HiGHS solved. This reads every chunk, and so refuses a damaged one."""
+        return sum(int(paths.fallbacks.sum()) for paths in self._read(self.files.stream(stream), samples))
+
+    def _read(self, stored: list[StoredChunk], samples: int) -> Iterator[Paths]:
+        from gridmaint.cascade.store import Chunk, read_chunks  # imports pyarrow
+
+        chunks = [Chunk(self.folder / each.path, each.key, each.start, each.stop) for each in stored]
+        return read_chunks(chunks, samples)

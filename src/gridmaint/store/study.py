@@ -16,8 +16,8 @@ from gridmaint.inputs.catalogue import Catalogue
 from gridmaint.settings.study import Study
 from gridmaint.store.cautions import holdout_cautions
 from gridmaint.store.holdout import measure_plan
-from gridmaint.store.records import Summary
 from gridmaint.store.samples import Samples
+from gridmaint.store.summary import Summary
 
 
 @dataclass(frozen=True)

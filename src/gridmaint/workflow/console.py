@@ -7,7 +7,7 @@ from typing import Any
 
 from gridmaint.base.errors import GridmaintError, tolerate_any_locale
 from gridmaint.report.terminal import describe_round, describe_study
-from gridmaint.store.records import read_verdicts
+from gridmaint.store.rounds import read_verdicts
 from gridmaint.store.study import open_study
 from gridmaint.workflow.freshness import summary_is_fresh
 from gridmaint.workflow.pipeline import Pipeline
@@ -65,10 +65,11 @@ class Console:
             shown = self._rounds_shown.get(name, 0)
             if not layout.round(shown).exists():
                 continue
+            target = self._pipeline.config.studies[name].credibility
             with suppress(GridmaintError):  # the job that needs a damaged round will name it
                 for index, verdict in list(enumerate(read_verdicts(layout)))[shown:]:
                     print(
-                        f"{name} {describe_round(index, verdict, layout.settings.credibility)}",
+                        f"{name} {describe_round(index, verdict, target)}",
                         file=sys.stderr,
                     )
                     self._rounds_shown[name] = index + 1

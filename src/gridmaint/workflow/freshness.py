@@ -12,7 +12,7 @@ from typing import Any
 
 from gridmaint.base.errors import GridmaintError, plain_errors
 from gridmaint.store.layout import Layout
-from gridmaint.store.records import Summary
+from gridmaint.store.summary import Summary
 
 
 class Freshness:

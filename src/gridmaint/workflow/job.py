@@ -5,6 +5,7 @@ Each job imports only the step that it needs, because starting up is most of a s
 
 import gc
 import importlib
+import json
 import os
 import resource
 import sys
@@ -15,26 +16,36 @@ from pathlib import Path
 from typing import Any
 
 from gridmaint.base.errors import GridmaintError
+from gridmaint.settings.study import Study
 from gridmaint.store.layout import Layout
 
-_LAYOUT = Layout.from_json
-# By job: its function within the package, then how to read each of its arguments.
+# By job: its function within the package, then how to read each argument that follows the request.
 JOBS: dict[str, tuple[str, tuple[Callable[[str], Any], ...]]] = {
-    "compile": ("steps.sample_chunk:compile_kernels", ()),
-    "prepare_case": ("steps.prepare_case:prepare_case", (_LAYOUT,)),
-    "list_candidates": ("steps.prepare_case:list_candidates", (_LAYOUT,)),
-    "sample_chunk": ("steps.sample_chunk:sample_chunk", (_LAYOUT, str, int, int)),
-    "build_matrices": ("steps.credibility:build_matrices", (_LAYOUT, str, int)),
-    "choose_plan": ("steps.credibility:choose", (_LAYOUT, int)),
-    "credibility": ("steps.credibility:judge", (_LAYOUT, int)),
-    "validate": ("steps.validate:validate", (_LAYOUT,)),
-    "firmness": ("steps.validate:assess_firmness", (_LAYOUT,)),
-    "summarise": ("steps.summarise:publish", (_LAYOUT,)),
+    "compile": ("steps.prepare_case:compile_kernels", ()),
+    "prepare_case": ("steps.prepare_case:run", (str,)),
+    "list_candidates": ("steps.list_candidates:run", ()),
+    "sample_chunk": ("steps.sample_chunk:run", (str, str, int, int)),
+    "build_matrices": ("steps.build_matrices:run", (str, int)),
+    "choose_plan": ("steps.choose_plan:run", (int,)),
+    "credibility": ("steps.credibility:run", (int,)),
+    "validate": ("steps.validate:run", ()),
+    "firmness": ("steps.firmness:run", ()),
+    "summarise": ("steps.publish:run", ()),
     "report": ("report.stamp:draw_report", (Path,)),
-    "reproduce_ieee57": ("reproduction.experiments.ieee57:run_experiments", (_LAYOUT, Path)),
-    "reproduce_ieee300": ("reproduction.experiments.ieee300:run_experiments", (_LAYOUT, Path)),
+    "reproduce_ieee57": ("reproduction.experiments.ieee57:run_experiments", (Path,)),
+    "reproduce_ieee300": ("reproduction.experiments.ieee300:run_experiments", (Path,)),
     "reproduction_report": ("reproduction.page:publish", (Path, Path, Path)),
 }
+
+
+def write_request(layout: Layout, settings: Study) -> str:
+    given = settings.model_dump(mode="json", exclude_unset=True)
+    return json.dumps([str(layout.folder), layout.sample_keys, layout.study_key, layout.chunk_size, given])
+
+
+def _read_request(text: str) -> tuple[Layout, Study]:
+    folder, sample_keys, study_key, chunk_size, given = json.loads(text)
+    return Layout(Path(folder), tuple(sample_keys), study_key, chunk_size), Study.model_validate(given)
 
 
 def main(job: str, *arguments: str) -> int:
@@ -44,7 +55,9 @@ def main(job: str, *arguments: str) -> int:
     module, function = target.split(":")
     try:
         step = getattr(importlib.import_module(f"gridmaint.{module}"), function)
-        step(*(read(argument) for read, argument in zip(readers, arguments, strict=True)))
+        request = _read_request(arguments[0]) if len(arguments) > len(readers) else ()
+        own = arguments[len(arguments) - len(readers) :]
+        step(*request, *(read(argument) for read, argument in zip(readers, own, strict=True)))
     except GridmaintError as error:
         # Standard error comes first: on a full disk the log cannot be written.
         print(f"gridmaint: {error}", file=sys.stderr)

@@ -12,9 +12,10 @@ from gridmaint.report.stamp import report_stamp, stamp_path
 from gridmaint.settings.study import Config
 from gridmaint.steps.keys import layout_of
 from gridmaint.store.layout import Layout
-from gridmaint.store.records import Verdict, last_round, read_verdicts, round_samples
+from gridmaint.store.rounds import Verdict, last_round, read_verdicts, round_samples
 from gridmaint.workflow import resources
 from gridmaint.workflow.freshness import Freshness, has_stamp, summary_is_fresh
+from gridmaint.workflow.job import write_request
 
 Wildcards = Any
 AwaitRound = Callable[..., Any]
@@ -68,16 +69,16 @@ class Pipeline:
 
     def request(self, wildcards: Wildcards, input: Any) -> str:
         """A job's settings. Taking `input` keeps Snakemake from tracking them: the file names do that."""
-        return self.layout(wildcards.study).to_json()
+        return write_request(self.layout(wildcards.study), self.config.studies[wildcards.study])
 
-    def model(self, wildcards: Wildcards) -> Path:
-        return self.layout(wildcards.study).model
+    def model(self, wildcards: Wildcards) -> list[Path]:
+        return self.layout(wildcards.study).models
 
     def matrices_inputs(self, wildcards: Wildcards) -> list[Path]:
         layout = self.layout(wildcards.study)
         return [
             layout.catalogue,
-            *(layout.chunks(wildcards.stream, int(wildcards.samples)) or [layout.model]),
+            *(layout.chunks(wildcards.stream, int(wildcards.samples)) or layout.models),
         ]
 
     def round_inputs(self, wildcards: Wildcards, await_round: AwaitRound) -> list[Path]:
@@ -85,41 +86,47 @@ class Pipeline:
         if index:
             await_round(study=wildcards.study, key=layout.study_key, round=index - 1)
         with plain_errors():
-            samples = round_samples(layout, index)
+            samples = round_samples(
+                layout, index, self.config.studies[wildcards.study].credibility.initial_samples
+            )
         needed = [layout.search(samples), layout.matrices("cascades", samples)]
         # The hold-out never shrinks, so drawing it now wastes nothing, and fills the cores that would idle.
-        needed += layout.chunks("holdout", layout.holdout_samples(samples))
-        if layout.settings.credibility.reduction_error is not None:
-            needed.append(layout.matrices("holdout", layout.holdout_samples(samples)))
+        needed += layout.chunks("holdout", self.config.studies[wildcards.study].holdout_samples(samples))
+        if self.config.studies[wildcards.study].credibility.reduction_error is not None:
+            needed.append(
+                layout.matrices("holdout", self.config.studies[wildcards.study].holdout_samples(samples))
+            )
         return needed
 
     def firmness_inputs(self, wildcards: Wildcards, await_round: AwaitRound) -> list[Path]:
         layout, rounds = self.layout(wildcards.study), self._all_rounds(wildcards.study, await_round)
-        _, samples = last_round(layout)
+        samples = last_round(layout).asked_samples
         return [
             *rounds,
             layout.matrices("cascades", samples),
-            layout.matrices("holdout", layout.holdout_samples(samples)),
+            layout.matrices("holdout", self.config.studies[wildcards.study].holdout_samples(samples)),
         ]
 
     def validation_inputs(self, wildcards: Wildcards, await_round: AwaitRound) -> list[Path]:
         layout, rounds = self.layout(wildcards.study), self._all_rounds(wildcards.study, await_round)
-        verdict, samples = last_round(layout)
-        holdout = layout.matrices("holdout", layout.holdout_samples(samples))
+        verdict = last_round(layout)
+        samples = verdict.asked_samples
+        holdout = layout.matrices("holdout", self.config.studies[wildcards.study].holdout_samples(samples))
         return [*rounds, holdout, *self._resimulation(layout, verdict, samples)]
 
     def summary_inputs(self, wildcards: Wildcards, await_round: AwaitRound) -> list[Path]:
         layout, rounds = self.layout(wildcards.study), self._all_rounds(wildcards.study, await_round)
-        verdict, samples = last_round(layout)
+        verdict = last_round(layout)
+        samples = verdict.asked_samples
         chunks = layout.chunks("cascades", samples) + layout.chunks(
-            "holdout", layout.holdout_samples(samples)
+            "holdout", self.config.studies[wildcards.study].holdout_samples(samples)
         )
         resimulation = self._resimulation(layout, verdict, samples)
         return [
             *rounds,
             layout.validation,
             layout.firmness,
-            layout.model,
+            *layout.models,
             layout.catalogue,
             *chunks,
             *resimulation,
@@ -161,8 +168,8 @@ class Pipeline:
                     return rounds
 
     def _resimulation(self, layout: Layout, verdict: Verdict, samples: int) -> list[Path]:
-        key = verdict.resimulation_key
-        return layout.chunks("resimulation", layout.resimulation_samples(samples), key) if key else []
+        size = self.config.studies[layout.folder.name].resimulation_samples(samples)
+        return layout.chunks("resimulation", size, verdict.resimulation_keys)
 
     def _branch_count(self, wildcards: Wildcards) -> int:
         self.layout(wildcards.study)

@@ -37,7 +37,11 @@ class Reproduction:
 
     def ieee57_inputs(self, wildcards: Wildcards) -> list[Path]:
         layout = self._pipeline.layout(wildcards.study)
-        return [layout.model, layout.catalogue, *layout.chunks("cascades", ieee57_samples(layout.settings))]
+        return [
+            *layout.models,
+            layout.catalogue,
+            *layout.chunks("cascades", ieee57_samples(self._pipeline.config.studies[wildcards.study])),
+        ]
 
     def ieee300_inputs(self, wildcards: Wildcards, await_round: AwaitRound) -> list[Path]:
         """The finished study's rounds, with its chunks of cascades and of the hold-out."""

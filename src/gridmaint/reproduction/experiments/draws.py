@@ -23,8 +23,8 @@ class _Further:
 class Draws:
     """Each replicate has its own random stream, so the further draws are those the study would have made."""
 
-    def __init__(self, layout: Layout, study_samples: int) -> None:
-        self._layout, self._stored = layout, Samples.of(layout, {"cascades": study_samples})
+    def __init__(self, layout: Layout, study_samples: int, seed: int) -> None:
+        self._seed, self._stored = seed, Samples.of(layout, {"cascades": study_samples})
         self._stored_stop = layout.chunk_bounds(study_samples)[-1][1]
         self._further: list[_Further] = []
 
@@ -39,8 +39,8 @@ class Draws:
         from gridmaint.cascade.sampler import Sampler
         from gridmaint.cascade.streams import stream_key  # these two import numba
 
-        sampler, started = archive.load(self._layout.model, Sampler), time.process_time()
-        batches = sampler.draw(stream_key(self._layout.settings.sampling.seed, "cascades"), start, samples)
+        sampler, started = archive.load(self._stored.model_path(0), Sampler), time.process_time()
+        batches = sampler.draw(stream_key(self._seed, "cascades"), start, samples)
         blackouts = [batch.select(np.flatnonzero(batch.loss_mw > 0)) for batch in batches]
         self._further.append(_Further(start, samples, blackouts, time.process_time() - started))
 

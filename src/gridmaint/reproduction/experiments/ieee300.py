@@ -19,15 +19,15 @@ from gridmaint.risk.matrices import Plan, RiskMatrices, reduction, risk_after, r
 from gridmaint.risk.reweight import build_matrices
 from gridmaint.settings.study import Algorithm, Study
 from gridmaint.store.layout import Layout
-from gridmaint.store.records import Seconds, last_round
+from gridmaint.store.rounds import Seconds, last_round
 from gridmaint.store.samples import Samples
 
 
-def run_experiments(layout: Layout, record: Path) -> None:
-    settings, (_, study_samples) = layout.settings, last_round(layout)
-    holdout_samples = layout.holdout_samples(study_samples)
+def run_experiments(layout: Layout, settings: Study, record: Path) -> None:
+    study_samples = last_round(layout).asked_samples
+    holdout_samples = settings.holdout_samples(study_samples)
     stored = Samples.of(layout, {"holdout": holdout_samples})
-    transformers, draws = Transformers(stored.catalogue), Draws(layout, study_samples)
+    transformers, draws = Transformers(stored.catalogue), Draws(layout, study_samples, settings.sampling.seed)
     holdout = stored.matrices("holdout", holdout_samples, transformers.actions, settings.threshold_mw)
     plan_size, shortlist = _search_sizes(settings, transformers)
     choose = partial(

@@ -18,13 +18,13 @@ from gridmaint.store.layout import Layout
 from gridmaint.store.samples import Samples
 
 
-def run_experiments(layout: Layout, record: Path) -> None:
-    settings, samples = layout.settings, design.ieee57_samples(layout.settings)
+def run_experiments(layout: Layout, settings: Study, record: Path) -> None:
+    samples = design.ieee57_samples(settings)
     stored = Samples.of(layout, {"cascades": samples})
     transformers = Transformers(stored.catalogue)
     matrices = stored.matrices("cascades", samples, transformers.actions, threshold_mw=0.0)
     plan = random_plan(settings.sampling.seed, matrices.columns, design.SET_SIZE)
-    resampled = resample(layout, transformers, plan, samples)
+    resampled = resample(stored.model_path(0), transformers, plan, samples, settings.sampling.seed)
     searched = matrices.subset(design.SEARCH_SAMPLES)
     Ieee57(
         setup=transformers.setup(settings),
@@ -49,12 +49,12 @@ def random_plan(seed: int, columns: int, size: int) -> list[int]:
     return sorted(sorted(range(columns), key=lambda column: stream_key(seed, f"pick {column}"))[:size])
 
 
-def resample(layout: Layout, transformers: Transformers, plan: Plan, samples: int) -> RiskMatrices:
+def resample(model: Path, transformers: Transformers, plan: Plan, samples: int, seed: int) -> RiskMatrices:
     """Fresh cascades of the maintained grid, from a stream that the study does not use."""
     catalogue, actions = transformers.catalogue, transformers.actions[list(plan)].tolist()
     effects = catalogue.effects(actions)
-    sampler = archive.load(layout.model, Sampler).maintained(effects.branch, effects.after)
-    batches = sampler.draw(stream_key(layout.settings.sampling.seed, "resampled"), 0, samples)
+    sampler = archive.load(model, Sampler).maintained(effects.branch, effects.after)
+    batches = sampler.draw(stream_key(seed, "resampled"), 0, samples)
     return build_matrices(batches, samples, catalogue.effects([]), threshold_mw=0.0)
 
 

@@ -7,7 +7,8 @@ the unmaintained risk, and the errors of reductions and shares are paired.
 from gridmaint.base.estimate import Estimate
 from gridmaint.reproduction.experiments.design import COMPARISON_CONFIDENCE
 from gridmaint.settings.study import Algorithm, Study
-from gridmaint.store.records import Part, Record, Seconds
+from gridmaint.store.records import Part, Record
+from gridmaint.store.rounds import Seconds
 
 
 class Setup(Part):

@@ -1,0 +1,74 @@
+"""The rounds of Procedure I, as each leaves them for the next."""
+
+from gridmaint.base.estimate import Estimate
+from gridmaint.store.layout import Layout
+from gridmaint.store.records import Part, Record
+
+
+class Seconds(Part):
+    """Processor time. Sampling counts the draws that the round added; the others, all its draws."""
+
+    sampling: float
+    matrices: float
+    optimising: float
+
+
+class Choice(Record):
+    """The plan that one sample favours."""
+
+    order: list[int]  # columns of the matrices
+    plans_evaluated: int
+    proven_optimal: bool
+    gap_mw: float | None
+    seconds: float
+
+    @property
+    def columns(self) -> list[int]:
+        return sorted(self.order)
+
+
+class Round(Part):
+    samples: int
+    plan: list[int]
+    order: list[int]  # of choice, under `greedy`
+    risk: float  # after the plan, in MW per draw
+    risk_stderr: float
+    blackouts: int
+    relative_error: float | None
+    reduction_error: float | None  # of the hold-out reduction, where there is a target for it
+    required_samples: int
+
+
+class Verdict(Record):
+    """A round, and whether another follows."""
+
+    asked_samples: int  # a table made elsewhere gives all its draws, whatever was asked
+    round: Round
+    choice: Choice
+    risk_before: Estimate
+    seconds: Seconds
+    converged: bool
+    next_samples: int | None  # None in the last round
+    resimulation_keys: list[str]  # by scenario; empty where there is nothing to resimulate
+
+
+def read_verdicts(layout: Layout) -> list[Verdict]:
+    """The rounds that are finished so far."""
+    verdicts: list[Verdict] = []
+    while (not verdicts or verdicts[-1].next_samples) and (path := layout.round(len(verdicts))).exists():
+        verdicts.append(Verdict.read(path))
+    return verdicts
+
+
+def round_samples(layout: Layout, index: int, initial_samples: int) -> int:
+    """The number of draws that a round asks for. The round before must have finished."""
+    if index == 0:
+        return initial_samples
+    samples = Verdict.read(layout.round(index - 1)).next_samples
+    assert samples is not None
+    return samples
+
+
+def last_round(layout: Layout) -> Verdict:
+    """The round that ended Procedure I."""
+    return read_verdicts(layout)[-1]
