@@ -1,9 +1,13 @@
 """What a plan gains on draws that played no part in choosing it."""
 
+from typing import Literal
+
 from gridmaint.base.estimate import Estimate
 from gridmaint.risk.credibility import tails
 from gridmaint.risk.matrices import Plan, RiskMatrices, reduction, risk_after, risk_before
 from gridmaint.store.records import Part, Record
+
+Rule = Literal["oldest_first", "highest_rate_first", "most_loaded_first", "yours"]
 
 
 class Holdout(Part):
@@ -22,6 +26,50 @@ class Resimulation(Part):
     risk_after: Estimate
     difference: Estimate  # resimulated, less the hold-out's reweighted risk
     agrees: bool | None  # None where there are too few blackouts to tell
+
+
+class YearEnergy(Part):
+    """Energy lost in 8,760 hours."""
+
+    snapshots: int
+    before_mwh: Estimate
+    after_mwh: Estimate
+    saved_mwh: Estimate
+    waiting_mwh: Estimate  # these two split `before_mwh`
+    cascades_mwh: Estimate
+
+
+class Comparison(Part):
+    """Another plan beside the study's."""
+
+    plan: list[int]
+    labels: list[str]
+    cost: float | None
+    reduction: Estimate
+    shortfall: Estimate  # how much less of the risk it removes than the study's plan, paired
+    within_limits: bool  # only the user's own plan can break them
+
+
+class ScenarioResult(Part):
+    """One scenario, as if it were the truth. Reductions are fractions of its own risk."""
+
+    weight: float
+    risk_before: Estimate
+    reduction: Estimate  # by the study's plan
+    own_plan: list[int]  # what would be chosen if this scenario were known to hold
+    own_labels: list[str]
+    own_reduction: Estimate
+    shortfall: Estimate  # what not knowing loses: `own_reduction` less `reduction`, paired
+
+
+class Trimmed(Part):
+    """What `min_gain` gave up, against the plan with the most gain."""
+
+    full_plan: list[int]
+    left_out: list[str]  # labels
+    put_in: list[str]  # cheaper actions that the full plan does not hold
+    cost_saved: float | None  # None where costs are unknown, and the plan is trimmed by count
+    reduction_lost: Estimate  # a fraction of the risk, paired
 
 
 class Validation(Record):

@@ -1,9 +1,21 @@
 """summary.json: a study's answer, and what it came from."""
 
+from datetime import date
 from typing import Any
 
+from pydantic import Field
+
 from gridmaint.base.estimate import Estimate
-from gridmaint.store.holdout import Firmness, Holdout, Resimulation
+from gridmaint.store.holdout import (
+    Comparison,
+    Firmness,
+    Holdout,
+    Resimulation,
+    Rule,
+    ScenarioResult,
+    Trimmed,
+    YearEnergy,
+)
 from gridmaint.store.records import Part, Record
 from gridmaint.store.rounds import Round, Seconds
 from gridmaint.store.samples import Files
@@ -29,6 +41,14 @@ class GridSize(Part):
     demand_mw: float
 
 
+class Money(Part):
+    """What the plan is worth at the study's value of lost load."""
+
+    value_of_lost_load: float  # per MWh
+    saved_per_year: Estimate
+    payback_years: Estimate | None  # None where the cost is unknown, or the saving could be nothing
+
+
 class Provenance(Part):
     settings: dict[str, Any]
     derived_settings: dict[str, str | float]
@@ -38,6 +58,8 @@ class Provenance(Part):
     study_key: str
     round_seconds: list[Seconds]
     files: Files
+    grid_name: str = ""
+    run_date: date | None = None
 
 
 class Summary(Record):
@@ -66,3 +88,14 @@ class Summary(Record):
     warnings: list[str]
     notes: list[str]
     provenance: Provenance
+    # At `confidence`, the plan's gain falls short of the best plan's by at most this share of it,
+    regret: float | None = None
+    regret_mw: float | None = None  # and by at most this much. With no plan: the most that could be missed
+    cost: float | None = None  # of the plan; None unless every action's is known
+    currency: str = ""
+    trimmed: Trimmed | None = None
+    year: YearEnergy | None = None
+    money: Money | None = None
+    scenarios: dict[str, ScenarioResult] = Field(default_factory=dict)
+    picked_in_every_scenario: list[int] = Field(default_factory=list)
+    comparisons: dict[Rule, Comparison] = Field(default_factory=dict)
