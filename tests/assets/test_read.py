@@ -70,7 +70,8 @@ def test_a_row_finds_its_branch(read, text, expected):
 def test_an_age_gives_the_weibull_hazard(save, grid):
     register = read_assets(save("branch,age_years / 1,45"), grid, {}, Ageing(shape=2.5, scale_years=50))
     life = weibull_min(2.5, scale=50)
-    assert register.assets[1].outages_per_year == pytest.approx(life.pdf(45) / life.sf(45))
+    assert register.assets[1].outages_per_year is None
+    assert register.assets[1].hazard_per_year == pytest.approx(life.pdf(45) / life.sf(45))
     assert "shape 2.5 and scale 50 years" in register.notes[0]
     with pytest.raises(GridmaintError, match="row 2: an age of 0 years gives no finite rate"):
         read_assets(save("branch,age_years / 1,0"), grid, {}, Ageing(shape=0.5))

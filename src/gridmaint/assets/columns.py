@@ -13,6 +13,7 @@ from gridmaint.settings.assets import AssetColumn
 
 COLUMNS: tuple[str, ...] = get_args(AssetColumn)
 
+_HOURS = ("h", "hr", "hrs", "hour", "hours")
 # What may stand beside a number in each numeric column, and in brackets after its header.
 UNITS: dict[str, Collection[str]] = {
     "branch": (),
@@ -22,7 +23,11 @@ UNITS: dict[str, Collection[str]] = {
     "outages_per_year": ("%", "/yr", "/year", "/a", "per year"),
     "age_years": ("y", "yr", "yrs", "year", "years"),
     "cost": MONEY,
-    "crew_hours": ("h", "hr", "hrs", "hour", "hours"),
+    "crew_hours": _HOURS,
+    "repair_hours": _HOURS,
+    "outage_hours": _HOURS,
+    "install_year": (),
+    "repair_factor": ("%",),
     "random_factor": ("%",),
     "overload_factor": ("%",),
 }

@@ -35,11 +35,15 @@ class Entry:
     kind: Literal["line", "transformer"] | None = None
     rating_mw: float | None = None
     outages_per_year: float | None = None
+    repair_hours: float | None = None
     age_years: float | None = None
+    install_year: float | None = None
     cost: float | None = None
     crew_hours: float | None = None
+    outage_hours: float | None = None
     random_factor: float | None = None
     overload_factor: float | None = None
+    repair_factor: float | None = None
     action: str | None = None
     maintain: Literal["must", "never"] | None = None
 

@@ -21,7 +21,9 @@ from gridmaint.settings.assets import Ageing
 COMPONENT_COLUMNS = ("branch", "name", "cost", "crew_hours", "maintain")
 
 
-def read_assets(path: Path | str, grid: Grid, columns: Mapping[str, str], ageing: Ageing) -> AssetRegister:
+def read_assets(
+    path: Path | str, grid: Grid, columns: Mapping[str, str], ageing: Ageing, skip_unmatched: bool = False
+) -> AssetRegister:
     """The assets of a grid. `columns` maps our column names to the table's headers."""
     table, entries, notes = _read(Path(path), columns, COLUMNS)
     numbers, assumed = match_branches(table, entries, grid)
@@ -38,7 +40,7 @@ def read_assets(path: Path | str, grid: Grid, columns: Mapping[str, str], ageing
 
 
 def read_component_assets(
-    path: Path | str, names: Sequence[str], columns: Mapping[str, str]
+    path: Path | str, names: Sequence[str], columns: Mapping[str, str], skip_unmatched: bool = False
 ) -> AssetRegister:
     """Costs, crew hours and must or never, by component number, for a study that has no grid."""
     table, entries, notes = _read(Path(path), columns, COMPONENT_COLUMNS)
@@ -115,9 +117,10 @@ def _asset(table: Table, group: Sequence[Entry], number: int, ageing: Ageing) ->
 
     actions = _actions(table, group, number)
     kind, rate, age_years = agreed("kind"), agreed("outages_per_year"), agreed("age_years")
+    hazard = None
     if rate is None and age_years is not None:
-        rate = weibull_outages_per_year(age_years, ageing)
-        if math.isinf(rate):
+        hazard = weibull_outages_per_year(age_years, ageing)
+        if math.isinf(hazard):
             raise table.fault(
                 group[0].row,
                 f"an age of {age_years:g} years gives no finite rate with failure.ageing.shape "
@@ -131,6 +134,9 @@ def _asset(table: Table, group: Sequence[Entry], number: int, ageing: Ageing) ->
         maintain=agreed("maintain"),
         actions=actions,
         row=group[0].row,
+        repair_hours=agreed("repair_hours"),
+        age_years=age_years,
+        hazard_per_year=hazard,
     )
 
 
@@ -146,8 +152,9 @@ def _actions(table: Table, group: Sequence[Entry], number: int) -> tuple[Action,
     actions = []
     for entry in group:
         action = Action(
-            entry.action or "", entry.cost, entry.crew_hours, entry.random_factor, entry.overload_factor
-        )
+            entry.action or "", entry.cost, entry.crew_hours, entry.random_factor, entry.overload_factor,
+            entry.repair_factor, entry.outage_hours,
+        )  # fmt: skip
         if action.name or len(group) == 1:
             actions.append(action)
         elif action != Action():  # either one more alternative or a default for the others

@@ -18,6 +18,8 @@ class Action:
     crew_hours: float | None = None
     random_factor: float | None = None
     overload_factor: float | None = None
+    repair_factor: float | None = None
+    outage_hours: float | None = None  # how long the work takes the branch out
 
 
 @dataclass(frozen=True)
@@ -25,10 +27,13 @@ class Asset:
     name: str
     is_transformer: bool | None
     rating_mw: float | None
-    outages_per_year: float | None  # as given, or else from the asset's age
+    outages_per_year: float | None  # only where the table gives it
     maintain: Literal["must", "never"] | None
     actions: tuple[Action, ...]  # at least one; a plan takes at most one
     row: int  # its first row in the table, for messages
+    repair_hours: float | None = None
+    age_years: float | None = None
+    hazard_per_year: float | None = None  # what its age adds to the base rate; None where a rate is given
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,8 @@ class AssetRegister:
 
     assets: dict[int, Asset]
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()  # values that are legal, but hardly meant
+    currency: str = ""  # of the costs, as the table writes it
 
 
 def with_assets(grid: Grid, register: AssetRegister) -> Grid:

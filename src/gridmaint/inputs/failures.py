@@ -20,8 +20,9 @@ def failure_curves(
     branches = grid.branches
     curves = FailureCurves(*np.full((3, len(branches)), np.nan))
     for number, asset in register.assets.items():
-        if asset.outages_per_year is not None:
-            expected = asset.outages_per_year * failure.stage_hours / HOURS_PER_YEAR
+        rate = asset.hazard_per_year if asset.outages_per_year is None else asset.outages_per_year
+        if rate is not None:
+            expected = rate * failure.stage_hours / HOURS_PER_YEAR
             curves.random[np.searchsorted(branches.number, number)] = -math.expm1(-expected)
 
     placeholders = {

@@ -1,12 +1,15 @@
 """The settings that say how an asset table is read."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from gridmaint.settings.values import Positive, Section
+from pydantic import Field
+
+from gridmaint.settings.values import NonNegative, Positive, Section, Whole
 
 AssetColumn = Literal[
-    "branch", "from_bus", "to_bus", "circuit", "name", "kind", "rating_mw", "outages_per_year", "age_years",
-    "cost", "crew_hours", "random_factor", "overload_factor", "action", "maintain",
+    "branch", "from_bus", "to_bus", "circuit", "name", "kind", "rating_mw", "outages_per_year",
+    "repair_hours", "age_years", "install_year", "cost", "crew_hours", "outage_hours", "random_factor",
+    "overload_factor", "repair_factor", "action", "maintain",
 ]  # fmt: skip
 
 
@@ -15,3 +18,7 @@ class Ageing(Section):
 
     shape: Positive = 3.5
     scale_years: Positive = 60.0
+    # The outages that owe nothing to age. None: 0, or in a year the rate of the asset's kind.
+    base_per_year: NonNegative | None = None
+    # The year to which ages are counted from `install_year`. Never the clock's, so that a rerun agrees.
+    as_of_year: Annotated[Whole, Field(ge=1900, le=2200)] | None = None
