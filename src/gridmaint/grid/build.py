@@ -1,14 +1,16 @@
 """From a file's tables to a Grid: keep what is in service, balance it and solve its power flow."""
 
 from collections import Counter
+from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
-from gridmaint.base.arrays import Bools, Floats, Ints
+from gridmaint.base.arrays import Floats, Ints
 from gridmaint.base.errors import GridmaintError
 from gridmaint.base.wording import counted, listing, megawatts
 from gridmaint.grid.balance import Injections, balance
-from gridmaint.grid.case import BranchTable, Case, check_size
+from gridmaint.grid.case import BranchTable, Case, check_size, some_branches
 from gridmaint.grid.flow import Network, find_islands
 from gridmaint.grid.model import Branches, Buses, Grid
 
@@ -28,7 +30,15 @@ def build_grid(name: str, case: Case) -> Grid:
         notes.append(f"The grid is in {island.max() + 1:,} islands; each was balanced on its own.")
     buses, balance_notes = balance(number, island, _injections(case, number, notes))
     branches = _branches(case, rows, buses, from_index, to_index, notes)
-    return Grid(name, buses, branches, (*notes, *balance_notes))
+    if any(case.buses.name):
+        buses = replace(buses, name=tuple(compress(case.buses.name, case.buses.in_service)))
+    return Grid(name, buses, branches, (*notes, *balance_notes), (*case.warnings, *_doubts(buses)))
+
+
+def _doubts(buses: Buses) -> list[str]:
+    if buses.demand_mw.any():
+        return []
+    return ["The grid serves no demand, so it has no risk. Check the loads, and the units' upper limits."]
 
 
 def _check_tables(case: Case) -> None:
@@ -76,7 +86,7 @@ def _rows_in_service(case: Case, live_buses: Ints, notes: list[str]) -> Ints:
         (table.in_service & connected & loop, "from a bus to itself"),
     ):
         if left_out.any():
-            notes.append(f"Left out {_some_branches(left_out)}: {reason}.")
+            notes.append(f"Left out {some_branches(left_out)}: {reason}.")
     rows = np.flatnonzero(table.in_service & connected & ~loop)
     if not len(rows):
         raise GridmaintError("has no branch in service between two buses. Check the status columns.")
@@ -134,10 +144,10 @@ def _branches(
     negative = kept & ~tiny & (table.reactance_pu < 0)
     if tiny.any():
         notes.append(
-            f"Raised a reactance at or near zero to {LEAST_REACTANCE_PU:g} pu on {_some_branches(tiny)}."
+            f"Raised a reactance at or near zero to {LEAST_REACTANCE_PU:g} pu on {some_branches(tiny)}."
         )
     if negative.any():
-        notes.append(f"Kept the negative reactance of {_some_branches(negative)}.")
+        notes.append(f"Kept the negative reactance of {some_branches(negative)}.")
     susceptance_mw = case.base_mva / np.where(tiny, LEAST_REACTANCE_PU, table.reactance_pu)[rows]
     shift_rad = np.radians(table.shift_deg[rows])
     try:
@@ -145,7 +155,7 @@ def _branches(
         flow_mw = network.flows_mw(buses.generation_mw - buses.demand_mw, shift_rad)
     except GridmaintError as error:
         fix = (
-            f"The negative reactance of {_some_branches(negative)} may cancel that of others; correct it."
+            f"The negative reactance of {some_branches(negative)} may cancel that of others; correct it."
             if negative.any()
             else "Check that reactances are in per unit and powers in MW."
         )
@@ -174,8 +184,3 @@ def _count_circuits(table: BranchTable) -> tuple[str, ...]:
         seen[ends] += 1
         circuits.append(str(seen[ends]))
     return tuple(circuits)
-
-
-def _some_branches(chosen: Bools) -> str:
-    numbers = np.flatnonzero(chosen) + 1
-    return f"branch {numbers[0]}" if len(numbers) == 1 else f"{len(numbers):,} branches ({listing(numbers)})"

@@ -1,28 +1,51 @@
 """What a reader found in a file: the same tables for every format, not yet checked or balanced."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from types import MappingProxyType
 
 import numpy as np
 
 from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.base.errors import GridmaintError
-from gridmaint.base.wording import counted
+from gridmaint.base.wording import counted, listing
 
 MAX_BUSES = 100_000
 MAX_BRANCHES = 200_000
 NO_LIMIT_FROM_MW = 9900
+UNNUMBERED = -1
+
+
+@dataclass(frozen=True)
+class Regions:
+    """The area, or the zone, of each bus."""
+
+    number: Ints  # UNNUMBERED where the file gives none
+    name: tuple[str, ...]  # "" where the file gives none
 
 
 @dataclass(frozen=True)
 class BusTable:
     number: Ints
+    name: tuple[str, ...]  # "" where there is none
     in_service: Bools
-    demand_mw: Floats  # loads and shunt losses; may be negative
+    demand_mw: Floats  # loads and shunt losses together; may be negative
+    shunt_mw: Floats  # the shunt losses alone: MATPOWER's Gs
+    area: Regions
+    zone: Regions
+
+    @property
+    def load_mw(self) -> Floats:
+        """The loads alone: MATPOWER's Pd."""
+        return self.demand_mw - self.shunt_mw
 
 
 @dataclass(frozen=True)
 class UnitTable:
+    """Every unit in the file. A unit's number is its row here, from 1."""
+
     bus: Ints
+    name: tuple[str, ...]  # "" where there is none
     in_service: Bools
     output_mw: Floats  # may be negative
     max_mw: Floats  # may be infinite
@@ -61,6 +84,35 @@ class Case:
     branches: BranchTable
     dc_links: tuple[DcLink, ...] = ()
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    source: str = ""  # the file's path or the built-in case's name, as the user gave it
+
+
+@dataclass(frozen=True)
+class Remarks:
+    """Gathers notes on what was assumed or ignored, and warnings of what is legal but hardly meant."""
+
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def note(self, sentence: str) -> None:
+        self.notes.append(sentence)
+
+    def warn(self, sentence: str) -> None:
+        self.warnings.append(sentence)
+
+
+def some_branches(chosen: Bools) -> str:
+    """`branch 4`, or `2 branches (4 and 7)`, for a choice among all of a file's branches."""
+    numbers = np.flatnonzero(chosen) + 1
+    return f"branch {numbers[0]}" if len(numbers) == 1 else f"{len(numbers):,} branches ({listing(numbers)})"
+
+
+def regions(numbers: Floats, names: Mapping[int, str] = MappingProxyType({})) -> Regions:
+    """Regions from a column of the file, where all but a whole number from 0 stands for none."""
+    whole = (numbers >= 0) & (numbers < 2**53) & (numbers == np.floor(numbers))
+    number = np.where(whole, numbers, UNNUMBERED).astype(np.int64)
+    return Regions(number, tuple(names.get(key, "") for key in number.tolist()))
 
 
 def limit_or_infinity(rating_mw: Floats) -> Floats:

@@ -1,15 +1,19 @@
-"""From a case's name or path to a Grid."""
+"""From a case's name or path to its tables, and from those to a Grid."""
 
 import importlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 
 from gridmaint.base.errors import GridmaintError
 from gridmaint.base.wording import listing
 from gridmaint.files.text import read_bytes
 from gridmaint.grid.build import build_grid
+from gridmaint.grid.case import Case
 from gridmaint.grid.model import Grid
 from gridmaint.grid.readers.matpower import read_built_in
-from gridmaint.settings.grid import BUILT_IN_CASES
+from gridmaint.settings.grid import BUILT_IN_CASES, RATING_SETS, RatingSet
 
 MAX_CASE_MB = 100
 
@@ -22,10 +26,18 @@ _READERS = {
 }
 
 
-def load_grid(case: str | Path) -> Grid:
-    """The grid of a built-in case, such as `ieee57`, or of a case file."""
+def load_grid(case: str | Path, rating_set: RatingSet = "A") -> Grid:
+    """The grid of a built-in case, such as `ieee57`, or of a case file, with its ratings A, B or C."""
+    return grid_of(load_case(case, rating_set))
+
+
+def load_case(case: str | Path, rating_set: RatingSet = "A") -> Case:
+    """All rows of a case's tables, whether in service or not."""
+    if rating_set not in RATING_SETS:
+        raise GridmaintError(f"{rating_set!r} is not a rating set; those are {listing(RATING_SETS)}.")
     if str(case) in BUILT_IN_CASES:
-        return build_grid(str(case), read_built_in(str(case)))
+        with _naming(case):
+            return replace(read_built_in(str(case), rating_set), source=str(case))
     path = Path(case).expanduser()
     if not path.suffix and len(path.parts) < 2 and not path.is_dir():
         raise GridmaintError(
@@ -33,7 +45,7 @@ def load_grid(case: str | Path) -> Grid:
             "For a grid of your own, give its file's path with the ending, such as grids/mine.m."
         )
     data = read_bytes(path, MAX_CASE_MB)
-    try:
+    with _naming(case):
         if path.suffix.lower() not in _READERS:
             raise GridmaintError(
                 "has no ending that names a grid format. Use .m or .mat for MATPOWER, .raw for PSS/E, "
@@ -43,6 +55,28 @@ def load_grid(case: str | Path) -> Grid:
             raise GridmaintError("is empty. Save or copy the case again.")
         module, function = _READERS[path.suffix.lower()]
         reader = getattr(importlib.import_module(f"gridmaint.grid.readers.{module}"), function)
-        return build_grid(path.stem, reader(data))
+        return replace(reader(data, rating_set), source=str(case))
+
+
+def grid_of(case: Case) -> Grid:
+    """The grid of a case from `load_case`."""
+    with _naming(case.source):
+        return build_grid(Path(case.source).stem, case)
+
+
+def reader_versions(case: str | Path) -> dict[str, str]:
+    """The installed version of each optional package that reads this case. None of them is imported."""
+    if Path(case).suffix.lower() == ".json":
+        from importlib import metadata
+
+        with suppress(metadata.PackageNotFoundError):  # the reader says how to install it
+            return {"pandapower": metadata.version("pandapower")}
+    return {}
+
+
+@contextmanager
+def _naming(source: str | Path) -> Iterator[None]:
+    try:
+        yield
     except GridmaintError as error:
-        raise GridmaintError(f"{case}: {error}") from error.__cause__
+        raise GridmaintError(f"{source}: {error}") from error.__cause__

@@ -13,6 +13,7 @@ class Buses:
     demand_mw: Floats  # what can be shed; never negative
     generation_mw: Floats  # what can be turned down, negative demand included
     headroom_mw: Floats  # what can be turned up; always finite
+    name: tuple[str, ...] = ()  # "" for a bus with none; empty if the case names no bus
 
     def __len__(self) -> int:
         return len(self.number)
@@ -43,9 +44,13 @@ class Branches:
 
 @dataclass(frozen=True)
 class Grid:
-    """A grid, with a sentence in `notes` for each thing that reading it assumed or ignored."""
+    """A grid, with a sentence in `notes` for each thing that reading it assumed or ignored.
+
+    `warnings` are for what is legal but hardly meant.
+    """
 
     name: str
     buses: Buses
     branches: Branches
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()

@@ -11,36 +11,40 @@ from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.base.errors import GridmaintError
 from gridmaint.base.wording import listing
 from gridmaint.files.text import decode
-from gridmaint.grid.case import BranchTable, BusTable, Case, DcLink, UnitTable, limit_or_infinity
+from gridmaint.grid.case import BranchTable, BusTable, Case, DcLink, Remarks, UnitTable, regions
 from gridmaint.grid.readers.matlab.script import read_fields
+from gridmaint.grid.readers.rating_sets import chosen_limits_mw
+from gridmaint.settings.grid import RATING_SETS
 
 ISOLATED = 4
 LARGEST_VALUE = 1e15
 
 # The columns that are read, counted from 1 as in MATPOWER's manual.
 COLUMNS = {
-    "bus": {"bus_i": 1, "type": 2, "Pd": 3, "Gs": 5, "baseKV": 10},
+    "bus": {"bus_i": 1, "type": 2, "Pd": 3, "Gs": 5, "area": 7, "baseKV": 10},
     "gen": {"bus": 1, "Pg": 2, "status": 8, "Pmax": 9},
-    "branch": {"fbus": 1, "tbus": 2, "x": 4, "rateA": 6, "ratio": 9, "angle": 10, "status": 11},
+    "branch": {"fbus": 1, "tbus": 2, "x": 4, "rateA": 6, "rateB": 7, "rateC": 8, "ratio": 9, "angle": 10,
+               "status": 11},
     "dcline": {"fbus": 1, "tbus": 2, "status": 3, "Pf": 4, "loss0": 16, "loss1": 17},
-}
-FIELDS = ("baseMVA", *COLUMNS, "branch_name")
+}  # fmt: skip
+_ZONE = 11  # a bus table may stop short of this column
+FIELDS = ("baseMVA", *COLUMNS, "bus_name", "gen_name", "branch_name")
 # Extensions that hold part of the network, and so cannot be ignored as other extra tables are.
 _NOT_MODELLED = {"bus3p": "three-phase buses", "switch": "switches", "busdc": "DC buses"}
 
 
-def read_built_in(name: str) -> Case:
+def read_built_in(name: str, rating_set: str) -> Case:
     """PYPOWER's copy of an IEEE case."""
     function = name.replace("ieee", "case")
     fields = getattr(importlib.import_module(f"pypower.{function}"), function)()
-    return case_from_tables({field: fields[field] for field in FIELDS if field in fields})
+    return case_from_tables({field: fields[field] for field in FIELDS if field in fields}, rating_set)
 
 
-def read_m(data: bytes) -> Case:
-    return case_from_tables(read_fields(decode(data), wanted=("baseMVA", *COLUMNS)))
+def read_m(data: bytes, rating_set: str) -> Case:
+    return case_from_tables(read_fields(decode(data), wanted=("baseMVA", *COLUMNS)), rating_set)
 
 
-def read_mat(data: bytes) -> Case:
+def read_mat(data: bytes, rating_set: str) -> Case:
     """The tables of a `.mat` file, in a struct or bare."""
     from scipy.io import loadmat
 
@@ -54,7 +58,7 @@ def read_mat(data: bytes) -> Case:
         found = listing([*structs, "bare tables"] if "bus" in variables else structs)
         raise GridmaintError(f"holds several cases ({found}). Save the one to study in a file of its own.")
     bare = {name: value for name, value in variables.items() if not name.startswith("__")}
-    return case_from_tables(variables[structs[0]] if structs else bare)
+    return case_from_tables(variables[structs[0]] if structs else bare, rating_set)
 
 
 class _Table:
@@ -73,6 +77,12 @@ class _Table:
                 f"the {name} table has {self.values.shape[1]} columns and needs at least {width}. "
                 "Add the missing ones, in MATPOWER's order."
             )
+
+    def unchecked(self, place: int) -> Floats:
+        """A column that the flows do not depend on."""
+        return (
+            self.values[:, place - 1] if place <= self.values.shape[1] else np.full(len(self.values), np.nan)
+        )
 
     def numbers(self, column: str, *, unlimited: bool = False) -> Floats:
         values = self.values[:, COLUMNS[self.name][column] - 1]
@@ -94,7 +104,7 @@ class _Table:
             )
 
 
-def case_from_tables(fields: Mapping[str, Any]) -> Case:
+def case_from_tables(fields: Mapping[str, Any], rating_set: str = "A") -> Case:
     """The case in a MATPOWER struct's fields."""
     if missing := [f"`{name}`" for name in ("baseMVA", "bus", "gen", "branch") if name not in fields]:
         raise GridmaintError(
@@ -111,32 +121,41 @@ def case_from_tables(fields: Mapping[str, Any]) -> Case:
         raise GridmaintError("baseMVA is not one number. Set it like this: mpc.baseMVA = 100;")
     bus, gen = _Table(fields, "bus"), _Table(fields, "gen")
     bus.require("type", np.isin(bus.numbers("type"), (1, 2, 3, ISOLATED)), "1, 2, 3 or 4")
+    remarks = Remarks()
     buses = BusTable(
         number=bus.bus_numbers("bus_i"),
+        name=_names(fields, bus, remarks),
         in_service=bus.numbers("type") != ISOLATED,
         demand_mw=bus.numbers("Pd") + bus.numbers("Gs"),
+        shunt_mw=bus.numbers("Gs"),
+        area=regions(bus.unchecked(COLUMNS["bus"]["area"])),
+        zone=regions(bus.unchecked(_ZONE)),
     )
     units = UnitTable(
         bus=gen.bus_numbers("bus"),
+        name=_names(fields, gen, remarks),
         in_service=gen.numbers("status") > 0,
         output_mw=gen.numbers("Pg"),
         max_mw=gen.numbers("Pmax", unlimited=True),
     )
-    notes: list[str] = []
     if ignored := sorted(set(fields) - {*FIELDS, "version"}):
-        notes.append(f"Ignored these fields of the case: {listing(ignored)}.")
+        remarks.note(f"Ignored these fields of the case: {listing(ignored)}.")
     kv_by_bus = dict(zip(buses.number.tolist(), bus.numbers("baseKV").tolist(), strict=True))
-    branches = _branches(fields, kv_by_bus, notes)
-    return Case(float(base_mva.item()), buses, units, branches, _dc_links(fields), tuple(notes))
+    branches = _branches(fields, kv_by_bus, rating_set, remarks)
+    said = tuple(remarks.notes), tuple(remarks.warnings)
+    return Case(float(base_mva.item()), buses, units, branches, _dc_links(fields), *said)
 
 
-def _branches(fields: Mapping[str, Any], kv_by_bus: dict[int, float], notes: list[str]) -> BranchTable:
+def _branches(
+    fields: Mapping[str, Any], kv_by_bus: dict[int, float], rating_set: str, remarks: Remarks
+) -> BranchTable:
     table = _Table(fields, "branch")
     from_bus, to_bus = table.bus_numbers("fbus"), table.bus_numbers("tbus")
     tap, shift_deg, status = table.numbers("ratio"), table.numbers("angle"), table.numbers("status")
-    rating_mw = table.numbers("rateA", unlimited=True)
+    rating = f"rate{rating_set}"
+    sets_mw = {name: table.unchecked(COLUMNS["branch"][f"rate{name}"]) for name in RATING_SETS}
     table.require("ratio", tap >= 0, "a positive ratio, or 0 for a line")
-    table.require("rateA", rating_mw >= 0, "a positive rating, or 0 for no limit")
+    table.require(rating, table.numbers(rating, unlimited=True) >= 0, "a positive rating, or 0 for no limit")
     table.require("status", np.isin(status, (0, 1)), "1 for in service or 0 for out")
     if np.any(tap == 0):
         is_transformer = (tap != 0) | (shift_deg != 0)
@@ -144,7 +163,7 @@ def _branches(fields: Mapping[str, Any], kv_by_bus: dict[int, float], notes: lis
         ends = zip(from_bus.tolist(), to_bus.tolist(), strict=True)
         steps_voltage = np.array([kv_by_bus.get(start) != kv_by_bus.get(end) for start, end in ends], bool)
         is_transformer = (tap != 1) | (shift_deg != 0) | steps_voltage
-        notes.append(
+        remarks.note(
             "No branch has tap 0, so one with tap 1, no shift and one voltage level counts as a line."
         )
     return BranchTable(
@@ -154,19 +173,22 @@ def _branches(fields: Mapping[str, Any], kv_by_bus: dict[int, float], notes: lis
         is_transformer=is_transformer,
         reactance_pu=table.numbers("x") * np.where(tap == 0, 1, tap),
         shift_deg=shift_deg,
-        rating_mw=limit_or_infinity(rating_mw),
-        name=_branch_names(fields, len(tap), notes),
+        rating_mw=chosen_limits_mw(sets_mw, rating_set, remarks),
+        name=_names(fields, table, remarks),
     )
 
 
-def _branch_names(fields: Mapping[str, Any], count: int, notes: list[str]) -> tuple[str, ...] | None:
-    if "branch_name" not in fields:
-        return None
-    names = np.ravel(np.asarray(fields["branch_name"], dtype=object))
-    if len(names) == count and all(isinstance(name, str) for name in names):
-        return tuple(name.strip() for name in names)
-    notes.append("Ignored branch_name, which does not hold one name for each branch.")
-    return None
+def _names(fields: Mapping[str, Any], table: _Table, remarks: Remarks) -> tuple[str, ...]:
+    """A name for each row. Where a row has several cells, such as a unit's name, type and fuel, the first."""
+    field, count = f"{table.name}_name", len(table.values)
+    if field in fields:
+        cells = np.atleast_2d(np.asarray(fields[field], dtype=object))
+        column = cells[:, 0] if len(cells) == count and cells.size else cells.ravel()
+        names = [name if np.size(name) else "" for name in column]  # SciPy reads '' as an empty array
+        if len(names) == count and all(isinstance(name, str) for name in names):
+            return tuple(name.strip() for name in names)
+        remarks.note(f"Ignored {field}, which does not hold one name for each row of the {table.name} table.")
+    return ("",) * count
 
 
 def _dc_links(fields: Mapping[str, Any]) -> tuple[DcLink, ...]:

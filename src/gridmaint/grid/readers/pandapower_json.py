@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,17 @@ from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.base.errors import GridmaintError
 from gridmaint.base.wording import counted, listing, megawatts
 from gridmaint.files.text import decode
-from gridmaint.grid.case import BranchTable, BusTable, Case, DcLink, UnitTable, check_size, limit_or_infinity
+from gridmaint.grid.case import (
+    BranchTable,
+    BusTable,
+    Case,
+    DcLink,
+    Regions,
+    UnitTable,
+    check_size,
+    limit_or_infinity,
+    regions,
+)
 from gridmaint.grid.flow import find_islands
 from gridmaint.grid.readers.pandapower_net import load_net, pandapower_errors
 
@@ -21,7 +32,11 @@ _NOT_MODELLED = ("tcsc", "vsc", "b2b_vsc", "bi_vsc", "vsc_stacked", "vsc_bipolar
 _X, _TAP, _SHIFT = 3, 8, 9  # columns of PYPOWER's branch table
 
 
-def read_json(data: bytes) -> Case:
+def read_json(data: bytes, rating_set: str) -> Case:
+    if rating_set != "A":
+        raise GridmaintError(
+            f"has no rating set {rating_set}: pandapower gives a branch one rating. Leave `ratings.set` out."
+        )
     net = load_net(decode(data))
     with pandapower_errors():
         check_size(len(net.bus), sum(len(net[table]) for table in _BRANCH_TABLES))
@@ -48,7 +63,7 @@ class _Reader:
     def case(self) -> Case:
         ends = self._branch_ends()
         closed = self._branches_closed()
-        demand_mw = self._demand_mw()
+        demand_mw, shunt_mw = self._demand_mw()
         links = tuple(self._dc_links())
         conducts = closed & self.live[ends[0]] & self.live[ends[1]]
         island = find_islands(len(self.number), ends[0][conducts], ends[1][conducts])
@@ -56,7 +71,15 @@ class _Reader:
         kept = self.merged == np.arange(len(self.number))
         return Case(
             base_mva=float(self.net.sn_mva),
-            buses=BusTable(self.number[kept], self.live[kept], demand_mw[kept]),
+            buses=BusTable(
+                number=self.number[kept],
+                name=self._bus_labels("name", kept),
+                in_service=self.live[kept],
+                demand_mw=demand_mw[kept],
+                shunt_mw=shunt_mw[kept],
+                area=self._regions("area", kept),
+                zone=self._regions("zone", kept),
+            ),
             units=units,
             branches=self._branches(ends, closed),
             dc_links=tuple(
@@ -76,6 +99,21 @@ class _Reader:
         if len(bad := frame.index[~np.isfinite(values)]):
             raise GridmaintError(f"{table} {bad[0]}: `{column}` is empty or infinite. Give a number.")
         return values
+
+    def _labels(self, table: str, column: str) -> list[str]:
+        frame = self.net[table]
+        cells = frame[column].astype(object).fillna("") if column in frame else [""] * len(frame)
+        return [str(cell).strip() for cell in cells]
+
+    def _bus_labels(self, column: str, kept: Bools) -> tuple[str, ...]:
+        return tuple(compress(self._labels("bus", column) + [""] * len(self.stars), kept))
+
+    def _regions(self, column: str, kept: Bools) -> Regions:
+        """One column holds numbers and names alike."""
+        labels = self._bus_labels(column, kept)
+        numbers = [float(label) if label.removesuffix(".0").isdecimal() else np.nan for label in labels]
+        names = (label if np.isnan(number) else "" for label, number in zip(labels, numbers, strict=True))
+        return replace(regions(np.array(numbers)), name=tuple(names))
 
     def _in_service(self, table: str) -> Bools:
         return self._values(table, "in_service") != 0
@@ -203,7 +241,8 @@ class _Reader:
             np.concatenate([lines_mw, usable("trafo", "sn_mva"), *windings_mw, unrated]).round(4)
         )
 
-    def _demand_mw(self) -> Floats:
+    def _demand_mw(self) -> tuple[Floats, Floats]:
+        """All demand, and the shunts' part of it."""
         value = self._values
         bus_kv = value("bus", "vn_kv")[self._at("shunt")]
         shunt_mw = (
@@ -229,7 +268,7 @@ class _Reader:
             np.add.at(
                 demand_mw, self._at(table), power_mw * value(table, "scaling", 1) * self._in_service(table)
             )
-        return demand_mw
+        return demand_mw, np.bincount(self._at("shunt"), shunt_mw * self._in_service("shunt"), len(demand_mw))
 
     def _dc_links(self) -> Iterator[DcLink]:
         """Links between positions, not yet bus numbers."""
@@ -273,7 +312,8 @@ class _Reader:
                 "External grids and slack units share their island's mismatch equally, within their limits: "
                 f"{megawatts(output_mw[slack].sum())} at bus {listing(self.number[bus[slack]])}."
             )
-        return UnitTable(self.number[bus], running, output_mw, max_mw)
+        names = tuple(name for table in tables for name in self._labels(table, "name"))
+        return UnitTable(self.number[bus], names, running, output_mw, max_mw)
 
 
 def _per_unit_branches(net: Any) -> Floats:

@@ -6,11 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gridmaint.base.arrays import Floats
 from gridmaint.base.errors import GridmaintError
 from gridmaint.base.wording import counted, listing
 from gridmaint.files.text import decode
-from gridmaint.grid.case import BranchTable, BusTable, Case, DcLink, UnitTable, limit_or_infinity
+from gridmaint.grid.case import BranchTable, BusTable, Case, DcLink, Regions, Remarks, UnitTable, regions
 from gridmaint.grid.readers.psse_records import RawFile, Record, split_raw, take
+from gridmaint.grid.readers.rating_sets import chosen_limits_mw
+from gridmaint.settings.grid import RATING_SETS
 
 ISOLATED = 4
 _WINDING_OUT = {4: 0, 2: 1, 3: 2}  # a three-winding transformer's status, and the winding that it opens
@@ -25,12 +28,12 @@ class _Branch(NamedTuple):
     name: str
     in_service: bool
     reactance_pu: float
-    rating_mw: float
+    ratings: tuple[Record, int]  # where its ratings start
     shift_deg: float = 0.0
     is_transformer: bool = False
 
 
-def read_raw(data: bytes) -> Case:
+def read_raw(data: bytes, rating_set: str) -> Case:
     raw = split_raw(decode(data))
     _refuse_what_has_no_model(raw)
     base_kv = {record.bus(0): record.number(2, "BASKV", 0.0) for record in raw.sections["bus"]}
@@ -41,7 +44,8 @@ def read_raw(data: bytes) -> Case:
     branches = [*_lines(raw), *_transformers(raw, base_kv)]
     stars = sorted({branch.to_bus for branch in branches if branch.to_bus > last_bus})
 
-    notes = []
+    remarks = Remarks()
+    notes = remarks.notes
     if stars:
         notes.append(
             f"Each three-winding transformer is three branches, which meet at an added bus: {listing(stars)}."
@@ -53,7 +57,8 @@ def read_raw(data: bytes) -> Case:
     if ignored := [name for name in _IGNORED if raw.sections[name]]:
         notes.append(f"Ignored the {listing(ignored)} data.")
     links = (*_two_terminal_links(raw), *_vsc_links(raw))
-    return Case(raw.base_mva, _buses(raw, stars), _units(raw), _branch_table(branches), links, tuple(notes))
+    tables = _buses(raw, stars), _units(raw), _branch_table(branches, rating_set, remarks)
+    return Case(raw.base_mva, *tables, links, tuple(notes), tuple(remarks.warnings))
 
 
 def _check_buses(record: Record, count: int, known: Container[int]) -> None:
@@ -66,6 +71,7 @@ def _buses(raw: RawFile, stars: list[int]) -> BusTable:
     records = raw.sections["bus"]
     # Up to revision 30, a bus's record holds its shunt.
     demand_mw = {bus.bus(0): bus.number(4, "GL", 0.0) if raw.revision < 31 else 0.0 for bus in records}
+    shunt_mw = dict(demand_mw)
     for load in raw.sections["load"]:
         # The constant-current and constant-admittance parts are given at 1 pu, as the DC power flow assumes.
         load_mw = load.number(5, "PL", 0.0) + load.number(7, "IP", 0.0) + load.number(9, "YP", 0.0)
@@ -74,9 +80,19 @@ def _buses(raw: RawFile, stars: list[int]) -> BusTable:
         demand_mw[load.bus(0)] += load_mw * load.closed(2)
     for shunt in raw.sections["fixed shunt"]:
         demand_mw[shunt.bus(0)] += shunt.number(3, "GL", 0.0) * shunt.closed(2)
+        shunt_mw[shunt.bus(0)] += shunt.number(3, "GL", 0.0) * shunt.closed(2)
     numbers = [bus.bus(0) for bus in records] + stars
     in_service = [bus.code(3, "IDE", range(1, 5)) != ISOLATED for bus in records] + [True] * len(stars)
+
+    def region(section: str, field: int, name_field: int) -> Regions:
+        names = {int(row.loose(0, -1)): row.text(name_field) for row in raw.sections[section]}
+        return regions(np.array([bus.loose(field, 1) for bus in records] + [-1] * len(stars)), names)
+
     return BusTable(
+        name=tuple(bus.text(1) for bus in records) + ("",) * len(stars),
+        shunt_mw=np.array([shunt_mw.get(number, 0.0) for number in numbers]),
+        area=region("area", 6 if raw.revision < 31 else 4, 4),
+        zone=region("zone", 7 if raw.revision < 31 else 5, 1),
         number=np.array(numbers, np.int64),
         in_service=np.array(in_service, bool),
         demand_mw=np.array([demand_mw.get(number, 0.0) for number in numbers]),
@@ -87,6 +103,7 @@ def _units(raw: RawFile) -> UnitTable:
     units = raw.sections["generator"]
     status = 15 if raw.revision >= 35 else 14
     return UnitTable(
+        name=tuple(f"{unit.bus(0)}_{unit.text(1, '1')}" for unit in units),
         bus=np.array([unit.bus(0) for unit in units], np.int64),
         in_service=np.array([unit.closed(status) for unit in units], bool),
         output_mw=np.array([unit.number(2, "PG", 0.0) for unit in units]),
@@ -104,7 +121,7 @@ def _lines(raw: RawFile) -> Iterator[_Branch]:
             name=line.text(6) if named else "",
             in_service=line.closed(23 if named else 13),
             reactance_pu=line.number(4, "X"),
-            rating_mw=_rating_mw(line, 7 if named else 6),
+            ratings=(line, 7 if named else 6),
         )
     for switch in raw.sections["switching device"]:
         yield _Branch(
@@ -114,7 +131,7 @@ def _lines(raw: RawFile) -> Iterator[_Branch]:
             name=switch.text(20),
             in_service=switch.code(16, "STAT", range(3)) != 0,  # 2 is stuck closed
             reactance_pu=switch.number(3, "X", 0.0001),
-            rating_mw=_rating_mw(switch, 4),
+            ratings=(switch, 4),
         )
 
 
@@ -144,7 +161,7 @@ def _transformers(raw: RawFile, base_kv: dict[int, float]) -> Iterator[_Branch]:
                 name=head.text(10),
                 in_service=closed[index],
                 reactance_pu=reactance_pu * ratios[index],
-                rating_mw=_rating_mw(windings[index], 3),
+                ratings=(windings[index], 3),
                 shift_deg=windings[index].number(2, "ANG", 0.0),
                 is_transformer=True,
             )
@@ -184,13 +201,17 @@ def _reactance_pu(head: Record, impedances: Record, pair: int, base_mva: float) 
     return reactance_pu * base_mva / own_mva
 
 
-def _rating_mw(record: Record, index: int) -> float:
-    if (rating_mw := record.number(index, "first rating", 0.0)) < 0:
-        raise record.fault(index, "first rating", "a positive rating, or 0 for no limit")
-    return rating_mw
+def _limits_mw(branches: list[_Branch], chosen: str, remarks: Remarks) -> Floats:
+    sets_mw: dict[str, list[float]] = {name: [] for name in RATING_SETS}
+    for record, first in (branch.ratings for branch in branches):
+        for index, name in enumerate(RATING_SETS, first):
+            if name == chosen and record.number(index, f"RATE{name}", 0.0) < 0:
+                raise record.fault(index, f"RATE{name}", "a positive rating, or 0 for no limit")
+            sets_mw[name].append(record.loose(index, 0.0))
+    return chosen_limits_mw({name: np.array(values) for name, values in sets_mw.items()}, chosen, remarks)
 
 
-def _branch_table(branches: list[_Branch]) -> BranchTable:
+def _branch_table(branches: list[_Branch], rating_set: str, remarks: Remarks) -> BranchTable:
     return BranchTable(
         from_bus=np.array([branch.from_bus for branch in branches], np.int64),
         to_bus=np.array([branch.to_bus for branch in branches], np.int64),
@@ -198,7 +219,7 @@ def _branch_table(branches: list[_Branch]) -> BranchTable:
         is_transformer=np.array([branch.is_transformer for branch in branches], bool),
         reactance_pu=np.array([branch.reactance_pu for branch in branches]),
         shift_deg=np.array([branch.shift_deg for branch in branches]),
-        rating_mw=limit_or_infinity(np.array([branch.rating_mw for branch in branches])),
+        rating_mw=_limits_mw(branches, rating_set, remarks),
         circuit=tuple(branch.circuit for branch in branches),
         name=tuple(branch.name for branch in branches),
     )

@@ -36,6 +36,13 @@ class Record:
             raise self.fault(index, name, "a number")
         return value
 
+    def loose(self, index: int, default: float) -> float:
+        """A number that the flows do not depend on, and so no cause to refuse a file."""
+        try:
+            return self.number(index, "", default)
+        except GridmaintError:
+            return default
+
     def positive(self, index: int, name: str, default: float | None = None) -> float:
         if (value := self.number(index, name, default)) <= 0:
             raise self.fault(index, name, "a number above 0")

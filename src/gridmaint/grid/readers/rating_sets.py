@@ -1,0 +1,35 @@
+"""The choice among the sets of branch ratings in a file: usually normal (A) and emergency (B and C)."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from gridmaint.base.arrays import Floats
+from gridmaint.base.errors import GridmaintError
+from gridmaint.base.wording import listing
+from gridmaint.grid.case import Remarks, limit_or_infinity, some_branches
+
+
+def chosen_limits_mw(sets_mw: Mapping[str, Floats], chosen: str, remarks: Remarks) -> Floats:
+    """The limits of the chosen set, from each set's ratings as the file writes them."""
+    limits_mw = {name: limit_or_infinity(rating_mw) for name, rating_mw in sets_mw.items()}
+    filled = [name for name, limit_mw in limits_mw.items() if np.isfinite(limit_mw).any()]
+    if chosen not in filled:
+        if chosen != "A":
+            fix = f"Choose {' or '.join(filled)} in `ratings.set`" if filled else "Leave `ratings.set` out"
+            raise GridmaintError(f"has no branch rating in set {chosen}. {fix}.")
+        if filled:
+            remarks.warn(
+                f"Rating set A is empty, but the case has ratings in {listing(filled)}. "
+                "Choose a set with `ratings.set`."
+            )
+        return limits_mw[chosen]
+    others = [name for name in filled if not np.array_equal(limits_mw[name], limits_mw[chosen])]
+    choice = f" It has others in {listing(others)}, which `ratings.set` can choose." if others else ""
+    remarks.note(f"The case's ratings are read from set {chosen}.{choice}")
+    if (lost := np.isinf(limits_mw[chosen]) & np.isfinite(limits_mw["A"])).any():
+        remarks.warn(
+            f"Rating set {chosen} sets no limit for {some_branches(lost)}, though set A does. "
+            "Fill the ratings in, in the case or in the asset table."
+        )
+    return limits_mw[chosen]
