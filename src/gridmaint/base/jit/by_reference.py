@@ -1,12 +1,8 @@
-"""Passing a named tuple of arrays to a kernel as one pointer.
+"""Teaching numba to read `state.field` from the table that stands for a named tuple.
 
-Numba passes a tuple by value, seven words or more for each array. With some sixty arrays that slows
-every call, and the compiler too. Here Python lays out a table of the
-arrays' addresses and shapes, and a kernel reads `state.field` from that table. Kernels are written
-just as for ordinary named tuples.
+Kernels are then written just as for ordinary named tuples. `arguments` lays the table out.
 """
 
-from collections.abc import Iterator
 from typing import Any
 
 import numba
@@ -14,20 +10,12 @@ import numpy as np
 from llvmlite import ir
 from numba.core import types
 from numba.core.typing.templates import AttributeTemplate
-from numba.extending import NativeValue, infer_getattr, lower_getattr_generic, models, register_model, unbox
+from numba.extending import infer_getattr, lower_getattr_generic, models, register_model
 from numba.np.arrayobj import populate_array
 
+from gridmaint.base.jit.arguments import ArrayKind, Kind, TableKind
+
 _WORD = ir.IntType(64)
-
-
-class Reference:
-    """A named tuple of C-contiguous arrays, or of other such tuples, ready to hand to a kernel."""
-
-    def __init__(self, arrays: Any) -> None:
-        self._arrays = arrays  # keeps them alive
-        self._table = np.array(list(_words(arrays)), dtype=np.uint64)
-        self.address = self._table.ctypes.data
-        self._numba_type_ = _type_of(arrays)
 
 
 class ReferenceType(types.Type):
@@ -40,21 +28,12 @@ class ReferenceType(types.Type):
         return self.name, self.fields
 
 
-def _words(value: Any) -> Iterator[int]:
-    if isinstance(value, tuple):
-        for field in value:
-            yield from _words(field)
-    elif isinstance(value, np.ndarray) and value.flags.c_contiguous:
-        yield from (value.ctypes.data, *value.shape)
-    else:
-        raise TypeError(f"a kernel's tuple holds only C-contiguous arrays, not {value!r}")
-
-
-def _type_of(value: Any) -> Any:
-    if not isinstance(value, tuple):
-        return numba.typeof(value)
-    named: Any = value
-    return ReferenceType(type(named).__name__, tuple(zip(named._fields, map(_type_of, named), strict=True)))
+def numba_type(kind: Kind) -> Any:
+    if isinstance(kind, TableKind):
+        return ReferenceType(kind.name, tuple((name, numba_type(field)) for name, field in kind.fields))
+    if isinstance(kind, ArrayKind):
+        return types.Array(numba.from_dtype(kind.dtype), kind.ndim, "C")
+    return numba.from_dtype(np.dtype(kind))
 
 
 def _word_count(kind: Any) -> int:
@@ -75,14 +54,6 @@ class _FieldTypes(AttributeTemplate):  # type: ignore[misc]
 
     def generic_resolve(self, kind: ReferenceType, name: str) -> Any:
         return dict(kind.fields).get(name)
-
-
-@unbox(ReferenceType)  # type: ignore[untyped-decorator]
-def _unbox(_kind: Any, reference: Any, boxing: Any) -> Any:
-    address = boxing.pyapi.object_getattr_string(reference, "address")
-    pointer = boxing.pyapi.long_as_voidptr(address)
-    boxing.pyapi.decref(address)
-    return NativeValue(boxing.builder.bitcast(pointer, _WORD.as_pointer()))
 
 
 @lower_getattr_generic(ReferenceType)  # type: ignore[untyped-decorator]
