@@ -56,7 +56,7 @@ def notes(holder):
 def assert_same_grid(found, expected):
     for part in ("buses", "branches"):
         for name, values in vars(getattr(expected, part)).items():
-            if (part, name) == ("buses", "name"):
+            if part == "buses" and name in ("name", "kv"):
                 continue  # a format may have none
             if isinstance(values, tuple):
                 assert getattr(getattr(found, part), name) == values

@@ -28,10 +28,11 @@ def build_grid(name: str, case: Case) -> Grid:
     island = find_islands(len(number), from_index, to_index)
     if island.max() > 0:
         notes.append(f"The grid is in {island.max() + 1:,} islands; each was balanced on its own.")
-    buses, balance_notes = balance(number, island, _injections(case, number, notes))
+    buses, balance_notes = balance(number, island, injections(case, number, notes))
     branches = _branches(case, rows, buses, from_index, to_index, notes)
     if any(case.buses.name):
-        buses = replace(buses, name=tuple(compress(case.buses.name, case.buses.in_service)))
+        live = case.buses.in_service
+        buses = replace(buses, name=tuple(compress(case.buses.name, live)), kv=case.buses.kv[live])
     return Grid(name, buses, branches, (*notes, *balance_notes), (*case.warnings, *_doubts(buses)))
 
 
@@ -93,7 +94,9 @@ def _rows_in_service(case: Case, live_buses: Ints, notes: list[str]) -> Ints:
     return rows
 
 
-def _injections(case: Case, number: Ints, notes: list[str]) -> Injections:
+def injections(case: Case, number: Ints, notes: list[str]) -> Injections:
+    """What the case asks of the buses in service, which `number` lists."""
+
     def by_bus(bus: Ints, values_mw: Floats) -> Floats:
         return np.bincount(_positions(number, bus), values_mw, len(number)).astype(float)
 

@@ -28,6 +28,7 @@ class Regions:
 class BusTable:
     number: Ints
     name: tuple[str, ...]  # "" where there is none
+    kv: Floats  # 0 where it is not known
     in_service: Bools
     demand_mw: Floats  # loads and shunt losses together; may be negative
     shunt_mw: Floats  # the shunt losses alone: MATPOWER's Gs

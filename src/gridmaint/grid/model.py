@@ -14,6 +14,7 @@ class Buses:
     generation_mw: Floats  # what can be turned down, negative demand included
     headroom_mw: Floats  # what can be turned up; always finite
     name: tuple[str, ...] = ()  # "" for a bus with none; empty if the case names no bus
+    kv: Floats | None = None  # tells buses of one name apart; 0 if unknown, None if the case names no bus
 
     def __len__(self) -> int:
         return len(self.number)

@@ -125,6 +125,7 @@ def case_from_tables(fields: Mapping[str, Any], rating_set: str = "A") -> Case:
     buses = BusTable(
         number=bus.bus_numbers("bus_i"),
         name=_names(fields, bus, remarks),
+        kv=bus.numbers("baseKV"),
         in_service=bus.numbers("type") != ISOLATED,
         demand_mw=bus.numbers("Pd") + bus.numbers("Gs"),
         shunt_mw=bus.numbers("Gs"),

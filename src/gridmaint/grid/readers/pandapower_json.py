@@ -74,6 +74,7 @@ class _Reader:
             buses=BusTable(
                 number=self.number[kept],
                 name=self._bus_labels("name", kept),
+                kv=np.append(self._values("bus", "vn_kv"), np.zeros(len(self.stars)))[kept],
                 in_service=self.live[kept],
                 demand_mw=demand_mw[kept],
                 shunt_mw=shunt_mw[kept],

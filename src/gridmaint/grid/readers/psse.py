@@ -90,6 +90,7 @@ def _buses(raw: RawFile, stars: list[int]) -> BusTable:
 
     return BusTable(
         name=tuple(bus.text(1) for bus in records) + ("",) * len(stars),
+        kv=np.array([bus.number(2, "BASKV", 0.0) for bus in records] + [0.0] * len(stars)),
         shunt_mw=np.array([shunt_mw.get(number, 0.0) for number in numbers]),
         area=region("area", 6 if raw.revision < 31 else 4, 4),
         zone=region("zone", 7 if raw.revision < 31 else 5, 1),
