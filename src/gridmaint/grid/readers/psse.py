@@ -11,8 +11,8 @@ from gridmaint.base.errors import GridmaintError
 from gridmaint.base.wording import counted, listing
 from gridmaint.files.text import decode
 from gridmaint.grid.case import BranchTable, BusTable, Case, DcLink, Regions, Remarks, UnitTable, regions
-from gridmaint.grid.readers.psse_records import RawFile, Record, split_raw, take
 from gridmaint.grid.readers.rating_sets import chosen_limits_mw
+from gridmaint.grid.readers.raw.records import RawFile, Record, split_raw, take
 from gridmaint.settings.grid import RATING_SETS
 
 ISOLATED = 4
