@@ -12,6 +12,8 @@ from gridmaint.grid.flow import find_islands
 from gridmaint.grid.model import Grid
 
 _ATTEMPTS = ({"solver": "simplex"}, {"solver": "simplex", "presolve": "off"}, {"solver": "ipm"})
+# The cost cannot fall below zero, so the second of these also means infeasible.
+_INFEASIBLE = {highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible}
 
 
 def solve_with_highs(grid: Grid, limit_mw: Floats, outages: Ints) -> tuple[float, Floats]:
@@ -20,15 +22,20 @@ def solve_with_highs(grid: Grid, limit_mw: Floats, outages: Ints) -> tuple[float
     buses, shift_rad = len(grid.buses), grid.branches.shift_rad[closed]
     # Shifters go to neutral only where their loop flow leaves no feasible point.
     for shift in (shift_rad, np.zeros_like(shift_rad)):
-        answer = _solve(build_program(grid, limit_mw, closed, shift))
+        answer, statuses = _solve(build_program(grid, limit_mw, closed, shift))
         if answer is not None:
             flow_mw = np.zeros(len(grid.branches))
             flow_mw[closed] = answer[4 * buses :]
             return float(answer[2 * buses : 3 * buses].sum()), flow_mw
+        if not (statuses & _INFEASIBLE and shift.any()):
+            break
     numbers = ", ".join(map(str, sorted(grid.branches.number[outages])))
+    state = f"branches {numbers}" if numbers else "no branch"
+    ended = ", ".join(sorted(status.name.removeprefix("k") for status in statuses))
     raise GridmaintError(
-        f"{grid.name}: no solver could dispatch the grid with branches {numbers} out. Dropping that cascade "
-        "would bias the risk, so sampling stopped. Look for extreme reactances with `gridmaint check`."
+        f"{grid.name}: no solver could dispatch the grid with {state} out (HiGHS ended with {ended}). "
+        "Dropping that cascade would bias the risk, so sampling stopped. "
+        "Look for extreme reactances with `gridmaint check`."
     )
 
 
@@ -63,7 +70,9 @@ def build_program(grid: Grid, limit_mw: Floats, closed: Ints, shift_rad: Floats)
     return program
 
 
-def _solve(program: highspy.HighsLp) -> Floats | None:
+def _solve(program: highspy.HighsLp) -> tuple[Floats | None, set[highspy.HighsModelStatus]]:
+    """The optimum, if any attempt finds it, and how the others ended."""
+    statuses: set[highspy.HighsModelStatus] = set()
     for options in _ATTEMPTS:
         solver = highspy.Highs()
         for name, value in {"output_flag": False, "dual_feasibility_tolerance": 1e-9, **options}.items():
@@ -71,5 +80,6 @@ def _solve(program: highspy.HighsLp) -> Floats | None:
         solver.passModel(program)
         solver.run()
         if solver.getModelStatus() == highspy.HighsModelStatus.kOptimal:
-            return np.array(solver.getSolution().col_value)
-    return None
+            return np.array(solver.getSolution().col_value), statuses
+        statuses.add(solver.getModelStatus())
+    return None, statuses
