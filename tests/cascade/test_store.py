@@ -31,7 +31,7 @@ def test_a_chunk_reads_back_whole_here_and_in_pandas(chunk, paths):
     table = pd.read_parquet(chunk.path.parent)
     np.testing.assert_equal(np.concatenate(table.failed_branch), paths.failed_branch)
     assert list(table.loss_mw) == [shed_mw[-1] for shed_mw in table.stage_shed_mw]
-    assert pq.read_metadata(chunk.path).metadata[b"format_version"] == b"1"
+    assert pq.read_metadata(chunk.path).metadata[b"format_version"] == b"2"
 
 
 def test_only_the_draws_asked_for_are_read(chunk, paths):
@@ -71,7 +71,7 @@ def test_a_chunk_of_other_settings_is_named(chunk, change):
 
 def test_a_newer_format_is_refused(chunk, paths, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(store, "FORMAT_VERSION", 2)
+        patch.setattr(store, "FORMAT_VERSION", 3)
         write_chunk(chunk, [paths])
-    with pytest.raises(GridmaintError, match=r"is in format 2.*Upgrade"):
+    with pytest.raises(GridmaintError, match=r"is in format 3.*Upgrade"):
         list(read_chunks([chunk], 5000))

@@ -1,4 +1,4 @@
-"""The failure function: how likely a branch is to fail in one stage, given its loading."""
+"""How branches fail: in one stage of a cascade, given their loading, and through a year."""
 
 from typing import NamedTuple
 
@@ -28,3 +28,22 @@ class FailureCurves(NamedTuple):
     def probability(self, loading: Floats) -> Floats:
         """Phi, in a form of 1 - (1 - a)(1 - b) that keeps its digits when both are tiny."""
         return self.random + (1 - self.random) * self.overload(loading)
+
+
+class Outages(NamedTuple):
+    """How often each branch fails of itself, and how long it then takes to mend."""
+
+    per_hour: Floats
+    repair_hours: Floats
+
+    @property
+    def standing(self) -> Floats:
+        """The probability u of being out for repair at a random moment."""
+        odds = self.per_hour * self.repair_hours
+        return odds / (1 + odds)
+
+    def select(self, index: Ints) -> "Outages":
+        return Outages(self.per_hour[index], self.repair_hours[index])
+
+    def maintained(self, random_factor: Floats, repair_factor: Floats) -> "Outages":
+        return Outages(self.per_hour * random_factor, self.repair_hours * repair_factor)

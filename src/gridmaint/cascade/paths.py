@@ -1,10 +1,11 @@
 """A batch of sampled cascades, in flat arrays that map straight onto Arrow lists."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from gridmaint.base.arrays import Floats, Ints, gather_ranges
+from gridmaint.base.arrays import Bools, Floats, Ints, gather_ranges
 
 
 class Paths(NamedTuple):
@@ -14,11 +15,15 @@ class Paths(NamedTuple):
     ramp start, those in `failed_*` fail, and `stage_shed_mw` is the shed at its start. The last
     stage is the quiet one. Draws in which nothing fails have no path. Path i owns the entries
     `x_start[i]:x_start[i + 1]` of each `x_*` array. Branches go by their numbers.
+
+    In a year, stage 0 starts from a snapshot with the branches in `standing_*` out for repair, and
+    its one failure starts the cascade. The weight is then a rate per hour. A waiting row is no
+    cascade: its one stage is the state that the standing outages leave, and its weight a probability.
     """
 
     replicate: Ints
     weight: Floats
-    loss_mw: Floats
+    loss_mw: Floats  # the shed in the last stage, less `shed_before_mw`
     fallbacks: Ints  # states of this path that HiGHS solved
     stage_start: Ints
     stage_shed_mw: Floats
@@ -29,6 +34,12 @@ class Paths(NamedTuple):
     stressed_branch: Ints
     stressed_stage: Ints
     stressed_loading: Floats
+    # Outside a year, these are zero or empty.
+    snapshot: Ints  # from 1
+    is_waiting: Bools
+    shed_before_mw: Floats  # before the cascade; for a waiting row, on the intact grid
+    standing_start: Ints
+    standing_branch: Ints
 
     def select(self, rows: Ints) -> "Paths":
         """The paths at these positions."""
@@ -44,13 +55,23 @@ class Paths(NamedTuple):
         return self.select(np.flatnonzero((self.loss_mw >= threshold_mw) & (self.loss_mw > 0)))
 
 
-PER_PATH = ("replicate", "weight", "loss_mw", "fallbacks")
+def join_paths(batches: Sequence[Paths]) -> Paths:
+    """One or more batches, end to end."""
+    joined = {name: np.concatenate([getattr(batch, name) for batch in batches]) for name in Paths._fields}
+    for offsets in PER_ENTRY:
+        joined[offsets] = np.cumsum(np.concatenate([[0], *(np.diff(getattr(b, offsets)) for b in batches)]))
+    return Paths(**joined)
+
+
+PER_PATH = ("replicate", "weight", "loss_mw", "fallbacks", "snapshot", "is_waiting", "shed_before_mw")
 PER_ENTRY = {
     "stage_start": ("stage_shed_mw",),
     "failed_start": ("failed_branch", "failed_stage"),
     "stressed_start": ("stressed_branch", "stressed_stage", "stressed_loading"),
+    "standing_start": ("standing_branch",),
 }
 DTYPES = dict.fromkeys(Paths._fields, "int32") | {
     "replicate": "int64",
-    **dict.fromkeys(("weight", "loss_mw", "stage_shed_mw", "stressed_loading"), "float64"),
+    "is_waiting": "bool",
+    **dict.fromkeys(("weight", "loss_mw", "shed_before_mw", "stage_shed_mw", "stressed_loading"), "float64"),
 }

@@ -29,7 +29,9 @@ def take_paths(recorder: Recorder, before_replicate: int, branch_number: Ints) -
     paths = recorder.paths.select(np.flatnonzero(finished < before_replicate))
     recorder.used[:] = 0
     return paths._replace(
-        failed_branch=branch_number[paths.failed_branch], stressed_branch=branch_number[paths.stressed_branch]
+        failed_branch=branch_number[paths.failed_branch],
+        stressed_branch=branch_number[paths.stressed_branch],
+        standing_branch=branch_number[paths.standing_branch],
     )
 
 

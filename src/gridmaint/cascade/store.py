@@ -16,7 +16,7 @@ from gridmaint.base.errors import GridmaintError
 from gridmaint.cascade.paths import DTYPES, PER_ENTRY, PER_PATH, Paths
 from gridmaint.files.atomic import atomic_path, check_format_version
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 ROWS_PER_BATCH = 1 << 16
 _SCHEMA = pa.schema(
     [(name, DTYPES[name]) for name in PER_PATH]
@@ -61,9 +61,9 @@ def read_chunks(chunks: Iterable[Chunk], samples: int) -> Iterator[Paths]:
     """The paths of the first `samples` replicates, a batch at a time."""
     for chunk in chunks:
         with _opened(chunk) as (file, facts):
-            paths = 0
+            paths, is_format_1 = 0, file.metadata.metadata[b"format_version"] == b"1"
             for batch in file.iter_batches(ROWS_PER_BATCH, use_threads=False):
-                stored = _from_arrow(batch)
+                stored = _from_arrow(batch, is_format_1)
                 paths += len(stored.replicate)
                 yield (
                     stored
@@ -104,9 +104,8 @@ def _to_arrow(paths: Paths) -> Any:
     def column(name: str) -> Any:
         # Unlike pa.array, this does not import pandas, which takes longer than a small chunk does.
         values = np.ascontiguousarray(getattr(paths, name), dtype=DTYPES[name])
-        return pa.Array.from_buffers(
-            pa.type_for_alias(DTYPES[name]), len(values), [None, pa.py_buffer(values)]
-        )
+        data = np.packbits(values, bitorder="little") if values.dtype == bool else values
+        return pa.Array.from_buffers(pa.type_for_alias(DTYPES[name]), len(values), [None, pa.py_buffer(data)])
 
     lists = [
         pa.ListArray.from_arrays(column(start), column(name))
@@ -116,10 +115,26 @@ def _to_arrow(paths: Paths) -> Any:
     return pa.RecordBatch.from_arrays([*map(column, PER_PATH), *lists], schema=_SCHEMA)
 
 
-def _from_arrow(batch: Any) -> Paths:
-    fields: dict[str, Any] = {name: np.from_dlpack(batch[name]) for name in PER_PATH}
+def _from_arrow(batch: Any, is_format_1: bool) -> Paths:
+    fields = _no_year(len(batch)) if is_format_1 else {}
+    fields |= {name: _to_numpy(batch[name]) for name in PER_PATH if name not in fields}
     for start, names in PER_ENTRY.items():
-        offsets = np.from_dlpack(batch[names[0]].offsets)
-        fields[start] = offsets - offsets[0]
-        fields |= {name: np.from_dlpack(batch[name].flatten()) for name in names}
+        if start not in fields:
+            offsets = _to_numpy(batch[names[0]].offsets)
+            fields[start] = offsets - offsets[0]
+            fields |= {name: _to_numpy(batch[name].flatten()) for name in names}
     return Paths(**fields)
+
+
+def _to_numpy(column: Any) -> Any:
+    if column.type != pa.bool_():
+        return np.from_dlpack(column)
+    bits = np.unpackbits(np.frombuffer(column.buffers()[1], dtype=np.uint8), bitorder="little")
+    return bits[column.offset : column.offset + len(column)].view(bool)
+
+
+def _no_year(rows: int) -> dict[str, Any]:
+    """The columns that format 1 lacks."""
+    lengths = dict.fromkeys(("snapshot", "is_waiting", "shed_before_mw"), rows)
+    lengths |= {"standing_start": rows + 1, "standing_branch": 0}
+    return {name: np.zeros(length, dtype=DTYPES[name]) for name, length in lengths.items()}

@@ -21,17 +21,24 @@ class Stage:
     probability: Floats  # of each branch failing next; 0 for those that are open
 
 
-def trace_cascade(model: CascadeModel, tripped: Sequence[int], seed: int) -> Iterator[Stage]:
-    """A handful of states takes HiGHS less time than loading the compiled solver would."""
-    rng, is_open, failed = (
-        np.random.default_rng(seed),
-        np.zeros(len(model.limit_mw), dtype=bool),
-        np.unique(tripped),
-    )
+def solve_outages(model: CascadeModel, outages: Sequence[int] | Ints) -> tuple[float, Floats]:
+    """The shed in MW, and each branch's loading, with the branches at these indices open.
+
+    A handful of states takes HiGHS less time than loading the compiled solver would.
+    """
+    shed_mw, flow_mw = solve_with_highs(model.grid, model.limit_mw, np.asarray(outages, dtype=np.int64))
+    return round(shed_mw, SHED_DECIMALS) + 0.0, np.abs(flow_mw) / model.limit_mw
+
+
+def trace_cascade(
+    model: CascadeModel, tripped: Sequence[int], seed: int, standing: Sequence[int] = ()
+) -> Iterator[Stage]:
+    """The stages after `tripped` fail with `standing` already out. Both hold branch indices."""
+    rng, failed = np.random.default_rng(seed), np.unique(tripped)
+    is_open = np.isin(np.arange(len(model.limit_mw)), standing)
     while len(failed):
         is_open[failed] = True
-        shed_mw, flow_mw = solve_with_highs(model.grid, model.limit_mw, np.flatnonzero(is_open))
-        loading = np.abs(flow_mw) / model.limit_mw
+        shed_mw, loading = solve_outages(model, np.flatnonzero(is_open))
         probability = np.where(is_open, 0, model.curves.probability(loading))
-        yield Stage(failed, round(shed_mw, SHED_DECIMALS) + 0.0, loading, probability)
+        yield Stage(failed, shed_mw, loading, probability)
         failed = np.flatnonzero(rng.random(len(probability)) < probability)

@@ -3,6 +3,10 @@
 Start from a component that survives every stage unstressed, the quiet last one included. Each
 stage that it survives under stress adds the ratio of the overload terms. If it fails, that stage
 gives phi_bar / phi in place of its share, and the later stages give nothing.
+
+In a year no branch fails at random within a cascade. The factor that every row shares is instead
+that of not standing open, (1 - u_bar) / (1 - u), once. A branch that stands open has u_bar / u in
+its place, and the one that starts the cascade has the ratio of its rates besides.
 """
 
 from collections.abc import Iterable
@@ -11,8 +15,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from gridmaint.base.arrays import Floats, Ints, gather_ranges, owners
-from gridmaint.cascade.failure import FailureCurves
+from gridmaint.base.arrays import Bools, Floats, Ints, gather_ranges, owners
+from gridmaint.cascade.failure import FailureCurves, Outages
 from gridmaint.cascade.paths import Paths
 from gridmaint.risk.matrices import RiskMatrices
 
@@ -24,27 +28,34 @@ class Effects:
     branch: Ints
     before: FailureCurves
     after: FailureCurves
+    outages_before: Outages | None = None  # in a year
+    outages_after: Outages | None = None
 
     @property
     def quiet_log_ratio(self) -> Floats:
+        if self.outages_before is not None and self.outages_after is not None:
+            return _log_survival_ratio(self.outages_before.standing, self.outages_after.standing)
         return _log_survival_ratio(self.before.random, self.after.random)
 
 
 def build_matrices(
-    batches: Iterable[Paths], samples: int, effects: Effects, threshold_mw: float
+    batches: Iterable[Paths],
+    samples: int,
+    effects: Effects,
+    threshold_mw: float,
+    restoration_hours: float | None = None,
 ) -> RiskMatrices:
-    """The matrices of `samples` replicates, whose paths come in order."""
-    per_row: list[tuple[Ints, Floats, Floats, Floats]] = [
-        (np.zeros(0, np.int64), np.zeros(0), np.zeros(0), np.zeros(0))
+    """The matrices of `samples` replicates, whose paths come in order. A year needs `restoration_hours`."""
+    per_row: list[tuple[Ints, Floats, Floats, Floats, Bools]] = [
+        (np.zeros(0, np.int64), np.zeros(0), np.zeros(0), np.zeros(0), np.zeros(0, bool))
     ]
     blocks = [sparse.csr_array((0, len(effects.branch)))]
     for batch in batches:
         paths = batch.blackouts(threshold_mw)
-        per_row.append(
-            (paths.replicate, paths.loss_mw, paths.weight, np.diff(paths.stage_start).astype(float))
-        )
+        weight = row_weights(paths, restoration_hours)
+        per_row.append((paths.replicate, paths.loss_mw, weight, _quiet_factors(paths), paths.is_waiting))
         blocks.append(_sparse_term(paths, effects))
-    replicate, loss_mw, weight, stages = (np.concatenate(parts) for parts in zip(*per_row, strict=True))
+    replicate, loss_mw, weight, stages, is_waiting = map(np.concatenate, zip(*per_row, strict=True))
     term = sparse.vstack(blocks, format="csr").tocsc()
     return RiskMatrices(
         samples,
@@ -56,7 +67,28 @@ def build_matrices(
         term.indptr,
         term.indices,
         term.data,
+        None if restoration_hours is None else is_waiting,
     )
+
+
+def row_weights(paths: Paths, restoration_hours: float | None) -> Floats:
+    """What multiplies each row's loss in the risk. In a year, the share of the time that it stands for."""
+    if restoration_hours is not None:
+        return np.where(paths.is_waiting, paths.weight, paths.weight * restoration_hours)
+    if paths.snapshot.any():
+        raise ValueError("the cascades of a year need a restoration time")
+    return paths.weight
+
+
+def plan_ratios(paths: Paths, effects: Effects) -> Floats:
+    """Per row, the factor on its weight once every one of `effects` is carried out."""
+    shared = _quiet_factors(paths) * effects.quiet_log_ratio.sum()
+    return np.exp(shared + _sparse_term(paths, effects).sum(axis=1))
+
+
+def _quiet_factors(paths: Paths) -> Floats:
+    """How many times each row takes the quiet ratio."""
+    return np.where(paths.snapshot > 0, 1.0, np.diff(paths.stage_start))
 
 
 def _sparse_term(paths: Paths, effects: Effects) -> sparse.csr_array:
@@ -77,23 +109,26 @@ def _sparse_term(paths: Paths, effects: Effects) -> sparse.csr_array:
         effects.before.select(survivor_column).overload(loading),
         effects.after.select(survivor_column).overload(loading),
     )
+    terms = [(survival, stressed_row[survivor], survivor_column)]
 
     failed, column = _columns_of(paths.failed_branch, effects)
+    row, stage, quiet = failed_row[failed], paths.failed_stage[failed], effects.quiet_log_ratio
     before, after = (
         curves.select(column).probability(failed_loading[failed])
         for curves in (effects.before, effects.after)
     )
-    stages_not_survived = np.diff(paths.stage_start)[failed_row[failed]] - paths.failed_stage[failed]
-    with np.errstate(divide="ignore"):
-        failing = np.log(after / before) - stages_not_survived * effects.quiet_log_ratio[column]
+    if (usual := effects.outages_before) is None or (maintained := effects.outages_after) is None:
+        stages_not_survived = np.diff(paths.stage_start)[row] - stage
+        terms.append((_log_ratio(before, after) - stages_not_survived * quiet[column], row, column))
+    else:
+        starting = _log_ratio(usual.per_hour, maintained.per_hour)
+        terms.append((np.where(stage == 0, starting[column], _log_ratio(before, after)), row, column))
+        entry, column = _columns_of(paths.standing_branch, effects)
+        standing = _log_ratio(usual.standing, maintained.standing) - quiet
+        terms.append((standing[column], owners(paths.standing_start)[entry], column))
 
-    place = (
-        np.concatenate([stressed_row[survivor], failed_row[failed]]),
-        np.concatenate([survivor_column, column]),
-    )
-    return sparse.csr_array(
-        (np.concatenate([survival, failing]), place), shape=(len(paths.loss_mw), len(effects.branch))
-    )
+    value, row, column = map(np.concatenate, zip(*terms, strict=True))
+    return sparse.csr_array((value, (row, column)), shape=(len(paths.loss_mw), len(effects.branch)))
 
 
 def _event_key(paths: Paths, row: Ints, stage: Ints, branch: Ints) -> Ints:
@@ -107,6 +142,11 @@ def _columns_of(branch: Ints, effects: Effects) -> tuple[Ints, Ints]:
         np.searchsorted(effects.branch, branch), np.searchsorted(effects.branch, branch, "right")
     )
     return owners(offsets), column
+
+
+def _log_ratio(before: Floats, after: Floats) -> Floats:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(before == after, 0.0, np.log(after / before))
 
 
 def _log_survival_ratio(before: Floats, after: Floats) -> Floats:
