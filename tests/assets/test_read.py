@@ -48,7 +48,7 @@ def test_every_column_arrives_and_rows_of_one_branch_are_its_actions(read):
         "41;;transformer;95;;;250 000;;0;;replace;must"
     )
     actions = (Action("inspect", 12500, 8, 0.1, 0.5), Action("replace", 250000, None, 0, None))
-    assert register.assets == {41: Asset("Süd", True, 95, 0.003, "must", actions, row=2)}
+    assert register.assets == {41: Asset("Süd", True, 95, 0.003, "must", actions, row=2, age_years=40)}
     assert register.notes == ("assets.csv: has no row for 79 branches, where the study's settings hold.",)
 
 

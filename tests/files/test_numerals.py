@@ -2,7 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gridmaint.files.numerals import MONEY, decimal_marks, read_number
+from gridmaint.files.numerals import decimal_marks, read_number
+from gridmaint.files.units import MONEY
 
 UNITS = MONEY | {"%", "mw"}
 TYPED = {

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from gridmaint.base.errors import GridmaintError
 from gridmaint.files import tables, workbook
-from gridmaint.files.numerals import MONEY
 from gridmaint.files.tables import read_table, write_csv
+from gridmaint.files.units import MONEY
 
 HEADERS = ["name", "cost", "crew_hours"]
 CLEAN = "name,cost,crew_hours\nSüd bank,1200.5,8\nNorth,1234,\n"

@@ -7,8 +7,8 @@ from typing import get_args
 
 from gridmaint.base.errors import GridmaintError
 from gridmaint.base.wording import listing
-from gridmaint.files.numerals import MONEY
 from gridmaint.files.tables import Table, header_key
+from gridmaint.files.units import MONEY
 from gridmaint.settings.assets import AssetColumn
 
 COLUMNS: tuple[str, ...] = get_args(AssetColumn)

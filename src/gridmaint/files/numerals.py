@@ -9,13 +9,9 @@ from typing import Literal
 DecimalMark = Literal[".", ","]
 
 NO_VALUE = frozenset({"", "-", "–", "—", "na", "n/a", "n.a.", "nan", "null", "none"})
-MONEY = frozenset(
-    "$ € £ ¥ ₹ ₩ ₽ ₺ us$ a$ c$ r$ nz$ kr kr. zł kč usd eur gbp jpy cny rmb inr chf cad aud nzd sek nok dkk "  # noqa: SIM905
-    "pln czk brl mxn zar krw".split()
-)
 
 _TYPED = re.compile(
-    r"(?P<sign>[-+]?) ?(?P<before>[^\d\s.,+-]*|kr\.) ?(?P<inner_sign>[-+]?)"
+    r"(?P<sign>[-+]?) ?(?P<before>(?:kr|fr|rs)\.|[^\d\s.,+-]*) ?(?P<inner_sign>[-+]?)"
     r"(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?[.,]?)(?P<exponent>e[-+]?\d{1,3})? ?(?P<after>\D*)"
 )
 # Groups of three, or the Indian groups of two that end in one of three.
@@ -24,15 +20,35 @@ _DIGITS: dict[DecimalMark, re.Pattern[str]] = {
     ".": re.compile(rf"(\d*|{_GROUPED.format('[, ]')})(?:\.(\d*))?"),
     ",": re.compile(rf"(\d*|{_GROUPED.format('[. ]')})(?:,(\d*))?"),
 }
+# The usual forms, which a large table must not take the long way for.
+_PLAIN: dict[DecimalMark, re.Pattern[str]] = {
+    ".": re.compile(r"-?(?:[0-9]{1,30}|[1-9][0-9]{0,2}(?:,[0-9]{3}){1,9})(?:\.[0-9]+)?"),
+    ",": re.compile(r"-?(?:[0-9]{1,30}|[1-9][0-9]{0,2}(?:\.[0-9]{3}){1,9})(?:,[0-9]+)?"),
+}
 
 
 def decimal_marks(texts: Iterable[str]) -> set[DecimalMark]:
     """The decimal marks that these texts prove: `0,5` and `1.234,5` prove a comma, `1,234` nothing."""
     marks: set[DecimalMark] = set()
     for text in texts:
-        if ("." in text or "," in text) and (typed := _split(text)) and len(fits := _readings(typed)) == 1:
+        if ("." not in text and "," not in text) or any(_PLAIN[mark].fullmatch(text) for mark in marks):
+            continue
+        if (typed := _split(text)) and len(fits := _readings(typed)) == 1:
             marks.update(fits)
     return marks
+
+
+def two_readings(text: str) -> tuple[str, str] | None:
+    """The small and the large number that a text such as `€ 60.000` may mean, if it may mean two."""
+    typed = _split(text) if "." in text or "," in text else None
+    readings = sorted(set(_readings(typed).values()), key=float) if typed else []
+    return (readings[0].rstrip("0").rstrip("."), readings[1].rstrip(".")) if len(readings) == 2 else None
+
+
+def unit_of(text: str) -> str | None:
+    """The unit beside a number, which may be none; None if the text is no number."""
+    typed = _split(text)
+    return typed["before"] + typed["after"] if typed and _readings(typed) else None
 
 
 def read_number(text: str, mark: DecimalMark | None, units: Collection[str] = ()) -> tuple[float, str]:
@@ -40,6 +56,8 @@ def read_number(text: str, mark: DecimalMark | None, units: Collection[str] = ()
 
     `mark` only settles a text that can be read both ways. A ValueError says what is wrong.
     """
+    if mark and _PLAIN[mark].fullmatch(text):
+        return float(text.replace("," if mark == "." else ".", "").replace(",", ".")), ""
     typed = _split(text)
     readings = _readings(typed) if typed else {}
     unit = typed["before"] + typed["after"] if typed else ""
@@ -70,6 +88,7 @@ def _split(text: str) -> re.Match[str] | None:
         if any(unicodedata.category(character) == "No" for character in text):
             return None  # normalising would turn 10³ into 103
         text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'")
+    text = re.sub(r"(?<=\d[.,])[-–—]{1,2}(?!\d)", "00", text)  # a round sum, as in 500,-
     typed = _TYPED.fullmatch(text.strip().lower())
     return None if not typed or (typed["sign"] and typed["inner_sign"]) else typed
 

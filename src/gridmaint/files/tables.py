@@ -5,33 +5,36 @@ import io
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 from gridmaint.base.errors import GridmaintError
-from gridmaint.base.wording import listing
 from gridmaint.files.atomic import write_text
+from gridmaint.files.cells import UNCALCULATED, Row, cell_text, rows_named
 from gridmaint.files.code_page import decode_names
-from gridmaint.files.numerals import MONEY, NO_VALUE, DecimalMark, decimal_marks, read_number
+from gridmaint.files.number_column import CellError, NumberColumn, read_column
+from gridmaint.files.numerals import NO_VALUE, DecimalMark, decimal_marks
+from gridmaint.files.sheet_path import split_sheet
+from gridmaint.files.sheets import Chosen, Header, choose_sheets
 from gridmaint.files.text import read_bytes
-from gridmaint.files.workbook import UNCALCULATED, Cell, read_sheets
+from gridmaint.files.units import PERCENT, as_written, is_unit
 
 MAX_TABLE_MB = 50
 MAX_TABLE_ROWS = 500_000
 HEADER_WITHIN_ROWS = 50
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\u200b\u200e\u200f\u2060\ufeff")
+_BRACKETED = re.compile(r"(.*?)\s*[(\[](?:in )?([^(\[]*)[)\]]", re.DOTALL)
+_LAST_WORD = re.compile(r"(.+?)(?:[\s_,/]+in)?[\s_,/]+([^\s_,/]+)", re.DOTALL)
+_RECALCULATE = (
+    "is a formula with no stored result, or with a 0 that was never calculated. Open the workbook in a "
+    "spreadsheet, recalculate it (Ctrl+Shift+F9 in LibreOffice) and save it, or type the value."
+)
 # A spreadsheet set to another separator starts a new cell after any of these, even inside quotes.
 _CELL_START, _FORMULA = r"(^|[;\t\r\n])", r"(?=['\"\s]*[-=+@])"
 _NEGATIVE_NUMBER = re.compile(r"-\d*\.?\d+([eE][-+]?\d+)?%?")
-
-
-class Row(NamedTuple):
-    number: int  # as a spreadsheet counts, from 1
-    cells: Sequence[Cell]
 
 
 class Layout(NamedTuple):
@@ -51,63 +54,59 @@ class Table:
     rows: tuple[Row, ...]
     separator: str  # "" for a workbook
     notes: tuple[str, ...] = ()
+    sheet: str = ""
+    unseen_rows: frozenset[int] = frozenset()  # hidden or struck through
+    _marks: dict[frozenset[int], set[DecimalMark]] = field(default_factory=dict, init=False, compare=False)
 
     def fault(self, row: int, problem: str) -> GridmaintError:
         return GridmaintError(f"{self.source}, row {row}: {problem}")
 
+    def without(self, numbers: Collection[int], notes: Iterable[str] = ()) -> "Table":
+        """The table without the rows of these numbers."""
+        rows = tuple(row for row in self.rows if row.number not in numbers)
+        return replace(self, rows=rows, notes=(*self.notes, *notes))
+
     def texts(self, column: int) -> list[str]:
         """A column as text, without the spaces around it."""
-        for row in self.rows:
-            if row.cells[column] == UNCALCULATED:
-                raise self.fault(
-                    row.number,
-                    f"{self.header[column]} is a formula with no stored result. "
-                    "Open the workbook in a spreadsheet and save it.",
-                )
-        return [_text(row.cells[column]) for row in self.rows]
+        self._check_calculated(column)
+        return [cell_text(row.cells[column]) for row in self.rows]
 
     def numbers(
         self, column: int, units: Collection[str] = (), beside: Collection[int] = ()
     ) -> list[float | None]:
-        """A column as numbers, None where there is no value. Cells may carry one of `units`.
+        """A column as numbers, None where there is no value."""
+        return self.number_column(column, units, beside).values
+
+    def number_column(self, column: int, units: Collection[str], beside: Collection[int]) -> NumberColumn:
+        """A column of numbers, whose cells may carry one of `units`.
 
         `beside` are the other columns of numbers. Only they count as evidence of the decimal mark,
         because a `3.2` elsewhere may be a section or a date.
         """
-        header, mark = self.header[column], self._decimal_mark(column, beside)
-        in_percent = "%" in header and "%" in units
-        currencies: set[str] = set()
-        values: list[float | None] = []
-        for row, text in zip(self.rows, self.texts(column), strict=True):
-            cell = row.cells[column]
-            if isinstance(cell, float):
-                values.append(cell / 100 if in_percent else cell)
-            elif text.lower() in NO_VALUE:
-                values.append(None)
-            else:
-                try:
-                    value, unit = read_number(text + "%" * (in_percent and "%" not in text), mark, units)
-                except ValueError as error:
-                    raise self.fault(row.number, f"{header} {text[:60]!r} {error}.") from None
-                currencies |= {unit} & MONEY
-                if len(currencies) > 1:
-                    mixed = listing(sorted(unit.upper() for unit in currencies))
-                    raise self.fault(row.number, f"{header} mixes {mixed}. Use one currency.")
-                values.append(value)
-        return values
+        self._check_calculated(column)
+        header = self.header[column]
+        unit = split_unit(header)[1]
+        try:
+            return read_column(
+                [row.cells[column] for row in self.rows],
+                units,
+                "%" if "%" in header or unit in PERCENT else as_written(unit, header),
+                lambda: self._decimal_marks(frozenset(beside)),
+                between_commas=self.separator == ",",
+            )
+        except CellError as error:
+            raise self.fault(self.rows[error.index].number, f"{header} {error}") from None
 
-    def _decimal_mark(self, column: int, beside: Collection[int]) -> DecimalMark | None:
-        """What settles `1,234`: the column's other numbers, else those beside it, else a comma separator."""
-        typed = self._typed([column])
-        if not any("." in text or "," in text for text in typed):
-            return None
-        marks = decimal_marks(typed) or decimal_marks(self._typed(beside))
-        if len(marks) == 1:
-            return marks.pop()
-        return "." if self.separator == "," and not any("," in text for text in typed) else None
+    def _check_calculated(self, column: int) -> None:
+        for row in self.rows:
+            if row.cells[column] == UNCALCULATED:
+                raise self.fault(row.number, f"{self.header[column]} {_RECALCULATE}")
 
-    def _typed(self, columns: Collection[int]) -> set[str]:
-        return {cell for row in self.rows for column in columns if isinstance(cell := row.cells[column], str)}
+    def _decimal_marks(self, columns: frozenset[int]) -> set[DecimalMark]:
+        if columns not in self._marks:
+            cells = (row.cells[column] for row in self.rows for column in columns)
+            self._marks[columns] = decimal_marks(cell for cell in cells if isinstance(cell, str))
+        return self._marks[columns]
 
 
 def header_key(header: str) -> str:
@@ -115,16 +114,49 @@ def header_key(header: str) -> str:
     return re.sub(r"[^\w%]|_", "", unicodedata.normalize("NFKC", header).casefold())
 
 
-def read_table(path: Path, headers: Collection[str]) -> Table:
+def split_unit(header: str) -> tuple[str, str]:
+    """`North (MW)` as `North` and `mw`. Outside brackets only a known unit counts, as in `cost_eur`."""
+    if parts := _BRACKETED.fullmatch(header):
+        return parts[1], parts[2].strip().lower()
+    parts = _LAST_WORD.fullmatch(header)
+    unit = parts[2].lower() if parts else ""
+    if parts and is_unit(unit) and not re.fullmatch(r"[a-z]|\d+", unit):  # `Zone A` is in no unit
+        return parts[1], unit
+    return header, ""
+
+
+def read_table(path: Path | str, headers: Collection[str]) -> Table:
     """Read CSV or xlsx. The header is the row that holds the most of `headers`, or else the widest."""
-    data = read_bytes(path, MAX_TABLE_MB)
+    return read_tables(path, headers, several=False)[0]
+
+
+def read_tables(path: Path | str, headers: Collection[str], several: bool = True) -> list[Table]:
+    """The table of a file, or one for each sheet that its path names."""
+    file, sheets = split_sheet(path)
+    data = read_bytes(file, MAX_TABLE_MB)
+    if not is_workbook(file, data, sheets):
+        text = decode_names(file, data)
+        layout = csv_layout(file, text, headers)
+        lines = islice(io.StringIO(text), layout.header_lines, None)
+        rows = csv_rows(file, lines, layout.separator, layout.header.number + 1)
+        return [build_table(str(file), layout.header, rows, layout.separator)]
+    keys = {header_key(header) for header in headers}
+
+    def find_header(rows: Sequence[Row]) -> Header:
+        row = max(rows[:HEADER_WITHIN_ROWS], key=lambda row: _likeness(row, keys))
+        return Header(row, _likeness(row, keys))
+
+    chosen = choose_sheets(file, data, sheets, find_header, MAX_TABLE_ROWS + HEADER_WITHIN_ROWS, several)
+    return [sheet_table(each) for each in chosen]
+
+
+def is_workbook(file: Path, data: bytes, sheets: str) -> bool:
+    """Whether these bytes are an .xlsx workbook. Refuses older ones, and sheets named of anything else."""
     if data.startswith(_OLD_OFFICE):
-        raise GridmaintError(f"{path}: is an old .xls workbook, or has a password. Save it as .xlsx or CSV.")
-    if data.startswith(_ZIP):
-        return _workbook_table(path, data, headers)
-    text = decode_names(path, data)
-    layout = csv_layout(path, text, headers)
-    return _table(str(path), layout.header, _csv_rows(path, text, layout), layout.separator)
+        raise GridmaintError(f"{file}: is an old .xls workbook, or has a password. Save it as .xlsx or CSV.")
+    if sheets and not data.startswith(_ZIP):
+        raise GridmaintError(f"{file}: is not a workbook, so it has no sheet {sheets!r}. Remove `#{sheets}`.")
+    return data.startswith(_ZIP)
 
 
 def csv_layout(path: Path, text: str, headers: Collection[str]) -> Layout:
@@ -137,7 +169,8 @@ def csv_layout(path: Path, text: str, headers: Collection[str]) -> Layout:
                 layouts.append(Layout(separator, Row(number, cells), reader.line_num))
     if not layouts:
         raise GridmaintError(f"{path}: is empty. It needs a header row, and rows below it.")
-    return max(layouts, key=lambda layout: _likeness(layout.header, headers))
+    keys = {header_key(header) for header in headers}
+    return max(layouts, key=lambda layout: _likeness(layout.header, keys))
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -156,31 +189,25 @@ def _disarmed(text: str) -> str:
     return text if _NEGATIVE_NUMBER.fullmatch(text) else re.sub(_CELL_START + _FORMULA, r"\1'", text)
 
 
-def _text(cell: Cell) -> str:
-    if isinstance(cell, float):
-        return f"{cell:.15g}"
-    return (cell if cell.isascii() else unicodedata.normalize("NFC", cell).translate(_INVISIBLE)).strip()
-
-
-def _likeness(row: Row, headers: Collection[str]) -> tuple[int, int]:
+def _likeness(row: Row, known: set[str]) -> tuple[int, int]:
     """How much a row looks like the header: the known headers in it, then its cells that hold words."""
-    keys = {header_key(_text(cell)) for cell in row.cells}
-    words = sum(key[:1].isalpha() for key in keys)
-    return len(keys & {header_key(header) for header in headers}), words
+    texts = row.texts
+    keys = {header_key(text) for text in texts}
+    bare = {header_key(split_unit(text)[0]) for text in texts}
+    return len((keys | bare) & known), sum(key[:1].isalpha() for key in keys)
 
 
-def _csv_rows(path: Path, text: str, layout: Layout) -> Iterator[Row]:
-    separator, below = layout.separator, layout.header.number
-    lines = islice(io.StringIO(text), layout.header_lines, None)
+def csv_rows(path: Path | str, lines: Iterable[str], separator: str, first: int) -> Iterator[Row]:
+    """The rows of CSV lines, numbered from `first`."""
     # Spaces that pad a quoted cell are harmless, but the strict reader would stop at them.
     padding = re.compile(f'(?<=[^"{separator} ]") +(?=[{separator}]|$)')
     reader = csv.reader(
         (padding.sub("", line) if '" ' in line and not line.count('"') % 2 else line for line in lines),
         delimiter=separator, skipinitialspace=True, strict=True,
     )  # fmt: skip
-    number = below
+    number = first - 1
     try:
-        for number, cells in enumerate(reader, start=below + 1):
+        for number, cells in enumerate(reader, start=first):
             yield Row(
                 number, [re.sub(f"{_CELL_START}'{_FORMULA}", r"\1", c) if "'" in c else c for c in cells]
             )
@@ -191,60 +218,77 @@ def _csv_rows(path: Path, text: str, layout: Layout) -> Iterator[Row]:
         ) from None
 
 
-def _workbook_table(path: Path, data: bytes, headers: Collection[str]) -> Table:
-    sheets = {
-        title: rows
-        for title, cells in read_sheets(path, data).items()
-        if (rows := [Row(number, row) for number, row in enumerate(cells, start=1) if any(map(_text, row))])
-    }
-    if not sheets:
-        raise GridmaintError(f"{path}: is empty. It needs a header row, and rows below it.")
-    header_of = {
-        title: max(rows[:HEADER_WITHIN_ROWS], key=lambda row: _likeness(row, headers))
-        for title, rows in sheets.items()
-    }
-    likeness = {title: _likeness(header, headers) for title, header in header_of.items()}
-    if len(rivals := [title for title, (known, _) in likeness.items() if known > 1]) > 1:
-        raise GridmaintError(
-            f"{path}: the sheets {listing(map(repr, rivals))} each hold such a table. "
-            "Put all rows on one sheet, or hide the sheets that do not count."
-        )
-    title = max(likeness, key=likeness.__getitem__)
-    header, others = header_of[title], [repr(other) for other in sheets if other != title]
-    rows = [row for row in sheets[title] if row.number > header.number]
-    notes = [f"read the sheet {title!r}, and not {listing(others)}"] if others else []
-    return _table(f"{path}, sheet {title!r}" if others else str(path), header, rows, "", notes)
+def sheet_table(chosen: Chosen) -> Table:
+    sheet, header, source, notes = chosen
+    if UNCALCULATED in header.cells:
+        raise GridmaintError(f"{source}, row {header.number}: a header {_RECALCULATE}")
+    table = build_table(source, header, (row for row in sheet.rows if row.number > header.number), "")
+    unseen = frozenset(sheet.hidden_rows | sheet.struck_rows)
+    return replace(table, notes=(*notes, *table.notes), sheet=sheet.title, unseen_rows=unseen)
 
 
-def _table(
-    source: str, header: Row, below: Iterable[Row], separator: str, notes: Sequence[str] = ()
-) -> Table:
-    names = [_text(cell) for cell in header.cells]
-    rows, comments = [], []
+def build_table(source: str, header: Row, below: Iterable[Row], separator: str) -> Table:
+    """A table of the rows that hold something. A row of units under the header becomes part of it."""
+    names, rows, comments = header.texts, list[Row](), []
     for row in below:
-        texts = [_text(cell) for cell in row.cells]
-        if texts and texts[0].startswith("# ") and not any(texts[1:]):
+        if is_comment(texts := row.texts):
             comments.append(row.number)
-        elif any(texts) and texts != names:  # joined exports repeat their header
+        elif not rows and (joined := with_units(names, texts)):
+            names = joined
+        elif any(texts) and not repeats_header(texts, header):
             rows.append(row)
         if len(rows) > MAX_TABLE_ROWS:
             raise GridmaintError(f"{source}: has more than the limit of {MAX_TABLE_ROWS:,} rows. Shorten it.")
     widths = {len(row.cells) for row in rows}
     for row in rows if separator else ():
-        # An unquoted 0,5 shifts every later cell, even if only an empty one falls off the end.
-        extra = row.cells[len(names) :]
-        if extra and (len(widths) > 1 or any(map(_text, extra))):
-            raise GridmaintError(
-                f"{source}, row {row.number}: has {len(row.cells)} cells, and the header has {len(names)}. "
-                f"Put any value that holds {separator!r} in double quotes."
-            )
+        check_width(source, row, len(names), separator, ragged=len(widths) > 1)
     width = max([len(names), *widths])
-    if comments:
-        notes = [*notes, f"skipped the comment in row {listing(comments)}"]
     return Table(
         source,
         (*names, *[""] * (width - len(names))),
         tuple(Row(number, [*cells, *[""] * (width - len(cells))]) for number, cells in rows),
         separator,
-        tuple(notes),
+        (f"skipped the comment in {rows_named(comments)}",) if comments else (),
     )
+
+
+def is_comment(texts: Sequence[str]) -> bool:
+    return bool(texts) and texts[0].startswith("# ") and not any(texts[1:])
+
+
+def repeats_header(texts: Sequence[str], header: Row) -> bool:
+    """Joined exports repeat their header. One of numbers alone cannot be told from a row of values."""
+    return (
+        len(texts) == len(header.cells)
+        and texts[0] == cell_text(header.cells[0])
+        and texts == header.texts
+        and any(map(str.isalpha, "".join(texts)))
+    )
+
+
+def with_units(names: Sequence[str], texts: Sequence[str]) -> list[str] | None:
+    """The headers with these texts as their units, if the texts are a row of units."""
+    units = [
+        "" if text == name or text.lower() in NO_VALUE else text.strip("[]() ")
+        for name, text in zip(names, [*texts, *[""] * len(names)], strict=False)
+    ]
+    others = [unit for unit in units[1:] if unit]  # the first column may hold a label, such as `Unit`
+    known = [
+        unit for unit in others if is_unit(unit.lower()) and (len(unit) > 1 or unit not in "AaDdKkMmTtWwYy")
+    ]
+    if 2 * len(known) <= len(others) or any(re.fullmatch(r"T?[-+]?\d[-\d.,: ]*", unit) for unit in units):
+        return None
+    return [
+        f"{name} ({unit})" if name and is_unit(unit.lower()) else name
+        for name, unit in zip(names, units, strict=True)
+    ]
+
+
+def check_width(source: str, row: Row, width: int, separator: str, ragged: bool) -> None:
+    """An unquoted 0,5 shifts every later cell, even if only an empty one falls off the end."""
+    extra = row.cells[width:]
+    if extra and (ragged or any(map(cell_text, extra))):
+        raise GridmaintError(
+            f"{source}, row {row.number}: has {len(row.cells)} cells, and the header has {width}. "
+            f"Put any value that holds {separator!r} in double quotes."
+        )

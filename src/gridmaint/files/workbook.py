@@ -1,29 +1,42 @@
 """The cells of an .xlsx workbook, as its user sees them."""
 
+import datetime
 import io
-import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Sequence
-from decimal import Decimal
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from gridmaint.base.errors import GridmaintError
 from gridmaint.files.atomic import atomic_path
+from gridmaint.files.cells import UNCALCULATED, Cell, Row, cell_text
+from gridmaint.files.formulas import awaits_calculation, uncalculated
+from gridmaint.files.number_format import as_shown, shows_date
+from gridmaint.files.sheet_markup import Place, read_markup
 
-MAX_UNPACKED_MB = 100
-UNCALCULATED = "#UNCALCULATED!"  # stands for a formula with no stored result
+MAX_UNPACKED_MB = 250
 
-Cell = str | float
-"""A float is a number that a workbook stored as one, and so needs no guess at its decimal mark."""
+Chooser = Callable[[Mapping[str, bool]], Iterable[str]]
+"""Given whether each sheet is visible, by title, the titles of those to read."""
 
 
-def read_sheets(path: Path, data: bytes) -> dict[str, list[list[Cell]]]:
-    """The rows of each visible sheet, from row 1."""
+@dataclass(frozen=True)
+class Sheet:
+    title: str
+    rows: list[Row]  # those that hold something
+    hidden_rows: set[int]
+    hidden_columns: set[int]  # from 1
+    struck_rows: set[int]  # with a cell that is struck through
+    may_be_stale: bool  # it has formulas, and the workbook was saved without calculating them
+
+
+def read_sheets(path: Path, data: bytes, choose: Chooser, max_rows: int) -> list[Sheet]:
+    """The chosen sheets. Dates come as ISO text, and times of day and durations as `36:00:00`."""
     try:
         with warnings.catch_warnings(action="ignore"):  # openpyxl warns of styles and other trimmings
-            return _read_sheets(path, data)
+            return _read_sheets(path, data, choose, max_rows)
     except GridmaintError:
         raise
     except Exception as error:  # a damaged workbook fails in zipfile, zlib, the XML parser or openpyxl
@@ -53,57 +66,72 @@ def write_sheet(path: Path, header: Sequence[str], rows: Iterable[Sequence[objec
         book.save(scratch)
 
 
-def _read_sheets(path: Path, data: bytes) -> dict[str, list[list[Cell]]]:
+def _read_sheets(path: Path, data: bytes, choose: Chooser, max_rows: int) -> list[Sheet]:
     import openpyxl  # slow to import, and most tables are CSV
 
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_MB * 1e6:
-            raise GridmaintError(
-                f"{path}: unpacks to over the limit of {MAX_UNPACKED_MB} MB. Save the table alone as CSV."
-            )
-        has_formulas_or_merges = any(
-            re.search(rb"<(\w+:)?(f|mergeCell)[ >]", archive.read(name))
-            for name in archive.namelist()
-            if "worksheets/" in name
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_MB * 1e6:
+        raise GridmaintError(
+            f"{path}: unpacks to over the limit of {MAX_UNPACKED_MB} MB. Save the table alone as CSV."
         )
-    sheets = {}
-    for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
-        if sheet.sheet_state == "visible":
-            sheet.reset_dimensions()  # some writers state a size that cuts rows off
-            sheets[sheet.title] = [[_value(cell) for cell in row] for row in sheet.iter_rows()]
-    if has_formulas_or_merges:  # only the slow, full reading shows these
-        stored = openpyxl.load_workbook(io.BytesIO(data), data_only=True)
-        typed = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
-        for title, rows in sheets.items():
-            _mark_uncalculated(rows, typed[title], stored[title])
-            _fill_merged(rows, stored[title])
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    if not book.worksheets:
+        raise GridmaintError(
+            f"{path}: has no sheet that can be read. Save it as an ordinary .xlsx, not as Strict Open XML."
+        )
+    awaited = any(
+        awaits_calculation(archive.read(name)) for name in archive.namelist() if name.endswith("workbook.xml")
+    )
+    sheets = []
+    for title in choose({sheet.title: sheet.sheet_state == "visible" for sheet in book.worksheets}):
+        xml = archive.read(book[title]._worksheet_path)  # openpyxl has no public way to a sheet's XML
+        if xml.count(b"</c></row>") > max_rows:
+            raise GridmaintError(f"{path}: has more than the limit of {max_rows:,} rows. Shorten it.")
+        sheets.append(_read_sheet(book[title], xml, awaited))
     return sheets
+
+
+def _read_sheet(sheet: Any, xml: bytes, awaited: bool) -> Sheet:
+    sheet.reset_dimensions()  # some writers state a size that cuts rows off
+    rows, struck = [], set()
+    for number, cells in enumerate(sheet.iter_rows(), start=1):
+        rows.append([_value(cell) for cell in cells])
+        if any(cell.value is not None and cell.has_style and cell.font.strike for cell in cells):
+            struck.add(number)
+
+    def put(place: Place, value: Cell) -> None:
+        rows.extend([] for _ in range(place[0] - len(rows)))
+        row = rows[place[0] - 1]
+        row.extend([""] * (place[1] - len(row)))
+        row[place[1] - 1] = value
+
+    markup = read_markup(xml)
+    for place in uncalculated(rows, markup, awaited):
+        put(place, UNCALCULATED)
+    for (top, column), *below in markup.merged:  # a cell merged down several rows belongs to each of them
+        for place in below:
+            if place[0] <= len(rows) and column <= len(rows[top - 1]):
+                put(place, rows[top - 1][column - 1])
+    filled = [Row(number, row) for number, row in enumerate(rows, start=1) if any(map(cell_text, row))]
+    stale = awaited and bool(markup.formulas)
+    return Sheet(sheet.title, filled, markup.hidden_rows, markup.hidden_columns, struck, stale)
 
 
 def _value(cell: Any) -> Cell:
     value = cell.value
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return "" if value is None else str(value)
-    if re.search(r'(?<!["\\])%', cell.number_format):
-        return f"{Decimal(repr(value)).scaleb(2):e}%"  # as shown, so that it is divided by 100 just once
-    return float(value)
+    if type(value) in (int, float):
+        return as_shown(value, cell.number_format)
+    if isinstance(value, datetime.datetime | datetime.time | datetime.timedelta):
+        return _moment(value, cell.number_format)
+    return "" if value is None else str(value)
 
 
-def _mark_uncalculated(rows: list[list[Cell]], typed: Any, stored: Any) -> None:
-    """A formula that a script wrote has no stored result, and must not pass for an empty cell."""
-    typed.reset_dimensions()
-    for row in typed.iter_rows():
-        for cell in row:
-            if cell.data_type == "f":
-                result = stored.cell(cell.row, cell.column)
-                if result.value is None and result.data_type == "n":
-                    rows[cell.row - 1][cell.column - 1] = UNCALCULATED
+def _moment(value: datetime.datetime | datetime.time | datetime.timedelta, number_format: str) -> str:
+    """To the second, because a column of `=A2+1/24` drifts by fractions of one."""
+    from openpyxl.utils.datetime import to_excel
 
-
-def _fill_merged(rows: list[list[Cell]], sheet: Any) -> None:
-    """A cell merged down several rows belongs to each of them."""
-    for merged in sheet.merged_cells.ranges:
-        column = merged.min_col - 1
-        for row in rows[merged.min_row : merged.max_row]:
-            row.extend([""] * (column + 1 - len(row)))
-            row[column] = _value(sheet.cell(merged.min_row, merged.min_col))
+    if isinstance(value, datetime.datetime) and (value.year > 1900 or shows_date(number_format)):
+        return str((value + datetime.timedelta(seconds=0.5)).replace(microsecond=0))
+    seconds = round(to_excel(value) * 86400)
+    minutes, second = divmod(abs(seconds), 60)
+    return f"{'-' * (seconds < 0)}{minutes // 60:02}:{minutes % 60:02}:{second:02}"

@@ -1,0 +1,87 @@
+"""The rows of a table that are no part of its data: totals, headings and footers."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Literal
+
+from gridmaint.base.wording import listing
+from gridmaint.files.cells import Cell, Row, cell_text, rows_named, starts_with_digit
+from gridmaint.files.numerals import NO_VALUE, read_number, unit_of
+
+Aside = Literal["total", "remark"]
+
+_SUMS = (
+    r"(?:grand |sub[- ]?|sous-)?totals?|total général|totaux|totale|totaal|totalt|sum|summe|summa|suma|soma|"
+    r"somme|som|gesamt(?:summe|ergebnis)?|insgesamt|zwischensumme|ergebnis|razem|celkem|yhteensä|итого|всего|"
+    r"[合总小総總][计計]|합계|σ|∑"
+)
+_STATISTICS = (
+    r"average|avg|mean|median|min(?:imum)?|max(?:imum)?|peak|count|std(?:dev)?|mittelwert|durchschnitt|"
+    r"moyenne|promedio|media"
+)
+_FOOTER = re.compile(
+    r"[#*†©]|.*:$|(?:sources?|notes?|prepared|printed|exported|generated|created|updated|last|approved|"
+    r"checked|signed|page|version|end of|quelle|stand)\b"
+)
+
+
+def is_sum_label(text: str) -> bool:
+    """`Total`, `Sum:` or `Total (EUR)`, and no more."""
+    return re.fullmatch(rf"(?:{_SUMS})\W*(?:\(.*\))?", text.casefold()) is not None
+
+
+def has_summary_word(text: str) -> bool:
+    """`Total of lines`, `North total` or `Average`; but also a substation called `Total Refinery`."""
+    return re.search(rf"\b(?:{_SUMS}|{_STATISTICS})\b", text.casefold()) is not None
+
+
+def opens_footer(text: str) -> bool:
+    return _FOOTER.match(text.casefold()) is not None
+
+
+def is_number(text: str) -> bool:
+    return unit_of(text) is not None and (starts_with_digit(text) or not text[:4].isalpha())
+
+
+def adds_up(total: Cell, above: Iterable[Cell]) -> bool:
+    """Whether a cell is the sum of several others, as far as rounding allows."""
+    cells = [total, *above]
+    for mark in (".", ","):
+        values = [
+            cell if isinstance(cell, float) else read_number(text, mark, [unit_of(text) or ""])[0]
+            for cell in cells
+            if isinstance(cell, float) or is_number(text := cell_text(cell))
+        ]
+        several = sum(map(bool, values)) > 2 and is_number(cell_text(total))
+        if several and math.isclose(values[0], sum(values[1:]), rel_tol=1e-3):
+            return True
+    return False
+
+
+def aside_among_numbers(texts: Sequence[str], usual: Sequence[str], at_end: bool) -> Aside | None:
+    """What a row is in a table of numbers and times, whose `usual` row shows where words belong."""
+    filled = [(at, text) for at, text in enumerate(texts) if text.lower() not in NO_VALUE]
+    if not filled or starts_with_digit(first := filled[0][1]):
+        return None
+    at = filled[0][0]
+    # A snapshot may well be called `Peak`, in a column of such names.
+    among_words = at < len(usual) and bool(usual[at]) and not starts_with_digit(usual[at])
+    if is_sum_label(first) or (has_summary_word(first) and not among_words):
+        return "total"
+    if sum(map(bool, usual)) > 1 and len(filled) == 1 and not is_number(first):
+        return "remark"
+    no_values = len(filled) > 1 and not any(is_number(text) for _, text in filled)
+    return "remark" if at_end and not among_words and (opens_footer(first) or no_values) else None
+
+
+def notes_on(asides: Mapping[int, Aside], rows: Iterable[Row]) -> list[str]:
+    """What was skipped. A remark is quoted, because it may say something about the numbers."""
+    totals = sorted(number for number, aside in asides.items() if aside == "total")
+    remarks = [
+        f"row {row.number} ({' '.join(filter(None, row.texts))[:60]!r})"
+        for row in rows
+        if asides.get(row.number) == "remark"
+    ]
+    notes = [f"skipped the total or summary in {rows_named(totals)}"] if totals else []
+    return notes + ([f"skipped the heading or footer in {listing(remarks)}"] if remarks else [])

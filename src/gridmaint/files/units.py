@@ -1,0 +1,60 @@
+"""The units that stand beside numbers and in headers, in lower case."""
+
+import re
+
+_DOLLARS = "usd cad aud nzd sgd hkd mxn clp cop ars brl"
+_CODES = f"{_DOLLARS} eur gbp jpy cny inr chf sek nok dkk isk pln czk huf ron zar krw rub try uah ils thb"
+_SIGNS = {
+    "$": _DOLLARS, "us$": "usd", "a$": "aud", "au$": "aud", "c$": "cad", "ca$": "cad", "nz$": "nzd",
+    "s$": "sgd", "hk$": "hkd", "r$": "brl", "€": "eur", "euro": "eur", "euros": "eur", "£": "gbp",
+    "¥": "jpy cny", "円": "jpy", "元": "cny", "rmb": "cny", "₹": "inr", "rs": "inr", "rs.": "inr", "₩": "krw",
+    "₽": "rub", "₺": "try", "₴": "uah", "₪": "ils", "฿": "thb", "kr": "sek nok dkk isk",
+    "kr.": "sek nok dkk isk", "fr.": "chf", "zł": "pln", "kč": "czk", "lei": "ron",
+}  # fmt: skip
+# The ISO codes that each way to write a currency may stand for.
+CURRENCIES = {code: frozenset({code}) for code in _CODES.split()} | {
+    sign: frozenset(codes.split()) for sign, codes in _SIGNS.items()
+}
+MONEY = frozenset(CURRENCIES)
+
+PERCENT = frozenset({"%", "percent", "per cent", "pct"})
+HOURS = frozenset({"h", "hr", "hrs", "hour", "hours"})
+YEARS = frozenset({"a", "y", "yr", "yrs", "year", "years"})
+PER_YEAR = frozenset({"/yr", "/year", "/a", "1/yr", "1/year", "1/a", "per year", "p.a."})
+HOURS_IN = {
+    **dict.fromkeys(HOURS, 1.0),
+    **dict.fromkeys(["min", "mins", "minute", "minutes"], 1 / 60),
+    **dict.fromkeys(["d", "day", "days"], 24.0),
+    **dict.fromkeys(["wk", "week", "weeks"], 168.0),
+}
+
+_SCALE = (
+    r"k|m|t|mm|mn|bn|mio\.?|mill?\.?|tsd\.?|thousands?|millions?|lakhs?|crores?|'?000s?|x ?1[,. ]?000|万|千"
+)
+_ANY_MONEY = "|".join(map(re.escape, MONEY))
+_SCALED = re.compile(rf"(?:{_SCALE}) ?(?P<after>{_ANY_MONEY})?|(?P<before>{_ANY_MONEY}) ?(?:{_SCALE})")
+_OTHER_SIZES = {"w", "kw", "gw", "kva", "kwh", "gwh", "kv", "ka", "amps", "‰", "month", "months"}
+
+
+def changes_size(unit: str) -> bool:
+    """Whether a number in this unit differs from the same in MW, hours, years or plain money."""
+    return unit in _OTHER_SIZES or HOURS_IN.get(unit, 1) != 1 or bool(_SCALED.fullmatch(unit))
+
+
+def currency_in(unit: str) -> str:
+    """The currency of `eur`, and also of `k€` or `$ million`; else nothing."""
+    scaled = _SCALED.fullmatch(unit)
+    return unit if unit in MONEY else (scaled["before"] or scaled["after"] or "") if scaled else ""
+
+
+def is_unit(text: str) -> bool:
+    others = {"mw", "mva", "mwh", "pu", "p.u."}
+    return changes_size(text) or any(
+        text in units for units in (MONEY, PERCENT, HOURS, YEARS, PER_YEAR, others)
+    )
+
+
+def as_written(unit: str, text: str) -> str:
+    """A unit in the case that it has in this text."""
+    found = re.findall(re.escape(unit), text, re.IGNORECASE)
+    return found[-1] if found else unit
