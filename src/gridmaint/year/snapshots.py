@@ -21,6 +21,10 @@ class Loads:
     share: Floats  # 0 for a bus with no column
     fixed_mw: Floats
 
+    def at(self, rows: Ints) -> Floats:
+        """Rows x buses."""
+        return self.fixed_mw + self.share * self.table_mw[rows][:, self.column]
+
 
 @dataclass(frozen=True)
 class Units:
@@ -33,7 +37,7 @@ class Units:
     output_mw: Floats
     max_mw: Floats
 
-    def at(self, rows: Ints | slice) -> tuple[Floats, Floats]:
+    def at(self, rows: Ints) -> tuple[Floats, Floats]:
         """What each is asked for and the most that it can give, as rows x units."""
         table_mw = self.table_mw[rows]
         asked_mw = np.where(self.output_column == NO_COLUMN, self.output_mw, table_mw[:, self.output_column])
@@ -81,8 +85,8 @@ class Snapshots:
     def at(self, rows: Ints) -> OperatingPoints:
         """The dispatch of these rows. A row's figures do not depend on which others are asked for."""
         rows = np.asarray(rows, dtype=np.int64)
-        loads, units, steady, bus_count = self.loads, self.units, self.steady, len(self.island)
-        load_mw = loads.fixed_mw + loads.share * loads.table_mw[rows][:, loads.column]
+        units, steady, bus_count = self.units, self.steady, len(self.island)
+        load_mw = self.loads.at(rows)
         demand_mw = steady.demand_mw + np.maximum(load_mw, 0)
         infeed_mw = steady.infeed_mw + np.maximum(-load_mw, 0)
 
