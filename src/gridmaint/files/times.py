@@ -56,8 +56,9 @@ class Stamps(NamedTuple):
 def read_stamps(texts: Sequence[str]) -> list[Stamps]:
     """Each reading that fits all of the texts: two where none of them tells the day from the month."""
     dates, clocks = [], []
+    split = {text: _split(text) for text in set(texts)}
     for index, text in enumerate(texts):
-        if (parts := _split(text)) is None:
+        if (parts := split[text]) is None:
             raise BadTime(index, f"is not a date and time. Write it as {EXAMPLE}")
         dates.append(parts[0])
         clocks.append(parts[1])

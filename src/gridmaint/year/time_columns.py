@@ -81,14 +81,21 @@ class TimeColumns:
 
     def _joined_dates(self) -> list[str]:
         year, day = _whole(self._numbers("year", 9999)), _whole(self._numbers("day", 31))
-        month = []
+        codes = np.where(year < 100, year + 2000, year) * 10_000 + self._months() * 100 + day
+        distinct, places = np.unique(codes, return_inverse=True)
+        texts = [f"{code // 10_000}-{code // 100 % 100:02}-{code % 100:02}" for code in distinct.tolist()]
+        return [texts[place] for place in places.tolist()]
+
+    def _months(self) -> Ints:
+        if not self._texts("month")[0][:1].isalpha():
+            return _whole(self._numbers("month", 12))
+        months = []
         for index, text in enumerate(self._texts("month")):
             try:
-                month.append(month_number(text.removesuffix(".0")))
+                months.append(month_number(text))
             except ValueError:
                 raise self._fault("month", index, text, "is no month. Give a number from 1 to 12") from None
-        year = np.where(year < 100, year + 2000, year)
-        return [f"{y}-{m:02}-{d:02}" for y, m, d in zip(year.tolist(), month, day.tolist(), strict=True)]
+        return np.array(months)
 
     def _stamps(self, role: str, texts: Sequence[str], shown: Sequence[str] = ()) -> list[Stamps]:
         try:
