@@ -1,49 +1,81 @@
 """Which of a user's columns is which of ours."""
 
 import difflib
-import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
 from typing import get_args
 
 from gridmaint.base.errors import GridmaintError
 from gridmaint.base.wording import listing
-from gridmaint.files.tables import Table, header_key
-from gridmaint.files.units import MONEY
+from gridmaint.files.tables import Table, header_key, split_unit
+from gridmaint.files.units import HOURS, HOURS_IN, MONEY, PER_YEAR, PERCENT, YEARS
 from gridmaint.settings.assets import AssetColumn
 
 COLUMNS: tuple[str, ...] = get_args(AssetColumn)
+PLACES = ("branch", "from_bus", "to_bus")  # each holds a number or a name
 
-_HOURS = ("h", "hr", "hrs", "hour", "hours")
-# What may stand beside a number in each numeric column, and in brackets after its header.
+# What may stand beside a number in each column of figures, and after its header.
 UNITS: dict[str, Collection[str]] = {
-    "branch": (),
-    "from_bus": (),
-    "to_bus": (),
     "rating_mw": ("mw", "mva"),
-    "outages_per_year": ("%", "/yr", "/year", "/a", "per year"),
-    "age_years": ("y", "yr", "yrs", "year", "years"),
+    "outages_per_year": {"%", *PER_YEAR},
+    "repair_hours": HOURS_IN,
+    "age_years": YEARS,
     "cost": MONEY,
-    "crew_hours": _HOURS,
-    "repair_hours": _HOURS,
-    "outage_hours": _HOURS,
-    "install_year": (),
-    "repair_factor": ("%",),
+    "crew_hours": HOURS,  # a crew's day has no one length
+    "outage_hours": HOURS_IN,
     "random_factor": ("%",),
     "overload_factor": ("%",),
+    "repair_factor": ("%",),
 }
 
-_BRACKETED = re.compile(r"(.*?)\s*[(\[](.*)[)\]]", re.DOTALL)
+# Other names for a column, the likeliest first.
+_SPELLINGS = {
+    "from_bus": "from substation, substation from, from station, from bus name, from node",
+    "to_bus": "to substation, substation to, to station, to bus name, to node",
+    "repair_hours": "repair time, repair duration, mttr, mean time to repair, time to repair",
+    "outage_hours": (
+        "planned outage hours, planned outage duration, planned outage time, maintenance outage, "
+        "maintenance outage hours, maintenance duration, work duration"
+    ),
+    "repair_factor": "repair time factor, mttr factor",
+    "install_year": (
+        "installation year, year installed, year of installation, installed, install date, "
+        "installation date, date installed, commissioning year, year commissioned, year of commissioning, "
+        "commissioned, commissioning date, commission date, in service year, year in service, "
+        "in service date, in service since, inbetriebnahme, year built, built, build year, "
+        "construction year, year of construction, baujahr, year of manufacture, manufacture year, vintage"
+    ),
+}
+_WITH_A_UNIT_OF_TIME = {"repair_hours": ("repair",), "outage_hours": ("planned outage", "outage")}
+# Most studies do without these, so a header that only resembles one is no reason to stop.
+_RARELY_NEEDED = ("repair_hours", "outage_hours", "repair_factor", "install_year")
 
 
-def find_columns(table: Table, mapped: Mapping[str, str], wanted: Collection[str]) -> dict[str, int]:
-    """The position of each wanted column that the table has. Mapping a column to "" switches it off."""
-    taken = {header_key(header) for header in mapped.values()}
+@dataclass(frozen=True)
+class Columns:
+    """Where our columns stand in one table."""
+
+    position: dict[str, int]
+    guessed: frozenset[str]  # those found under another of their names
+    doubts: tuple[str, ...]
+
+
+def likely_headers(mapped: Mapping[str, str], wanted: Collection[str]) -> list[str]:
+    """The headers by which to tell the header row."""
+    return [header for column in wanted if (header := mapped.get(column, column))]
+
+
+def find_columns(table: Table, mapped: Mapping[str, str], wanted: Collection[str]) -> Columns:
+    """The wanted columns that the table has. Mapping a column to "" switches it off."""
+    taken = {at for header in mapped.values() for at in _headed(table, header)}
+    free = {at: header for at, header in enumerate(table.header) if at not in taken}
     found: dict[str, int] = {}
+    guessed = set()
     for column in wanted:
-        if column not in mapped:
-            hits = [i for i, h in enumerate(table.header) if _is(h, column) and header_key(h) not in taken]
-        else:
-            hits = _mapped_to(table, column, mapped[column]) if mapped[column] else []
+        hits = _headed(table, mapped[column]) if column in mapped else _named(free, column, column)
+        if not hits and column not in mapped and not (column in PLACES and "branch" in found):
+            hits = _spelled(free, column)
+            guessed |= {column} if hits else set()
         if len(hits) > 1:
             raise GridmaintError(
                 f"{table.source}: columns {listing(i + 1 for i in hits)} are all headed "
@@ -52,55 +84,91 @@ def find_columns(table: Table, mapped: Mapping[str, str], wanted: Collection[str
         if hits:
             found[column] = hits[0]
 
-    absent = [column for column in wanted if column not in found and column not in mapped]
+    absent, doubts = [column for column in wanted if column not in found and column not in mapped], []
     for position, header in enumerate(table.header):
-        if position not in found.values() and (ours := _resembled(header, absent)):
+        if position in found.values() or not (ours := _resembled(header, absent)):
+            continue
+        advice = (
+            f"the header {header!r} looks like {ours}{', and is not read' * (ours in _RARELY_NEEDED)}. If it "
+            f'is {ours}, and in the same unit, rename it or set `asset_columns: {{{ours}: "{header}"}}`. '
+            f'If it is not, set `asset_columns: {{{ours}: ""}}`'
+        )
+        if ours not in _RARELY_NEEDED:
+            raise GridmaintError(f"{table.source}: {advice}.")
+        doubts.append(advice)
+    return Columns(found, frozenset(guessed), tuple(doubts))
+
+
+def check_mapped(tables: Sequence[Table], mapped: Mapping[str, str], wanted: Collection[str]) -> None:
+    """Every header that the user has mapped stands in one of the tables."""
+    headers = list(dict.fromkeys(header for table in tables for header in table.header))
+    for column, header in mapped.items():
+        if column in wanted and header and not any(_headed(table, header) for table in tables):
+            close = difflib.get_close_matches(header, headers, n=1)
             raise GridmaintError(
-                f"{table.source}: the header {header!r} looks like {ours}. If it is, and in the same unit, "
-                f'rename it or set `asset_columns: {{{ours}: "{header}"}}`. '
-                f'If it is not, set `asset_columns: {{{ours}: ""}}`.'
+                f"{tables[0].source}: has no column {header!r}, which asset_columns.{column} names. "
+                + (f"Did you mean {close[0]!r}?" if close else f"It has {listing(map(repr, headers), 30)}.")
             )
-    return found
 
 
-def ignored_columns(table: Table, found: Mapping[str, int]) -> list[str]:
+def ignored_columns(table: Table, read: Collection[int]) -> list[str]:
     """The columns that hold something and are not read."""
     return [
         repr(header) if header else f"column {position + 1} (no header)"
         for position, header in enumerate(table.header)
-        if position not in found.values() and any(row.cells[position] != "" for row in table.rows)
+        if position not in read and any(row.cells[position] != "" for row in table.rows)
     ]
 
 
-def _mapped_to(table: Table, column: str, wanted: str) -> list[int]:
-    hits = [i for i, header in enumerate(table.header) if header == wanted] or [
-        i for i, header in enumerate(table.header) if header and header_key(header) == header_key(wanted)
+def _headed(table: Table, wanted: str) -> list[int]:
+    """The columns with this header: to the letter, else loosely, else but for a unit."""
+    for key, of_theirs in ((str, str), (header_key, header_key), (header_key, _bare_key)):
+        if wanted and (hits := [i for i, h in enumerate(table.header) if h and of_theirs(h) == key(wanted)]):
+            return hits
+    return []
+
+
+def _named(headers: Mapping[int, str], name: str, column: str) -> list[int]:
+    """The columns of this name, alone or with a unit that suits `column`."""
+    key, units = header_key(name), UNITS.get(column, ())
+
+    def suits(unit: str) -> bool:
+        return unit in units or (unit in PERCENT and "%" in units)
+
+    alone = [at for at, header in headers.items() if header_key(header) == key]
+    with_unit = [
+        at for at, header in headers.items() if _bare_key(header) == key and suits(split_unit(header)[1])
     ]
-    if not hits:
-        close = difflib.get_close_matches(wanted, table.header, n=1)
-        raise GridmaintError(
-            f"{table.source}: has no column {wanted!r}, which asset_columns.{column} names. "
-            + (f"Did you mean {close[0]!r}?" if close else f"It has {listing(map(repr, table.header), 30)}.")
-        )
-    return hits
+    return sorted({*alone, *(at for at in with_unit if headers[at][-1] in ")]")}) or with_unit
 
 
-def _is(header: str, column: str) -> bool:
-    parts = _BRACKETED.fullmatch(header)
-    if parts and parts[2].lower() in UNITS.get(column, ()) and header_key(parts[1]) == header_key(column):
-        return True
-    return header_key(header) == header_key(column)
+def _spelled(headers: Mapping[int, str], column: str) -> list[int]:
+    timed = {at: header for at, header in headers.items() if split_unit(header)[1] in HOURS_IN}
+    hits = [
+        *(_named(headers, name, column) for name in _SPELLINGS.get(column, "").split(", ") if name),
+        *(_named(timed, name, column) for name in _WITH_A_UNIT_OF_TIME.get(column, ())),
+    ]
+    return next(filter(None, hits), [])[:1]
+
+
+def _bare_key(header: str) -> str:
+    return header_key(split_unit(header)[0])
 
 
 def _resembled(header: str, columns: Collection[str]) -> str | None:
     """The column of which this header may be a misspelling, a short form, or a form in another unit."""
-    parts = _BRACKETED.fullmatch(header)
-    key = header_key(parts[1] if parts else header)
-    for column in columns:
-        ours = header_key(column)
+    key = _bare_key(header) if header.endswith((")", "]")) else header_key(header)
+    for column in sorted(columns, key=lambda column: column in _RARELY_NEEDED):
+        ours, rare = header_key(column), column in _RARELY_NEEDED
         # Asking for the first letter keeps `Location` and `Section` from passing for `action`.
-        misspelt = key[:1] == ours[0] and difflib.SequenceMatcher(None, key, ours).ratio() >= 0.7
+        likeness = difflib.SequenceMatcher(None, key, ours).ratio() if key[:1] == ours[0] else 0
         jumbled = sorted(key) in (sorted(ours), sorted(ours[1:])) and key[-1] == ours[-1]
-        if misspelt or jumbled or (len(key) >= 3 and ours.startswith(key)):
+        respelt = rare and key in map(header_key, _SPELLINGS[column].split(", "))
+        if (
+            likeness >= (0.85 if rare else 0.7)
+            or jumbled
+            or respelt
+            or (len(key) >= 3 and ours.startswith(key))
+        ):
             return column
     return None

@@ -1,15 +1,18 @@
 """An asset table's cells -> one checked entry for each row."""
 
+import re
 import unicodedata
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from gridmaint.assets.columns import UNITS
-from gridmaint.files.numerals import NO_VALUE
+from gridmaint.assets.columns import COLUMNS, PLACES, UNITS
+from gridmaint.base.errors import GridmaintError
+from gridmaint.files.numerals import NO_VALUE, unit_of
 from gridmaint.files.tables import Table
 
 MAX_AGE_YEARS = 150
+IDENTIFYING = (*PLACES, "circuit", "name", "action")  # all that tells which branch a row means
 
 _WORDS: dict[str, dict[str, str | None]] = {
     "kind": {
@@ -20,16 +23,19 @@ _WORDS: dict[str, dict[str, str | None]] = {
     "maintain": {"must": "must", "always": "must", "never": "never", "may": None, "optional": None},
 }
 _CHOICES = {"kind": "line or transformer", "maintain": "must or never"}
+_MONTHS = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_YEAR = re.compile(r"(?<!\d)(?:18|19|20|21)\d\d(?=(?:[01]\d[0-3]\d)?(?!\d))")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Entry:
     """One row, under our column names. None is an empty cell."""
 
+    table: Table = field(repr=False)
     row: int
-    branch: int | None = None
-    from_bus: int | None = None
-    to_bus: int | None = None
+    branch: int | str | None = None
+    from_bus: int | str | None = None
+    to_bus: int | str | None = None
     circuit: str | None = None
     name: str | None = None
     kind: Literal["line", "transformer"] | None = None
@@ -37,7 +43,7 @@ class Entry:
     outages_per_year: float | None = None
     repair_hours: float | None = None
     age_years: float | None = None
-    install_year: float | None = None
+    install_year: int | None = None
     cost: float | None = None
     crew_hours: float | None = None
     outage_hours: float | None = None
@@ -47,15 +53,44 @@ class Entry:
     action: str | None = None
     maintain: Literal["must", "never"] | None = None
 
+    def fault(self, problem: str) -> GridmaintError:
+        return self.table.fault(self.row, problem)
 
-def read_entries(table: Table, found: Mapping[str, int]) -> list[Entry]:
-    """An entry for each row, from the columns at the positions in `found`."""
-    numeric = [position for column, position in found.items() if column in UNITS]
-    values = {column: _read_column(table, column, position, numeric) for column, position in found.items()}
+    def row_from(self, other: "Entry") -> str:
+        """This row, as a message about the other one names it."""
+        return f"row {self.row}" + f" of sheet {self.table.sheet!r}" * (self.table.sheet != other.table.sheet)
+
+
+def read_entries(table: Table, position: Mapping[str, int], only: Collection[str] = COLUMNS) -> list[Entry]:
+    """An entry for each row, from the columns at these positions."""
+    values = {column: read_column(table, column, position) for column in position if column in only}
     return [
-        Entry(row.number, **{column: cells[index] for column, cells in values.items()})
+        Entry(table, row.number, **{column: cells[index] for column, cells in values.items()})
         for index, row in enumerate(table.rows)
     ]
+
+
+def read_column(table: Table, column: str, position: Mapping[str, int]) -> list[Any]:
+    """One of our columns, parsed and checked."""
+    at = position[column]
+    texts = table.texts(at)
+    cells: Sequence[Any] = texts
+    if column in UNITS:
+        cells = table.numbers(at, UNITS[column], figures(position))
+    elif column in PLACES:
+        cells = _numbers_or_names(table, at, figures(position))
+    values = []
+    for row, text, cell in zip(table.rows, texts, cells, strict=True):
+        try:
+            values.append(None if cell in (None, "") else _checked(column, cell))
+        except ValueError as error:
+            raise table.fault(row.number, f"{table.header[at]} is {text!r}, but {error}.") from None
+    return values
+
+
+def figures(position: Mapping[str, int]) -> list[int]:
+    """The positions of the columns that hold numbers."""
+    return [at for column, at in position.items() if column in UNITS or column in PLACES]
 
 
 def folded(text: str | None) -> str:
@@ -63,16 +98,14 @@ def folded(text: str | None) -> str:
     return " ".join(unicodedata.normalize("NFKC", text or "").casefold().split())
 
 
-def _read_column(table: Table, column: str, position: int, numeric: Collection[int]) -> list[Any]:
-    texts = table.texts(position)
-    cells: list[Any] = table.numbers(position, UNITS[column], numeric) if column in UNITS else texts
-    values = []
-    for row, text, cell in zip(table.rows, texts, cells, strict=True):
-        try:
-            values.append(None if cell in (None, "") else _checked(column, cell))
-        except ValueError as error:
-            raise table.fault(row.number, f"{table.header[position]} is {text!r}, but {error}.") from None
-    return values
+def _numbers_or_names(table: Table, at: int, beside: Sequence[int]) -> list[float | str | None]:
+    names = {
+        row.number: text
+        for row, text in zip(table.rows, table.texts(at), strict=True)
+        if not text.isdecimal() and text.lower() not in NO_VALUE and unit_of(text) != ""
+    }
+    numbers = iter((table.without(names) if names else table).numbers(at, (), beside))
+    return [names.get(row.number) or next(numbers) for row in table.rows]
 
 
 def _checked(column: str, value: Any) -> Any:
@@ -80,16 +113,32 @@ def _checked(column: str, value: Any) -> Any:
         if folded(value) not in _WORDS[column].keys() | NO_VALUE:
             raise ValueError(f"should be {_CHOICES[column]}, or empty")
         return _WORDS[column].get(folded(value))
-    if column not in UNITS:
+    if column == "install_year":
+        return _year(folded(value))
+    if isinstance(value, str):
         return value
     if value < 0:
         raise ValueError("cannot be negative")
-    if column in ("branch", "from_bus", "to_bus"):
+    if column in PLACES:
         if not value.is_integer():
             raise ValueError("should be a whole number")
         return int(value)
     if column == "rating_mw" and value == 0:
         raise ValueError("should be above 0; leave it empty to keep the study's rating")
     if column == "age_years" and value > MAX_AGE_YEARS:
-        raise ValueError(f"should be an age of at most {MAX_AGE_YEARS} years, not the year of building")
+        raise ValueError(
+            f"should be an age of at most {MAX_AGE_YEARS} years, not the year of building, "
+            "which goes under `install_year`"
+        )
     return value
+
+
+def _year(text: str) -> int | None:
+    """The year of `1979`, or of a date in any order."""
+    if text in NO_VALUE:
+        return None
+    text = re.sub(r"^([12])[,. ](\d{3})$", r"\1\2", text)  # a thousands mark, from the cell's format
+    years = _YEAR.findall(text)
+    if len(years) != 1 or not re.fullmatch(rf"(?:[-\d ,./:+tz]|{_MONTHS}|[ap]m)*", text):
+        raise ValueError("should be a year of four digits, a date that has one, or empty")
+    return int(years[0])

@@ -2,18 +2,20 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from gridmaint.assets.columns import COLUMNS, UNITS, find_columns, ignored_columns
-from gridmaint.assets.entries import Entry, folded, read_entries
+from gridmaint.assets.columns import COLUMNS
+from gridmaint.assets.doubts import doubts_on_values
+from gridmaint.assets.entries import MAX_AGE_YEARS, Entry, folded
 from gridmaint.assets.match import match_branches, match_components
-from gridmaint.assets.register import Action, Asset, AssetRegister
-from gridmaint.base.errors import GridmaintError
-from gridmaint.base.wording import counted, listing
-from gridmaint.files.numerals import NO_VALUE
-from gridmaint.files.tables import Table, read_table
+from gridmaint.assets.register import Action, Asset, AssetRegister, ParsedRow, with_assets
+from gridmaint.assets.rows import Rows, read_rows
+from gridmaint.base.wording import counted
+from gridmaint.files.sheet_path import split_sheet
+from gridmaint.grid.labels import branch_index
 from gridmaint.grid.model import Grid
 from gridmaint.settings.assets import Ageing
 
@@ -25,38 +27,44 @@ def read_assets(
     path: Path | str, grid: Grid, columns: Mapping[str, str], ageing: Ageing, skip_unmatched: bool = False
 ) -> AssetRegister:
     """The assets of a grid. `columns` maps our column names to the table's headers."""
-    table, entries, notes = _read(Path(path), columns, COLUMNS)
-    numbers, assumed = match_branches(table, entries, grid)
-    assets = _assets(table, entries, numbers, ageing)
-    notes += assumed
-    if aged := _rated_by_age(entries, numbers):
-        notes.append(
+    rows = read_rows(path, columns, COLUMNS, lambda entries: match_branches(entries, grid), skip_unmatched)
+    assets = _assets(rows, ageing)
+    _check_ordinals(rows, grid, assets)
+    stated = {number for entry, number in rows.number.items() if entry.age_years is not None}
+    if dated := {number for number, asset in assets.items() if asset.age_years is not None} - stated:
+        rows.notes.append(
+            f"the ages of {counted(len(dated), 'asset')} are counted from the year of installation to "
+            f"{ageing.as_of_year}, which is failure.ageing.as_of_year and does not follow the clock"
+        )
+    if aged := sum(asset.hazard_per_year is not None for asset in assets.values()):
+        rows.notes.append(
             f"the outage rates of {counted(aged, 'asset')} come from age, by an assumed Weibull hazard "
             f"of shape {ageing.shape:g} and scale {ageing.scale_years:g} years"
         )
     if unlisted := len(grid.branches) - len(assets):
-        notes.append(f"has no row for {counted(unlisted, 'branch')}, where the study's settings hold")
-    return AssetRegister(assets, _sentences(path, notes))
+        rows.notes.append(f"has no row for {counted(unlisted, 'branch')}, where the study's settings hold")
+    rated_mw = grid.branches.file_rating_mw
+    file_rating_mw = {entry: rated_mw[branch_index(grid, number)] for entry, number in rows.number.items()}
+    return _register(path, rows, assets, file_rating_mw)
 
 
 def read_component_assets(
     path: Path | str, names: Sequence[str], columns: Mapping[str, str], skip_unmatched: bool = False
 ) -> AssetRegister:
     """Costs, crew hours and must or never, by component number, for a study that has no grid."""
-    table, entries, notes = _read(Path(path), columns, COMPONENT_COLUMNS)
-    numbers = match_components(table, entries, names)
-    first_row: dict[int, int] = {}
-    for entry, number in zip(entries, numbers, strict=True):
-        if first_row.setdefault(number, entry.row) != entry.row:
-            raise table.fault(
-                entry.row,
-                f"row {first_row[number]} already describes this component. Keep one: a cascade table "
-                "holds the effect of one action for each component.",
+    rows = read_rows(
+        path, columns, COMPONENT_COLUMNS, lambda entries: match_components(entries, names), skip_unmatched
+    )
+    first: dict[int, Entry] = {}
+    for entry, number in rows.number.items():
+        if first.setdefault(number, entry) is not entry:
+            raise entry.fault(
+                f"{first[number].row_from(entry)} already describes this component. Keep one: a cascade "
+                "table holds the effect of one action for each component."
             )
-    assets = _assets(table, entries, numbers, Ageing())
-    if unlisted := len(names) - len(assets):
-        notes.append(f"has no row for {counted(unlisted, 'component')}")
-    return AssetRegister(assets, _sentences(path, notes))
+    if unlisted := len(names) - len(first):
+        rows.notes.append(f"has no row for {counted(unlisted, 'component')}")
+    return _register(path, rows, _assets(rows, Ageing()), {})
 
 
 def weibull_outages_per_year(age_years: float, ageing: Ageing) -> float:
@@ -67,64 +75,68 @@ def weibull_outages_per_year(age_years: float, ageing: Ageing) -> float:
         return math.inf
 
 
-def _read(
-    path: Path, mapped: Mapping[str, str], wanted: Collection[str]
-) -> tuple[Table, list[Entry], list[str]]:
-    table = read_table(path, [header for column in wanted if (header := mapped.get(column, column))])
-    found = find_columns(table, mapped, wanted)
-    if not found.keys() & {"branch", "name"} and not found.keys() >= {"from_bus", "to_bus"}:
-        buses = "`from_bus` and `to_bus`, " if "from_bus" in wanted else ""
-        raise GridmaintError(
-            f"{table.source}: needs a column that says what each row is about: `branch`, {buses}or `name`. "
-            f"Its headers are {listing(repr(header[:40]) for header in table.header)}. "
-            "Rename one, or map it, as in `asset_columns: {name: Your Header}`."
-        )
-    if not table.rows:
-        raise GridmaintError(f"{table.source}: has no rows below its header. Add some, or remove `assets`.")
-    notes = list(table.notes)
-    if ignored := ignored_columns(table, found):
-        notes.append(f"ignored {listing(ignored, 30)}")
-    for position in (position for column, position in found.items() if column in UNITS):
-        if marks := {text for text in table.texts(position) if text and text.lower() in NO_VALUE}:
-            notes.append(
-                f"took {listing(map(repr, sorted(marks)))} under {table.header[position]!r} as empty"
-            )
-    return table, read_entries(table, found), notes
+def _register(
+    path: Path | str, rows: Rows, assets: dict[int, Asset], file_rating_mw: Mapping[Entry, float]
+) -> AssetRegister:
+    name = split_sheet(path)[0].name
+
+    def sentences(clauses: Iterable[str]) -> tuple[str, ...]:
+        return tuple(f"{name}: {clause}." for clause in clauses)
+
+    return AssetRegister(
+        assets,
+        notes=sentences(rows.notes),
+        warnings=sentences([*rows.warnings, *doubts_on_values(list(rows.number), file_rating_mw)]),
+        currency=rows.currency,
+        skipped=tuple(rows.skipped),
+        headers=rows.headers,
+        rows=tuple(_parsed(entry, number) for entry, number in rows.number.items()),
+    )
 
 
-def _assets(
-    table: Table, entries: Sequence[Entry], numbers: Sequence[int], ageing: Ageing
-) -> dict[int, Asset]:
+def _parsed(entry: Entry, number: int) -> ParsedRow:
+    values = {column: value for column in COLUMNS if (value := getattr(entry, column)) is not None}
+    return {"row": entry.row, "branch": number} | values | {"branch": number}
+
+
+def _assets(rows: Rows, ageing: Ageing) -> dict[int, Asset]:
     groups: dict[int, list[Entry]] = defaultdict(list)
-    for entry, number in zip(entries, numbers, strict=True):
+    for entry, number in rows.number.items():
         groups[number].append(entry)
-    return {number: _asset(table, groups[number], number, ageing) for number in sorted(groups)}
+    return {number: _asset(groups[number], number, ageing) for number in sorted(groups)}
 
 
-def _asset(table: Table, group: Sequence[Entry], number: int, ageing: Ageing) -> Asset:
+def _asset(group: Sequence[Entry], number: int, ageing: Ageing) -> Asset:
     """The rows of one branch as one asset."""
 
     def agreed(column: str) -> Any:
-        given = [(entry.row, value) for entry in group if (value := getattr(entry, column)) is not None]
-        for row, value in given[1:]:
+        given = [(entry, value) for entry in group if (value := getattr(entry, column)) is not None]
+        for entry, value in given[1:]:
             if folded(str(value)) != folded(str(given[0][1])):
-                raise table.fault(
-                    row,
+                raise entry.fault(
                     f"{column} of branch {number} is {value!r} here and {given[0][1]!r} "
-                    f"in row {given[0][0]}. Make them agree, or leave one empty.",
+                    f"in {given[0][0].row_from(entry)}. Make them agree, or leave one empty."
                 )
         return given[0][1] if given else None
 
-    actions = _actions(table, group, number)
+    actions = _actions(group, number)
     kind, rate, age_years = agreed("kind"), agreed("outages_per_year"), agreed("age_years")
+    if age_years is None and (installed := agreed("install_year")) is not None:
+        age_years = float(ageing.as_of_year - installed)
+        if not 0 <= age_years <= MAX_AGE_YEARS:
+            if rate is None:
+                raise next(entry for entry in group if entry.install_year).fault(
+                    f"installed in {installed}, branch {number} would be {age_years:g} years old in "
+                    f"{ageing.as_of_year}. Correct the year, or set failure.ageing.as_of_year."
+                )
+            age_years = None  # its rate does not rest on it
     hazard = None
     if rate is None and age_years is not None:
         hazard = weibull_outages_per_year(age_years, ageing)
         if math.isinf(hazard):
-            raise table.fault(
-                group[0].row,
+            raise group[0].fault(
                 f"an age of {age_years:g} years gives no finite rate with failure.ageing.shape "
-                f"{ageing.shape:g}. Give outages_per_year instead.",
+                f"{ageing.shape:g}. Give outages_per_year instead."
             )
     return Asset(
         name=agreed("name") or "",
@@ -140,37 +152,36 @@ def _asset(table: Table, group: Sequence[Entry], number: int, ageing: Ageing) ->
     )
 
 
-def _actions(table: Table, group: Sequence[Entry], number: int) -> tuple[Action, ...]:
-    first_row: dict[str, int] = {}
+def _actions(group: Sequence[Entry], number: int) -> tuple[Action, ...]:
+    first: dict[str, Entry] = {}
     for entry in group:
-        if first_row.setdefault(folded(entry.action), entry.row) != entry.row:
-            raise table.fault(
-                entry.row,
-                f"row {first_row[folded(entry.action)]} already describes branch {number}. "
-                "Keep one row, or give each its own `action`.",
+        if (earlier := first.setdefault(folded(entry.action), entry)) is not entry:
+            raise entry.fault(
+                f"{earlier.row_from(entry)} already describes branch {number}. "
+                "Keep one row, or give each its own `action`."
             )
     actions = []
     for entry in group:
-        action = Action(
-            entry.action or "", entry.cost, entry.crew_hours, entry.random_factor, entry.overload_factor,
-            entry.repair_factor, entry.outage_hours,
-        )  # fmt: skip
+        action = Action(entry.action or "", *(getattr(entry, field.name) for field in fields(Action)[1:]))
         if action.name or len(group) == 1:
             actions.append(action)
         elif action != Action():  # either one more alternative or a default for the others
-            raise table.fault(
-                entry.row,
+            raise entry.fault(
                 f"gives a cost or an effect but no `action`, while other rows for branch {number} have one. "
-                "Name this one too.",
+                "Name this one too."
             )
     return tuple(actions)
 
 
-def _rated_by_age(entries: Sequence[Entry], numbers: Sequence[int]) -> int:
-    rows = list(zip(entries, numbers, strict=True))
-    aged = {number for entry, number in rows if entry.age_years is not None}
-    return len(aged - {number for entry, number in rows if entry.outages_per_year is not None})
-
-
-def _sentences(path: Path | str, notes: Sequence[str]) -> tuple[str, ...]:
-    return tuple(f"{Path(path).name}: {note}." for note in notes)
+def _check_ordinals(rows: Rows, grid: Grid, assets: dict[int, Asset]) -> None:
+    """`T7` must mean the same branch in the table as in the report, which counts with the table's kinds."""
+    ordinal = grid.branches.transformer_ordinal
+    recounted = with_assets(grid, AssetRegister(assets)).branches.transformer_ordinal
+    number_at = {(entry.table.sheet, entry.row): number for entry, number in rows.number.items()}
+    for entry in rows.by_ordinal:
+        index = branch_index(grid, number_at[entry.table.sheet, entry.row])
+        if ordinal[index] != recounted[index]:
+            raise entry.fault(
+                f"T{ordinal[index]} could mean two branches, because the `kind` column changes how the "
+                "transformers are counted. Give the branch's number."
+            )

@@ -1,12 +1,15 @@
 """What an asset table says, once read. None means that the study's own setting holds."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
 from gridmaint.base.arrays import Ints
 from gridmaint.grid.model import Grid
+
+ParsedRow = dict[str, str | float]
+"""A row's values under our column names, after its `row` in the table and the `branch` that it means."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,9 @@ class AssetRegister:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()  # values that are legal, but hardly meant
     currency: str = ""  # of the costs, as the table writes it
+    skipped: tuple[str, ...] = ()  # the rows that fit no branch
+    headers: dict[str, str] = field(default_factory=dict)  # the table's own, by our column name
+    rows: tuple[ParsedRow, ...] = ()
 
 
 def with_assets(grid: Grid, register: AssetRegister) -> Grid:

@@ -8,6 +8,7 @@ from typing import Literal
 from gridmaint.base.wording import listing
 from gridmaint.files.cells import Cell, Row, cell_text, rows_named, starts_with_digit
 from gridmaint.files.numerals import NO_VALUE, read_number, unit_of
+from gridmaint.files.units import MONEY, is_unit
 
 Aside = Literal["total", "remark"]
 
@@ -31,6 +32,11 @@ def is_sum_label(text: str) -> bool:
     return re.fullmatch(rf"(?:{_SUMS})\W*(?:\(.*\))?", text.casefold()) is not None
 
 
+def is_summary_label(text: str) -> bool:
+    """The same, or `Average` or its like."""
+    return is_sum_label(text) or re.fullmatch(rf"(?:{_STATISTICS})\W*", text.casefold()) is not None
+
+
 def has_summary_word(text: str) -> bool:
     """`Total of lines`, `North total` or `Average`; but also a substation called `Total Refinery`."""
     return re.search(rf"\b(?:{_SUMS}|{_STATISTICS})\b", text.casefold()) is not None
@@ -41,7 +47,8 @@ def opens_footer(text: str) -> bool:
 
 
 def is_number(text: str) -> bool:
-    return unit_of(text) is not None and (starts_with_digit(text) or not text[:4].isalpha())
+    unit = unit_of(text)
+    return unit is not None and (not unit or unit in MONEY or (starts_with_digit(text) and is_unit(unit)))
 
 
 def adds_up(total: Cell, above: Iterable[Cell]) -> bool:

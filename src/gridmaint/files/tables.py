@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gridmaint.base.errors import GridmaintError
+from gridmaint.files.asides import opens_footer
 from gridmaint.files.atomic import write_text
 from gridmaint.files.cells import UNCALCULATED, Row, cell_text, rows_named
 from gridmaint.files.code_page import decode_names
@@ -236,10 +237,11 @@ def build_table(source: str, header: Row, below: Iterable[Row], separator: str) 
         elif not rows and (joined := with_units(names, texts)):
             names = joined
         elif any(texts) and not repeats_header(texts, header):
-            rows.append(row)
+            is_footer = separator and len(texts) > len(names) and opens_footer(texts[0]) and ":" in texts[0]
+            rows.append(Row(row.number, [f"{separator} ".join(filter(None, texts))]) if is_footer else row)
         if len(rows) > MAX_TABLE_ROWS:
             raise GridmaintError(f"{source}: has more than the limit of {MAX_TABLE_ROWS:,} rows. Shorten it.")
-    widths = {len(row.cells) for row in rows}
+    widths = {len(row.cells) for row in rows if len(row.cells) > 1}
     for row in rows if separator else ():
         check_width(source, row, len(names), separator, ragged=len(widths) > 1)
     width = max([len(names), *widths])

@@ -47,6 +47,12 @@ def currency_in(unit: str) -> str:
     return unit if unit in MONEY else (scaled["before"] or scaled["after"] or "") if scaled else ""
 
 
+def same_currency(one: str, other: str) -> bool:
+    """Whether two ways to write a currency, such as `€` and `EUR`, may mean the same, at the same scale."""
+    one, other = one.lower(), other.lower()
+    return not CURRENCIES.get(one, frozenset({one})).isdisjoint(CURRENCIES.get(other, {other}))
+
+
 def is_unit(text: str) -> bool:
     others = {"mw", "mva", "mwh", "pu", "p.u."}
     return changes_size(text) or any(

@@ -11,8 +11,15 @@ import numpy as np
 from gridmaint.base.arrays import Bools, Floats
 from gridmaint.base.errors import GridmaintError
 from gridmaint.base.wording import listing
-from gridmaint.cascade.imported.checks import check_cascades, check_cells, check_draws, count_draws
+from gridmaint.cascade.imported.checks import (
+    check_cascades,
+    check_cells,
+    check_draws,
+    count_draws,
+    doubts_on_effect,
+)
 from gridmaint.cascade.imported.rows import RowError, Rows, read_rows
+from gridmaint.files.sheet_path import split_sheet
 from gridmaint.risk.matrices import RiskMatrices
 
 Stream = Literal["choice", "holdout"]
@@ -26,6 +33,8 @@ class CascadeTable:
     component_number: tuple[int, ...]  # rising
     component_name: tuple[str, ...]  # the number as text where the table gives numbers
     whole: RiskMatrices  # of all draws and all components; replicate 0 is draw 1
+    notes: tuple[str, ...] = ()  # on what reading it skipped or assumed
+    warnings: tuple[str, ...] = ()
 
     def samples(self, stream: Stream) -> int:
         return (self.draws + 1 - _PARITY[stream]) // 2
@@ -71,7 +80,7 @@ def read_cascade_table(path: Path | str, draws: int | None) -> CascadeTable:
 
 
 def _read(path: Path, stated_draws: int | None) -> CascadeTable:
-    rows, texts = read_rows(path)
+    rows, texts, notes = read_rows(path)
     if not len(rows):
         raise GridmaintError(f"{path}: has no rows below its header. Write the simulator's draws to it.")
     rows = rows.sorted_by(rows.draw)
@@ -81,10 +90,13 @@ def _read(path: Path, stated_draws: int | None) -> CascadeTable:
     rows = rows.where(~_is_bare(rows))
     check_cells(rows)
     rows, numbers, names = _number_components(rows, texts)
+    warnings = doubts_on_effect(rows, names)
 
     rows = rows.where(rows.loss_mw > 0)
     rows = rows.sorted_by(rows.draw, rows.component, rows.stage)
-    return CascadeTable(draws, numbers, names, _matrices(rows, draws, names))
+    name = split_sheet(path)[0].name
+    said = (tuple(f"{name}: {clause}." for clause in clauses) for clauses in (notes, warnings))
+    return CascadeTable(draws, numbers, names, _matrices(rows, draws, names), *said)
 
 
 def _is_bare(rows: Rows) -> Bools:

@@ -21,4 +21,4 @@ class Ageing(Section):
     # The outages that owe nothing to age. None: 0, or in a year the rate of the asset's kind.
     base_per_year: NonNegative | None = None
     # The year to which ages are counted from `install_year`. Never the clock's, so that a rerun agrees.
-    as_of_year: Annotated[Whole, Field(ge=1900, le=2200)] | None = None
+    as_of_year: Annotated[Whole, Field(ge=1900, le=2200)] = 2026

@@ -8,7 +8,7 @@ import numpy as np
 
 from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.base.errors import GridmaintError
-from gridmaint.base.wording import counted
+from gridmaint.base.wording import counted, listing
 from gridmaint.cascade.imported.rows import Rows
 
 MIN_DRAWS = 4  # two to choose and two to hold out, or a half has no variance
@@ -95,8 +95,31 @@ def check_cells(rows: Rows) -> None:
             f"probability is {before[i]:g} and probability_maintained is {_shown(after[i])}. Maintenance "
             f"would let the component {'survive' if before[i] else 'fail'} where the sample never can, so "
             "reweighting would be biased. Simulate with a probability strictly between 0 and 1."
+            + " Or are the two columns swapped?"
+            * bool(after[i] > before[i])
         ),
     )
+
+
+def doubts_on_effect(rows: Rows, names: Sequence[str]) -> list[str]:
+    """Warnings where maintenance seems to do harm, or nothing. Either is legal."""
+    before, after = rows.probability, rows.probability_maintained
+    raised, lowered = (
+        np.bincount(rows.component[changed], minlength=len(names))
+        for changed in (after > before, after < before)
+    )
+    harmed = [names[component] for component in np.flatnonzero(raised > lowered)]
+    if harmed:
+        whom = (
+            "most components" if 2 * len(harmed) > np.count_nonzero(raised + lowered) else "some components"
+        )
+        return [
+            f"probability_maintained is mostly above probability for {whom} ({listing(harmed)}), so "
+            "maintenance would make them fail more often. Check that the two columns are not swapped"
+        ]
+    if len(rows) and not lowered.any():
+        return ["probability_maintained equals probability in every row, so maintenance can change nothing"]
+    return []
 
 
 def check_cascades(rows: Rows, stages: Floats, names: Sequence[str]) -> None:

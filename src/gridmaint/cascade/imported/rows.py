@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 import pyarrow as pa
@@ -17,9 +17,12 @@ import pyarrow.parquet
 from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.base.errors import GridmaintError
 from gridmaint.base.wording import listing
+from gridmaint.files.asides import aside_among_numbers, notes_on
+from gridmaint.files.cells import cell_text, starts_with_digit
 from gridmaint.files.code_page import decode_names
 from gridmaint.files.numerals import NO_VALUE, decimal_marks
-from gridmaint.files.tables import MAX_TABLE_MB, MAX_TABLE_ROWS, csv_layout, header_key, read_table
+from gridmaint.files.sheet_path import WORKBOOK_SUFFIXES, split_sheet
+from gridmaint.files.tables import MAX_TABLE_MB, MAX_TABLE_ROWS, Table, csv_layout, header_key, read_table
 from gridmaint.files.text import read_bytes
 
 CASCADE_TABLE_FORMAT = 1
@@ -71,13 +74,19 @@ class Rows:
             raise RowError(f"row {self.row[first]}: {problem(first)}")
 
 
+class _Read(NamedTuple):
+    table: pa.Table
+    row: Ints
+    notes: Sequence[str] = ()
+
+
 class RowError(GridmaintError):
     """A fault in one row. The caller knows the file's name, and adds it."""
 
 
-def read_rows(path: Path) -> tuple[Rows, list[str]]:
-    """The rows that are not empty, and the texts in the component column."""
-    table, row = _read_parquet(path) if _is_parquet(path) else _read_csv(path)
+def read_rows(path: Path) -> tuple[Rows, list[str], Sequence[str]]:
+    """The rows that are not empty, the texts in the component column, and notes on what was skipped."""
+    table, row, notes = _read_parquet(path) if _is_parquet(path) else _read_csv(path)
     _check_size(path, len(row))
     if "format_version" in table.column_names:
         _check_version(path, _distinct(table["format_version"])[1])
@@ -95,7 +104,7 @@ def read_rows(path: Path) -> tuple[Rows, list[str]]:
         np.isinf(rows.failed), lambda i: f"failed is {answers[answer[i]]!r}. Write 1 or 0, or true or false."
     )
     empty = np.isnan(rows.draw) & np.isnan(rows.loss_mw) & np.isnan(rows.stage) & np.isnan(rows.probability)
-    return rows.where(~empty), names
+    return rows.where(~empty), names, notes
 
 
 def _is_parquet(path: Path) -> bool:
@@ -108,7 +117,7 @@ def _is_parquet(path: Path) -> bool:
         return False
 
 
-def _read_parquet(path: Path) -> tuple[pa.Table, Ints]:
+def _read_parquet(path: Path) -> _Read:
     try:
         with pyarrow.parquet.ParquetFile(path) as file:
             _check_size(path, file.metadata.num_rows)
@@ -123,12 +132,13 @@ def _read_parquet(path: Path) -> tuple[pa.Table, Ints]:
         raise GridmaintError(
             f"{path}: is not a whole Parquet file of plain columns ({error}). Write or copy it again."
         ) from None
-    return table, np.arange(1, table.num_rows + 1)
+    return _Read(table, np.arange(1, table.num_rows + 1))
 
 
-def _read_csv(path: Path) -> tuple[pa.Table, Ints]:
+def _read_csv(path: Path) -> _Read:
     """Read at Arrow's speed what a program wrote, and with more patience what a person edited."""
-    if path.suffix.lower() == ".xlsx":
+    file, sheet = split_sheet(path)
+    if sheet or file.suffix.lower() in WORKBOOK_SUFFIXES:
         return _read_patiently(path)
     text = decode_names(path, read_bytes(path, MAX_CSV_MB))
     try:
@@ -142,7 +152,7 @@ def _read_csv(path: Path) -> tuple[pa.Table, Ints]:
         ) from None
 
 
-def _read_quickly(path: Path, text: str) -> tuple[pa.Table, Ints]:
+def _read_quickly(path: Path, text: str) -> _Read:
     separator, header, header_lines = csv_layout(path, text, _KNOWN)
     top = list(csv.reader(text[:100_000].split("\n")[header_lines:-1], delimiter=separator))
     found = _find_columns(
@@ -172,19 +182,30 @@ def _read_quickly(path: Path, text: str) -> tuple[pa.Table, Ints]:
     table = table.rename_columns(list(found))
     if any(name[:1] in ("'", '"') for column in _TEXTS for name in _distinct(table[column])[1]):
         raise pa.ArrowInvalid("a cell starts with a stray quote")
-    return table, np.arange(table.num_rows) + header.number + 1
+    return _Read(table, np.arange(table.num_rows) + header.number + 1)
 
 
-def _read_patiently(path: Path) -> tuple[pa.Table, Ints]:
+def _read_patiently(path: Path) -> _Read:
     table = read_table(path, _KNOWN)
-    found = _find_columns(path, table.header, table.texts)
+    found = _find_columns(path, table.header, lambda at: [row.texts[at] for row in table.rows[:1]])
+    table = _without_asides(table, found["draw"])
     columns = {
         name: pa.array(table.texts(position), pa.string())
         if name in _TEXTS
         else pa.array(table.numbers(position, _UNITS.get(name, ()), _numeric(found)), pa.float64())
         for name, position in found.items()
     }
-    return pa.table(columns), np.array([row.number for row in table.rows], dtype=np.int64)
+    return _Read(pa.table(columns), np.array([row.number for row in table.rows], dtype=np.int64), table.notes)
+
+
+def _without_asides(table: Table, draw: int) -> Table:
+    """Totals and footers, none of which has a draw's number."""
+    odd = [row for row in table.rows if not starts_with_digit(cell_text(row.cells[draw]))]
+    usual = ["0"] * len(table.header)
+    asides = {
+        row.number: aside for row in odd if (aside := aside_among_numbers(row.texts, usual, at_end=True))
+    }
+    return table.without(asides, notes_on(asides, odd))
 
 
 def _find_columns(path: Path, header: Sequence[str], texts: Callable[[int], Sequence[str]]) -> dict[str, int]:
