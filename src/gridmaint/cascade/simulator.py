@@ -13,6 +13,7 @@ from gridmaint.cascade.paths import Paths
 from gridmaint.cascade.recorder import Recorder, build_recorder, take_paths
 from gridmaint.cascade.states import build_states
 from gridmaint.dispatch.solver import COLD, MOST_ROWS, Dispatcher, build_dispatcher, solve_state
+from gridmaint.grid.model import Grid
 
 BATCH_ENTRIES = 1 << 20
 BATCH_REPLICATES = 1 << 24  # a kernel cannot be interrupted, so it returns at least this often
@@ -24,9 +25,9 @@ Draw = Callable[[Recorder, int, int], int]
 class Simulator:
     """Holds the working memory of the kernels, which does not grow with the number of draws."""
 
-    def __init__(self, model: CascadeModel, most_rows: int = MOST_ROWS) -> None:
+    def __init__(self, model: CascadeModel, most_rows: int = MOST_ROWS, every_bus: bool = False) -> None:
         self.model = model
-        self.dispatcher = build_dispatcher(model.grid, model.limit_mw, most_rows)
+        self.dispatcher = build_dispatcher(model.grid, model.limit_mw, most_rows, every_bus)
         self.states = build_states(model)
         self._error: BaseException | None = None
         self._callback = ctypes.CFUNCTYPE(ctypes.c_double)(self._fall_back)
@@ -69,12 +70,16 @@ class Simulator:
         if self._error is not None:
             raise self._error
 
+    def _present_grid(self) -> Grid:
+        """The grid at the operating point that the kernel is solving."""
+        return self.model.grid
+
     def _fall_back(self) -> float:
         try:
             from gridmaint.dispatch.highs import solve_with_highs  # most jobs never need it
 
             outages = self.dispatcher.outages[: self.dispatcher.count["outages"][0]]
-            shed_mw, flow_mw = solve_with_highs(self.model.grid, self.model.limit_mw, np.sort(outages))
+            shed_mw, flow_mw = solve_with_highs(self._present_grid(), self.model.limit_mw, np.sort(outages))
         except BaseException as error:
             self._error = error
             return math.nan

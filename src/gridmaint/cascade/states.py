@@ -89,7 +89,7 @@ def present_state(states: States, dispatcher: Dispatcher) -> int:
     """The state with the present outages, of which there is at least one."""
     count, outages = dispatcher.count[0], dispatcher.outages
     if count.outages > KEPT_OUTAGES:
-        return _solve_into(states, dispatcher, LATEST)
+        return solve_into(states, dispatcher, LATEST)
     key = 0
     for index in range(count.outages):
         for other in range(index + 1, count.outages):
@@ -107,7 +107,7 @@ def present_state(states: States, dispatcher: Dispatcher) -> int:
     if kept.states < KEPT_STATES and kept.stresses + len(states.is_open) <= len(states.stressed_branch):
         state = kept.states
         states.slot_key[slot], states.slot_state[slot], states.stress_start[state] = key, state, kept.stresses
-    _solve_into(states, dispatcher, state)
+    solve_into(states, dispatcher, state)
     if state != LATEST:
         kept.states, kept.stresses = state + 1, states.stress_stop[state]
     count.solved = COLD
@@ -115,7 +115,8 @@ def present_state(states: States, dispatcher: Dispatcher) -> int:
 
 
 @kernel
-def _solve_into(states: States, dispatcher: Dispatcher, state: int) -> int:
+def solve_into(states: States, dispatcher: Dispatcher, state: int) -> int:
+    """Solve for the present outages, and keep the answer as this state."""
     fallbacks = dispatcher.count[0].fallbacks
     states.shed_mw[state] = solve_state(dispatcher)
     states.by_highs[state] = dispatcher.count[0].fallbacks > fallbacks

@@ -38,7 +38,8 @@ COLD = -1
 class Dispatcher(NamedTuple):
     network: Network
     program: Program
-    bus_node: Ints  # per variable; buses with neither demand nor generation have none
+    bus_index: Ints  # per variable; a bus with neither demand nor generation needs none
+    bus_node: Ints
     headroom_mw: Floats
     net_injection_mw: Floats  # per node, in the base dispatch
     row_edge: Ints
@@ -50,7 +51,10 @@ class Dispatcher(NamedTuple):
     count: Counters  # outages; solved: how many of them the program reflects, or COLD; fallbacks; highs
 
 
-def build_dispatcher(grid: Grid, limit_mw: Floats, most_rows: int = MOST_ROWS) -> Dispatcher:
+def build_dispatcher(
+    grid: Grid, limit_mw: Floats, most_rows: int = MOST_ROWS, every_bus: bool = False
+) -> Dispatcher:
+    """`every_bus` gives each bus a variable, so that the operating point can be changed."""
     network, node = build_network(grid, limit_mw)
     buses, edges = grid.buses, len(network.pattern.from_node)
     breakpoint_mw = np.column_stack(
@@ -58,11 +62,12 @@ def build_dispatcher(grid: Grid, limit_mw: Floats, most_rows: int = MOST_ROWS) -
     )
     slope = np.outer(bus_cost(buses.number), [-1, 1, SHED_COST])
     by_node = np.argsort(node)
-    movable = by_node[(breakpoint_mw[:, 3] > breakpoint_mw[:, 0])[by_node]]
+    movable = by_node[every_bus | (breakpoint_mw[:, 3] > breakpoint_mw[:, 0])[by_node]]
     most_rows = min(edges, most_rows)
     dispatcher = Dispatcher(
         network=network,
         program=build_program(breakpoint_mw[movable], slope[movable], most_rows),
+        bus_index=movable,
         bus_node=node[movable].astype(np.uint32),
         headroom_mw=buses.headroom_mw[movable],
         net_injection_mw=np.append((buses.generation_mw - buses.demand_mw)[by_node], 0.0),

@@ -1,0 +1,90 @@
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+from gridmaint.cascade.paths import join_paths
+from gridmaint.cascade.year.sampler import YearSampler, prepare_year_sampler
+from gridmaint.files import archive
+from gridmaint.risk.matrices import risk_after, risk_before
+from gridmaint.risk.reweight import build_matrices
+from gridmaint.settings.year import HOURS_PER_YEAR
+from tests.reference import assert_agrees
+from tests.reference_year import EXPECTED_YEAR, RATES, reference_year, year_effects
+
+SAMPLES = 20_000
+TRANSFORMERS = [4, 5, 6, 7]
+RESTORATION_HOURS = 3.0
+
+
+@cache
+def sampler_of(rates):
+    return prepare_year_sampler(reference_year(rates), seed=1)
+
+
+@cache
+def sample_of(rates):
+    return join_paths(list(sampler_of(rates).draw(7, 0, SAMPLES)))
+
+
+def energy_mwh(paths, effects, plan=(), threshold_mw=0.0):
+    matrices = build_matrices([paths], SAMPLES, effects, threshold_mw, RESTORATION_HOURS)
+    estimate = risk_after(matrices, np.searchsorted(effects.branch, plan)).scaled(HOURS_PER_YEAR)
+    assert estimate.stderr < 0.025 * estimate.mean
+    return estimate
+
+
+def assert_same(one, other):
+    for name, values in one._asdict().items():
+        np.testing.assert_array_equal(values, getattr(other, name), err_msg=name)
+
+
+@pytest.mark.parametrize("rates", RATES)
+@pytest.mark.parametrize("threshold", [0, 1])
+def test_both_energies_and_every_plan_agree_with_the_exact_sums(rates, threshold):
+    expected, paths = EXPECTED_YEAR[rates]["energy"][threshold], sample_of(rates)
+    effects, threshold_mw = year_effects(reference_year(rates), TRANSFORMERS), expected["threshold_mw"]
+    for name, rows in (("waiting_mwh", paths.is_waiting), ("cascades_mwh", ~paths.is_waiting)):
+        part = paths.select(np.flatnonzero(rows))
+        assert_agrees(energy_mwh(part, effects, (), threshold_mw), expected[name])
+    for each in expected["plans"]:
+        assert_agrees(energy_mwh(paths, effects, each["plan"], threshold_mw), each["after_mwh"])
+
+
+@pytest.mark.parametrize("rates", RATES)
+def test_a_quicker_repair_alone_agrees_with_the_exact_sums(rates):
+    effects = year_effects(reference_year(rates), TRANSFORMERS, 1.0, 1.0, repair_factor=0.25)
+    for branch, after_mwh in EXPECTED_YEAR[rates]["after_mwh_with_repair_factor_0.25_alone"].items():
+        assert_agrees(energy_mwh(sample_of(rates), effects, [int(branch)]), after_mwh)
+
+
+@pytest.mark.parametrize("rates", RATES)
+def test_the_maintained_grid_drawn_afresh_agrees_with_the_exact_sum(rates):
+    expected = EXPECTED_YEAR[rates]["energy"][0]["plans"][4]
+    effects = year_effects(reference_year(rates), expected["plan"])
+    sampler = sampler_of(rates).maintained(effects.branch, effects.after, effects.outages_after)
+    paths = join_paths(list(sampler.draw(8, 0, SAMPLES)))
+    assert_agrees(energy_mwh(paths, effects), expected["after_mwh"])
+
+
+@pytest.mark.parametrize("rates", RATES)
+def test_the_intact_grid_sheds_in_the_third_snapshot(rates):
+    intact = sampler_of(rates).intact
+    assert intact.shed_mw == pytest.approx(EXPECTED_YEAR[rates]["intact_shed_mw"], abs=1e-6)
+    assert intact.overloads[2]
+
+
+def test_no_split_of_the_work_and_no_storing_changes_a_draw(tmp_path):
+    archive.save(tmp_path / "sampler", sampler_of("frequent"))
+    stored = archive.load(tmp_path / "sampler", YearSampler)
+    parts = [paths for start, stop in ((0, 1), (1, 137), (137, 500)) for paths in stored.draw(7, start, stop)]
+    whole = sample_of("frequent")
+    assert_same(join_paths(parts), whole.select(np.flatnonzero(whole.replicate < 500)))
+
+
+def test_a_grid_that_never_fails_loses_nothing():
+    model = reference_year("frequent")
+    model = replace(model, outages=model.outages.maintained(0.0, 1.0))
+    batches = prepare_year_sampler(model, seed=1).draw(7, 0, 100)
+    assert risk_before(build_matrices(batches, 100, year_effects(model, [4]), 0.0, 3.0)).mean == 0
