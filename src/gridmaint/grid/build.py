@@ -1,6 +1,7 @@
 """From a file's tables to a Grid: keep what is in service, balance it and solve its power flow."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import compress
 
@@ -15,6 +16,7 @@ from gridmaint.grid.flow import Network, find_islands
 from gridmaint.grid.model import Branches, Buses, Grid
 
 LEAST_REACTANCE_PU = 1e-6
+_UNSERVED_WORTH_A_WARNING = 0.01  # a share of demand
 
 
 def build_grid(name: str, case: Case) -> Grid:
@@ -28,18 +30,31 @@ def build_grid(name: str, case: Case) -> Grid:
     island = find_islands(len(number), from_index, to_index)
     if island.max() > 0:
         notes.append(f"The grid is in {island.max() + 1:,} islands; each was balanced on its own.")
-    buses, balance_notes = balance(number, island, injections(case, number, notes))
+    given = injections(case, number, notes)
+    buses, balance_notes = balance(number, island, given)
     branches = _branches(case, rows, buses, from_index, to_index, notes)
     if any(case.buses.name):
         live = case.buses.in_service
         buses = replace(buses, name=tuple(compress(case.buses.name, live)), kv=case.buses.kv[live])
-    return Grid(name, buses, branches, (*notes, *balance_notes), (*case.warnings, *_doubts(buses)))
+    doubts = _doubts(float(given.demand_mw.sum()), buses, branches)
+    return Grid(name, buses, branches, (*notes, *balance_notes), (*case.warnings, *doubts))
 
 
-def _doubts(buses: Buses) -> list[str]:
-    if buses.demand_mw.any():
-        return []
-    return ["The grid serves no demand, so it has no risk. Check the loads, and the units' upper limits."]
+def _doubts(asked_mw: float, buses: Buses, branches: Branches) -> Iterator[str]:
+    """What is legal but hardly meant."""
+    served_mw = float(buses.demand_mw.sum())
+    if not served_mw:
+        yield "The grid serves no demand, so it has no risk. Check the loads, and the units' upper limits."
+    elif asked_mw - served_mw > _UNSERVED_WORTH_A_WARNING * asked_mw:
+        yield (
+            f"Even intact, the grid can serve only {megawatts(served_mw)} of its {megawatts(asked_mw)} of "
+            "demand, and the rest is left out. Check the units' upper limits, and what is out of service."
+        )
+    if len(steep := branches.number[np.abs(branches.base_flow_mw / branches.susceptance_mw) > np.pi / 2]):
+        yield (
+            f"The base flow needs an angle above 90 degrees across branch {listing(steep)}, which no real "
+            "grid can hold. Check that powers are in MW and reactances in per unit, and the phase shifts."
+        )
 
 
 def _check_tables(case: Case) -> None:
@@ -118,6 +133,8 @@ def injections(case: Case, number: Ints, notes: list[str]) -> Injections:
         notes.append(f"Left out {counted(np.count_nonzero(~running), 'unit')} out of service.")
     if np.isinf(max_mw).any():
         notes.append(f"No upper limit is set for {counted(np.count_nonzero(np.isinf(max_mw)), 'unit')}.")
+    if cut_off := len(case.dc_links) - len(links):
+        notes.append(f"Left out {counted(cut_off, 'DC link')} at a bus that is out of service.")
     if links:
         notes.append(
             f"Each DC link is a fixed pair of injections that cannot fail: {counted(len(links), 'link')}, "

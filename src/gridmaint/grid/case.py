@@ -14,6 +14,7 @@ MAX_BUSES = 100_000
 MAX_BRANCHES = 200_000
 NO_LIMIT_FROM_MW = 9900
 UNNUMBERED = -1
+ISOLATED = 4  # the type of a bus out of service, in MATPOWER and PSS/E alike
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """From a case's name or path to its tables, and from those to a Grid."""
 
-import importlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -12,18 +11,15 @@ from gridmaint.files.text import read_bytes
 from gridmaint.grid.build import build_grid
 from gridmaint.grid.case import Case
 from gridmaint.grid.model import Grid
-from gridmaint.grid.readers.matpower import read_built_in
+from gridmaint.grid.readers.matpower import read_built_in, read_m
+from gridmaint.grid.readers.matpower_mat import read_mat
+from gridmaint.grid.readers.pandapower_json import read_json
+from gridmaint.grid.readers.psse import read_raw
 from gridmaint.settings.grid import BUILT_IN_CASES, RATING_SETS, RatingSet
 
 MAX_CASE_MB = 100
 
-# A reader's module is imported only when its format is met, because pandapower takes seconds to load.
-_READERS = {
-    ".m": ("matpower", "read_m"),
-    ".mat": ("matpower", "read_mat"),
-    ".raw": ("psse", "read_raw"),
-    ".json": ("pandapower_json", "read_json"),
-}
+_READERS = {".m": read_m, ".mat": read_mat, ".raw": read_raw, ".json": read_json}
 
 
 def load_grid(case: str | Path, rating_set: RatingSet = "A") -> Grid:
@@ -53,9 +49,7 @@ def load_case(case: str | Path, rating_set: RatingSet = "A") -> Case:
             )
         if not data.strip():
             raise GridmaintError("is empty. Save or copy the case again.")
-        module, function = _READERS[path.suffix.lower()]
-        reader = getattr(importlib.import_module(f"gridmaint.grid.readers.{module}"), function)
-        return replace(reader(data, rating_set), source=str(case))
+        return replace(_READERS[path.suffix.lower()](data, rating_set), source=str(case))
 
 
 def grid_of(case: Case) -> Grid:

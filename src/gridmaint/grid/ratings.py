@@ -68,6 +68,8 @@ def rate_branches(
             notes.append("`floor_mw` has no effect under the rating rule `file`.")
         floor_mw = 0.0
     else:
+        if ratings.set != "A":
+            notes.append(f"`set` has no effect under the rating rule `{rule}`.")
         basis = "its base flow" if rule == "base_flow" else "its worst flow with at most one branch out"
         notes.append(f"Each branch is rated at {margin:g} times {basis}, and at least {megawatts(floor_mw)}.")
     if override_mw:

@@ -143,7 +143,7 @@ def test_a_dc_link_carries_15_of_the_mills_20_mw(tmp_path, records):
     ("text", "said"),
     [
         (edited(RAW, ", 33,", ", 36,"), "revision 36 is not read"),
-        (edited(RAW, "0, 100.0, 33", "1, 100.0, 33"), "changes to another case"),
+        ("1" + edited(RAW, "4,'MILL', 20.0, 1\n", "")[1:], "changes to another case"),
         (edited(RAW, "80.0", "80MW"), "line 10, field 6 (PL): found `80MW`"),
         (edited(RAW, "4,'1 ',1,,,", "9,'1 ',1,,,"), "line 12, field 1 (bus)"),
         (edited(RAW, "'EAST'", "'EAST"), "line 5: a quote is never closed"),

@@ -1,8 +1,8 @@
 """MATPOWER's tables, whether they came from a `.m` file, a `.mat` file or PYPOWER."""
 
 import importlib
-import io
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,12 +11,11 @@ from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.base.errors import GridmaintError
 from gridmaint.base.wording import listing
 from gridmaint.files.text import decode
-from gridmaint.grid.case import BranchTable, BusTable, Case, DcLink, Remarks, UnitTable, regions
+from gridmaint.grid.case import ISOLATED, BranchTable, BusTable, Case, DcLink, Remarks, UnitTable, regions
 from gridmaint.grid.readers.matlab.script import read_fields
 from gridmaint.grid.readers.rating_sets import chosen_limits_mw
 from gridmaint.settings.grid import RATING_SETS
 
-ISOLATED = 4
 LARGEST_VALUE = 1e15
 
 # The columns that are read, counted from 1 as in MATPOWER's manual.
@@ -30,7 +29,8 @@ COLUMNS = {
 _ZONE = 11  # a bus table may stop short of this column
 FIELDS = ("baseMVA", *COLUMNS, "bus_name", "gen_name", "branch_name")
 # Extensions that hold part of the network, and so cannot be ignored as other extra tables are.
-_NOT_MODELLED = {"bus3p": "three-phase buses", "switch": "switches", "busdc": "DC buses"}
+_NOT_MODELLED = {"bus3p": "three-phase buses", "switch": "switches", "busdc": "DC buses",
+                 "bus_dc": "DC buses", "tcsc": "controlled series capacitors"}  # fmt: skip
 
 
 def read_built_in(name: str, rating_set: str) -> Case:
@@ -44,30 +44,14 @@ def read_m(data: bytes, rating_set: str) -> Case:
     return case_from_tables(read_fields(decode(data), wanted=("baseMVA", *COLUMNS)), rating_set)
 
 
-def read_mat(data: bytes, rating_set: str) -> Case:
-    """The tables of a `.mat` file, in a struct or bare."""
-    from scipy.io import loadmat
-
-    try:
-        variables = loadmat(io.BytesIO(data), simplify_cells=True)
-    except Exception as error:  # SciPy has no one exception for a damaged file
-        fault = "is in MATLAB's 7.3 format" if b"MATLAB 7.3" in data[:20] else "is damaged, or is no MAT-file"
-        raise GridmaintError(f"{fault}. Save it again with save('case.mat', 'mpc', '-v7').") from error
-    structs = [name for name, value in variables.items() if isinstance(value, dict) and "bus" in value]
-    if len(structs) + ("bus" in variables) > 1:
-        found = listing([*structs, "bare tables"] if "bus" in variables else structs)
-        raise GridmaintError(f"holds several cases ({found}). Save the one to study in a file of its own.")
-    bare = {name: value for name, value in variables.items() if not name.startswith("__")}
-    return case_from_tables(variables[structs[0]] if structs else bare, rating_set)
-
-
 class _Table:
     """A table whose columns are checked as they are taken."""
 
     def __init__(self, fields: Mapping[str, Any], name: str) -> None:
         self.name = name
         width = max(COLUMNS[name].values())
-        values = np.atleast_2d(fields.get(name, []))
+        given = fields.get(name, [])
+        values = np.atleast_2d(given.toarray() if hasattr(given, "toarray") else given)  # it may be sparse
         values = np.real_if_close(values)  # some exporters store every table as complex
         if values.dtype.kind not in "biuf" or values.ndim != 2:
             raise GridmaintError(f"`{name}` is not a table of real numbers. Save the case with `savecase`.")
@@ -104,7 +88,9 @@ class _Table:
             )
 
 
-def case_from_tables(fields: Mapping[str, Any], rating_set: str = "A") -> Case:
+def case_from_tables(
+    fields: Mapping[str, Any], rating_set: str = "A", remarks: Remarks | None = None
+) -> Case:
     """The case in a MATPOWER struct's fields."""
     if missing := [f"`{name}`" for name in ("baseMVA", "bus", "gen", "branch") if name not in fields]:
         raise GridmaintError(
@@ -121,7 +107,7 @@ def case_from_tables(fields: Mapping[str, Any], rating_set: str = "A") -> Case:
         raise GridmaintError("baseMVA is not one number. Set it like this: mpc.baseMVA = 100;")
     bus, gen = _Table(fields, "bus"), _Table(fields, "gen")
     bus.require("type", np.isin(bus.numbers("type"), (1, 2, 3, ISOLATED)), "1, 2, 3 or 4")
-    remarks = Remarks()
+    remarks = remarks or Remarks()
     buses = BusTable(
         number=bus.bus_numbers("bus_i"),
         name=_names(fields, bus, remarks),
@@ -139,8 +125,11 @@ def case_from_tables(fields: Mapping[str, Any], rating_set: str = "A") -> Case:
         output_mw=gen.numbers("Pg"),
         max_mw=gen.numbers("Pmax", unlimited=True),
     )
+    if units.in_service.any() and not units.max_mw[units.in_service].any():
+        units = replace(units, max_mw=np.where(units.max_mw == 0, np.inf, units.max_mw))
+        remarks.note("Pmax is 0 for every unit in service, which is taken for no upper limit. Fill Pmax in.")
     if ignored := sorted(set(fields) - {*FIELDS, "version"}):
-        remarks.note(f"Ignored these fields of the case: {listing(ignored)}.")
+        remarks.note(f"Ignored these fields of the case: {listing(ignored, most=30)}.")
     kv_by_bus = dict(zip(buses.number.tolist(), bus.numbers("baseKV").tolist(), strict=True))
     branches = _branches(fields, kv_by_bus, rating_set, remarks)
     said = tuple(remarks.notes), tuple(remarks.warnings)
@@ -154,7 +143,7 @@ def _branches(
     from_bus, to_bus = table.bus_numbers("fbus"), table.bus_numbers("tbus")
     tap, shift_deg, status = table.numbers("ratio"), table.numbers("angle"), table.numbers("status")
     rating = f"rate{rating_set}"
-    sets_mw = {name: table.unchecked(COLUMNS["branch"][f"rate{name}"]) for name in RATING_SETS}
+    sets_mw = {str(name): table.unchecked(COLUMNS["branch"][f"rate{name}"]) for name in RATING_SETS}
     table.require("ratio", tap >= 0, "a positive ratio, or 0 for a line")
     table.require(rating, table.numbers(rating, unlimited=True) >= 0, "a positive rating, or 0 for no limit")
     table.require("status", np.isin(status, (0, 1)), "1 for in service or 0 for out")

@@ -1,0 +1,117 @@
+"""Reactances and phase shifts, which pandapower works out from the nameplate data."""
+
+import logging
+import shlex
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from gridmaint.base.arrays import Floats
+from gridmaint.base.errors import GridmaintError
+from gridmaint.grid.case import Remarks
+from gridmaint.grid.readers.net.tables import Net, Table
+from gridmaint.grid.readers.net.taps import STEPS, impedances_at_taps, step_rows, tap_columns
+
+SIDES = ("hv", "mv", "lv")
+_X, _TAP, _SHIFT = 3, 8, 9  # columns of PYPOWER's branch table
+
+
+def _needed(names: str) -> dict[str, float]:
+    return dict.fromkeys(names.split(), np.nan)
+
+
+# What pandapower is given of each table, and the value of an empty cell or a missing column.
+_NUMBERS = {
+    "line": _needed("length_km x_ohm_per_km")
+    | {"r_ohm_per_km": 0, "c_nf_per_km": 0, "g_us_per_km": 0, "parallel": 1},
+    "trafo": _needed("sn_mva vn_hv_kv vn_lv_kv")
+    | {"pfe_kw": 0, "i0_percent": 0, "shift_degree": 0, "parallel": 1}
+    | {"leakage_resistance_ratio_hv": 0.5, "leakage_reactance_ratio_hv": 0.5},
+    "trafo3w": _needed("sn_hv_mva sn_mv_mva sn_lv_mva vn_hv_kv vn_mv_kv vn_lv_kv")
+    | {"pfe_kw": 0, "i0_percent": 0, "shift_mv_degree": 0, "shift_lv_degree": 0},
+    "impedance": _needed("xft_pu sn_mva")
+    | dict.fromkeys(("rft_pu", "rtf_pu", "xtf_pu", "gf_pu", "bf_pu", "gt_pu", "bt_pu"), 0),
+}
+_ENDS = {"line": ("from", "to"), "trafo": ("hv", "lv"), "trafo3w": SIDES, "impedance": ("from", "to")}
+_SHORT_CIRCUIT = {
+    "trafo": ["vk_percent", "vkr_percent"],
+    "trafo3w": [f"{kind}_{side}_percent" for kind in ("vk", "vkr") for side in SIDES],
+}
+
+
+def reactances_and_shifts(net: Net, remarks: Remarks) -> tuple[Floats, Floats]:
+    """Of every line, trafo, trafo3w winding and impedance, open or closed: x times the ratio, and degrees."""
+    tables = {name: _columns(net, net[name], remarks) for name in _NUMBERS}
+    steps = net[STEPS]
+    # Each step gets an id of its own, since pandapower mixes up transformers that share one.
+    step_columns = {
+        "id_characteristic": np.arange(len(steps), dtype=float),
+        "step": steps.numbers("step", np.nan),
+    }
+    for name in ("voltage_ratio", "angle_deg", *_SHORT_CIRCUIT["trafo"], *_SHORT_CIRCUIT["trafo3w"]):
+        step_columns[name] = steps.numbers(name, np.nan)
+    with _pandapower() as pandapower:
+        import pandas as pd
+        from pandapower.converter.pypower import to_ppc
+
+        bare = pandapower.create_empty_network(sn_mva=net.base_mva, f_hz=net.frequency_hz, add_stdtypes=False)
+        pandapower.create_buses(bare, len(net["bus"]), net["bus"].numbers("vn_kv", np.nan))
+        pandapower.create_ext_grid(bare, 0)
+        for name, columns in tables.items():
+            if len(net[name]):
+                bare[name] = pd.DataFrame(columns)
+        bare[STEPS] = pd.DataFrame(step_columns)
+        case = to_ppc(bare, calculate_voltage_angles=True, check_connectivity=False, init="flat", mode="pf")
+    branches = case["branch"].real
+    return branches[:, _X] * branches[:, _TAP], branches[:, _SHIFT]
+
+
+def _columns(net: Net, table: Table, remarks: Remarks) -> dict[str, Any]:
+    """Buses go by their rows, and all is in service, so that pandapower drops no branch."""
+    columns: dict[str, Any] = {
+        name: table.numbers(name, default) for name, default in _NUMBERS[table.name].items()
+    }
+    columns |= {f"{end}_bus": net.bus_rows(table.name, f"{end}_bus") for end in _ENDS[table.name]}
+    columns |= {"in_service": True, "df": 1.0}
+    if table.name in _SHORT_CIRCUIT:
+        rows = step_rows(net, table)
+        columns |= tap_columns(net, table) | impedances_at_taps(
+            net, table, _SHORT_CIRCUIT[table.name], remarks
+        )
+        columns |= {"tap_dependency_table": ~np.isnan(rows), "id_characteristic_table": rows}
+    if table.name == "trafo3w":
+        columns |= {"tap_at_star_point": table.flags("tap_at_star_point", default=False)}
+        columns |= {"tap_min": np.nan, "tap_max": np.nan}
+        if "loss_side" in table:
+            columns["loss_side"] = np.array(table.labels("loss_side"), object)
+    return columns
+
+
+@contextmanager
+def _pandapower() -> Iterator[Any]:
+    """The package, with its advice to programmers kept off the screen, and its errors given as ours."""
+    try:
+        import pandapower
+    except ImportError as error:
+        raise GridmaintError(
+            "is a pandapower net, and pandapower is not installed. "
+            f"Install it with: {shlex.quote(sys.executable)} -m pip install pandapower"
+        ) from error
+    logger = logging.getLogger("pandapower")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield pandapower
+    except Exception as error:  # it raises anything from UserWarning to KeyError for a faulty net
+        raise GridmaintError(
+            f"pandapower cannot use this net ({type(error).__name__}: {error}). "
+            "Check that pandapower.rundcpp works on it, and save it again."
+        ) from error
+    finally:
+        logger.setLevel(level)
