@@ -13,8 +13,9 @@ from collections import Counter
 from typing import Any
 
 from gridmaint import FinishedStudy, run_study
+from gridmaint.inputs.naming import find_action
 from gridmaint.risk.matrices import reduction
-from gridmaint.store.study import find_action, stored_samples
+from gridmaint.store.study import stored_samples
 from tests.oracle import ExactRisk
 from tests.reference import reference_model
 from tests.studies import merged, six_bus

@@ -8,14 +8,18 @@ studies:
       from_bus: From
       to_bus: To
       outages_per_year: Faults per year
+      repair_hours: Repair h
       action: Work
       cost: Price
+      outage_hours: Outage h
     failure:
-      stage_hours: 24
-      line: {random: 0.0005, at_limit: 0.15}
+      line: {outages_per_year: 0.3, repair_hours: 8, at_limit: 0.15}
       transformer: {at_limit: 0.2}
+    year:
+      demand: generic
+      value_of_lost_load: 8000
     maintenance:
       budget: 150000
+      min_gain: 0.01
     credibility:
-      error: 0.15
-      initial_samples: 120000
+      regret: 0.05

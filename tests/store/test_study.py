@@ -74,7 +74,7 @@ def test_a_folder_of_studies_lists_them(stored):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [('{"format_version": 2}', r"format 2.*Upgrade"), ('{"format_ver', "damaged"), ("[]", "damaged")],
+    [('{"format_version": 99}', r"format 99.*Upgrade"), ('{"format_ver', "damaged"), ("[]", "damaged")],
 )
 def test_an_unreadable_summary_is_named(stored, text, message):
     (stored / "summary.json").write_text(text)

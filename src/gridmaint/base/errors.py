@@ -10,6 +10,15 @@ class GridmaintError(Exception):
     """A fault that the user can mend. The message names the place and the fix, and needs no traceback."""
 
 
+@contextmanager
+def blaming(place: str) -> Iterator[None]:
+    """Put the name of a setting, a flag or a file in front of any message."""
+    try:
+        yield
+    except GridmaintError as error:
+        raise GridmaintError(f"{place}: {error}") from error.__cause__
+
+
 def tolerate_any_locale() -> None:
     """Escape what the terminal's encoding lacks, such as a name in another alphabet, and go on."""
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -30,18 +30,18 @@ def build_parser() -> argparse.ArgumentParser:
     init.add_argument("case", nargs="?", default="ieee57", metavar="CASE", help=_CASE)
 
     run = command("run", "projects:run", "run the workflow in this folder")
-    run.add_argument(
-        "case", nargs="?", metavar="CASE", help=f"{_CASE_OR_STUDY}; default: the config's studies"
-    )
     run.add_argument("--cores", default="all", metavar="N", help="how many cores to use (default: all)")
     run.add_argument("--slurm", action="store_true", help="submit the jobs to a Slurm cluster")
     run.epilog = "Arguments after -- go to Snakemake, as in: gridmaint run -- --dry-run"
 
-    check = command("check", "grids:check", "show how a case was read")
-    template = command("template", "grids:template", "write an asset table to fill in")
-    cascade = command("cascade", "grids:cascade", "tell one cascade stage by stage")
-    for each in (check, cascade):
-        each.add_argument("case", metavar="CASE", help=_CASE_OR_STUDY)
+    check = command("check", "check:check", "show how the files were read, and refuse what a run would")
+    template = command("template", "template:template", "write an asset table to fill in")
+    cascade = command("cascade", "cascade:cascade", "tell one cascade stage by stage")
+    for each in (run, check):
+        each.add_argument(
+            "case", nargs="?", metavar="CASE", help=f"{_CASE_OR_STUDY}; default: the config's studies"
+        )
+    cascade.add_argument("case", metavar="CASE", help=_CASE_OR_STUDY)
     for each in (run, check, cascade):
         each.add_argument("--config", type=Path, metavar="FILE", help="default: config.yaml, if there is one")
     template.add_argument("case", metavar="CASE", help=_CASE)
@@ -54,6 +54,12 @@ def build_parser() -> argparse.ArgumentParser:
         help=".csv or .xlsx (default: assets.csv)",
     )
     cascade.add_argument("--trip", required=True, metavar="41,58", help="the branches that fail first")
+    cascade.add_argument("--out", metavar="12,30", help="the branches that are already out")
+    cascade.add_argument(
+        "--snapshot",
+        metavar="N",
+        help="of a year: its number from 1, or its time (default: the peak of demand)",
+    )
     cascade.add_argument(
         "--seed", type=int, metavar="N", help="another seed gives another way that it could go"
     )

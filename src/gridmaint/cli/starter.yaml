@@ -1,5 +1,4 @@
-# Settings for `gridmaint run`. Only `case` is required. The values that are switched on are the defaults;
-# to use one of the others, take away its `#`.
+# Settings for `gridmaint run`. Only `case` is required. To switch a setting on, take away its `#`.
 format_version: 1
 results_dir: results
 
@@ -10,29 +9,48 @@ studies:
     ratings:
       rule: auto                   # or file, base_flow, n_minus_1; `gridmaint check` shows the result
       # margin: 1.5                # a rating is at least this many times the base flow
+    year:
+      demand: generic              # a built-in shape; name a table of your own, such as demand.csv
+      # output: [wind.csv]         # what these units produce,
+      # available: [wind.csv]      # and the most that they could
+      restoration_hours: 3         # how long a cascade's loss lasts
+      # value_of_lost_load: 25000  # money per MWh, in the currency of the costs
     failure:
-      # In each stage a branch fails with probability `random`, and has a second chance that rises from 0
-      # at the loading `ramp_start` to `at_limit` at its rating. Until you give your own figures, the study
-      # runs on placeholders and says so.
-      # line:        {random: 0.0005, at_limit: 0.15, ramp_start: 0.95}
-      # transformer: {random: 0.0005, at_limit: 0.15, ramp_start: 0.95}
-      stage_hours: 1               # turns the asset table's yearly rates into `random`
+      # A branch fails `outages_per_year` times, and stays out for `repair_hours`. In a cascade it trips with
+      # a chance that rises from 0 at the loading `ramp_start` to `at_limit` at its rating. Until you give
+      # your own figures, the study runs on these placeholders and says so.
+      # line:        {outages_per_year: 0.4, repair_hours: 10, at_limit: 0.15, ramp_start: 0.95}
+      # transformer: {outages_per_year: 0.02, repair_hours: 768, at_limit: 0.15, ramp_start: 0.95}
     maintenance:
-      candidates: transformers     # or lines, all, or a list of branch numbers
-      random_factor: 0.1           # maintenance multiplies `random` by this,
-      overload_factor: 0.5         # and `at_limit` by this
+      candidates: transformers     # or lines, all, or a list of branch numbers, ordinals or names
+      # random_factor: 0.1         # maintenance multiplies the outage rate by this,
+      # overload_factor: 0.5       # and `at_limit` by this; both are placeholders
       # max_components: 4          # the default, unless one of the next two is set
       # budget: 250000             # in the unit of the asset table's costs
       # crew_hours: 400
+      min_gain: 0.01               # give up this share of the best gain, at most, for a cheaper plan
+      # default_outage_hours: 48   # how long a job takes its branch out; with this, the work gets dates
+    # One plan has to serve all three cases. Each overrides the study key by key, so as you learn a figure,
+    # set it above and take it out here.
+    scenarios:
+      low:
+        weight: 1
+        failure:
+          line:        {outages_per_year: 0.2, at_limit: 0.03}
+          transformer: {outages_per_year: 0.01, at_limit: 0.03}
+        maintenance: {random_factor: 0.5, overload_factor: 0.8}
+      middle:
+        weight: 2
+      high:
+        weight: 1
+        failure:
+          line:        {outages_per_year: 0.8, at_limit: 0.3}
+          transformer: {outages_per_year: 0.04, at_limit: 0.3}
+        maintenance: {random_factor: 0.05, overload_factor: 0.3}
     threshold_mw: 0                # smaller blackouts do not count
-    algorithm: exact               # or greedy, shortlist, enumerate
     credibility:
       error: 0.1                   # sample until the remaining risk is known to within this share of itself,
-      # reduction_error: 0.1       # and, if set, the reduction too
-      confidence: 0.95
-      initial_samples: 5000
-      max_samples: 10000000
+      regret: 0.05                 # and the plan's gain is surely within this share of the best plan's
     sampling:
       seed: 1
-      method: plain                # or, for rare blackouts, importance or splitting
-      chunk_size: 500000           # the most draws in one job
+      method: auto

@@ -6,26 +6,35 @@ import numpy as np
 
 from gridmaint.assets import Action, AssetRegister
 from gridmaint.base.arrays import Ints
-from gridmaint.base.errors import GridmaintError
+from gridmaint.base.errors import GridmaintError, blaming
 from gridmaint.base.wording import counted, listing
 from gridmaint.inputs.catalogue import Actions
+from gridmaint.inputs.components import Components, find_component
 from gridmaint.plan.choices import Choices
 from gridmaint.settings.study import Maintenance
 
 
-def list_actions(number: Ints, register: AssetRegister, maintenance: Maintenance) -> Actions:
-    """Each component's actions, with the study's defaults wherever the register is silent."""
-    pairs = [
+def action_pairs(number: Ints, register: AssetRegister) -> list[tuple[int, Action]]:
+    """Each component with each of its actions, as the register has them."""
+    return [
         (component, action)
         for component in number.tolist()
         for action in (register.assets[component].actions if component in register.assets else (Action(),))
     ]
+
+
+def list_actions(number: Ints, register: AssetRegister, maintenance: Maintenance, in_year: bool) -> Actions:
+    """Each component's actions, with the study's defaults wherever the register is silent."""
+    pairs = action_pairs(number, register)
     defaults = {
         "random_factor": maintenance.random_factor,
         "overload_factor": maintenance.overload_factor,
         "cost": maintenance.default_cost,
         "crew_hours": maintenance.default_crew_hours,
     }
+    if in_year:
+        defaults["repair_factor"] = maintenance.repair_factor
+        defaults["outage_hours"] = maintenance.default_outage_hours
     figures = {
         field: np.array([_first_given(getattr(action, field), default) for _, action in pairs])
         for field, default in defaults.items()
@@ -36,9 +45,10 @@ def list_actions(number: Ints, register: AssetRegister, maintenance: Maintenance
 
 
 def list_choices(
-    actions: Actions, named: Ints, register: AssetRegister, maintenance: Maintenance
+    actions: Actions, components: Components, register: AssetRegister, maintenance: Maintenance
 ) -> tuple[Ints, Choices]:
-    """The candidate actions and the limits. `named` are the components that `candidates` selects."""
+    """The candidate actions and the limits."""
+    named = _named(components, maintenance.candidates)
     must, never = (
         [number for number, asset in register.assets.items() if asset.maintain == rule]
         for rule in ("must", "never")
@@ -67,6 +77,29 @@ def list_choices(
         budget=maintenance.budget,
         max_crew_hours=maintenance.crew_hours,
     )
+
+
+def left_out(register: AssetRegister, candidates: Ints) -> list[str]:
+    """A note on the assets that were given a cost in vain."""
+    priced = {
+        number
+        for number, asset in register.assets.items()
+        if asset.maintain != "never" and any(action.cost is not None for action in asset.actions)
+    }
+    numbers = sorted(priced - set(candidates.tolist()))
+    note = (
+        f"maintenance.candidates leaves out {counted(len(numbers), 'asset')} with a cost: {listing(numbers)}."
+    )
+    return [note] if numbers else []
+
+
+def _named(components: Components, wanted: str | tuple[int | str, ...]) -> list[int]:
+    if isinstance(wanted, tuple):
+        with blaming("maintenance.candidates"):
+            return [find_component(components, str(each)) for each in wanted]
+    if wanted == "all" or components.grid is None:
+        return components.number.tolist()
+    return components.number[components.grid.branches.is_transformer == (wanted == "transformers")].tolist()
 
 
 def _first_given(*values: float | None) -> float:

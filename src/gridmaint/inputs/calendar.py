@@ -8,7 +8,7 @@ import numpy as np
 from gridmaint.base.arrays import Bools
 from gridmaint.base.errors import GridmaintError
 from gridmaint.inputs.catalogue import Catalogue
-from gridmaint.inputs.naming import find_component
+from gridmaint.inputs.components import find_component
 from gridmaint.plan.schedule.problem import window_sums
 from gridmaint.settings.schedule import Calendar, barred_span
 from gridmaint.year.timeline import Timeline

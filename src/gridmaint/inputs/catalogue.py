@@ -7,11 +7,12 @@ import numpy as np
 
 from gridmaint.base.arrays import Floats, Ints
 from gridmaint.base.errors import GridmaintError
-from gridmaint.cascade.failure import FailureCurves
+from gridmaint.cascade.failure import FailureCurves, Outages
 from gridmaint.grid.labels import branch_label
-from gridmaint.grid.model import Grid
+from gridmaint.inputs.components import Components
 from gridmaint.plan.choices import Choices
 from gridmaint.risk.reweight import Effects
+from gridmaint.year.timeline import Timeline
 
 
 @dataclass(frozen=True)
@@ -36,12 +37,7 @@ class Scenario:
 
 
 @dataclass(frozen=True)
-class Catalogue:
-    """Components are a grid's branches in service or, with no grid, those of a cascade table."""
-
-    number: Ints
-    name: tuple[str, ...]
-    grid: Grid | None
+class Catalogue(Components):
     curves: FailureCurves | None
     actions: Actions
     candidates: Ints  # per column of the study's matrices: its place in `actions`
@@ -49,9 +45,13 @@ class Catalogue:
     draws_per_year: float | None  # known only where the failure probabilities come from yearly rates
     notes: tuple[str, ...]  # what reading the inputs assumed or ignored
     warnings: tuple[str, ...]
-    derived_settings: dict[str, str | float]  # the values used for settings that can follow the grid
+    derived_settings: dict[str, str | float]  # by setting: what followed from the grid, and each placeholder
     input_hashes: dict[str, str]
     currency: str = ""
+    # These three are None outside a year.
+    timeline: Timeline | None = None
+    outages: Outages | None = None
+    restoration_hours: float | None = None
     # What the usual rules of thumb rank components by. None or NaN where it is unknown.
     age_years: Floats | None = None
     failure_rate: Floats | None = None  # a year's outages, or else a stage's random failures
@@ -87,16 +87,24 @@ class Catalogue:
         assert self.curves is not None
         chosen = np.asarray(actions, dtype=np.int64)
         branch = self.actions.component[chosen]
-        before = self.curves.select(np.searchsorted(self.number, branch))
-        after = before.maintained(self.actions.random_factor[chosen], self.actions.overload_factor[chosen])
+        index, random_factor = np.searchsorted(self.number, branch), self.actions.random_factor[chosen]
+        before = self.curves.select(index)
+        after = before.maintained(random_factor, self.actions.overload_factor[chosen])
         for name, factor in (("random", "random_factor"), ("at_limit", "overload_factor")):
             self._refuse_bias(chosen, getattr(before, name), getattr(after, name), name, factor)
-        return Effects(branch, before, after)
+        if self.outages is None or self.actions.repair_factor is None:
+            return Effects(branch, before, after)
+        outages = self.outages.select(index)
+        maintained = outages.maintained(random_factor, self.actions.repair_factor[chosen])
+        return Effects(branch, before, after, outages, maintained)
 
     def effect_figures(self, actions: Sequence[int] | Ints) -> list[object]:
         """All that sets the maintained grid apart, as plain values for a key."""
         effects = self.effects(actions)
-        return [effects.branch.tolist(), [values.tolist() for values in effects.after]]
+        return [
+            effects.branch.tolist(),
+            [values.tolist() for values in (*effects.after, *(effects.outages_after or ()))],
+        ]
 
     def _refuse_bias(self, actions: Ints, before: Floats, after: Floats, name: str, factor: str) -> None:
         # A factor cannot raise a probability of 0, so that source of bias needs no check.

@@ -187,8 +187,9 @@ class Study(Section):
     def holdout_samples(self, samples: int) -> int:
         """The size of the hold-out, where `samples` draws chose the plan."""
         wanted = self.validation.holdout_samples or samples
-        # A hold-out that could not grow would never meet a target for the reduction.
-        return wanted if self.credibility.reduction_error is None else max(wanted, samples)
+        # A hold-out that could not grow would never meet a target that is judged on it.
+        is_judged = self.credibility.reduction_error is not None or self.credibility.regret is not None
+        return max(wanted, samples) if is_judged else wanted
 
     def resimulation_samples(self, samples: int) -> int:
         wanted = self.validation.resimulation_samples
@@ -219,6 +220,16 @@ class Study(Section):
             raise ValueError(
                 f"`{'scenarios' if self.scenarios else 'year'}` needs a `case` to simulate, and a `cascades` "
                 "table is already drawn; remove one of them"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _regret_leaves_room_for_min_gain(self) -> Self:
+        min_gain, regret = self.maintenance.min_gain, self.credibility.regret
+        if min_gain is not None and regret is not None and min_gain >= regret:
+            raise ValueError(
+                f"maintenance.min_gain ({min_gain:g}) may give up all of the best gain that "
+                f"credibility.regret ({regret:g}) allows; lower the first or raise the second"
             )
         return self
 

@@ -1,6 +1,6 @@
 """The kinds of value that a setting can have."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -46,3 +46,20 @@ def merged(base: Mapping[str, Any], layer: Mapping[str, Any]) -> dict[str, Any]:
         both_nest = isinstance(value, Mapping) and isinstance(base.get(key), Mapping)
         result[key] = merged(base[key], value) if both_nest else value
     return result
+
+
+def is_given(section: Section, name: str) -> bool:
+    """Whether the user gave the setting with this dotted name."""
+    first, _, rest = name.partition(".")
+    if first not in section.model_fields_set or (value := getattr(section, first)) is None:
+        return False
+    return is_given(value, rest) if rest else True
+
+
+def changed_settings(section: Section) -> Iterator[str]:
+    """The dotted names of the settings that differ from their defaults."""
+    for name, field in type(section).model_fields.items():
+        if isinstance(value := getattr(section, name), Section):
+            yield from (f"{name}.{inner}" for inner in changed_settings(value))
+        elif value != field.get_default(call_default_factory=True):
+            yield name

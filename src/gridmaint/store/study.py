@@ -1,21 +1,18 @@
 """A finished study, opened from its folder, and what-if questions put to its stored cascades."""
 
-import re
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-import numpy as np
-
 from gridmaint.base.errors import GridmaintError
 from gridmaint.base.estimate import Estimate
 from gridmaint.base.wording import listing
-from gridmaint.grid.labels import branch_index
-from gridmaint.inputs.catalogue import Catalogue
+from gridmaint.inputs.naming import find_plan
 from gridmaint.settings.study import Study
 from gridmaint.store.cautions import holdout_cautions
-from gridmaint.store.holdout import measure_plan
+from gridmaint.store.holdout import YearEnergy, measure_plan
 from gridmaint.store.samples import Samples
 from gridmaint.store.summary import Summary
 
@@ -32,6 +29,9 @@ class Evaluation:
     reduction: Estimate  # a fraction of the risk
     helped_blackouts: int  # those that the plan makes rarer; with few, the reduction's error is too small
     warnings: tuple[str, ...]
+    cost: float | None = None  # None unless every action has one
+    currency: str = ""
+    year: YearEnergy | None = None
 
 
 @dataclass(frozen=True)
@@ -55,25 +55,27 @@ class FinishedStudy:
         actions, add one after a colon: `"41:refurbish"`.
         """
         samples = stored_samples(self)
+        catalogue = samples.catalogue
         wanted = maintain.split(",") if isinstance(maintain, str) else maintain
-        actions = sorted({find_action(samples.catalogue, str(each)) for each in wanted})
-        components = samples.catalogue.actions.component[actions]
-        if len(twice := components[1:][np.diff(components) == 0]):
-            raise GridmaintError(f"component {twice[0]} is given two actions. A plan takes at most one.")
+        actions = find_plan(catalogue, wanted)
         threshold_mw = self.settings.threshold_mw if threshold_mw is None else threshold_mw
         if not threshold_mw >= 0:
             raise GridmaintError(f"a threshold of {threshold_mw} MW has no meaning. Give 0 or more.")
         matrices = samples.matrices("holdout", self.summary.holdout.samples, actions, threshold_mw)
         measured = measure_plan(matrices, range(len(actions)))
         return Evaluation(
-            maintained=tuple(samples.catalogue.label(action) for action in actions),
+            maintained=tuple(catalogue.label(action) for action in actions),
             threshold_mw=threshold_mw,
             samples=measured.samples,
             risk_before=measured.risk_before,
             risk_after=measured.risk_after,
             reduction=measured.reduction,
             helped_blackouts=measured.helped_blackouts,
-            warnings=(*holdout_cautions(measured, has_plan=bool(actions)), *samples.catalogue.warnings),
+            warnings=(*holdout_cautions(measured, has_plan=bool(actions)), *catalogue.warnings),
+            cost=None
+            if not actions or math.isnan(cost := float(catalogue.actions.cost[actions].sum()))
+            else cost,
+            currency=catalogue.currency,
         )
 
 
@@ -91,38 +93,3 @@ def open_study(folder: str | Path) -> FinishedStudy:
 
 def stored_samples(study: FinishedStudy) -> Samples:
     return Samples(study.folder, study.summary.provenance.files)
-
-
-def find_action(catalogue: Catalogue, text: str) -> int:
-    """The place in the catalogue's actions of `component` or `component:action`."""
-    component, action = text.strip(), ""
-    if ":" in component and component not in catalogue.name:
-        component, action = (part.strip() for part in component.rsplit(":", 1))
-    number = find_component(catalogue, component)
-    own = {
-        catalogue.actions.name[place]: int(place)
-        for place in np.flatnonzero(catalogue.actions.component == number)
-    }
-    matches = [place for name, place in own.items() if not action or name.casefold() == action.casefold()]
-    if len(matches) != 1:
-        spellings = listing(f"{number}:{name}" if name else str(number) for name in own)
-        raise GridmaintError(f"{text.strip()!r} does not name one action. Write one of {spellings}.")
-    return matches[0]
-
-
-def find_component(catalogue: Catalogue, text: str) -> int:
-    grid = catalogue.grid
-    if text.isdecimal() and grid is not None:
-        return int(catalogue.number[branch_index(grid, int(text))])
-    matches = np.array([bool(text) and name.casefold() == text.casefold() for name in catalogue.name])
-    if text.isdecimal():
-        matches = catalogue.number == int(text)
-    elif grid is not None and (ordinal := re.fullmatch(r"[Tt]([1-9]\d{0,8})", text)):
-        matches |= grid.branches.transformer_ordinal == int(ordinal[1])
-    if matches.sum() > 1:
-        raise GridmaintError(f"{text!r} could be {listing(catalogue.number[matches])}. Give its number.")
-    if not matches.any():
-        raise GridmaintError(
-            f"the study has no component {text!r}. Give a number, an ordinal such as T7, or a name."
-        )
-    return int(catalogue.number[matches][0])

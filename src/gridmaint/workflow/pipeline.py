@@ -6,8 +6,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from gridmaint.base.errors import GridmaintError, plain_errors
-from gridmaint.inputs.read import blaming, read_inputs
+from gridmaint.base.errors import GridmaintError, blaming, plain_errors
+from gridmaint.inputs.read import read_inputs
 from gridmaint.report.stamp import report_stamp, stamp_path
 from gridmaint.settings.study import Config
 from gridmaint.steps.keys import layout_of

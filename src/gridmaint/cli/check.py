@@ -1,0 +1,122 @@
+"""Showing how a study's files were understood, and refusing what a run would."""
+
+import textwrap
+from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
+from dataclasses import replace
+from pathlib import Path
+
+from gridmaint.assets import AssetRegister, describe_assets
+from gridmaint.base.errors import GridmaintError, blaming
+from gridmaint.base.wording import counted, megawatts
+from gridmaint.cascade.year.model import YearModel
+from gridmaint.cli.lookup import CONFIG_FILE, find_config, find_study
+from gridmaint.grid.check import describe_grid
+from gridmaint.inputs.read import Inputs, read_inputs
+from gridmaint.year.read import YearTables
+
+_WIDTH = 100
+
+
+def check(case: str | None, config: Path | None) -> None:
+    settings = find_config(config)
+    if case is not None:
+        studies = dict([find_study(case, settings)])
+    elif settings is not None:
+        studies = {name: settings.studies[name] for name in settings.run or settings.studies}
+    else:
+        raise GridmaintError("there is no config.yaml here. Name a case, as in `gridmaint check ieee57`.")
+    for place, (name, study) in enumerate(studies.items()):
+        is_configured = settings is not None and name in settings.studies
+        with blaming(f"studies.{name}") if is_configured else nullcontext():
+            described = describe_inputs(read_inputs(study))
+        if is_configured:
+            print("\n" * bool(place) + f"With the settings of the study {name} in {config or CONFIG_FILE}.\n")
+        print(described)
+
+
+def describe_inputs(inputs: Inputs) -> str:
+    catalogue, source = inputs.catalogue, inputs.source
+    sections = []
+    if (reading := source.reading) is None:
+        sections.append([f"{inputs.settings.cascades}: {counted(len(catalogue.number), 'component')}"])
+    else:
+        sections.append([describe_grid(replace(reading.grid, notes=()), replace(reading.ratings, notes=()))])
+    if inputs.settings.assets is not None:
+        sections.append([f"assets: {inputs.settings.assets}", *_assets(source.register)])
+    shown: list[YearTables] = []
+    for case, each in zip(catalogue.cases, inputs.sources, strict=True):
+        year = each.reading and each.reading.year
+        if year and isinstance(each.model, YearModel) and not any(year is other for other in shown):
+            shown.append(year)
+            sections += [table.lines() for table in year.tables]
+            title = f"The year, under the scenario {case.name}" if case.name else "The year"
+            sections.append([title, *_year(each.model)])
+    for title, sentences in (("Assumed or ignored", catalogue.notes), ("Warnings", catalogue.warnings)):
+        if sentences:
+            sections.append([title, *(_bullet(sentence) for sentence in sentences)])
+    return "\n\n".join("\n".join(lines) for lines in sections)
+
+
+def _bullet(sentence: str) -> str:
+    return textwrap.fill(
+        sentence,
+        _WIDTH,
+        initial_indent="  - ",
+        subsequent_indent="    ",
+        break_on_hyphens=False,
+        break_long_words=False,
+    )
+
+
+def _assets(register: AssetRegister) -> Iterator[str]:
+    described = describe_assets(register)
+    yield f"  {counted(len(register.assets), 'asset')}" + (
+        f", with costs in {described.currency}" if described.currency else ""
+    )
+    yield from _table(
+        [
+            ["column", "header", "filled", "from", "to", ""],
+            *(
+                [each.column, each.header, each.filled, each.smallest, each.largest, each.unit]
+                for each in described.columns
+            ),
+        ]
+    )
+    if rows := described.first_rows:
+        names = list(dict.fromkeys(name for row in rows for name in row))
+        yield "\nIts first rows, as parsed"
+        yield from _table([list(names), *([row.get(name) for name in names] for row in rows)])
+
+
+def _table(rows: Sequence[Sequence[object]]) -> Iterator[str]:
+    """Numbers have no thousands marks here, so that 60000 can be taken for nothing else."""
+    cells = [
+        ["" if cell is None else f"{cell:.10g}" if isinstance(cell, float) else str(cell) for cell in row]
+        for row in rows
+    ]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        yield "".join(f"  {cell:<{width}}" for cell, width in zip(row, widths, strict=True)).rstrip()
+
+
+def _year(model: YearModel) -> Iterator[str]:
+    from gridmaint.cascade.year.intact import solve_intact  # loads the compiled solver
+
+    timeline, intact = model.snapshots.timeline, solve_intact(model)
+    peak, sheds = int(timeline.demand_mw.argmax()), intact.shed_mw > 0
+    shed = counted(sheds.sum(), "snapshot")
+    if sheds.any():
+        worst = int(intact.shed_mw.argmax())
+        shed += (
+            f"; {timeline.hours @ intact.shed_mw:,.1f} MWh a year, which is no part of the risk; "
+            f"most at {timeline.label(worst)}, {megawatts(intact.shed_mw[worst])}"
+        )
+    lines = {
+        "snapshots": f"{len(timeline):,}" + (f", from {timeline.span}" if timeline.span else ""),
+        "demand": f"{megawatts(timeline.demand_mw.min())} to {megawatts(timeline.demand_mw[peak])}, "
+        f"with its peak at {timeline.label(peak)}",
+        "overloaded": f"{counted(intact.overloads.sum(), 'snapshot')} on the intact grid, before redispatch",
+        "shedding": shed,
+    }
+    return (f"  {name:<16}{value}" for name, value in lines.items())

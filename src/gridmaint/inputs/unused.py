@@ -1,0 +1,131 @@
+"""Settings that have no effect in their study.
+
+A setting that merely repeats its default is passed over, since it changes nothing anywhere.
+"""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from gridmaint.assets import AssetRegister
+from gridmaint.base.wording import listing
+from gridmaint.inputs.actions import action_pairs
+from gridmaint.inputs.catalogue import Catalogue
+from gridmaint.inputs.failures import Failures
+from gridmaint.settings.study import Study
+from gridmaint.settings.values import changed_settings, is_given
+
+Idle = tuple[Iterable[str], str]
+"""Settings, or whole sections of them, and why they would do nothing."""
+
+_KINDS = ("line", "transformer")
+_NO_YEAR = "the study has no `year`"
+_OF_A_YEAR = ("maintenance.repair_factor", "maintenance.default_outage_hours")
+
+
+def unused_on_grid(
+    settings: Study, catalogue: Catalogue, register: AssetRegister, failures: Failures
+) -> list[str]:
+    idle = [
+        *_of_time(settings),
+        *_of_failures(failures),
+        *_of_any_study(settings, catalogue, register),
+    ]
+    if catalogue.derived_settings["ratings.rule"] != "file":
+        idle.append((["ratings.set"], "only the rating rule `file` takes ratings from the case"))
+    return [*_warnings(settings, idle), *([] if settings.year else _columns_of_a_year(register))]
+
+
+def unused_on_table(settings: Study, catalogue: Catalogue, register: AssetRegister) -> list[str]:
+    simulated = [
+        "ratings", "failure", "maintenance.random_factor", "maintenance.overload_factor", *_OF_A_YEAR,
+        "schedule", "sampling.method", "sampling.aim_mw", "sampling.chunk_size",
+        "credibility.initial_samples", "credibility.max_samples",
+        "validation.holdout_samples", "validation.resimulation_samples",
+    ]  # fmt: skip
+    idle: list[Idle] = [(simulated, "the cascades come from another simulator")]
+    if settings.maintenance.candidates == "lines":
+        idle.append((["maintenance.candidates"], "a cascade table does not tell lines from transformers"))
+    return _warnings(settings, [*idle, *_of_any_study(settings, catalogue, register)])
+
+
+def overridden_everywhere(settings: Study) -> list[str]:
+    scenarios = settings.scenarios.values()
+    idle = [
+        name
+        for name in changed_settings(settings)
+        if scenarios and all(is_given(each, name) for each in scenarios)
+    ]
+    return _warnings(settings, [(idle, "every scenario has a value of its own")])
+
+
+def _of_time(settings: Study) -> Iterator[Idle]:
+    method = settings.sampling.method
+    if settings.year is None:
+        rates = [f"failure.{kind}.{name}" for kind in _KINDS for name in ("outages_per_year", "repair_hours")]
+        yield [*rates, *_OF_A_YEAR], _NO_YEAR
+        if method == "plain":
+            yield ["sampling.aim_mw"], "sampling.method is `plain`"
+        return
+    yield (
+        ["sampling.aim_mw", *([] if method == "auto" else ["sampling.method"])],
+        "a year has its own sampler",
+    )
+    if settings.year.demand is None:
+        yield ["year.demand_by"], "there is no year.demand"
+
+
+def _of_failures(failures: Failures) -> Iterator[Idle]:
+    for kind in _KINDS:
+        if f"failure.{kind}.at_limit" not in failures.used:
+            yield [f"failure.{kind}"], f"the grid has no {kind}s"
+        names = (f"failure.{kind}.{name}" for name in ("random", "outages_per_year", "repair_hours"))
+        yield [name for name in names if name not in failures.used], f"the asset table covers every {kind}"
+    if not failures.has_rates:
+        yield ["failure.stage_hours"], "no asset has a yearly rate or an age"
+    if np.isnan(failures.age_years).all():
+        yield ["failure.ageing"], "no asset has an age"
+    if not failures.aged.any():
+        curve = [f"failure.ageing.{name}" for name in ("shape", "scale_years", "base_per_year")]
+        yield curve, "every asset with an age has an outage rate of its own"
+
+
+def _of_any_study(settings: Study, catalogue: Catalogue, register: AssetRegister) -> Iterator[Idle]:
+    if settings.assets is None:
+        yield ["asset_columns", "skip_unmatched_assets"], "there is no `assets` table"
+    if settings.algorithm != "shortlist":
+        yield ["shortlist"], f"the algorithm is `{settings.algorithm}`"
+    pairs = action_pairs(catalogue.number, register)
+    columns = ("random_factor", "overload_factor", "repair_factor", "cost", "crew_hours", "outage_hours")
+    given = [
+        f"maintenance.{column}" if column.endswith("factor") else f"maintenance.default_{column}"
+        for column in columns
+        if len(catalogue.candidates)
+        and all(getattr(pairs[place][1], column) is not None for place in catalogue.candidates)
+    ]
+    yield given, "the asset table gives every candidate its own"
+
+
+def _columns_of_a_year(register: AssetRegister) -> list[str]:
+    holders = [each for asset in register.assets.values() for each in (asset, *asset.actions)]
+    columns = [
+        f"`{column}`"
+        for column in ("repair_hours", "repair_factor", "outage_hours")
+        if any(getattr(each, column, None) is not None for each in holders)
+    ]
+    return [f"The asset table's {_no_effect(columns, _NO_YEAR)}"] if columns else []
+
+
+def _warnings(settings: Study, idle: Iterable[Idle]) -> list[str]:
+    """A warning for each reason. A setting goes under the first that fits it."""
+    left, warnings = list(changed_settings(settings)), []
+    for sections, reason in idle:
+        prefixes = tuple(f"{section}." for section in sections)
+        if names := [name for name in left if f"{name}.".startswith(prefixes)]:
+            warnings.append(_no_effect(names, reason))
+            left = [name for name in left if name not in names]
+    return warnings
+
+
+def _no_effect(names: list[str], reason: str) -> str:
+    return f"{listing(names)} {'has' if len(names) == 1 else 'have'} no effect here, because {reason}."
