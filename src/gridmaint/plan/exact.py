@@ -48,11 +48,22 @@ class Node(NamedTuple):
     fitted: LinearBound | None = None
 
 
-def exact(problem: Problem, search_limit: int, known: Iterable[Plan] = ()) -> Search:
-    """The best plan. Any `known` plan that is within the limits gives the search a head start."""
+def exact(
+    problem: Problem,
+    search_limit: int,
+    known: Iterable[Plan] = (),
+    *,
+    ceiling_mw: float = math.inf,
+    slack_mw: float = 0.0,
+) -> Search:
+    """The best plan. Any `known` plan that is within the limits gives the search a head start.
+
+    Plans with a risk above `ceiling_mw`, or that would lead by less than `slack_mw`, are not looked
+    for. The gap counts them.
+    """
     start = greedy(problem)
-    tree = Tree(problem, search_limit, count=1)
-    floor_mw = tree.explore([start.plan, *known])
+    tree = Tree(problem, search_limit, count=1, ceiling_mw=ceiling_mw, slack_mw=slack_mw)
+    floor_mw = min(tree.explore([start.plan, *known]), tree.cutoff_mw)
     (plan,) = tree.ranking.plans()
     proven = floor_mw >= tree.ranking.last_mw - problem.tie_mw
     gap_mw = 0.0 if proven else problem.risk_mw(plan) - floor_mw
@@ -69,13 +80,27 @@ def best_plans(problem: Problem, search_limit: int, known: Plan, count: int) -> 
 class Tree:
     """The state of one search."""
 
-    def __init__(self, problem: Problem, search_limit: int, count: int) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        search_limit: int,
+        count: int,
+        ceiling_mw: float = math.inf,
+        slack_mw: float = 0.0,
+    ) -> None:
         self.problem = problem
         self.search_limit = search_limit
+        self.ceiling_mw = ceiling_mw
+        self.slack_mw = slack_mw
         self.ranking = Ranking(problem.tie_mw, count)
         self.noise_mw = ROUNDING * problem.tie_mw
         self.plans_evaluated = 0
         self.effort = 0.0
+
+    @property
+    def cutoff_mw(self) -> float:
+        """A node with a higher floor than this is dropped."""
+        return min(self.ranking.cutoff_mw - self.slack_mw, self.ceiling_mw)
 
     def explore(self, known: Iterable[Plan]) -> float:
         """Fill the ranking, and return the lowest risk that a plan left unexamined might have."""
@@ -123,7 +148,7 @@ class Tree:
         tie_visits = 0
         while stack and self.effort < until:
             node = stack.pop()
-            if node.floor_mw > self.ranking.cutoff_mw:
+            if node.floor_mw > self.cutoff_mw:
                 continue
             if node.floor_mw >= self.ranking.last_mw - self.noise_mw:
                 tie_visits += 1
@@ -168,7 +193,7 @@ class Tree:
         floor_mw = floors(bound, knapsack).floor_mw
         return node._replace(
             floor_mw=max(node.floor_mw, float(floor_mw.min())),
-            knapsack=knapsack.keeping(floor_mw <= self.ranking.cutoff_mw),
+            knapsack=knapsack.keeping(floor_mw <= self.cutoff_mw),
         )
 
     def _fitted(self, node: Node) -> Node:

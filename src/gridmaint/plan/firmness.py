@@ -4,18 +4,19 @@ import numpy as np
 
 from gridmaint.base.arrays import Floats, Ints
 from gridmaint.plan.choices import Choices
-from gridmaint.plan.enumeration import shortlist_columns
-from gridmaint.plan.exact import best_plans, exact
-from gridmaint.plan.greedy import greedy
+from gridmaint.plan.exact import best_plans
 from gridmaint.plan.limits import Limits
 from gridmaint.plan.problem import Problem
 from gridmaint.plan.ratios import Ratios, totals
+from gridmaint.plan.search import search_again
+from gridmaint.plan.shortcut import Shortcut
 from gridmaint.risk.matrices import Plan, RiskMatrices
 from gridmaint.settings.study import Algorithm
 
 # Of the search limit, for all resamples together. A search spends most of its effort on the proof,
 # which a resample does not need.
 BOOTSTRAP_SHARE = 0.15
+RESAMPLES_AT_ONCE = 10
 
 
 def runner_ups(
@@ -48,12 +49,24 @@ def pick_frequency(
     ratios, merged_row = Ratios.of(matrices).narrowed(np.arange(matrices.columns))
     replicate = np.unique_inverse(matrices.replicate).inverse_indices
     rng = np.random.default_rng(seed)
-    picks = np.zeros(matrices.columns)
-    for _ in range(resamples):
+    shortcut = Shortcut(ratios, limits) if algorithm in ("exact", "enumerate") else None
+    effort = int(BOOTSTRAP_SHARE * search_limit / max(resamples, 1))
+
+    def resampled_loss_mw() -> Floats:
         times = times_drawn(rng, len(matrices.replicate_start), matrices.samples)
-        loss_mw = totals(merged_row, matrices.weighted_loss_mw * times[replicate]) / matrices.samples
-        effort = int(BOOTSTRAP_SHARE * search_limit / resamples)
-        picks[list(_plan(Problem(loss_mw, ratios, limits), algorithm, shortlist, effort))] += 1
+        return totals(merged_row, matrices.weighted_loss_mw * times[replicate]) / matrices.samples
+
+    picks = np.zeros(matrices.columns)
+    for done in range(0, resamples, RESAMPLES_AT_ONCE):
+        losses_mw = np.array([resampled_loss_mw() for _ in range(min(RESAMPLES_AT_ONCE, resamples - done))])
+        settled = shortcut.plans(losses_mw) if shortcut else [None] * len(losses_mw)
+        for loss_mw, plan in zip(losses_mw, settled, strict=True):
+            if plan is None:
+                problem = Problem(loss_mw, ratios, limits)
+                search = search_again(problem, algorithm, shortlist=shortlist, search_limit=effort)
+                picks[list(search.plan)] += 1
+            else:
+                picks[plan] += 1
     return picks / max(resamples, 1)
 
 
@@ -61,12 +74,3 @@ def times_drawn(rng: np.random.Generator, with_blackout: int, samples: int) -> I
     """Of `samples` draws with replacement from all replicates, how many fall on each that has a blackout."""
     hits = rng.binomial(samples, with_blackout / samples)
     return np.bincount(rng.integers(with_blackout, size=hits), minlength=with_blackout)
-
-
-def _plan(problem: Problem, algorithm: Algorithm, shortlist: int, search_limit: int) -> Plan:
-    if algorithm == "greedy":
-        return greedy(problem).plan
-    if algorithm == "shortlist":
-        columns = shortlist_columns(problem, shortlist)
-        return columns[list(exact(problem.narrowed(columns), search_limit).plan)].tolist()
-    return exact(problem, search_limit).plan

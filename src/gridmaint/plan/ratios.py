@@ -2,9 +2,9 @@
 
 With L the loss of each row under a partial plan, adding column k with ratios r gains
 sum L (1 - r), and its help, the gain counted only where it is positive, is sum L max(1 - r, 0).
-Off the sparse entries r is exp(stages * quiet), which depends on the row only through its number
-of stages. So each sum is a small table times the loss totalled by stages, plus one sparse product
-that corrects the entries.
+Off the sparse entries r is exp(stages * quiet), which depends on the row only through its class:
+its number of stages, and its scenario. So each sum is a small table times the loss totalled by class,
+plus one sparse product that corrects the entries.
 """
 
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from gridmaint.base.arrays import Floats, Ints
+from gridmaint.base.arrays import Floats, Ints, owners
 from gridmaint.risk.matrices import Plan, RiskMatrices
 
 LOG_OF_ZERO = -100.0  # too small to show in any risk, but finite, so that a column can be taken back
@@ -23,18 +23,24 @@ LOG_OF_ZERO = -100.0  # too small to show in any risk, but finite, so that a col
 class Ratios:
     """What each column does to each row. Losses are kept apart, so that resamples share this."""
 
-    stage_counts: Floats  # the distinct numbers of stages
-    stage_class: Ints  # per row, which of those it has
-    quiet_log_ratio: Floats  # per column
+    row_class: Ints
+    quiet_log_ratio: Floats  # columns by classes: log r off the entries
     column_start: Ints
     entry_row: Ints
     entry_log_ratio: Floats
 
     @classmethod
     def of(cls, matrices: RiskMatrices) -> "Ratios":
+        stages, row_class = np.unique_inverse(matrices.stages)
+        if matrices.scenario is None:
+            quiet_log_ratio = np.outer(matrices.quiet_log_ratio, stages)
+        else:
+            classes, row_class = np.unique_inverse(matrices.scenario * len(stages) + row_class)
+            scenario, place = np.divmod(classes, max(len(stages), 1))
+            quiet_log_ratio = matrices.quiet_log_ratio[:, scenario] * stages[place]
         return cls(
-            *np.unique_inverse(matrices.stages),
-            matrices.quiet_log_ratio,
+            row_class,
+            quiet_log_ratio,
             matrices.column_start,
             matrices.entry_row,
             np.maximum(matrices.entry_log_ratio, LOG_OF_ZERO),
@@ -42,7 +48,7 @@ class Ratios:
 
     @property
     def rows(self) -> int:
-        return len(self.stage_class)
+        return len(self.row_class)
 
     @property
     def columns(self) -> int:
@@ -50,8 +56,7 @@ class Ratios:
 
     def after(self, loss_mw: Floats, plan: Plan) -> Floats:
         """Per row, what is left of `loss_mw` once `plan` is carried out."""
-        quiet = self.quiet_log_ratio[list(plan)].sum()
-        left_mw = loss_mw * np.exp(self.stage_counts * quiet)[self.stage_class]
+        left_mw = loss_mw * np.exp(self.quiet_log_ratio[list(plan)].sum(axis=0))[self.row_class]
         for column in plan:
             entries = slice(self.column_start[column], self.column_start[column + 1])
             left_mw[self.entry_row[entries]] *= self._entry_factor[entries]
@@ -64,39 +69,36 @@ class Ratios:
             (np.ones(plans.size), plans.ravel(), np.arange(count + 1) * size), shape=(count, self.columns)
         )
         log_ratio = (chosen @ self.sparse(self.entry_log_ratio)).toarray()
-        log_ratio += np.outer(self.quiet_log_ratio[plans].sum(axis=1), self.stage_counts[self.stage_class])
+        log_ratio += self.quiet_log_ratio[plans].sum(axis=1)[:, self.row_class]
         return np.exp(log_ratio, out=log_ratio)
 
     def gain_mw(self, loss_mw: Floats) -> Floats:
         """Per column, how much it alone takes off the sum of `loss_mw`."""
-        return self.quiet_gain @ self.by_stages(loss_mw) + self.entry_gain @ loss_mw
+        return self.quiet_gain @ self.by_class(loss_mw) + self.entry_gain @ loss_mw
 
     def help_mw(self, loss_mw: Floats) -> Floats:
         """Per column, its gain over just the rows where it gains."""
-        return self._quiet_help @ self.by_stages(loss_mw) + self._entry_help @ loss_mw
+        return self._quiet_help @ self.by_class(loss_mw) + self._entry_help @ loss_mw
 
     def exchanges(self, old: Ints, new: Ints) -> "Ratios":
         """A column for each pair, which takes back the `old` column and carries out the `new` one."""
         log_ratio = self.sparse(self.entry_log_ratio)
         change = log_ratio[new] - log_ratio[old]
         quiet_change = self.quiet_log_ratio[new] - self.quiet_log_ratio[old]
-        return Ratios(
-            self.stage_counts, self.stage_class, quiet_change, change.indptr, change.indices, change.data
-        )
+        return Ratios(self.row_class, quiet_change, change.indptr, change.indices, change.data)
 
     def narrowed(self, columns: Ints) -> tuple["Ratios", Ints]:
         """Just `columns`, with the rows that they cannot tell apart merged; and each old row's new row."""
         entries = self.sparse(self.entry_log_ratio)[columns]
         column = np.repeat(np.arange(len(columns), dtype=np.uint64), np.diff(entries.indptr))
-        fingerprint = self.stage_class.astype(np.uint64)
+        fingerprint = self.row_class.astype(np.uint64)
         np.add.at(
             fingerprint, entries.indices, _scramble(_scramble(column + 1) ^ entries.data.view(np.uint64))
         )
         _, first, merged_row = np.unique(fingerprint, return_index=True, return_inverse=True)
         kept = np.flatnonzero((first[merged_row] == np.arange(self.rows))[entries.indices])
         narrow = Ratios(
-            self.stage_counts,
-            self.stage_class[first],
+            self.row_class[first],
             self.quiet_log_ratio[columns],
             np.searchsorted(kept, entries.indptr).astype(np.int32),  # short indices make products faster
             merged_row.astype(np.int32)[entries.indices[kept]],
@@ -108,13 +110,13 @@ class Ratios:
         """Columns by rows, with these values at the entries."""
         return csr_array((per_entry, self.entry_row, self.column_start), shape=(self.columns, self.rows))
 
-    def by_stages(self, per_row: Floats) -> Floats:
-        return totals(self.stage_class, per_row)
+    def by_class(self, per_row: Floats) -> Floats:
+        return totals(self.row_class, per_row)
 
     @cached_property
     def quiet_gain(self) -> Floats:
-        """Columns by numbers of stages: 1 - r off the entries."""
-        return -np.expm1(np.outer(self.quiet_log_ratio, self.stage_counts))
+        """Columns by classes: 1 - r off the entries."""
+        return -np.expm1(self.quiet_log_ratio)
 
     @cached_property
     def entry_gain(self) -> csr_array:
@@ -137,8 +139,7 @@ class Ratios:
         return np.exp(self.entry_log_ratio)
 
     def _entry_quiet_ratio(self) -> Floats:
-        quiet = np.repeat(self.quiet_log_ratio, np.diff(self.column_start))
-        return np.exp(quiet * self.stage_counts[self.stage_class][self.entry_row])
+        return np.exp(self.quiet_log_ratio[owners(self.column_start), self.row_class[self.entry_row]])
 
 
 def totals(group: Ints, values: Floats) -> Floats:

@@ -38,9 +38,10 @@ def quick_bound(ratios: Ratios, loss_mw: Floats) -> LinearBound:
 def fitted_bound(ratios: Ratios, loss_mw: Floats, knapsack: Knapsack) -> LinearBound:
     """A bound that holds for any set of columns, and is tight near the best sets that fit the knapsack."""
     # The quiet term counts as one more ratio. Its log is small, so the slopes themselves bound it well.
-    stages = ratios.stage_counts[ratios.stage_class]
     quiet_harm, quiet_help = np.maximum(ratios.quiet_log_ratio, 0), np.maximum(-ratios.quiet_log_ratio, 0)
-    worths = [ratios.sparse(worth) for worth in _entry_worths(ratios, stages * quiet_harm.sum())]
+    worths = [
+        ratios.sparse(worth) for worth in _entry_worths(ratios, quiet_harm.sum(axis=0)[ratios.row_class])
+    ]
     worths_by_row = [worth.T for worth in worths]
 
     bound = LinearBound(0.0, ratios.gain_mw(loss_mw))  # only a first guess: the first step replaces it
@@ -49,13 +50,13 @@ def fitted_bound(ratios: Ratios, loss_mw: Floats, knapsack: Knapsack) -> LinearB
         pace = 2 / (step + 2)
         taken *= 1 - pace
         taken[knapsack.candidates] += pace * floors(bound, knapsack).favoured
-        quiet = FLAT * (taken @ quiet_harm) - STEEP * (taken @ quiet_help)
-        product = INTERCEPT[:, None] + np.outer(quiet, stages) - [worth @ taken for worth in worths_by_row]
+        quiet = np.outer(FLAT, taken @ quiet_harm) - np.outer(STEEP, taken @ quiet_help)
+        product = INTERCEPT[:, None] + quiet[:, ratios.row_class] - [worth @ taken for worth in worths_by_row]
         slopes = product.argmax(axis=0)
 
         worth_mw = sum(worth @ (loss_mw * (slopes == each)) for each, worth in enumerate(worths))
-        worth_mw += quiet_help * (STEEP[slopes] @ (loss_mw * stages))
-        worth_mw -= quiet_harm * (FLAT[slopes] @ (loss_mw * stages))
+        worth_mw += quiet_help @ ratios.by_class(STEEP[slopes] * loss_mw)
+        worth_mw -= quiet_harm @ ratios.by_class(FLAT[slopes] * loss_mw)
         bound = LinearBound(
             (1 - pace) * bound.base_mw + pace * float(INTERCEPT[slopes] @ loss_mw),
             (1 - pace) * bound.worth_mw + pace * worth_mw,

@@ -1,8 +1,11 @@
 """Choose a plan by any of the four algorithms."""
 
+import math
+from dataclasses import replace
+
 from gridmaint.base.errors import GridmaintError
 from gridmaint.plan.choices import Choices, Search
-from gridmaint.plan.enumeration import enumerate_plans, most_plans, shortlisted
+from gridmaint.plan.enumeration import enumerate_plans, most_plans, shortlist_columns, shortlisted
 from gridmaint.plan.exact import exact
 from gridmaint.plan.greedy import greedy
 from gridmaint.plan.limits import Limits
@@ -28,6 +31,21 @@ def choose_plan(
             return shortlisted(problem, shortlist)
         case "enumerate":
             return enumerate_plans(problem)
+
+
+def search_again(
+    problem: Problem, algorithm: Algorithm, *, shortlist: int, search_limit: int, ceiling_mw: float = math.inf
+) -> Search:
+    """What `algorithm` would choose, for a search that is made often: `exact` stands in for enumeration."""
+    if algorithm == "greedy":
+        return greedy(problem)
+    if algorithm != "shortlist":
+        return exact(problem, search_limit, ceiling_mw=ceiling_mw)
+    columns = shortlist_columns(problem, shortlist)
+    search = exact(problem.narrowed(columns), search_limit, ceiling_mw=ceiling_mw)
+    return replace(
+        search, order=tuple(columns[list(search.order)].tolist()), proven_optimal=False, gap_mw=None
+    )
 
 
 def check_searchable(choices: Choices, algorithm: Algorithm, *, shortlist: int) -> None:

@@ -1,9 +1,9 @@
-"""Every column's reduction on its own, with its paired error, without a pass over the rows for each.
+"""Every column's gain on its own, with its paired error, without a pass over the rows for each.
 
-This is `risk.matrices.reduction` for all columns at once. With rho a column's reduction, the delta
-method needs the sum over replicates of (gain - rho * loss)^2. A replicate's term is A . d + e, where
-A is its loss by number of stages, d = (the quiet 1 - r by number of stages) - rho, and e is what the
-column's entries add. So the sum is d A'A d + 2 d A'e + e'e, in which only e is long, and e is sparse.
+With rho a column's reduction, the delta method needs the sum over replicates of (gain - rho * loss)^2.
+A replicate's term is A . d + e, where A is its loss by class, d = (the quiet 1 - r by class) - rho, and
+e is what the column's entries add. So the sum is d A'A d + 2 d A'e + e'e, in which only e is long, and
+e is sparse.
 """
 
 import numpy as np
@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 
 from gridmaint.base.arrays import Floats
 from gridmaint.plan.ratios import Ratios
-from gridmaint.risk.matrices import RiskMatrices
+from gridmaint.risk.matrices import Plan, RiskMatrices, gain
 
 
 def single_reductions(matrices: RiskMatrices) -> tuple[Floats, Floats]:
@@ -22,11 +22,24 @@ def single_reductions(matrices: RiskMatrices) -> tuple[Floats, Floats]:
         return np.zeros(matrices.columns), np.zeros(matrices.columns)
     ratios = Ratios.of(matrices)
     reduction = ratios.gain_mw(loss_mw) / total_mw
-
-    replicate = np.unique_inverse(matrices.replicate).inverse_indices
-    by_stages = csr_array((loss_mw, (replicate, ratios.stage_class)))
-    entries = ratios.entry_gain @ csr_array((loss_mw, (np.arange(ratios.rows), replicate)))
-    quiet = ratios.quiet_gain - reduction[:, None]
-    mixed = quiet @ (by_stages.T @ by_stages).toarray() + 2 * (entries @ by_stages).toarray()
-    squares = np.maximum((quiet * mixed).sum(axis=1) + entries.power(2).sum(axis=1), 0)
+    squares = _squares(matrices, ratios, loss_mw, reduction)
     return reduction, np.sqrt(squares * matrices.samples / max(matrices.samples - 1, 1)) / total_mw
+
+
+def change_variances(matrices: RiskMatrices, plan: Plan) -> Floats:
+    """Per column, the squared standard error of the gain from adding it to `plan`, or from taking it out."""
+    ratios, loss_mw, samples = Ratios.of(matrices), matrices.reweighted_loss_mw(plan), matrices.samples
+    squares = _squares(matrices, ratios, loss_mw, np.zeros(matrices.columns))
+    variance = np.maximum(squares - ratios.gain_mw(loss_mw) ** 2 / samples, 0) / max(samples - 1, 1) / samples
+    for column in plan:
+        variance[column] = gain(matrices, plan, [other for other in plan if other != column]).stderr ** 2
+    return variance
+
+
+def _squares(matrices: RiskMatrices, ratios: Ratios, loss_mw: Floats, rho: Floats) -> Floats:
+    replicate = np.cumsum(np.diff(matrices.replicate, prepend=-1) > 0) - 1
+    by_class = csr_array((loss_mw, (replicate, ratios.row_class)))
+    entries = ratios.entry_gain @ csr_array((loss_mw, (np.arange(ratios.rows), replicate)))
+    quiet = ratios.quiet_gain - rho[:, None]
+    mixed = quiet @ (by_class.T @ by_class).toarray() + 2 * (entries @ by_class).toarray()
+    return np.maximum((quiet * mixed).sum(axis=1) + entries.power(2).sum(axis=1), 0)

@@ -11,6 +11,10 @@ from gridmaint.risk.matrices import Plan, RiskMatrices
 FEWEST_BLACKOUTS = 30  # below this a sample's variance is no guide
 OVERSHOOT = 1.1  # aiming at exactly the required size would fall short in half of all rounds
 LEAST_GROWTH, MOST_GROWTH = 2, 10  # for a sample with too few blackouts
+TRIFLING_REDUCTION = 0.01
+# The regret falls with the error, and faster as rivals drop out: on the IEEE grids, as about this power of N.
+REGRET_FALL = 0.75
+MOST_REGRET_GROWTH = 30
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,36 @@ def assess(estimate: Estimate, matrices: RiskMatrices, target: float, confidence
     if error is None:  # every sampled blackout is ruled out: more draws have no relative error to lower
         return Precision(None, samples, is_met=True)
     return Precision(error, math.ceil(samples * (error / target) ** 2), is_met=error <= target)
+
+
+@dataclass(frozen=True)
+class Regret:
+    """The most by which a plan's gain falls short of the best plan's."""
+
+    share: float  # of the best gain; 1 where the sample gives no assurance
+    most_mw: float | None
+    unproven: float = 0.0  # the part of `share` that a longer search could remove, and more draws could not
+    is_trifling: bool = False  # the best plan surely removes so little that the choice does not matter
+
+    def waits_for_search(self, target: float) -> bool:
+        """Whether the sample has done its part toward `target`, and only the search's gap is in the way."""
+        return self.share - self.unproven <= target / 2 < target < self.share
+
+
+def alpha_of_look(confidence: float, earlier_looks: int) -> float:
+    """Each look that could end the sampling takes half of the chance of error that is left."""
+    return (1 - confidence) / 2 ** (earlier_looks + 1)
+
+
+def assess_regret(regret: Regret, samples: int, target: float, given_up: float) -> Precision:
+    """`given_up` is the share of the gain that was traded for a lower cost, which no draws win back."""
+    if regret.share <= target or regret.is_trifling:
+        return Precision(regret.share, samples, is_met=True)
+    if regret.share == 1:
+        return Precision(regret.share, samples * MOST_GROWTH, is_met=False)
+    odds, wanted = (share / (1 - share) - given_up for share in (regret.share, target))
+    growth = min(max((odds / wanted) ** (1 / REGRET_FALL), LEAST_GROWTH), MOST_REGRET_GROWTH)
+    return Precision(regret.share, math.ceil(samples * growth), is_met=False)
 
 
 def next_samples(samples: int, required_samples: int, max_samples: int) -> int:

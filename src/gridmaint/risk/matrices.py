@@ -27,12 +27,14 @@ class RiskMatrices:
     loss_mw: Floats  # per row: C, above zero
     weight: Floats  # per row: 1 under plain sampling
     stages: Floats  # per row, the quiet last stage included
-    quiet_log_ratio: Floats  # per column: log(Q/P) of one unstressed stage survived; finite
+    # Per column: log(Q/P) of one unstressed stage survived; finite. In a mix, columns by scenarios.
+    quiet_log_ratio: Floats
     # The sparse term, column by column, rows rising and unique. A value of -inf is a ratio of 0.
     column_start: Ints
     entry_row: Ints
     entry_log_ratio: Floats
     is_waiting: Bools | None = None  # per row of a year: load lost to standing outages, with no cascade
+    scenario: Ints | None = None  # per row of a mix of scenarios
 
     @property
     def columns(self) -> int:
@@ -49,7 +51,8 @@ class RiskMatrices:
 
     def log_ratio(self, plan: Plan) -> Floats:
         """Per row, the sum of log(Q/P) over the plan."""
-        total = self.stages * self.quiet_log_ratio[list(plan)].sum()
+        quiet = self.quiet_log_ratio[list(plan)].sum(axis=0)
+        total = self.stages * (quiet if self.scenario is None else quiet[self.scenario])
         for column in plan:
             entries = slice(self.column_start[column], self.column_start[column + 1])
             total[self.entry_row[entries]] += self.entry_log_ratio[entries]
@@ -68,11 +71,15 @@ class RiskMatrices:
     def subset(self, samples: int | None = None, threshold_mw: float = 0.0) -> "RiskMatrices":
         """The matrices of the first `samples` replicates, or of a higher threshold."""
         samples = self.samples if samples is None else min(samples, self.samples)
-        keep = (self.replicate < samples) & (self.loss_mw >= threshold_mw)
+        return replace(
+            self.where((self.replicate < samples) & (self.loss_mw >= threshold_mw)), samples=samples
+        )
+
+    def where(self, keep: Bools) -> "RiskMatrices":
+        """The part of the risk that these rows carry."""
         kept_entry = keep[self.entry_row]
         return replace(
             self,
-            samples=samples,
             replicate=self.replicate[keep],
             loss_mw=self.loss_mw[keep],
             weight=self.weight[keep],
@@ -81,6 +88,7 @@ class RiskMatrices:
             entry_row=(np.cumsum(keep) - 1)[self.entry_row[kept_entry]],
             entry_log_ratio=self.entry_log_ratio[kept_entry],
             is_waiting=None if self.is_waiting is None else self.is_waiting[keep],
+            scenario=None if self.scenario is None else self.scenario[keep],
         )
 
 
@@ -94,9 +102,16 @@ def risk_before(matrices: RiskMatrices) -> Estimate:
     return risk_after(matrices, ())
 
 
+def gain(matrices: RiskMatrices, plan: Plan, against: Plan = ()) -> Estimate:
+    """What `plan` gains over `against`, in MW per draw, with a paired error."""
+    return mean_of(_gains_mw(matrices, plan, against), matrices.samples)
+
+
 def reduction(matrices: RiskMatrices, plan: Plan, against: Plan = ()) -> Estimate:
     """What `plan` gains over `against`, as a fraction of the unmaintained risk, with a paired error."""
-    gain_mw = matrices.reweighted_loss_mw(against) - matrices.reweighted_loss_mw(plan)
-    return ratio_of(
-        matrices.per_replicate(gain_mw), matrices.per_replicate(matrices.weighted_loss_mw), matrices.samples
-    )
+    loss_mw = matrices.per_replicate(matrices.weighted_loss_mw)
+    return ratio_of(_gains_mw(matrices, plan, against), loss_mw, matrices.samples)
+
+
+def _gains_mw(matrices: RiskMatrices, plan: Plan, against: Plan) -> Floats:
+    return matrices.per_replicate(matrices.reweighted_loss_mw(against) - matrices.reweighted_loss_mw(plan))

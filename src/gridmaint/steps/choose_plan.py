@@ -2,9 +2,12 @@
 
 import time
 
+import numpy as np
+
 from gridmaint.files import archive
 from gridmaint.inputs.catalogue import Catalogue
-from gridmaint.plan.search import choose_plan
+from gridmaint.plan.planner import Planner
+from gridmaint.risk.matrices import RiskMatrices
 from gridmaint.settings.study import Study
 from gridmaint.store.layout import Layout
 from gridmaint.store.matrices import read_matrices
@@ -12,19 +15,32 @@ from gridmaint.store.rounds import Choice
 
 
 def run(layout: Layout, settings: Study, samples: int) -> None:
-    choices = archive.load(layout.catalogue, Catalogue).choices
-    matrices, started = read_matrices(layout, "cascades", samples), time.process_time()
-    search = choose_plan(
-        matrices,
-        choices,
+    planner = planner_of(settings, archive.load(layout.catalogue, Catalogue))
+    choose(planner, read_matrices(layout, "cascades", samples)).write(layout.search(samples))
+
+
+def planner_of(settings: Study, catalogue: Catalogue) -> Planner:
+    cost = catalogue.actions.cost[catalogue.candidates]
+    return Planner(
+        catalogue.choices,
         settings.algorithm,
-        shortlist=settings.shortlist,
-        search_limit=settings.search_limit,
+        settings.shortlist,
+        settings.search_limit,
+        settings.maintenance.min_gain,
+        by_cost=bool(cost.any() and not np.isnan(cost).any()),
     )
-    Choice(
-        order=list(search.order),
-        plans_evaluated=search.plans_evaluated,
-        proven_optimal=search.proven_optimal,
-        gap_mw=search.gap_mw,
+
+
+def choose(planner: Planner, matrices: RiskMatrices) -> Choice:
+    started = time.process_time()
+    full, cheapest = planner.choose(matrices)
+    return Choice(
+        order=list(cheapest.order),
+        plans_evaluated=full.plans_evaluated,
+        proven_optimal=full.proven_optimal,
+        gap_mw=full.gap_mw,
         seconds=time.process_time() - started,
-    ).write(layout.search(samples))
+        full_plan=None if cheapest.order == full.order else list(full.plan),
+        given_up=cheapest.given_up,
+        proven_cheapest=cheapest.is_proven,
+    )

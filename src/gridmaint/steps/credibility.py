@@ -1,46 +1,95 @@
 """Decide whether a round's estimate is credible and, if not, how large the next round is."""
 
+from dataclasses import dataclass
+
 from gridmaint.files import archive
 from gridmaint.inputs.catalogue import Catalogue
-from gridmaint.risk.credibility import MOST_GROWTH, assess, next_samples
-from gridmaint.risk.matrices import reduction, risk_after, risk_before
+from gridmaint.risk.credibility import MOST_GROWTH, Regret, alpha_of_look, assess, assess_regret, next_samples
+from gridmaint.risk.matrices import Plan, RiskMatrices, reduction, risk_after, risk_before
 from gridmaint.settings.study import Study
 from gridmaint.store.layout import Layout, short_hash
 from gridmaint.store.matrices import TimedMatrices, read_matrices
 from gridmaint.store.rounds import Choice, Round, Seconds, Verdict, round_samples
 from gridmaint.store.samples import Samples
 
+UNASKED_SHARE = 0.1  # of the search limit, for a regret that has no target
+
+
+@dataclass(frozen=True)
+class Judgement:
+    round: Round
+    regret: Regret | None
+    looks: int
+    converged: bool
+    next_samples: int | None
+
 
 def run(layout: Layout, settings: Study, index: int) -> None:
     target = settings.credibility
     samples = round_samples(layout, index, target.initial_samples)
     timed = archive.load(layout.matrices("cascades", samples), TimedMatrices)
-    matrices, choice = timed.matrices, Choice.read(layout.search(samples))
-    risk = risk_after(matrices, choice.columns)
-    of_risk = assess(risk, matrices, target.error, target.confidence)
-    converged, required, reduction_error = of_risk.is_met, of_risk.required_samples, None
-    aim = required
-    if target.reduction_error is not None and choice.columns:
-        # The headline is the hold-out's reduction, so that is the one that must be known this well.
+    choice, stored = Choice.read(layout.search(samples)), Samples.of(layout, {"cascades": samples})
+    before = Verdict.read(layout.round(index - 1)) if index else None
+    holdout = None
+    if target.reduction_error is not None or target.regret is not None:
         holdout = read_matrices(layout, "holdout", settings.holdout_samples(samples))
-        of_reduction = assess(
-            reduction(holdout, choice.columns), holdout, target.reduction_error, target.confidence
-        )
+    judged = judge(settings, stored.catalogue, choice, timed.matrices, holdout, before.looks if before else 0)
+    is_resimulated = choice.columns and layout.has_simulator and settings.resimulation_samples(samples)
+    Verdict(
+        asked_samples=samples,
+        round=judged.round,
+        choice=choice,
+        risk_before=risk_before(timed.matrices),
+        seconds=Seconds(
+            sampling=stored.sampling_seconds("cascades", before.asked_samples if before else 0, samples),
+            matrices=timed.seconds,
+            optimising=choice.seconds,
+        ),
+        converged=judged.converged,
+        next_samples=judged.next_samples if layout.has_simulator else None,
+        resimulation_keys=_resimulation_keys(layout, stored.catalogue, choice) if is_resimulated else [],
+        regret=judged.regret,
+        looks=judged.looks,
+    ).write(layout.round(index))
+
+
+def judge(
+    settings: Study,
+    catalogue: Catalogue,
+    choice: Choice,
+    matrices: RiskMatrices,
+    holdout: RiskMatrices | None,
+    looks: int,
+) -> Judgement:
+    """Hold a round to each target. `looks` counts the earlier rounds that the regret could have ended."""
+    target, plan, samples = settings.credibility, choice.columns, matrices.samples
+    risk = risk_after(matrices, plan)
+    of_risk = assess(risk, matrices, target.error, target.confidence)
+    converged, required, aim = of_risk.is_met, of_risk.required_samples, of_risk.required_samples
+    reduction_error, regret, can_improve = None, None, True
+    if holdout is not None and target.reduction_error is not None and plan:
+        # The headline is the hold-out's reduction, so that is the one that must be known this well.
+        of_reduction = assess(reduction(holdout, plan), holdout, target.reduction_error, target.confidence)
         reduction_error = of_reduction.relative_error
         if not of_reduction.is_met:
             # A reduction that happens to come out near zero would ask for an absurd number of draws.
             aim = max(aim, min(of_reduction.required_samples, MOST_GROWTH * samples))
             converged, required = False, max(required, of_reduction.required_samples)
+    if holdout is not None and target.regret is not None:
+        regret = regret_of(settings, catalogue, plan, holdout, looks)
+        looks += of_risk.is_met
+        if regret is not None:
+            of_regret = assess_regret(regret, holdout.samples, target.regret, choice.given_up)
+            if not of_regret.is_met:
+                can_improve = not converged or not regret.waits_for_search(target.regret)
+                aim = max(aim, of_regret.required_samples)
+                converged, required = False, max(required, of_regret.required_samples)
 
-    stored = Samples.of(layout, {"cascades": samples})
-    order = stored.catalogue.choices.component[choice.order].tolist()
-    is_last = converged or samples >= target.max_samples or not layout.has_simulator
-    drawn_before = round_samples(layout, index - 1, target.initial_samples) if index else 0
-    is_resimulated = choice.columns and layout.has_simulator and settings.resimulation_samples(samples)
-    Verdict(
-        asked_samples=samples,
+    order = catalogue.choices.component[choice.order].tolist()
+    is_last = converged or samples >= target.max_samples or not can_improve
+    return Judgement(
         round=Round(
-            samples=matrices.samples,
+            samples=samples,
             plan=sorted(order),
             order=order,
             risk=risk.mean,
@@ -49,24 +98,38 @@ def run(layout: Layout, settings: Study, index: int) -> None:
             relative_error=of_risk.relative_error,
             reduction_error=reduction_error,
             required_samples=required,
+            regret=None if regret is None else regret.share,
         ),
-        choice=choice,
-        risk_before=risk_before(matrices),
-        seconds=Seconds(
-            sampling=stored.sampling_seconds("cascades", drawn_before, samples),
-            matrices=timed.seconds,
-            optimising=choice.seconds,
-        ),
+        regret=regret,
+        looks=looks,
         converged=converged,
         next_samples=None if is_last else next_samples(samples, aim, target.max_samples),
-        resimulation_keys=_resimulation_keys(layout, stored.catalogue, choice) if is_resimulated else [],
-    ).write(layout.round(index))
+    )
+
+
+def regret_of(
+    settings: Study, catalogue: Catalogue, plan: Plan, holdout: RiskMatrices, looks: int = 0
+) -> Regret | None:
+    """The bound at the study's confidence; None where the limits leave no other plan."""
+    from gridmaint.plan.regret import bound_regret  # imports scipy
+
+    grid, target = catalogue.grid, settings.credibility
+    is_unweighted = settings.sampling.method == "plain" and settings.year is None
+    return bound_regret(
+        holdout,
+        catalogue.choices,
+        plan,
+        alpha=alpha_of_look(target.confidence, looks),
+        search_limit=int(settings.search_limit * (UNASKED_SHARE if target.regret is None else 1)),
+        largest_loss_mw=float(grid.buses.demand_mw.sum()) if grid is not None and is_unweighted else None,
+    )
 
 
 def _resimulation_keys(layout: Layout, catalogue: Catalogue, choice: Choice) -> list[str]:
     """Names the maintained grid's cascades, so that they are drawn again only if the plan changes."""
     actions = catalogue.candidates[choice.columns]
-    return [
-        short_hash([key, case.catalogue.effect_figures(actions)])
+    facts = [
+        [key, case.catalogue.effect_figures(actions)]
         for key, case in zip(layout.sample_keys, catalogue.cases, strict=True)
     ]
+    return [short_hash([each, facts.index(each)]) for each in facts]  # the place picks the random stream

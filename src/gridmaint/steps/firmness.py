@@ -7,6 +7,7 @@ from gridmaint.inputs.catalogue import Catalogue
 from gridmaint.plan.firmness import pick_frequency, runner_ups
 from gridmaint.risk.matrices import Plan, reduction
 from gridmaint.settings.study import Study
+from gridmaint.steps.choose_plan import planner_of
 from gridmaint.store.holdout import Firmness, Pick, RunnerUp
 from gridmaint.store.layout import Layout
 from gridmaint.store.matrices import read_matrices
@@ -19,7 +20,9 @@ def run(layout: Layout, settings: Study) -> None:
     verdict = last_round(layout)
     samples = verdict.asked_samples
     catalogue, plan = archive.load(layout.catalogue, Catalogue), verdict.choice.columns
-    choices, resamples = catalogue.choices, settings.validation.bootstrap_resamples
+    planner, resamples = planner_of(settings, catalogue), settings.validation.bootstrap_resamples
+    # A trimmed plan is a choice among plans of its price. With the whole budget, any rival would beat it.
+    choices = planner.choices if verdict.choice.full_plan is None else planner.at_most(planner.price(plan))
     matrices = read_matrices(layout, "cascades", samples)
     holdout = read_matrices(layout, "holdout", settings.holdout_samples(samples))
     share = pick_frequency(

@@ -30,7 +30,7 @@ def run_procedure(settings: Study, folder: Path) -> None:
     while not (verdicts := read_verdicts(layout)) or verdicts[-1].next_samples:
         samples = round_samples(layout, len(verdicts), settings.credibility.initial_samples)
         _build_matrices(layout, settings, "cascades", samples)
-        if settings.credibility.reduction_error is not None:
+        if settings.credibility.reduction_error or settings.credibility.regret:
             _build_matrices(layout, settings, "holdout", settings.holdout_samples(samples))
         choose_plan.run(layout, settings, samples)
         credibility.run(layout, settings, len(verdicts))

@@ -2,6 +2,7 @@
 
 import math
 import platform
+from datetime import date
 from importlib.metadata import version
 from typing import Any
 
@@ -15,7 +16,7 @@ from gridmaint.store.holdout import Firmness, Validation
 from gridmaint.store.layout import Layout, Stream
 from gridmaint.store.rounds import read_verdicts
 from gridmaint.store.samples import Samples
-from gridmaint.store.summary import GridSize, Maintained, Provenance, Summary
+from gridmaint.store.summary import GridSize, Maintained, Provenance, Summary, measure_money, total_cost
 
 PACKAGES = ("gridmaint", "numpy", "scipy", "numba", "highspy", "pyarrow", "pypower", "snakemake")
 PLAN_COLUMNS = (
@@ -42,6 +43,10 @@ def _summarise(layout: Layout, settings: Study) -> tuple[Summary, Catalogue]:
     }
     stored = Samples.of(layout, sizes, verdict.resimulation_keys)
     catalogue, last = stored.catalogue, verdict.round
+    actions, regret = catalogue.candidates[verdict.choice.columns], validation.regret
+    cost = total_cost(catalogue, actions)
+    value_of_lost_load = settings.year.value_of_lost_load if settings.year else None
+    own_plans = [set(each.own_plan) for each in validation.scenarios.values()]
     summary = Summary(
         name=layout.folder.name,
         grid=None if catalogue.grid is None else _size_of(catalogue.grid),
@@ -53,9 +58,7 @@ def _summarise(layout: Layout, settings: Study) -> tuple[Summary, Catalogue]:
         risk_after=Estimate(last.risk, last.risk_stderr),
         candidates=len(set(catalogue.choices.component.tolist())),
         plan=last.plan,
-        maintained=_plan_lines(
-            catalogue, catalogue.candidates[verdict.choice.columns].tolist(), validation, firmness
-        ),
+        maintained=_plan_lines(catalogue, actions.tolist(), validation, firmness),
         plans_evaluated=verdict.choice.plans_evaluated,
         proven_optimal=verdict.choice.proven_optimal,
         gap_mw=verdict.choice.gap_mw,
@@ -76,7 +79,19 @@ def _summarise(layout: Layout, settings: Study) -> tuple[Summary, Catalogue]:
             study_key=layout.study_key,
             round_seconds=[each.seconds for each in verdicts],
             files=stored.files,
+            grid_name="" if catalogue.grid is None else catalogue.grid.name,
+            run_date=date.today(),
         ),
+        regret=None if regret is None else regret.share,
+        regret_mw=None if regret is None else regret.most_mw,
+        cost=cost,
+        currency=catalogue.currency,
+        trimmed=validation.trimmed,
+        year=validation.year,
+        money=measure_money(validation.year, value_of_lost_load, cost, settings.credibility.confidence),
+        scenarios=validation.scenarios,
+        picked_in_every_scenario=sorted(set.intersection(*own_plans)) if own_plans else [],
+        comparisons=validation.comparisons,
     )
     return summary, catalogue
 

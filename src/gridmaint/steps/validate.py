@@ -1,45 +1,75 @@
-"""Test the chosen plan on draws that played no part in choosing it."""
+"""Test the chosen plan, and its alternatives, on draws that played no part in choosing it."""
 
 import math
 
+import numpy as np
+
+from gridmaint.base.arrays import Ints
 from gridmaint.base.estimate import Estimate
-from gridmaint.risk.credibility import FEWEST_BLACKOUTS
-from gridmaint.risk.matrices import RiskMatrices, reduction, risk_before
+from gridmaint.risk.agreement import agrees
+from gridmaint.risk.matrices import Plan, RiskMatrices, reduction, risk_after, risk_before
 from gridmaint.settings.study import Study
-from gridmaint.store.holdout import Holdout, Resimulation, Validation, measure_plan
-from gridmaint.store.layout import Layout
+from gridmaint.steps.choose_plan import planner_of
+from gridmaint.steps.credibility import regret_of
+from gridmaint.store.alternatives import Alternatives, compare
+from gridmaint.store.holdout import Comparison, Resimulation, Validation, measure_plan, measure_year
+from gridmaint.store.layout import Layout, Stream
 from gridmaint.store.matrices import read_matrices
 from gridmaint.store.rounds import last_round
 from gridmaint.store.samples import Samples
 
-DISAGREEMENT_STDERRS = 3.0
-
 
 def run(layout: Layout, settings: Study) -> None:
     verdict = last_round(layout)
-    samples = verdict.asked_samples
-    matrices, plan = (
-        read_matrices(layout, "holdout", settings.holdout_samples(samples)),
-        verdict.choice.columns,
+    samples, plan, full_plan = verdict.asked_samples, verdict.choice.columns, verdict.choice.full_plan
+    sizes: dict[Stream, int] = {
+        "holdout": settings.holdout_samples(samples),
+        "resimulation": settings.resimulation_samples(samples),
+    }
+    stored = Samples.of(layout, sizes, verdict.resimulation_keys)
+    catalogue, holdout = stored.catalogue, read_matrices(layout, "holdout", sizes["holdout"])
+    others = Alternatives(
+        catalogue, planner_of(settings, catalogue), read_matrices(layout, "cascades", samples), holdout, plan
     )
-    holdout, resimulation = measure_plan(matrices, plan), None
+    comparisons, resimulation = dict(others.by_rule()), None
+    if catalogue.users_plan is not None:
+        ours = catalogue.candidates[plan]
+        comparisons["yours"] = _compare(
+            stored, ours, catalogue.users_plan, holdout.samples, settings.threshold_mw
+        )
     if verdict.resimulation_keys:
-        size = settings.resimulation_samples(samples)
-        stored = Samples.of(layout, {"resimulation": size}, verdict.resimulation_keys)
-        resimulation = _compare(stored.matrices("resimulation", size, [], settings.threshold_mw), holdout)
+        resimulated = stored.matrices("resimulation", sizes["resimulation"], [], settings.threshold_mw)
+        resimulation = _check(resimulated, holdout, plan)
+    has_target = settings.credibility.regret is not None
     Validation(
-        holdout=holdout,
+        holdout=measure_plan(holdout, plan),
         resimulation=resimulation,
-        reduction_alone=[reduction(matrices, [column]) for column in plan],
+        reduction_alone=[reduction(holdout, [column]) for column in plan],
         reduction_added=[
-            reduction(matrices, plan, against=[other for other in plan if other != column]) for column in plan
+            reduction(holdout, plan, against=[other for other in plan if other != column]) for column in plan
         ],
+        regret=verdict.regret if has_target else regret_of(settings, catalogue, plan, holdout),
+        trimmed=None if full_plan is None else others.trimmed(full_plan, plan),
+        cheaper=others.much_cheaper() if settings.maintenance.min_gain is None else None,
+        year=measure_year(holdout, plan, catalogue.timeline),
+        scenarios=dict(others.by_scenario()),
+        comparisons=comparisons,
     ).write(layout.validation)
 
 
-def _compare(resimulated: RiskMatrices, holdout: Holdout) -> Resimulation:
-    direct, reweighted = risk_before(resimulated), holdout.risk_after
-    difference = Estimate(direct.mean - reweighted.mean, math.hypot(direct.stderr, reweighted.stderr))
-    can_tell = min(len(resimulated.replicate_start), holdout.blackouts) >= FEWEST_BLACKOUTS
-    agrees = abs(difference.mean) <= DISAGREEMENT_STDERRS * difference.stderr if can_tell else None
-    return Resimulation(samples=resimulated.samples, risk_after=direct, difference=difference, agrees=agrees)
+def _compare(stored: Samples, ours: Ints, theirs: Ints, samples: int, threshold_mw: float) -> Comparison:
+    """The user's actions need not be candidates, so both plans get columns of their own."""
+    actions = np.union1d(ours, theirs)
+    holdout = stored.matrices("holdout", samples, actions, threshold_mw)
+    plan, other = (np.searchsorted(actions, each).tolist() for each in (ours, theirs))
+    return compare(stored.catalogue, actions, holdout, plan, other)
+
+
+def _check(resimulated: RiskMatrices, holdout: RiskMatrices, plan: Plan) -> Resimulation:
+    direct, reweighted = risk_before(resimulated), risk_after(holdout, plan)
+    return Resimulation(
+        samples=resimulated.samples,
+        risk_after=direct,
+        difference=Estimate(direct.mean - reweighted.mean, math.hypot(direct.stderr, reweighted.stderr)),
+        agrees=agrees(resimulated, holdout, plan),
+    )

@@ -1,17 +1,18 @@
 """The sentences that tell a user how far not to trust a result."""
 
+import math
 from collections.abc import Iterator
 
-from gridmaint.base.wording import counted
+from gridmaint.base.wording import counted, listing
 from gridmaint.inputs.catalogue import Catalogue
-from gridmaint.risk.credibility import FEWEST_BLACKOUTS
+from gridmaint.risk.credibility import FEWEST_BLACKOUTS, TRIFLING_REDUCTION
 from gridmaint.settings.study import Study
-from gridmaint.store.holdout import Holdout, Validation
+from gridmaint.settings.year import HOURS_PER_YEAR
+from gridmaint.store.holdout import USUAL_MIN_GAIN, Holdout, Trimmed, Validation
 from gridmaint.store.rounds import Verdict
 
 FEWEST_EFFECTIVE_SAMPLES = 100
 LARGEST_SAFE_SHARE = 0.05
-TRIFLING_REDUCTION = 0.01
 
 
 def cautions(
@@ -36,6 +37,13 @@ def cautions(
         )
     if not verdict.converged:
         yield _not_converged(settings, verdict)
+    elif (regret := verdict.regret) and last.plan and regret.share > (settings.credibility.regret or 1):
+        yield (
+            f"No plan within the limits removes as much as {TRIFLING_REDUCTION:.0%} of the risk, so sampling "
+            "stopped without making sure which is best."
+        )
+    if not last.plan and validation.regret is not None:
+        yield _nothing_shown(settings, validation.regret.most_mw, holdout)
     if last.blackouts:
         yield from holdout_cautions(holdout, has_plan=bool(last.plan))
     if last.plan and holdout.reduction.interval(settings.credibility.confidence)[0] <= 0:
@@ -59,6 +67,18 @@ def cautions(
             "The search stopped at its limit, so on this sample another plan could be better by up to "
             f"{verdict.choice.gap_mw:.2g} MW. Raise search_limit to narrow that gap."
         )
+    if settings.algorithm in ("exact", "enumerate") and not verdict.choice.proven_cheapest:
+        yield (
+            "The search for a cheaper plan stopped at its limit, so one may exist that keeps as much. "
+            "Raise search_limit to find out."
+        )
+    if validation.cheaper is not None:
+        yield _padded(validation.cheaper, catalogue.currency, settings.credibility.confidence)
+    if (yours := validation.comparisons.get("yours")) and not yours.within_limits:
+        yield (
+            "Your own plan (maintenance.compare) does not keep to the study's limits, or lacks a component "
+            "that must be maintained, so the comparison with it is not like for like."
+        )
     yield from catalogue.warnings
 
 
@@ -81,6 +101,46 @@ def holdout_cautions(holdout: Holdout, has_plan: bool) -> Iterator[str]:
         )
 
 
+def _nothing_shown(settings: Study, most_mw: float | None, holdout: Holdout) -> str:
+    if most_mw is None:
+        return (
+            "The sample shows nothing worth maintaining, but it has too few blackouts to bound what it "
+            "could have missed. Do not read it as a finding that no maintenance helps."
+        )
+    amount = f"{_rounded_up(most_mw)} MW per draw"
+    if settings.year is not None:
+        amount = f"{_rounded_up(most_mw * HOURS_PER_YEAR)} MWh a year"
+    if holdout.blackouts >= FEWEST_BLACKOUTS and most_mw < holdout.risk_before.mean:
+        amount += f", or about {_rounded_up(100 * most_mw / holdout.risk_before.mean)}% of the risk"
+    return (
+        f"The sample shows nothing worth maintaining. At {100 * settings.credibility.confidence:g}% "
+        f"confidence, a plan that it missed would remove at most {amount}."
+    )
+
+
+def _rounded_up(bound: float) -> str:
+    """To two digits, and still a bound."""
+    if bound == 0:
+        return "0"
+    decimals = 1 - math.floor(math.log10(bound))
+    return f"{math.ceil(bound * 10**decimals) / 10**decimals:,.{max(decimals, 0)}f}"
+
+
+def _padded(cheaper: Trimmed, currency: str, confidence: float) -> str:
+    change = f"Leaving out {listing(cheaper.left_out)}"
+    if cheaper.put_in:
+        change = f"Taking {listing(cheaper.put_in)} in place of {listing(cheaper.left_out)}"
+    if cheaper.cost_saved is None:
+        saving = counted(len(cheaper.left_out) - len(cheaper.put_in), "job")
+    else:
+        saving = f"{round(cheaper.cost_saved, 2):,.12g} {currency}".strip()
+    return (
+        f"A much cheaper plan does nearly as well. {change} saves {saving}, and lowers the reduction by "
+        f"{cheaper.reduction_lost.scaled(100).text(confidence)} percentage points. "
+        f"Set maintenance.min_gain to {USUAL_MIN_GAIN} to choose it."
+    )
+
+
 def _may_lie_elsewhere(settings: Study, catalogue: Catalogue, holdout: Holdout) -> bool:
     """Whether one kind of branch was searched, and gave next to nothing."""
     maintenance = settings.maintenance
@@ -99,9 +159,24 @@ def _not_converged(settings: Study, verdict: Verdict) -> str:
         cause = f"it has fewer than {FEWEST_BLACKOUTS} blackouts"
     elif last.relative_error > target.error:
         cause = f"its error is {last.relative_error:.1%}, against a target of {100 * target.error:g}%"
+    elif (
+        (regret := verdict.regret)
+        and target.regret
+        and regret.share > target.regret
+        and not regret.is_trifling
+    ):
+        bound = _rounded_up(100 * regret.share)
+        cause = f"its regret is up to {bound}%, against a target of {100 * target.regret:g}%"
+        if regret.waits_for_search(target.regret):
+            return (
+                f"The study has not converged: {cause}, because the search cannot rule out better plans. "
+                "More draws would not help: raise search_limit."
+            )
+        if settings.algorithm in ("greedy", "shortlist"):
+            cause += f" (`{settings.algorithm}` may miss the best plan at any size: try algorithm: exact)"
     else:
         cause = f"the reduction is not yet known to within {100 * (target.reduction_error or 0):g}% of itself"
-    about = "at least" if last.blackouts < FEWEST_BLACKOUTS else "about"
+    about = "at least" if last.blackouts < FEWEST_BLACKOUTS or last.regret == 1 else "about"
     if settings.cascades is not None:
         more = 2 * max(last.required_samples - last.samples, 1)  # half of the table is the hold-out
         return f"The study has not converged: {cause}. The cascade table needs {about} {more:,} more draws."

@@ -3,10 +3,13 @@
 from typing import Literal
 
 from gridmaint.base.estimate import Estimate
-from gridmaint.risk.credibility import tails
-from gridmaint.risk.matrices import Plan, RiskMatrices, reduction, risk_after, risk_before
+from gridmaint.risk.credibility import Regret, tails
+from gridmaint.risk.matrices import Plan, RiskMatrices, gain, reduction, risk_after, risk_before
+from gridmaint.settings.year import HOURS_PER_YEAR
 from gridmaint.store.records import Part, Record
+from gridmaint.year.timeline import Timeline
 
+USUAL_MIN_GAIN = 0.01
 Rule = Literal["oldest_first", "highest_rate_first", "most_loaded_first", "yours"]
 
 
@@ -77,6 +80,12 @@ class Validation(Record):
     resimulation: Resimulation | None
     reduction_alone: list[Estimate]  # per column of the plan, on the hold-out
     reduction_added: list[Estimate]  # what each adds to the rest of the plan
+    regret: Regret | None
+    trimmed: Trimmed | None
+    cheaper: Trimmed | None  # what the usual `min_gain` would trim, where none is set and it saves much
+    year: YearEnergy | None
+    scenarios: dict[str, ScenarioResult]
+    comparisons: dict[Rule, Comparison]
 
 
 class Pick(Part):
@@ -111,4 +120,18 @@ def measure_plan(matrices: RiskMatrices, plan: Plan) -> Holdout:
         effective_samples=signs.effective_samples,
         largest_share=signs.largest_share,
         helped_blackouts=signs.helped_blackouts,
+    )
+
+
+def measure_year(matrices: RiskMatrices, plan: Plan, timeline: Timeline | None) -> YearEnergy | None:
+    """None outside a year."""
+    if timeline is None or matrices.is_waiting is None:
+        return None
+    return YearEnergy(
+        snapshots=len(timeline),
+        before_mwh=risk_before(matrices).scaled(HOURS_PER_YEAR),
+        after_mwh=risk_after(matrices, plan).scaled(HOURS_PER_YEAR),
+        saved_mwh=gain(matrices, plan).scaled(HOURS_PER_YEAR),
+        waiting_mwh=risk_before(matrices.where(matrices.is_waiting)).scaled(HOURS_PER_YEAR),
+        cascades_mwh=risk_before(matrices.where(~matrices.is_waiting)).scaled(HOURS_PER_YEAR),
     )

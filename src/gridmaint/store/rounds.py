@@ -1,6 +1,7 @@
 """The rounds of Procedure I, as each leaves them for the next."""
 
 from gridmaint.base.estimate import Estimate
+from gridmaint.risk.credibility import Regret
 from gridmaint.store.layout import Layout
 from gridmaint.store.records import Part, Record
 
@@ -21,6 +22,10 @@ class Choice(Record):
     proven_optimal: bool
     gap_mw: float | None
     seconds: float
+    # Where `min_gain` found a cheaper plan, the search's proof and gap are those of this one.
+    full_plan: list[int] | None
+    given_up: float  # the share of its gain, on this sample
+    proven_cheapest: bool
 
     @property
     def columns(self) -> list[int]:
@@ -37,6 +42,7 @@ class Round(Part):
     relative_error: float | None
     reduction_error: float | None  # of the hold-out reduction, where there is a target for it
     required_samples: int
+    regret: float | None = None  # where there is a target for it
 
 
 class Verdict(Record):
@@ -50,6 +56,8 @@ class Verdict(Record):
     converged: bool
     next_samples: int | None  # None in the last round
     resimulation_keys: list[str]  # by scenario; empty where there is nothing to resimulate
+    regret: Regret | None  # where there is a target for it
+    looks: int  # the rounds so far that the regret could have ended
 
 
 def read_verdicts(layout: Layout) -> list[Verdict]:

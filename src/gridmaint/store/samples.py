@@ -10,6 +10,7 @@ from gridmaint.cascade.paths import Paths
 from gridmaint.files import archive
 from gridmaint.inputs.catalogue import Catalogue
 from gridmaint.risk.matrices import RiskMatrices
+from gridmaint.risk.scenarios import mix
 from gridmaint.store.layout import Layout, Stream
 from gridmaint.store.records import Part
 
@@ -99,8 +100,16 @@ class Samples:
     def matrices(
         self, stream: Stream, samples: int, actions: Sequence[int] | Ints, threshold_mw: float
     ) -> RiskMatrices:
-        """Matrices with a column for each action, in rising order. A table always gives all its draws."""
-        return self.scenario_matrices(stream, samples, actions, threshold_mw, 0)
+        """Matrices of the scenarios' weighted mean, with a column for each action, in rising order.
+
+        A table always gives all its draws.
+        """
+        weights = [case.weight for case in self.catalogue.cases]
+        parts = [
+            self.scenario_matrices(stream, samples, actions, threshold_mw, each)
+            for each in range(len(weights))
+        ]
+        return mix(parts, weights)
 
     def scenario_matrices(
         self, stream: Stream, samples: int, actions: Sequence[int] | Ints, threshold_mw: float, scenario: int
@@ -110,8 +119,8 @@ class Samples:
         if catalogue.grid is not None:
             from gridmaint.risk.reweight import build_matrices
 
-            paths = self.paths(stream, samples, scenario)
-            return build_matrices(paths, samples, catalogue.effects(actions), threshold_mw)
+            paths, effects = self.paths(stream, samples, scenario), catalogue.effects(actions)
+            return build_matrices(paths, samples, effects, threshold_mw, catalogue.restoration_hours)
         from gridmaint.risk.imported import CascadeTable
 
         table = archive.load(self.model_path(scenario), CascadeTable)

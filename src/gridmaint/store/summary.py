@@ -1,11 +1,15 @@
 """summary.json: a study's answer, and what it came from."""
 
+import math
 from datetime import date
 from typing import Any
 
+import numpy as np
 from pydantic import Field
 
+from gridmaint.base.arrays import Ints
 from gridmaint.base.estimate import Estimate
+from gridmaint.inputs.catalogue import Catalogue
 from gridmaint.store.holdout import (
     Comparison,
     Firmness,
@@ -99,3 +103,21 @@ class Summary(Record):
     scenarios: dict[str, ScenarioResult] = Field(default_factory=dict)
     picked_in_every_scenario: list[int] = Field(default_factory=list)
     comparisons: dict[Rule, Comparison] = Field(default_factory=dict)
+
+
+def total_cost(catalogue: Catalogue, actions: Ints) -> float | None:
+    """None where any action's cost is unknown, or the study has no costs at all."""
+    total = float(catalogue.actions.cost[actions].sum())
+    return None if math.isnan(total) or np.isnan(catalogue.actions.cost).all() else total
+
+
+def measure_money(
+    year: YearEnergy | None, value_of_lost_load: float | None, cost: float | None, confidence: float
+) -> Money | None:
+    """None without a year and a value of lost load."""
+    if year is None or value_of_lost_load is None:
+        return None
+    saved, payback = year.saved_mwh.scaled(value_of_lost_load), None
+    if cost is not None and saved.interval(confidence)[0] > 0:
+        payback = saved.scaled(cost / saved.mean**2)  # cost / saving, with the saving's relative error
+    return Money(value_of_lost_load=value_of_lost_load, saved_per_year=saved, payback_years=payback)

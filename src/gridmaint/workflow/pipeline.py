@@ -92,7 +92,8 @@ class Pipeline:
         needed = [layout.search(samples), layout.matrices("cascades", samples)]
         # The hold-out never shrinks, so drawing it now wastes nothing, and fills the cores that would idle.
         needed += layout.chunks("holdout", self.config.studies[wildcards.study].holdout_samples(samples))
-        if self.config.studies[wildcards.study].credibility.reduction_error is not None:
+        target = self.config.studies[wildcards.study].credibility
+        if target.reduction_error or target.regret:
             needed.append(
                 layout.matrices("holdout", self.config.studies[wildcards.study].holdout_samples(samples))
             )

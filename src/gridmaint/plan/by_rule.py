@@ -1,0 +1,29 @@
+"""The plan of a rule of thumb, such as oldest first."""
+
+import numpy as np
+
+from gridmaint.base.arrays import Floats
+from gridmaint.plan.choices import Choices
+from gridmaint.plan.limits import Limits
+
+SIGNIFICANT = 1e-9  # of the highest rank: twin branches' loadings differ by rounding alone
+
+
+def plan_by_rule(choices: Choices, rank: Floats, gain: Floats) -> tuple[int, ...] | None:
+    """Go down the ranks, and take each component that still fits. None if the ranks set nothing apart.
+
+    `rank` and `gain` are per column. A component of unknown rank (NaN) is passed over, and ties go to the
+    lower number. To be fair to the rule, a component gets the action that gains most, of those that fit.
+    """
+    known = np.flatnonzero(~np.isnan(rank))
+    level = np.round(rank[known] / (SIGNIFICANT * np.abs(rank[known]).max(initial=0) or 1))
+    if len(np.unique(level)) < 2:
+        return None
+    limits = Limits.of(choices)
+    plan = list(limits.least_plan)
+    for component in dict.fromkeys(limits.component[known[np.argsort(-level, kind="stable")]].tolist()):
+        rest = [column for column in plan if limits.component[column] != component]
+        actions = np.flatnonzero(limits.component == component).tolist()
+        if fitting := [column for column in actions if limits.allow([*rest, column])]:
+            plan = [*rest, max(fitting, key=lambda column: gain[column])]
+    return tuple(sorted(plan))

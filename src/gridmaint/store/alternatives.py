@@ -1,0 +1,109 @@
+"""Other plans beside the chosen one: each is made on the first sample, and measured on the hold-out."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gridmaint.base.arrays import Floats, Ints
+from gridmaint.inputs.catalogue import Catalogue
+from gridmaint.plan.by_rule import plan_by_rule
+from gridmaint.plan.limits import SUM_TOLERANCE
+from gridmaint.plan.planner import Planner
+from gridmaint.plan.ratios import Ratios
+from gridmaint.risk.matrices import Plan, RiskMatrices, reduction, risk_before
+from gridmaint.risk.scenarios import unmix
+from gridmaint.store.holdout import USUAL_MIN_GAIN, Comparison, Rule, ScenarioResult, Trimmed
+from gridmaint.store.summary import total_cost
+
+MUCH_CHEAPER = 0.8  # of the plan's price
+UNASKED_SHARE = 0.1  # of the search limit, for a cheaper plan that nobody asked for
+
+
+@dataclass(frozen=True)
+class Alternatives:
+    catalogue: Catalogue
+    planner: Planner
+    matrices: RiskMatrices
+    holdout: RiskMatrices
+    plan: Plan
+
+    def by_rule(self) -> Iterator[tuple[Rule, Comparison]]:
+        """The rules of thumb that the data allows."""
+        catalogue = self.catalogue
+        ranks: dict[Rule, Floats | None] = {
+            "oldest_first": catalogue.age_years,
+            "highest_rate_first": catalogue.failure_rate,
+            "most_loaded_first": catalogue.loading,
+        }
+        index = np.searchsorted(catalogue.number, catalogue.choices.component)
+        gain_mw = Ratios.of(self.matrices).gain_mw(self.matrices.weighted_loss_mw)
+        for rule, rank in ranks.items():
+            other = None if rank is None else plan_by_rule(catalogue.choices, rank[index], gain_mw)
+            if other is not None:
+                yield rule, compare(catalogue, catalogue.candidates, self.holdout, self.plan, other)
+
+    def by_scenario(self) -> Iterator[tuple[str, ScenarioResult]]:
+        for place, scenario in enumerate(self.catalogue.scenarios):
+            matrices, holdout = (
+                unmix(each, place, scenario.weight) for each in (self.matrices, self.holdout)
+            )
+            own = sorted(self.planner.choose(matrices)[1].order)
+            result = ScenarioResult(
+                weight=scenario.weight,
+                risk_before=risk_before(holdout),
+                reduction=reduction(holdout, self.plan),
+                own_plan=self.catalogue.choices.component[own].tolist(),
+                own_labels=self._labels(own),
+                own_reduction=reduction(holdout, own),
+                shortfall=reduction(holdout, own, against=self.plan),
+            )
+            yield scenario.name, result
+
+    def trimmed(self, full_plan: Plan, plan: Plan) -> Trimmed:
+        saved = self.planner.price(full_plan) - self.planner.price(plan)
+        return Trimmed(
+            full_plan=self.catalogue.choices.component[list(full_plan)].tolist(),
+            left_out=self._labels(sorted({*full_plan} - {*plan})),
+            put_in=self._labels(sorted({*plan} - {*full_plan})),
+            cost_saved=saved if self.planner.by_cost else None,
+            reduction_lost=reduction(self.holdout, full_plan, against=plan),
+        )
+
+    def much_cheaper(self) -> Trimmed | None:
+        """What the usual `min_gain` would leave out, if that saves much."""
+        effort = int(UNASKED_SHARE * self.planner.search_limit)
+        planner = replace(self.planner, min_gain=USUAL_MIN_GAIN, search_limit=effort)
+        cheaper, price = planner.cheapest(self.matrices, self.plan).order, planner.price(self.plan)
+        is_much_cheaper = price > 0 and planner.price(cheaper) <= MUCH_CHEAPER * price
+        return self.trimmed(self.plan, cheaper) if is_much_cheaper else None
+
+    def _labels(self, plan: Plan) -> list[str]:
+        return [self.catalogue.label(action) for action in self.catalogue.candidates[list(plan)]]
+
+
+def compare(
+    catalogue: Catalogue, actions: Ints, holdout: RiskMatrices, plan: Plan, other: Plan
+) -> Comparison:
+    """`other` beside `plan`. Both are columns of `holdout`, and `actions` are those of its columns."""
+    taken = actions[list(other)]
+    return Comparison(
+        plan=catalogue.actions.component[taken].tolist(),
+        labels=[catalogue.label(action) for action in taken],
+        cost=total_cost(catalogue, taken),
+        reduction=reduction(holdout, other),
+        shortfall=reduction(holdout, plan, against=other),
+        within_limits=_is_within_limits(catalogue, taken),
+    )
+
+
+def _is_within_limits(catalogue: Catalogue, actions: Ints) -> bool:
+    """As far as is known: the user's plan may hold components that have no cost."""
+    choices, known = catalogue.choices, catalogue.actions
+    used = [
+        (len(actions), choices.max_components),
+        (np.nansum(known.cost[actions]), choices.budget),
+        (np.nansum(known.crew_hours[actions]), choices.max_crew_hours),
+    ]
+    fits = all(limit is None or amount <= limit * (1 + SUM_TOLERANCE) for amount, limit in used)
+    return fits and choices.required <= set(known.component[actions].tolist())
