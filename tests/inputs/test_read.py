@@ -8,26 +8,13 @@ from gridmaint import GridmaintError
 from gridmaint.inputs.read import read_inputs
 from gridmaint.settings.config import parse_study
 from gridmaint.steps.keys import layout_of
+from tests.inputs.studies import inputs_of
 from tests.reference import SIX_BUS
-from tests.studies import six_bus
-
-
-def inputs_of(**changes):
-    return read_inputs(parse_study(six_bus(**changes)))
 
 
 def keys(**changes):
     layout = layout_of(inputs_of(**changes), Path())
     return layout.sample_keys, layout.study_key
-
-
-@pytest.fixture
-def assets(tmp_path):
-    def write(text):
-        (tmp_path / "assets.csv").write_text(text)
-        return str(tmp_path / "assets.csv")
-
-    return write
 
 
 @pytest.mark.parametrize(

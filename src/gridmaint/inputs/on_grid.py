@@ -12,7 +12,6 @@ from gridmaint.cascade.model import CascadeModel
 from gridmaint.cascade.year.model import YearModel
 from gridmaint.grid.load import reader_versions
 from gridmaint.inputs.actions import left_out, list_actions, list_choices
-from gridmaint.inputs.calendar import check_calendar
 from gridmaint.inputs.catalogue import Catalogue
 from gridmaint.inputs.components import Components
 from gridmaint.inputs.failures import Failures, branch_failures
@@ -68,7 +67,6 @@ def on_grid(settings: Study, reading: Reading) -> tuple[Catalogue, Source]:
     warnings = (
         *guess_warnings,
         *_doubts(reading, model, failures, settings.failure.stage_hours),
-        *check_calendar(settings.schedule, catalogue),
         *unused_on_grid(settings, catalogue, register, failures),
     )
     catalogue = replace(catalogue, warnings=warnings, derived_settings=catalogue.derived_settings | guessed)

@@ -46,7 +46,7 @@ def on_table(settings: Study) -> tuple[Catalogue, Source]:
         candidates=candidates,
         choices=choices,
         draws_per_year=None,
-        notes=(_ORIGIN, *register.notes),
+        notes=(_ORIGIN, *table.notes, *register.notes),
         warnings=(),
         derived_settings={},
         input_hashes=table_hash("cascades", settings.cascades) | table_hash("assets", settings.assets),

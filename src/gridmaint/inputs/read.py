@@ -7,6 +7,7 @@ import numpy as np
 from gridmaint.base.errors import blaming
 from gridmaint.cascade.model import CascadeModel
 from gridmaint.cascade.year.model import YearModel
+from gridmaint.inputs.calendar import check_calendar
 from gridmaint.inputs.catalogue import Catalogue
 from gridmaint.inputs.files import Reader
 from gridmaint.inputs.naming import find_plan
@@ -42,6 +43,7 @@ def read_inputs(settings: Study) -> Inputs:
     """Raises GridmaintError, naming the setting, for anything that would stop the study later."""
     catalogue, sources = _with_scenarios(settings) if settings.scenarios else _without_scenarios(settings)
     check_searchable(catalogue.choices, settings.algorithm, shortlist=settings.shortlist)
+    check_calendar(settings.schedule, catalogue)
     if settings.maintenance.compare is not None:
         with blaming("maintenance.compare"):
             plan = find_plan(catalogue, settings.maintenance.compare)

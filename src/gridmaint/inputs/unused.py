@@ -20,14 +20,14 @@ Idle = tuple[Iterable[str], str]
 
 _KINDS = ("line", "transformer")
 _NO_YEAR = "the study has no `year`"
-_OF_A_YEAR = ("maintenance.repair_factor", "maintenance.default_outage_hours")
+_OF_A_YEAR = ("maintenance.repair_factor", "maintenance.default_outage_hours", "schedule")
 
 
 def unused_on_grid(
     settings: Study, catalogue: Catalogue, register: AssetRegister, failures: Failures
 ) -> list[str]:
     idle = [
-        *_of_time(settings),
+        *_of_time(settings, catalogue),
         *_of_failures(failures),
         *_of_any_study(settings, catalogue, register),
     ]
@@ -39,7 +39,7 @@ def unused_on_grid(
 def unused_on_table(settings: Study, catalogue: Catalogue, register: AssetRegister) -> list[str]:
     simulated = [
         "ratings", "failure", "maintenance.random_factor", "maintenance.overload_factor", *_OF_A_YEAR,
-        "schedule", "sampling.method", "sampling.aim_mw", "sampling.chunk_size",
+        "sampling.method", "sampling.aim_mw", "sampling.chunk_size",
         "credibility.initial_samples", "credibility.max_samples",
         "validation.holdout_samples", "validation.resimulation_samples",
     ]  # fmt: skip
@@ -59,7 +59,7 @@ def overridden_everywhere(settings: Study) -> list[str]:
     return _warnings(settings, [(idle, "every scenario has a value of its own")])
 
 
-def _of_time(settings: Study) -> Iterator[Idle]:
+def _of_time(settings: Study, catalogue: Catalogue) -> Iterator[Idle]:
     method = settings.sampling.method
     if settings.year is None:
         rates = [f"failure.{kind}.{name}" for kind in _KINDS for name in ("outages_per_year", "repair_hours")]
@@ -73,6 +73,12 @@ def _of_time(settings: Study) -> Iterator[Idle]:
     )
     if settings.year.demand is None:
         yield ["year.demand_by"], "there is no year.demand"
+    assert catalogue.timeline is not None
+    assert catalogue.actions.outage_hours is not None
+    if np.isnan(catalogue.actions.outage_hours[catalogue.candidates]).all():
+        yield ["schedule"], "no candidate has `outage_hours` (see maintenance.default_outage_hours)"
+    if catalogue.timeline.step_hours is None:
+        yield ["schedule"], "the year's rows are not consecutive times"
 
 
 def _of_failures(failures: Failures) -> Iterator[Idle]:
