@@ -73,6 +73,16 @@ def build_parser() -> argparse.ArgumentParser:
         help="branch numbers, ordinals (T7) or names; 41:replace picks an action",
     )
     evaluate.add_argument("--threshold-mw", type=float, metavar="MW", help="default: the study's")
+
+    outage = command(
+        "outage", "outage:outage", "price an outage on a finished year, and name a better window"
+    )
+    outage.add_argument("folder", metavar="RESULTS/NAME", help="the folder of a study with a year")
+    outage.add_argument("--branch", required=True, metavar="54", help="its number, ordinal (T7) or name")
+    outage.add_argument(
+        "--start", required=True, metavar="2020-07-06", help="a date, a time, or a snapshot's number"
+    )
+    outage.add_argument("--hours", required=True, metavar="72", help="how long the branch is out")
     return parser
 
 

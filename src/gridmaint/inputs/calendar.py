@@ -1,13 +1,12 @@
 """A study's calendar, checked against its year and turned into the rows at which a job may start."""
 
-import math
 from collections.abc import Iterable
 
 import numpy as np
 
-from gridmaint.base.arrays import Bools
-from gridmaint.base.errors import GridmaintError
-from gridmaint.inputs.catalogue import Catalogue
+from gridmaint.base.arrays import Bools, Floats
+from gridmaint.base.errors import GridmaintError, blaming
+from gridmaint.inputs.catalogue import Catalogue, Scenario
 from gridmaint.inputs.components import find_component
 from gridmaint.plan.schedule.problem import window_sums
 from gridmaint.settings.schedule import Calendar, barred_span
@@ -18,20 +17,18 @@ LONGEST_OUTAGE_HOURS = 8784
 
 def check_calendar(calendar: Calendar, catalogue: Catalogue) -> list[str]:
     """Refuse bad dates and durations before anything is sampled. Gives warnings of what has no effect."""
-    timeline, hours = catalogue.timeline, catalogue.actions.outage_hours
     is_set = calendar != Calendar()
-    if timeline is None or hours is None:
+    if (timeline := catalogue.timeline) is None:
         return ["`schedule` has no effect in a study with no `year`."] * is_set
-    hours = hours[catalogue.candidates]
-    if len(too_long := np.flatnonzero(hours > LONGEST_OUTAGE_HOURS)):
+    hours = outage_hours(catalogue)
+    if len(too_long := catalogue.candidates[hours[catalogue.candidates] > LONGEST_OUTAGE_HOURS]):
         raise GridmaintError(
-            f"branch {catalogue.label(catalogue.candidates[too_long[0]])} has an outage of "
-            f"{hours[too_long[0]]:,g} hours, which is longer than a year. "
-            "Correct its outage_hours, or maintenance.default_outage_hours."
+            f"branch {catalogue.label(too_long[0])} has an outage of {hours[too_long[0]]:,g} hours, which is "
+            "longer than a year. Correct its outage_hours, or maintenance.default_outage_hours."
         )
     for asset in calendar.barred_for:
         _branch(catalogue, asset)
-    if not (hours > 0).any():
+    if not (hours[catalogue.candidates] > 0).any():
         return [
             "`schedule` has no effect, as no candidate has an outage. "
             "Give outage_hours in the asset table, or set maintenance.default_outage_hours."
@@ -52,17 +49,24 @@ def check_calendar(calendar: Calendar, catalogue: Catalogue) -> list[str]:
     return []
 
 
-def rows_taken(timeline: Timeline, hours: float) -> int:
-    """How many rows an outage covers. A row that it enters counts whole."""
-    return 1 if timeline.step_hours is None else max(math.ceil(round(hours / timeline.step_hours, 6)), 1)
+def outage_hours(catalogue: Catalogue) -> Floats:
+    """By action. NaN where it is unknown, as outside a year."""
+    hours = catalogue.actions.outage_hours
+    return np.full(len(catalogue.actions.component), np.nan) if hours is None else hours
+
+
+def on_the_calendar(case: Scenario, catalogue: Catalogue) -> bool:
+    """Whether a scenario's rows are those of the study, so that one window has a price in both."""
+    own, ours = case.catalogue.timeline, catalogue.timeline
+    assert own is not None
+    assert ours is not None
+    return len(own) == len(ours) and (own.time is None or ours.time is None or (own.time == ours.time).all())
 
 
 def allowed_starts(
     calendar: Calendar, catalogue: Catalogue, timeline: Timeline, branch: int, length: int
 ) -> dict[str, Bools]:
     """By setting, the rows at which it lets an outage of this branch start, for this many rows."""
-    if timeline.step_hours is None:
-        return {}
     own = [
         span
         for asset, spans in calendar.barred_for.items()
@@ -86,7 +90,5 @@ def _barred_rows(timeline: Timeline, spans: Iterable[str]) -> Bools:
 
 
 def _branch(catalogue: Catalogue, asset: str) -> int:
-    try:
+    with blaming("schedule.barred_for"):
         return find_component(catalogue, asset.strip())
-    except GridmaintError as error:
-        raise GridmaintError(f"schedule.barred_for: {error}") from None

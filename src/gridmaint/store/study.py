@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from gridmaint.settings.study import Study
 from gridmaint.store.cautions import holdout_cautions
 from gridmaint.store.holdout import YearEnergy, measure_plan
 from gridmaint.store.samples import Samples
+from gridmaint.store.schedule import Outage
 from gridmaint.store.summary import Summary
 
 
@@ -77,6 +79,16 @@ class FinishedStudy:
             else cost,
             currency=catalogue.currency,
         )
+
+    def outage(self, branch: int | str, start: str | date | int, hours: float) -> Outage:
+        """What taking any branch out adds to a year's lost energy, and a better window nearby.
+
+        `start` is a date, a time on the clock of the year's tables, or a snapshot's number.
+        """
+        from gridmaint.store.outage import price_proposal  # imports the kernels
+
+        samples, schedule = stored_samples(self), self.summary.schedule
+        return price_proposal(samples, self.settings, schedule, str(branch), str(start), hours)
 
 
 def open_study(folder: str | Path) -> FinishedStudy:

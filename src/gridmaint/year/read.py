@@ -1,14 +1,13 @@
 """Reading and checking all of a year's tables."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from gridmaint.base.arrays import Floats
-from gridmaint.base.errors import GridmaintError
+from gridmaint.base.errors import GridmaintError, blaming
 from gridmaint.base.wording import counted, listing
 from gridmaint.files.atomic import file_hash
 from gridmaint.files.sheet_path import split_sheet
@@ -78,30 +77,22 @@ def _paths(settings: Year) -> dict[str, Sequence[str]]:
     return dict(zip(TABLE_SETTINGS, (demand, settings.output, settings.available), strict=True))
 
 
-@contextmanager
-def _blaming(setting: str) -> Iterator[None]:
-    try:
-        yield
-    except GridmaintError as error:
-        raise GridmaintError(f"year.{setting}: {error}") from error.__cause__
-
-
 def _read_tables(
     paths: dict[str, Sequence[str]], demand_by: str | None, case: Case, remarks: Remarks
 ) -> list[_Read]:
     opened: list[tuple[tuple[str, ...], YearTable]] = []
     for path in paths["demand"]:
-        with _blaming("demand"):
+        with blaming("year.demand"):
             kinds = [each for each in demand_directories(case) if demand_by in (None, each.kind)]
             opened.append((("demand",), open_table(path, kinds)))
     for path in dict.fromkeys((*paths["output"], *paths["available"])):
         settings = tuple(setting for setting in ("output", "available") if path in paths[setting])
-        with _blaming(settings[0]):
+        with blaming(f"year.{settings[0]}"):
             opened.append((settings, open_table(path, [unit_directory(case)])))
     weighted = any(table.weight_column is not None for _, table in opened)
     tables: list[_Read] = []
     for settings, table in opened:
-        with _blaming(settings[0]):
+        with blaming(f"year.{settings[0]}"):
             times = read_row_times(table.time_columns, weighted)
             for earlier in tables:
                 check_agreement(earlier.times, times)
@@ -173,7 +164,7 @@ def _given_hours(tables: list[_Read], remarks: Remarks) -> Floats | None:
     for read, other in weighted[1:]:
         if len(differ := np.flatnonzero(~np.isclose(hours / hours.sum(), other / other.sum(), 1e-6, 0))):
             row = int(differ[np.argmax(np.abs(hours - other)[differ])])
-            with _blaming(read.settings[0]):
+            with blaming(f"year.{read.settings[0]}"):
                 raise read.times.fault(
                     row,
                     f"stands for {other[row]:g} hours, but row {first.times.row_number(row)} of {source} for "
@@ -193,8 +184,8 @@ def _loads(case: Case, timeline: Timeline, demand: list[_Read]) -> Loads:
         shape = (
             generic.generic_shape(timeline.time) if timeline.generic and timeline.time is not None else None
         )
-        live = buses.in_service
-        column = np.zeros(live.sum(), dtype=np.int64)
+        live = np.flatnonzero(buses.in_service)
+        column = np.zeros(len(live), dtype=np.int64)
         peak_mw = np.maximum(buses.load_mw[live], 0)
         if shape is None or not peak_mw.any():
             return Loads(np.zeros((len(timeline), 1)), column, np.zeros(len(column)), buses.demand_mw[live])
@@ -203,12 +194,12 @@ def _loads(case: Case, timeline: Timeline, demand: list[_Read]) -> Loads:
         )
     table, values_mw = demand[0].table, demand[0].values_mw
     members = []
-    for header, rows, named, used in zip(
-        table.headers, table.members, table.named, values_mw.any(axis=0), strict=True
+    for header, rows, named, column_mw in zip(
+        table.headers, table.members, table.named, values_mw.T, strict=True
     ):
         live = rows[buses.in_service[rows]]
         can_share = len(live) == 1 or buses.load_mw[live].sum() > 0
-        if used and not can_share:
+        if column_mw.any() and not can_share:
             label = "the case" if table.directory.kind == "total" else table.directory.labels[named]
             problem = "has no load to share it by" if len(live) else "is out of service"
             raise GridmaintError(

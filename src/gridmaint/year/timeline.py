@@ -1,5 +1,6 @@
 """When each of a year's snapshots is, and how many of its hours it stands for."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,11 +43,21 @@ class Timeline:
         """`2020-07-06 13:00`, or `snapshot 3` where the rows have no times."""
         return f"snapshot {row + 1}" if self.time is None else time_text(self.time[row])
 
+    def time_at(self, position: float) -> str:
+        """The time that lies so many consecutive rows after the start of the first."""
+        assert self.step_hours is not None
+        row, part = divmod(position, 1)
+        return time_text(self.edges[int(row)] + np.timedelta64(round(part * self.step_hours * 60), "m"))
+
+    def rows_in(self, hours: float) -> float:
+        """How many rows an outage of this length covers. Unless they are consecutive, it stays in one."""
+        return 1.0 if self.step_hours is None else round(hours / self.step_hours, 9)
+
     def find(self, text: str | int) -> int:
         """The row of a snapshot that is given by its number from 1, or by a time within it."""
         text = str(text).strip()
         by_number = f"a number from 1 to {len(self)}"
-        if text.lstrip("-").isdecimal() and len(text) < 8:
+        if is_number(text):
             if not 1 <= int(text) <= len(self):
                 raise GridmaintError(
                     f"there is no snapshot {text}: the year has {counted(len(self), 'snapshot')}. "
@@ -69,6 +80,11 @@ class Timeline:
                 f"give one of their times, or {by_number}."
             )
         return int(rows[0])
+
+
+def is_number(text: str) -> bool:
+    """Whether a text is a snapshot's number. Eight digits are a date."""
+    return re.fullmatch(r"-?\d{1,7}", text.strip()) is not None
 
 
 def time_text(time: np.datetime64) -> str:

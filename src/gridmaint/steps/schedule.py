@@ -1,0 +1,164 @@
+"""Give each outage of the plan its window, quote it from fresh draws, and set it against the saving."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from gridmaint.base.arrays import Floats
+from gridmaint.base.estimate import Estimate
+from gridmaint.base.wording import listing
+from gridmaint.files import archive
+from gridmaint.inputs.calendar import on_the_calendar, outage_hours
+from gridmaint.inputs.catalogue import Catalogue
+from gridmaint.plan.schedule.spans import Span, mean_shares, shares_by_group, window_prices
+from gridmaint.risk.matrices import gain
+from gridmaint.settings.study import Study
+from gridmaint.settings.year import HOURS_PER_YEAR
+from gridmaint.steps import windows
+from gridmaint.store.dates import Work, find_dates
+from gridmaint.store.layout import Layout
+from gridmaint.store.matrices import read_matrices
+from gridmaint.store.prices import Prices, sum_of
+from gridmaint.store.rounds import last_round
+from gridmaint.store.schedule import Job, Schedule, write_schedule_table
+from gridmaint.store.windows import Windows, write_windows_table
+from gridmaint.year.timeline import Timeline
+
+
+def run(layout: Layout, settings: Study) -> None:
+    catalogue = archive.load(layout.catalogue, Catalogue)
+    priced = {
+        branch: archive.load(windows.path(layout, settings, branch), Windows)
+        for branch in windows.branches(layout)
+    }
+    schedule = _schedule(layout, settings, catalogue, priced)
+    if priced:
+        write_windows_table(
+            layout.draft / "windows.csv", {branch: each.added for branch, each in priced.items()}
+        )
+        if schedule.is_dated:
+            write_schedule_table(layout.draft / "schedule.csv", schedule.jobs)
+    schedule.write(layout.schedule)
+
+
+def _schedule(layout: Layout, settings: Study, catalogue: Catalogue, priced: dict[int, Windows]) -> Schedule:
+    verdict, timeline, hours = last_round(layout), catalogue.timeline, outage_hours(catalogue)
+    assert timeline is not None
+    plan, is_dated = verdict.choice.columns, timeline.step_hours is not None
+    if not priced:
+        return Schedule(jobs=[], is_dated=is_dated, warnings=[], notes=[])
+    actions = catalogue.candidates[plan]
+    action_of = dict(zip(catalogue.actions.component[actions].tolist(), actions.tolist(), strict=True))
+    work = [
+        Work(branch, catalogue.label(action_of[branch]), float(hours[action_of[branch]]), each.added)
+        for branch, each in priced.items()
+    ]
+    prices = windows.prices_of(layout, settings, catalogue)
+    dates = find_dates(work, settings.schedule, catalogue, prices)
+    quotes = prices.quote(_hours_by_group(work, dates.spans, timeline))
+
+    holdout = read_matrices(layout, "holdout", settings.holdout_samples(verdict.asked_samples))
+    jobs = []
+    for each in work:
+        others = [column for column in plan if catalogue.candidates[column] != action_of[each.branch]]
+        saved_mwh = gain(holdout, plan, against=others).scaled(HOURS_PER_YEAR)
+        own = {group: quote for group, quote in quotes.items() if each.branch in group}
+        always_sheds = bool(priced[each.branch].own_shed_mw.all())
+        jobs.append(_job(each, dates.spans.get(each.branch), own, saved_mwh, always_sheds, timeline, prices))
+
+    added_mwh = sum_of(quotes.values()) if dates.spans else None
+    saved_mwh = gain(holdout, plan).scaled(HOURS_PER_YEAR)
+    unknown = [branch for branch, action in action_of.items() if math.isnan(hours[action])]
+    return Schedule(
+        jobs=sorted(jobs, key=lambda job: job.snapshot or 0),
+        is_dated=is_dated,
+        added_mwh=added_mwh,
+        net_saved_mwh=added_mwh and sum_of([saved_mwh, added_mwh.scaled(-1)]),
+        proven_optimal=dates.is_proven,
+        obstacle=dates.obstacle,
+        warnings=list(_warnings(jobs, dates.obstacle, unknown, settings.credibility.confidence)),
+        notes=list(_notes(catalogue, is_dated, dates.is_proven or not dates.spans)),
+    )
+
+
+def _hours_by_group(
+    work: Sequence[Work], spans: dict[int, Span], timeline: Timeline
+) -> dict[tuple[int, ...], Floats]:
+    """The hours of each snapshot in which each group of branches is out."""
+    rows = len(timeline)
+    if timeline.step_hours is None:  # the same snapshot comes round again, so no two jobs need meet
+        return {(job.branch,): spans[job.branch].shares(rows) * job.hours for job in work}
+    return {group: shares * timeline.step_hours for group, shares in shares_by_group(spans, rows).items()}
+
+
+def _job(
+    work: Work,
+    span: Span | None,
+    quotes: dict[tuple[int, ...], Estimate],
+    saved_mwh: Estimate,
+    always_sheds: bool,
+    timeline: Timeline,
+    prices: Prices,
+) -> Job:
+    rows, is_dated = len(timeline), timeline.step_hours is not None
+    length = min(timeline.rows_in(work.hours), rows)
+    hours_per_row = work.hours / length
+    worst = int(window_prices(work.added.mwh_per_hour, length).argmax())
+    worst_hours = Span(worst, worst + length).shares(rows) * hours_per_row
+    usual_shares = mean_shares(rows, length) if is_dated else timeline.hours / timeline.hours.sum()
+    return Job(
+        branch=work.branch,
+        label=work.label,
+        hours=work.hours,
+        rows=math.ceil(length),
+        snapshot=None if span is None else int(span.start) + 1,
+        start=timeline.time_at(span.start) if span and is_dated else None,
+        end=timeline.time_at(span.end) if span and is_dated else None,
+        added_mwh=span and sum_of(quote.scaled(1 / len(group)) for group, quote in quotes.items()),
+        average_mwh=work.added.over(usual_shares * hours_per_row),
+        worst_mwh=sum_of(prices.quote({(work.branch,): worst_hours}).values()),
+        worst_snapshot=worst + 1,
+        saved_mwh=saved_mwh,
+        overlaps_with=np.setdiff1d([each for group in quotes for each in group], work.branch).tolist(),
+        always_sheds=always_sheds,
+    )
+
+
+def _warnings(
+    jobs: Sequence[Job], obstacle: str | None, unknown: Sequence[int], confidence: float
+) -> Iterator[str]:
+    if obstacle:
+        yield obstacle
+    for job in jobs:
+        if job.always_sheds:
+            yield (
+                f"Taking branch {job.label} out sheds load by itself at every hour, as on a radial feed. "
+                "No date avoids that: arrange another supply, or work live."
+            )
+        if job.added_mwh and job.added_mwh.mean > max(job.saved_mwh.mean, 0):
+            yield (
+                f"The work on branch {job.label} costs more energy in its best window, "
+                f"{job.added_mwh.text(confidence)} MWh, than it saves in a year, "
+                f"{job.saved_mwh.text(confidence)} MWh. It pays only if its effect lasts longer."
+            )
+    if unknown:
+        yield (
+            f"The schedule and the net saving leave out the work on {listing(unknown)}, which has no "
+            "outage_hours. Give them in the asset table, or set maintenance.default_outage_hours."
+        )
+
+
+def _notes(catalogue: Catalogue, is_dated: bool, is_proven: bool) -> Iterator[str]:
+    if not is_dated:
+        yield (
+            "The year's rows are not consecutive times, so the work has no dates. Each outage is priced as "
+            "if its quietest snapshot held throughout, which no real window can beat."
+        )
+    if not is_proven:
+        yield "The schedule is the best that moving one or two jobs at a time found. A better one may exist."
+    if others := [case.name for case in catalogue.cases if not on_the_calendar(case, catalogue)]:
+        yield (
+            f"The outages' prices leave out {listing(others)}, whose rows are other times than those of the "
+            "heaviest scenario."
+        )

@@ -1,0 +1,150 @@
+"""The price of an outage that the user proposes, and a better window near it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+
+from gridmaint.base.arrays import Bools, Floats
+from gridmaint.base.errors import GridmaintError, blaming
+from gridmaint.base.wording import counted, listing, megawatts
+from gridmaint.files.times import read_moment
+from gridmaint.grid.labels import branch_label
+from gridmaint.inputs.calendar import LONGEST_OUTAGE_HOURS
+from gridmaint.inputs.catalogue import Catalogue
+from gridmaint.inputs.components import find_component
+from gridmaint.plan.schedule.spans import Span, shares_by_group, window_prices
+from gridmaint.settings.schedule import Calendar
+from gridmaint.settings.study import Study
+from gridmaint.store.dates import limits_of
+from gridmaint.store.prices import Prices, sum_of
+from gridmaint.store.samples import Samples
+from gridmaint.store.schedule import Outage, Schedule, Window
+from gridmaint.year.timeline import Timeline, is_number
+
+NEARBY_DAYS = 14
+NEARBY_TRIALS = 100_000
+
+
+def price_proposal(
+    samples: Samples, settings: Study, schedule: Schedule | None, branch: str, start: str, hours: float
+) -> Outage:
+    catalogue = samples.catalogue
+    if (timeline := catalogue.timeline) is None or catalogue.grid is None:
+        raise GridmaintError(
+            f"{samples.folder}: the study has no `year`, so an outage has no hours to fall in. "
+            "Add one to its settings, such as `year: {demand: generic}`, and run it again."
+        )
+    with blaming("branch"):
+        number = find_component(catalogue, branch.strip())
+    span = _span(timeline, start, hours)
+    models = [samples.model_path(place) for place in range(len(catalogue.cases))]
+    prices = Prices.load(catalogue, models, settings.threshold_mw, settings.sampling.seed)
+    planned = {
+        job.branch: Span(job.snapshot - 1, job.snapshot - 1 + timeline.rows_in(job.hours))
+        for job in (schedule.jobs if schedule and schedule.is_dated else ())
+        if job.snapshot and job.branch != number
+    }
+    asked = _Request(number, float(hours), catalogue, timeline, settings.schedule, planned, prices)
+    proposed, nearby = asked.window(span, "proposal"), asked.best_near(span)
+    better = None if nearby is None or nearby == span else asked.window(nearby, "quote")
+    confidence = settings.credibility.confidence
+    if better and sum_of([proposed.added_mwh, better.added_mwh.scaled(-1)]).interval(confidence)[0] <= 0:
+        better = None
+    label = branch_label(catalogue.grid, int(np.searchsorted(catalogue.number, number)))
+    return Outage(
+        **vars(proposed),
+        branch=number,
+        label=label,
+        hours=float(hours),
+        better=better,
+        warnings=tuple(asked.warnings(span, confidence)),
+    )
+
+
+def _span(timeline: Timeline, start: str, hours: float) -> Span:
+    if isinstance(hours, bool) or not isinstance(hours, Real) or not 1 / 60 <= hours <= LONGEST_OUTAGE_HOURS:
+        raise GridmaintError(
+            f"hours: {hours!r} is no length of an outage. Give a number, such as 72, from a minute to a year."
+        )
+    with blaming("start"):
+        row = timeline.find(start)
+    first = float(row)
+    if timeline.step_hours is not None and not is_number(start):
+        late = np.datetime64(read_moment(start)[0], "m") - timeline.edges[row]
+        first += timeline.rows_in(float(late / np.timedelta64(1, "h")))
+    span = Span(first, round(first + timeline.rows_in(hours), 9))
+    if span.end > len(timeline):
+        raise GridmaintError(
+            f"an outage of {hours:,g} hours from {timeline.time_at(first)} runs past the year's rows, "
+            f"which end at {timeline.time_at(len(timeline))}. Start earlier, or give fewer hours."
+        )
+    return span
+
+
+@dataclass(frozen=True)
+class _Request:
+    branch: int
+    hours: float
+    catalogue: Catalogue
+    timeline: Timeline
+    calendar: Calendar
+    planned: dict[int, Span]  # the schedule's outages of other branches
+    prices: Prices
+
+    def window(self, span: Span, purpose: str) -> Window:
+        timeline, row = self.timeline, int(span.start)
+        added_mwh = sum_of(self.prices.quote({(self.branch,): self._hours(span)}, purpose).values())
+        if timeline.step_hours is None:
+            return Window(row + 1, timeline.label(row), None, added_mwh)
+        return Window(row + 1, timeline.time_at(span.start), timeline.time_at(span.end), added_mwh)
+
+    def best_near(self, span: Span) -> Span | None:
+        """Among the windows that the calendar allows, and that meet no other work."""
+        timeline, length = self.timeline, self.timeline.rows_in(self.hours)
+        may_start = (
+            np.ones(len(timeline), dtype=bool) if timeline.step_hours is None else self._free_near(span)
+        )
+        if not len(starts := np.flatnonzero(may_start)):
+            return None
+        rows = np.arange(starts[0], starts[-1] + math.ceil(length))
+        added = self.prices.added([self.branch], rows, "nearby", NEARBY_TRIALS)
+        best = int(starts[window_prices(added.mwh_per_hour, length)[starts - starts[0]].argmin()])
+        return Span(best, round(best + length, 9))
+
+    def warnings(self, span: Span, confidence: float) -> Iterator[str]:
+        shed_mw = self.prices.own_shed_mw(self.branch, np.flatnonzero(self._hours(span)))
+        if shed_mw.any():
+            yield (
+                f"The outage sheds load by itself, up to {megawatts(shed_mw.max())}, in "
+                f"{np.count_nonzero(shed_mw):,} of its {counted(len(shed_mw), 'snapshot')}."
+            )
+        if (step_hours := self.timeline.step_hours) is None:
+            return
+        row, rows = int(span.start), len(self.timeline)
+        by_name = self._limits((span.end - row) * step_hours)
+        if broken := [name for name, lets in by_name.items() if not lets[row]]:
+            yield f"This window is against {listing(broken)}."
+        if met := {branch: other for branch, other in self.planned.items() if other.overlaps(span)}:
+            shares = shares_by_group(met | {self.branch: span}, rows)
+            hours = {group: each * step_hours for group, each in shares.items() if self.branch in group}
+            yield (
+                f"It overlaps the scheduled work on {listing(met)}. Priced together, they add "
+                f"{sum_of(self.prices.quote(hours).values()).text(confidence)} MWh in these hours."
+            )
+
+    def _free_near(self, span: Span) -> Bools:
+        first, length = np.arange(len(self.timeline)), self.timeline.rows_in(self.hours)
+        is_near = np.abs(first - span.start) <= max(self.timeline.rows_in(NEARBY_DAYS * 24), 1)
+        is_clear = [(first >= other.end) | (first + length <= other.start) for other in self.planned.values()]
+        fits = first + length <= len(first)
+        return np.logical_and.reduce([is_near, fits, *is_clear, *self._limits(self.hours).values()])
+
+    def _limits(self, hours: float) -> dict[str, Bools]:
+        limits = limits_of([(self.branch, hours)], self.calendar, self.catalogue, self.timeline)
+        return {name: by_job[0] for name, by_job in limits.by_name.items()}
+
+    def _hours(self, span: Span) -> Floats:
+        return span.shares(len(self.timeline)) * (self.timeline.step_hours or self.hours)
