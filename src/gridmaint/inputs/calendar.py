@@ -15,11 +15,10 @@ from gridmaint.year.timeline import Timeline
 LONGEST_OUTAGE_HOURS = 8784
 
 
-def check_calendar(calendar: Calendar, catalogue: Catalogue) -> list[str]:
-    """Refuse bad dates and durations before anything is sampled. Gives warnings of what has no effect."""
-    is_set = calendar != Calendar()
+def check_calendar(calendar: Calendar, catalogue: Catalogue) -> None:
+    """Refuse bad dates and durations before anything is sampled."""
     if (timeline := catalogue.timeline) is None:
-        return ["`schedule` has no effect in a study with no `year`."] * is_set
+        return
     hours = outage_hours(catalogue)
     if len(too_long := catalogue.candidates[hours[catalogue.candidates] > LONGEST_OUTAGE_HOURS]):
         raise GridmaintError(
@@ -28,16 +27,8 @@ def check_calendar(calendar: Calendar, catalogue: Catalogue) -> list[str]:
         )
     for asset in calendar.barred_for:
         _branch(catalogue, asset)
-    if not (hours[catalogue.candidates] > 0).any():
-        return [
-            "`schedule` has no effect, as no candidate has an outage. "
-            "Give outage_hours in the asset table, or set maintenance.default_outage_hours."
-        ] * is_set
     if timeline.step_hours is None:
-        return [
-            "`schedule` has no effect, as the year's rows are not consecutive times. "
-            "Give its tables a time column."
-        ] * is_set
+        return
     named = {f"schedule.barred_for.{asset}": spans for asset, spans in calendar.barred_for.items()}
     for setting, spans in ({"schedule.barred": calendar.barred} | named).items():
         for span in spans:
@@ -46,7 +37,6 @@ def check_calendar(calendar: Calendar, catalogue: Catalogue) -> list[str]:
                     f"{setting}: {span} is outside the year's rows, which run from {timeline.span}. "
                     "Give dates within them, even if the work is for another year."
                 )
-    return []
 
 
 def outage_hours(catalogue: Catalogue) -> Floats:
