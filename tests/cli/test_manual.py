@@ -5,11 +5,12 @@ import shlex
 import shutil
 import subprocess
 import sys
+from typing import get_args
 
 from pydantic import BaseModel
 
 from gridmaint import open_study
-from gridmaint.settings.study import Config, Study
+from gridmaint.settings.study import Config
 from tests.workflow.project import ROOT
 
 
@@ -40,14 +41,14 @@ def test_the_python_example_runs(tmp_path, monkeypatch, capsys):
 def setting_names(model):
     for name, field in model.model_fields.items():
         yield name
-        if isinstance(field.default, BaseModel):
-            yield from setting_names(type(field.default))
+        for section in (field.annotation, *get_args(field.annotation)):
+            if isinstance(section, type) and issubclass(section, BaseModel):
+                yield from setting_names(section)
 
 
 def test_every_setting_is_in_the_manual():
     page = (ROOT / "docs" / "settings.md").read_text()
-    names = [*setting_names(Config), *setting_names(Study)]
-    assert [name for name in names if not re.search(rf"[`.]{name}[`.]", page)] == []
+    assert [name for name in setting_names(Config) if not re.search(rf"[`.]{name}[`.]", page)] == []
 
 
 def test_links_between_pages_lead_somewhere():
