@@ -1,8 +1,9 @@
 import pytest
 
 from gridmaint.base.estimate import Estimate
-from gridmaint.report.figures import drawable, log_scale, new_figure, tick_text
+from gridmaint.report.figures import log_scale, new_figure, tick_text
 from gridmaint.report.numbers import amount, estimate_percent, number, percent
+from gridmaint.report.text import shortened
 
 
 @pytest.mark.parametrize(
@@ -18,8 +19,9 @@ from gridmaint.report.numbers import amount, estimate_percent, number, percent
         (amount(0.1 + 0.2), "0.3"),
         (tick_text(2e-5), "2×10⁻⁵"),
         (tick_text(20000), "20,000"),
-        (drawable("Süd\n变 $x$"), "Süd ? $x$"),
-        (drawable("abcdefgh", most=5), "abcd…"),
+        (shortened("Süd\n变\u202e\x00 $x$", 20), "Süd 变 $x$"),
+        (shortened("abcdefgh", most=5), "abcd…"),
+        (shortened("北京变电站", most=7), "北京变…"),
     ],
 )
 def test_text_for_readers(shown, expected):

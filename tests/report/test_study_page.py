@@ -47,7 +47,7 @@ def test_the_page_needs_no_other_file_and_its_figures_are_saved(plain_study):
     page = Page(plain_study)
     assert all(address.startswith(("data:", "#")) for address in page.addresses)
     assert figure_files(plain_study) == files_of(*USUAL)
-    assert "Over a year" not in page.text
+    assert "MW a year" not in page.text
 
 
 def test_drawing_again_gives_the_same_bytes_and_removes_only_our_stale_figures(plain_study, tmp_path):
@@ -65,7 +65,7 @@ def test_an_asset_table_brings_budget_years_and_names_as_text(budget_study):
     assert f"{AWKWARD_NAME}): {AWKWARD_ACTION}" in page.text
     assert "script" not in page.tags
     before, after = (risk.scaled(8760) for risk in (summary.holdout.risk_before, summary.holdout.risk_after))
-    assert f"Over a year, it goes from {before} to {after} MW." in page.text
+    assert f"Load shed {before} → {after} MW a year" in page.text
     assert "Whole plan 3,500" in page.text
     assert "has no row for 5 branches" in page.text
     assert "Required: 7." in page.text
@@ -137,8 +137,8 @@ def test_a_long_plan_on_a_large_grid_gains_a_full_list_and_close_ups(tmp_path):
     study = run_study(settings, tmp_path)
     text = Page(study).text
     assert figure_files(study) == files_of(*USUAL, "close_ups")
-    assert "… and 4 more, under The whole plan" in text
-    whole_plan = text.partition("The whole plan Branch")[2].partition("Ranking")[0]
+    assert "… and 8 more, under The plan in detail" in text
+    whole_plan = text.partition("Branch, by its row")[2].partition("Ranking")[0]
     assert all(line.label in whole_plan for line in study.summary.maintained)
     assert 14 in [step.limit for step in examine(study).by_count]
 
@@ -181,5 +181,5 @@ def test_each_failed_check_is_named(plain_study):
         "Check failed",
         "Outdone",
     ]
-    assert "0.12 MW" in found[1].detail
+    assert "0.13 MW" in found[1].detail
     assert "calibrated" in found[4].detail

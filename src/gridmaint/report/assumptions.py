@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from gridmaint.base.arrays import Floats
 from gridmaint.base.wording import counted, listing, megawatts
 from gridmaint.inputs.catalogue import Catalogue
-from gridmaint.report.numbers import amount, number, percent
+from gridmaint.report.guesses import ratings
+from gridmaint.report.numbers import amount, number, percent, span
 from gridmaint.settings.study import Study
+from gridmaint.settings.year import HOURS_PER_YEAR
 from gridmaint.store.summary import Summary
 
 
@@ -25,6 +26,13 @@ def assumptions(summary: Summary, settings: Study, catalogue: Catalogue) -> Iter
             "Grid",
             f"{settings.case}: {listing(parts)} in service, and {megawatts(size.demand_mw)} of demand.",
         )
+        yield "Ratings", ratings(settings, summary.provenance.derived_settings)
+    if summary.year and (timeline := catalogue.timeline):
+        when = f" from {timeline.span}" if timeline.span else ""
+        demand = (
+            f"Demand is {span(timeline.demand_mw)} MW{', by a generic shape' if timeline.generic else ''}."
+        )
+        yield "The year", f"{counted(len(timeline), 'snapshot')}{when}, scaled to 8,760 hours. {demand}"
     if settings.assets is not None:
         yield "Asset table", settings.assets
     yield from _failures(catalogue)
@@ -34,10 +42,9 @@ def assumptions(summary: Summary, settings: Study, catalogue: Catalogue) -> Iter
     if summary.candidates:
         yield "Maintenance", _effect(catalogue)
     yield "Limits", _limits(summary, catalogue)
-    least = (
-        f"Any draw that sheds {amount(settings.threshold_mw)} MW or more. Smaller losses count as nothing."
-    )
-    yield "A blackout", least if settings.threshold_mw else "Any draw that sheds load."
+    event = "Any cascade or outage" if summary.year else "Any draw"
+    least = f"{event} that sheds {amount(settings.threshold_mw)} MW or more. Smaller losses count as nothing."
+    yield "A blackout", least if settings.threshold_mw else f"{event} that sheds load."
 
 
 def flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
@@ -57,10 +64,17 @@ def _failures(catalogue: Catalogue) -> Iterator[tuple[str, str]]:
         if is_kind.any():
             random, at_limit, ramp_start = (values[is_kind] for values in catalogue.curves)
             start = " to ".join(percent(value) for value in sorted({ramp_start.min(), ramp_start.max()}))
+            own = f"In a stage, each fails at random with probability {span(random)}."
+            if catalogue.timeline and catalogue.outages:
+                per_hour, repair_hours = (values[is_kind] for values in catalogue.outages)
+                own = (
+                    f"Each fails {span(per_hour * HOURS_PER_YEAR)} times a year, "
+                    f"and takes {span(repair_hours)} hours to mend."
+                )
             yield (
                 topic,
-                f"In a stage, each fails at random with probability {_span(random)}. Overload adds a chance "
-                f"that rises from 0 at {start} of its rating to {_span(at_limit)} at its rating.",
+                f"{own} Overload adds a chance that rises from 0 at {start} of its rating "
+                f"to {span(at_limit)} at its rating.",
             )
 
 
@@ -68,10 +82,11 @@ def _effect(catalogue: Catalogue) -> str:
     if catalogue.grid is None:
         return "Changes each failure probability as the cascade table says."
     actions, candidates = catalogue.actions, catalogue.candidates
+    repair = "" if actions.repair_factor is None else span(actions.repair_factor[candidates])
     return (
-        f"Multiplies the chance of a random failure by {_span(actions.random_factor[candidates])}, "
-        f"and that of an overload failure by {_span(actions.overload_factor[candidates])}."
-    )
+        f"Multiplies the chance of a random failure by {span(actions.random_factor[candidates])}, "
+        f"and that of an overload failure by {span(actions.overload_factor[candidates])}."
+    ) + ("" if repair in ("", "1") else f" Multiplies the time to mend by {repair}.")
 
 
 def _limits(summary: Summary, catalogue: Catalogue) -> str:
@@ -89,8 +104,3 @@ def _limits(summary: Summary, catalogue: Catalogue) -> str:
     ]
     text += f". At most {listing(limits)}." if limits else "."
     return f"{text} Required: {listing(sorted(choices.required))}." if choices.required else text
-
-
-def _span(values: Floats) -> str:
-    low, high = number(values.min(), 3), number(values.max(), 3)
-    return low if low == high else f"{low} to {high}"

@@ -1,41 +1,34 @@
 """The charts of a study's report. Shape or line style always repeats what colour says."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from gridmaint.base.arrays import Floats
 from gridmaint.base.estimate import Estimate
-from gridmaint.report.curves import Exceedance, Step
+from gridmaint.report.amounts import RiskUnit
+from gridmaint.report.curves import FEWEST_FOR_BAND, Exceedance, Ranked, Step
 from gridmaint.report.figures import (
     BAND_ALPHA,
     BLUE,
     GREY,
     INK,
+    PALE,
     VERMILION,
     blank_figure,
-    drawable,
+    label_rows,
     log_scale,
+    mean_and_error,
     new_figure,
     tick_text,
 )
 from gridmaint.report.numbers import amount, percent
+from gridmaint.store.holdout import ScenarioResult
 from gridmaint.store.summary import Summary
 
-FEWEST_FOR_BAND = 10  # blackouts; with fewer, a normal interval misleads
 
-
-class Ranked(NamedTuple):
-    name: str
-    reduction: Estimate
-    in_plan: bool
-    picked_share: float | None
-
-
-def ranking_chart(rows: Sequence[Ranked], noun: str, confidence: float) -> Figure:
+def ranking_chart(rows: Sequence[Ranked], confidence: float) -> Figure:
     figure = blank_figure(1.4 + 0.25 * len(rows))
     has_picks = rows[0].picked_share is not None
     panels = figure.subplots(
@@ -49,17 +42,16 @@ def ranking_chart(rows: Sequence[Ranked], noun: str, confidence: float) -> Figur
         places = [place for place, row in enumerate(rows) if row.in_plan == in_plan]
         if not places:
             continue
-        mean, error = _mean_and_error([rows[place].reduction for place in places], confidence)
+        mean, error = mean_and_error([rows[place].reduction for place in places], confidence)
         axes.errorbar(100 * mean, places, xerr=100 * error, fmt="o", color=colour, mfc=face, label=label)
         if has_picks:
             shares = [100 * (rows[place].picked_share or 0) for place in places]
             panels[0, 1].barh(places, shares, height=0.55, color=face, edgecolor=colour)
     axes.axvline(0, color=GREY, linewidth=0.8)
-    axes.set_yticks(range(len(rows)), [drawable(row.name) for row in rows])
-    axes.set(ylim=(len(rows) - 0.4, -0.6), xlabel="Risk removed by it alone (%)", ylabel=noun)
+    label_rows(axes, [row.name for row in rows])
+    axes.set_xlabel("Risk removed by it alone (%)")
     if has_picks:
         panels[0, 1].set(xlim=(0, 100), xticks=(0, 50, 100), xlabel="Picked (%)")
-        panels[0, 1].tick_params(left=False)
     figure.legend(loc="outside upper center", ncols=2)
     return figure
 
@@ -70,7 +62,7 @@ def limit_chart(
     """The risk left as a limit is eased. `chosen` is the plan's place on the axis, and its reduction."""
     figure, axes = new_figure()
     limits = [step.limit for step in steps]
-    mean, error = _mean_and_error([step.reduction for step in steps], confidence)
+    mean, error = mean_and_error([step.reduction for step in steps], confidence)
     left = 100 * (1 - mean)
     # A limit between two points is sure to buy only the lower one's plan.
     axes.step(limits, left, where="post", color=BLUE, linewidth=1, alpha=0.6)
@@ -102,7 +94,7 @@ def exceedance_chart(
         series.append(("After the plan", [point.after for point in curve], BLUE, "-"))
     bands = []
     for label, estimates, colour, line in series:
-        mean, error = _mean_and_error([each.scaled(scale) for each in estimates], confidence)
+        mean, error = mean_and_error([each.scaled(scale) for each in estimates], confidence)
         mean[mean == 0] = np.nan  # ruled out by the plan, and off any log axis
         marker = "o" if size_mw[0] == size_mw[-1] else ""  # blackouts of one size make no line
         axes.plot(size_mw[:firm], mean[:firm], line, color=colour, marker=marker, label=label)
@@ -125,17 +117,18 @@ def exceedance_chart(
 def convergence_chart(summary: Summary, target_error: float) -> Figure:
     figure = blank_figure(4.2)
     risk_axes, error_axes = figure.subplots(2, sharex=True)
-    rounds, confidence = summary.rounds, summary.confidence
+    rounds, confidence, unit = summary.rounds, summary.confidence, RiskUnit.of(summary)
     numbers = range(1, len(rounds) + 1)
-    mean, error = _mean_and_error([Estimate(each.risk, each.risk_stderr) for each in rounds], confidence)
+    risks = [Estimate(each.risk, each.risk_stderr).scaled(unit.per_mw) for each in rounds]
+    mean, error = mean_and_error(risks, confidence)
     risk_axes.errorbar(numbers, mean, yerr=error, fmt="o-", color=BLUE, capsize=3, label="Draws that chose")
     if summary.holdout.blackouts:
-        mean, error = _mean_and_error([summary.holdout.risk_after], confidence)
+        mean, error = mean_and_error([summary.holdout.risk_after.scaled(unit.per_mw)], confidence)
         risk_axes.errorbar(
             len(rounds) + 0.15, mean, error, fmt="D", color=VERMILION, capsize=3, label="Hold-out"
         )
     risk_axes.yaxis.set_major_formatter(lambda value, _: tick_text(value))
-    risk_axes.set_ylabel("Risk after\n(MW per draw)")
+    risk_axes.set_ylabel(f"Risk after\n({unit.name})")
 
     errors = [np.nan if each.relative_error is None else 100 * each.relative_error for each in rounds]
     error_axes.plot(numbers, errors, "o-", color=BLUE)
@@ -148,8 +141,39 @@ def convergence_chart(summary: Summary, target_error: float) -> Figure:
     return figure
 
 
-def _mean_and_error(estimates: Sequence[Estimate], confidence: float) -> tuple[Floats, Floats]:
-    return (
-        np.array([each.mean for each in estimates]),
-        np.array([each.half_width(confidence) for each in estimates]),
-    )
+def comparisons_chart(
+    names: Sequence[str], reductions: Sequence[Estimate], shortfalls: Sequence[Estimate], confidence: float
+) -> Figure:
+    """The study's plan comes first, and has no shortfall."""
+    figure = blank_figure(1.1 + 0.36 * len(names))
+    removed, behind = figure.subplots(1, 2, sharey=True)
+    mean, error = mean_and_error(reductions, confidence)
+    colours = [BLUE, *[PALE] * len(shortfalls)]
+    removed.barh(range(len(names)), 100 * mean, 0.6, xerr=100 * error, color=colours, ecolor=INK)
+    mean, error = mean_and_error(shortfalls, confidence)
+    behind.errorbar(100 * mean, range(1, len(names)), xerr=100 * error, fmt="o", color=INK)
+    behind.axvline(0, color=BLUE, linewidth=1)
+    label_rows(removed, names)
+    removed.set_xlabel("Risk removed (%)")
+    behind.set_xlabel("Behind the plan (points)")
+    return figure
+
+
+def scenarios_chart(names: Sequence[str], results: Sequence[ScenarioResult], confidence: float) -> Figure:
+    figure, axes = new_figure(1.3 + 0.5 * len(names))
+    for label, estimates, shift, marks in (
+        ("The plan", [each.reduction for each in results], -0.14, {"fmt": "o", "color": BLUE}),
+        (
+            "The scenario’s own plan",
+            [each.own_reduction for each in results],
+            0.14,
+            {"fmt": "D", "color": GREY, "mfc": "white"},
+        ),
+    ):
+        mean, error = mean_and_error(estimates, confidence)
+        axes.errorbar(100 * mean, np.arange(len(names)) + shift, xerr=100 * error, label=label, **marks)
+    axes.axvline(0, color=GREY, linewidth=0.8)
+    label_rows(axes, names)
+    axes.set_xlabel("Share of that scenario’s risk removed (%)")
+    figure.legend(loc="outside upper center", ncols=2)
+    return figure

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,7 @@ MOST_COUNTED = 100  # each count up to this is a search of its own
 MOST_COUNT_STEPS = 16
 BUDGET_STEPS = 10
 SIZES = 100
+FEWEST_FOR_BAND = 10  # blackouts; with fewer, a normal interval misleads
 WIDEST_SIZE_RATIO = 300  # trifling losses must not stretch the axis
 
 
@@ -27,6 +29,15 @@ class Single:
 
     column: int
     reduction: Estimate
+
+
+class Ranked(NamedTuple):
+    """A single, as the page and its figure show it."""
+
+    name: str
+    reduction: Estimate
+    in_plan: bool
+    picked_share: float | None
 
 
 @dataclass(frozen=True)

@@ -10,19 +10,22 @@ Nothing here touches pyplot, so drawing a report leaves a notebook's own figures
 
 import base64
 import io
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import matplotlib.style
-from matplotlib import font_manager
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
+from gridmaint.base.arrays import Floats
+from gridmaint.base.estimate import Estimate
 from gridmaint.files.atomic import atomic_path
+from gridmaint.report import fonts
 from gridmaint.store.layout import FIGURE_FORMATS
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
@@ -31,11 +34,11 @@ PALETTE = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY)
 INK, GREY, PALE = "#1C2530", "#66707A", "#DFE3E8"
 BAND_ALPHA = 0.18
 
-FONT = "DejaVu Sans"  # ships with matplotlib, so figures look the same on every machine
 WIDTH_INCHES = 6.4
 
 _STYLE: dict[str, Any] = {
-    "font.family": FONT,
+    "font.family": "sans-serif",
+    "font.sans-serif": [fonts.FONT, *fonts.STAND_INS],
     "font.size": 10.5,
     "text.parse_math": False,  # a dollar sign in a user's name is a dollar sign
     "text.color": INK,
@@ -43,6 +46,7 @@ _STYLE: dict[str, Any] = {
     "axes.edgecolor": GREY,
     "axes.labelcolor": INK,
     "axes.titlesize": "medium",
+    "axes.titley": 1.0,  # else every drawing measures all that a title might have to clear
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
@@ -58,6 +62,7 @@ _STYLE: dict[str, Any] = {
     "lines.markersize": 5.5,
     "legend.frameon": False,
     "savefig.dpi": 160,
+    "svg.fonttype": "none",  # text stays text
     "svg.hashsalt": "gridmaint",  # equal results give equal files
 }
 
@@ -117,25 +122,37 @@ def tick_text(value: float) -> str:
     return power if mantissa == 1 else f"{mantissa:g}×{power}"
 
 
-def drawable(text: str, most: int = 24) -> str:
-    """A user's text, cut to fit a figure, with `?` for what the font cannot draw."""
-    glyphs = font_manager.get_font(font_manager.findfont(FONT))
-    text = " ".join(text.split())
-    text = text if len(text) <= most else text[: most - 1] + "…"
-    return "".join(each if each.isprintable() and glyphs.get_char_index(ord(each)) else "?" for each in text)
+def label_rows(axes: Axes, names: Sequence[str]) -> None:
+    """Name the rows at 0, 1, 2 ... from the top. Only such free texts may hold a user's words."""
+    for place, name in enumerate(names):
+        where = axes.get_yaxis_transform()
+        axes.annotate(name, (0, place), (-6, 0), where, "offset points", ha="right", va="center")
+    axes.set(yticks=[], ylim=(len(names) - 0.4, -0.6))
+
+
+def mean_and_error(estimates: Sequence[Estimate], confidence: float) -> tuple[Floats, Floats]:
+    return (
+        np.array([each.mean for each in estimates]),
+        np.array([each.half_width(confidence) for each in estimates]),
+    )
 
 
 def save_figure(figure: Figure, folder: Path, name: str) -> Picture:
     """Write `name.svg` and `name.png` in `folder`."""
-    content = {}
-    for suffix in FIGURE_FORMATS:
-        buffer = io.BytesIO()
-        figure.savefig(buffer, format=suffix, metadata={"Date": None} if suffix == "svg" else None)
-        figure.set_layout_engine("none")  # the layout is settled, and costs as much as the drawing
-        content[suffix] = buffer.getvalue()
+    svg, png = io.BytesIO(), io.BytesIO()
+    with fonts.missing_glyphs_allowed():
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+            figure.set_layout_engine(None)  # with any engine, each file would be drawn twice
+        figure.savefig(svg, format="svg", metadata={"Date": None})
+    for holder in (figure, *figure.axes):
+        for text in holder.texts:
+            fonts.fit_to_installed_fonts(text)
+    figure.savefig(png, format="png", pil_kwargs={"compress_level": 3})
+    for suffix, content in (("svg", svg), ("png", png)):
         with atomic_path(folder / f"{name}.{suffix}") as scratch:
-            scratch.write_bytes(content[suffix])
-    return Picture(name, "data:image/svg+xml;base64," + base64.b64encode(content["svg"]).decode())
+            scratch.write_bytes(content.getvalue())
+    return Picture(name, "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode())
 
 
 def remove_figures(folder: Path, names: Iterable[str]) -> None:

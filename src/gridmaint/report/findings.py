@@ -10,6 +10,7 @@ from gridmaint.report.curves import Exceedance, Single, Step
 from gridmaint.report.stories import Account, TableDraw, account_for, averted_draws
 from gridmaint.risk.matrices import Plan, RiskMatrices
 from gridmaint.store.study import FinishedStudy, stored_samples
+from gridmaint.store.summary import Maintained, Summary
 
 CURVE_SHARE = 0.1  # of the study's search limit, for each curve: its points need good plans more than proofs
 
@@ -24,10 +25,16 @@ class Findings:
     unseen: frozenset[int] = frozenset()  # of the plan and the ranking
     by_count: list[Step] = field(default_factory=list)
     by_budget: list[Step] = field(default_factory=list)
+    draws_per_year: float | None = None  # what turns the sizes' chances into blackouts a year
     size_curve: list[Exceedance] = field(default_factory=list)
     size_table: list[Exceedance] = field(default_factory=list)
     accounts: dict[int, Account] = field(default_factory=dict)
     table_draws: dict[int, list[TableDraw]] = field(default_factory=dict)
+
+    def by_worth(self, summary: Summary) -> list[tuple[int, Maintained]]:
+        """The plan's columns and lines, from the one that the plan would miss most."""
+        lines = zip(self.plan, summary.maintained, strict=True)
+        return sorted(lines, key=lambda pair: -pair[1].reduction_added.mean)
 
     def cost(self, plan: Plan) -> float:
         return float(self.catalogue.choices.cost[list(plan)].sum())
@@ -65,6 +72,7 @@ def examine(study: FinishedStudy) -> Findings:
         unseen=curves.unseen(holdout, [*plan, *(single.column for single in ranking)]),
         by_count=by_count if len(by_count) > 1 else [],
         by_budget=by_budget if len(by_budget) > 1 else [],
+        draws_per_year=summary.draws_per_year,
         size_curve=curves.exceedance(holdout, plan, curves.curve_sizes_mw(holdout.loss_mw)),
         size_table=_size_table(holdout, plan, threshold_mw),
         accounts=accounts,

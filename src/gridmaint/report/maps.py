@@ -18,7 +18,7 @@ MOST_NUMBERED_BUSES = 60
 MOST_VECTOR_BUSES = 1000  # beyond this the background is an image, which keeps the page light
 MOST_LABELS = 12
 MOST_CLOSE_UPS, CLOSE_UP_BUSES = 9, 9
-LEGEND_INCHES = 0.55
+LEGEND_INCHES, CLOSE_UP_INCHES = 0.55, 2.15
 
 LINE: dict[str, Any] = {"color": "#A9B1BA", "label": "Line"}
 TRANSFORMER: dict[str, Any] = {"color": INK, "dashes": (2, 1), "label": "Transformer"}
@@ -31,9 +31,9 @@ def grid_map(grid: Grid, chosen: Sequence[int]) -> Figure:
     """`chosen` holds positions among the branches, those most worth a label first."""
     buses, branches = len(grid.buses), grid.branches
     points = place_buses(adjacency(buses, branches.from_index, branches.to_index))
-    width, height = np.ptp(points.real), np.ptp(points.imag)
-    figure = _figure(WIDTH_INCHES * float(np.clip(height / max(width, 1), 0.5, 0.9)), has_plan=bool(chosen))
-    axes = _panel(figure, (0, 0, 1, 1), points, margin_inches=0.3)
+    height = WIDTH_INCHES * float(np.clip(np.ptp(points.imag) / max(np.ptp(points.real), 1), 0.5, 0.9))
+    figure, axes = _sheet(height, has_plan=bool(chosen))
+    points = _fitted(points, WIDTH_INCHES, height, margin=0.3)
     _draw(axes, grid, np.arange(buses), points, chosen)
     middles = (points[branches.from_index[list(chosen)]] + points[branches.to_index[list(chosen)]]) / 2
     if buses > MOST_NUMBERED_BUSES:  # a branch may be shorter than it is thick
@@ -44,44 +44,42 @@ def grid_map(grid: Grid, chosen: Sequence[int]) -> Figure:
     return figure
 
 
-def close_ups(grid: Grid, chosen: Sequence[int]) -> Figure:
+def close_ups(grid: Grid, chosen: Sequence[int], titles: Sequence[str]) -> Figure:
     """The buses around each of the first chosen branches."""
     chosen, branches = chosen[:MOST_CLOSE_UPS], grid.branches
     graph = adjacency(len(grid.buses), branches.from_index, branches.to_index)
     across = 2 if len(chosen) <= 4 else 3
-    down = math.ceil(len(chosen) / across)
-    figure = _figure(2.15 * down, has_plan=True)
-    for place, index in enumerate(chosen):
+    down, width = math.ceil(len(chosen) / across), WIDTH_INCHES / across
+    figure, axes = _sheet(CLOSE_UP_INCHES * down, has_plan=True)
+    for place, (index, title) in enumerate(zip(chosen, titles, strict=False)):
         ends = np.array([branches.from_index[index], branches.to_index[index]])
         buses = np.sort(nearest_buses(graph, ends, CLOSE_UP_BUSES))
-        points, (row, column) = place_buses(graph[buses][:, buses]), divmod(place, across)
-        box = (column / across, 1 - (row + 1) / down, 1 / across, 0.88 / down)
-        axes = _panel(figure, box, points, margin_inches=0.25)
-        axes.set_title(f"Branch {branches.number[index]}", color=VERMILION, weight="bold", y=1, pad=0)
+        row, column = divmod(place, across)
+        corner, height = complex(column * width, (down - row - 1) * CLOSE_UP_INCHES), 0.88 * CLOSE_UP_INCHES
+        points = corner + _fitted(place_buses(graph[buses][:, buses]), width, height, margin=0.25)
+        axes.text(corner.real + width / 2, corner.imag + height, title, color=VERMILION, ha="center")
         _draw(axes, grid, buses, points, [index])
     return figure
 
 
-def _figure(height_inches: float, has_plan: bool) -> Figure:
+def _sheet(height_inches: float, has_plan: bool) -> tuple[Figure, Axes]:
+    """A legend, and below it bare axes that are measured in inches."""
     figure = Figure(figsize=(WIDTH_INCHES, height_inches + LEGEND_INCHES))
     kinds = [LINE, TRANSFORMER, LOAD_BUS, SOURCE_BUS]
     handles = [Line2D([], [], **kind) for kind in ([CHOSEN, *kinds] if has_plan else kinds)]
     figure.legend(handles=handles, loc="upper center", ncols=5, columnspacing=1.2, handlelength=1.5)
-    return figure
-
-
-def _panel(figure: Figure, box: tuple[float, ...], points: Points, margin_inches: float) -> Axes:
-    """Bare axes that hold `points` at equal scales. `box` is in fractions of the room below the legend."""
-    left, bottom, width, height = box
-    room = 1 - LEGEND_INCHES / figure.get_figheight()
-    axes = figure.add_axes((left, bottom * room, width, height * room))
-    inches = np.array([width, height * room]) * figure.get_size_inches()
-    xy = np.column_stack([points.real, points.imag])
-    per_inch = (np.maximum(np.ptp(xy, axis=0), 1) / (inches - 2 * margin_inches)).max()
-    (x, y), (half_x, half_y) = (xy.min(axis=0) + xy.max(axis=0)) / 2, per_inch * inches / 2
-    axes.set(xlim=(x - half_x, x + half_x), ylim=(y - half_y, y + half_y), xticks=[], yticks=[])
+    axes = figure.add_axes((0, 0, 1, height_inches / figure.get_figheight()))
+    axes.set(xlim=(0, WIDTH_INCHES), ylim=(0, height_inches))
     axes.set_axis_off()
-    return axes
+    return figure, axes
+
+
+def _fitted(points: Points, width: float, height: float, margin: float) -> Points:
+    """The points, moved and scaled to fill a box whose lower left corner is at 0."""
+    low, high = complex(points.real.min(), points.imag.min()), complex(points.real.max(), points.imag.max())
+    span = high - low
+    scale = min((width - 2 * margin) / max(span.real, 1), (height - 2 * margin) / max(span.imag, 1))
+    return (points - (low + high) / 2) * scale + complex(width, height) / 2
 
 
 def _draw(axes: Axes, grid: Grid, buses: Ints, points: Points, chosen: Sequence[int]) -> None:
@@ -118,15 +116,14 @@ def _draw(axes: Axes, grid: Grid, buses: Ints, points: Points, chosen: Sequence[
 def _label(axes: Axes, inked: Points, middles: Points, texts: Sequence[str]) -> None:
     """Give each text the clearest spot near its branch, with a leader."""
     (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
-    inch = (right - left) / WIDTH_INCHES
-    offsets = inch * np.outer([0.4, 0.6, 0.85, 1.2], np.exp(2j * np.pi * np.arange(16) / 16)).ravel()
+    offsets = np.outer([0.4, 0.6, 0.85, 1.2], np.exp(2j * np.pi * np.arange(16) / 16)).ravel()
     taken = middles
     for middle, text in zip(middles, texts, strict=False):
         spots = middle + offsets
         edge = np.min([spots.real - left, right - spots.real, spots.imag - bottom, top - spots.imag], axis=0)
-        clear_of_labels = np.minimum(abs(spots[:, None] - taken).min(axis=1), 0.6 * inch)
-        clear_of_ink = np.minimum(abs(spots[:, None] - inked).min(axis=1), 0.3 * inch)
-        merit = 5 * clear_of_labels + 3 * clear_of_ink - abs(offsets) - 10 * inch * (edge < 0.3 * inch)
+        clear_of_labels = np.minimum(abs(spots[:, None] - taken).min(axis=1), 0.6)
+        clear_of_ink = np.minimum(abs(spots[:, None] - inked).min(axis=1), 0.3)
+        merit = 5 * clear_of_labels + 3 * clear_of_ink - abs(offsets) - 10 * (edge < 0.3)
         spot = spots[merit.argmax()]
         taken = np.append(taken, spot)
         axes.plot([middle.real, spot.real], [middle.imag, spot.imag], color=VERMILION, lw=0.8, zorder=2.6)

@@ -3,13 +3,18 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from gridmaint.base.wording import listing
 from gridmaint.grid.labels import branch_index, branch_label
 from gridmaint.inputs.catalogue import Catalogue
-from gridmaint.report.findings import column_of
-from gridmaint.store.holdout import RunnerUp
+from gridmaint.report.curves import Ranked
+from gridmaint.report.findings import Findings, column_of
+from gridmaint.report.text import shortened
+from gridmaint.store.holdout import Firmness, RunnerUp
 
 MOST_CHANGES_NAMED = 4
+WIDEST_NAME, WIDEST_ACTION = 18, 12
 
 
 @dataclass(frozen=True)
@@ -21,11 +26,33 @@ class Names:
         return self.catalogue.label(int(self.catalogue.candidates[column]))
 
     def short(self, column: int) -> str:
-        """`41` or `41: refurbish`. A component of another simulator goes by its name."""
-        catalogue, action = self.catalogue, int(self.catalogue.candidates[column])
-        index = catalogue.index(action)
-        component = catalogue.name[index] if catalogue.grid is None else str(catalogue.number[index])
-        return ": ".join(filter(None, (component, catalogue.actions.name[action])))
+        """`41` or `41 Mill bank: refurbish`, cut to fit a figure."""
+        action = int(self.catalogue.candidates[column])
+        work = shortened(self.catalogue.actions.name[action], WIDEST_ACTION)
+        component = self.brief(int(self.catalogue.actions.component[action]))
+        return f"{component}: {work}" if work else component
+
+    def brief(self, number: int) -> str:
+        """`41` or `41 Mill bank`."""
+        name = self._name(number)
+        return str(number) if name in ("", str(number)) else f"{number} {shortened(name, WIDEST_NAME)}"
+
+    def title(self, number: int) -> str:
+        """What the staff would call it: `Mill bank`, or with no name `Transformer Mill-Town`."""
+        grid = self.catalogue.grid
+        if grid is None or self._name(number):
+            return self._name(number)
+        index = branch_index(grid, number)
+        ends = (grid.branches.from_index[index], grid.branches.to_index[index])
+        buses = ((grid.buses.name and grid.buses.name[end]) or str(grid.buses.number[end]) for end in ends)
+        return f"{'Transformer' if grid.branches.is_transformer[index] else 'Line'} {'–'.join(buses)}"
+
+    def place(self, number: int) -> str:
+        """`T7, buses 7-29, circuit 1`, or nothing where there is no grid."""
+        if self.catalogue.grid is None:
+            return ""
+        within_brackets = self.branch(number).partition("(")[2][:-1]
+        return within_brackets.removesuffix(f", {self._name(number)}")
 
     def branch(self, number: int) -> str:
         grid = self.catalogue.grid
@@ -49,5 +76,20 @@ class Names:
             column_of(self.catalogue, *each) for each in zip(runner_up.plan, runner_up.actions, strict=True)
         ]
 
+    def ranked(self, findings: Findings, firmness: Firmness) -> list[Ranked]:
+        share = {pick.label: pick.share for pick in firmness.picks}
+        return [
+            Ranked(
+                name=self.short(single.column),
+                reduction=single.reduction,
+                in_plan=single.column in findings.plan,
+                picked_share=share.get(self.label(single.column), 0.0) if firmness.resamples else None,
+            )
+            for single in findings.ranking
+        ]
+
     def is_required(self, column: int) -> bool:
         return int(self.catalogue.choices.component[column]) in self.catalogue.choices.required
+
+    def _name(self, number: int) -> str:
+        return self.catalogue.name[int(np.searchsorted(self.catalogue.number, number))]

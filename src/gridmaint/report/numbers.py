@@ -1,5 +1,6 @@
 """Numbers as a page shows them: with real minus signs, and never split over two lines."""
 
+from gridmaint.base.arrays import Floats
 from gridmaint.base.estimate import Estimate
 
 NO_BREAK_SPACE = "\u00a0"
@@ -7,7 +8,7 @@ NO_BREAK_SPACE = "\u00a0"
 
 def estimate(value: Estimate, confidence: float) -> str:
     """`2.72 ± 0.25`."""
-    return _typeset(value.text(confidence))
+    return typeset(value.text(confidence))
 
 
 def estimate_percent(fraction: Estimate, confidence: float) -> str:
@@ -17,13 +18,13 @@ def estimate_percent(fraction: Estimate, confidence: float) -> str:
 
 def percent(fraction: float, decimals: int | None = None) -> str:
     """`9.5%` with one decimal. With None, a setting such as `97.5%` keeps the digits that it has."""
-    return _typeset(f"{100 * fraction:.6g}%" if decimals is None else f"{fraction:z,.{decimals}%}")
+    return typeset(f"{100 * fraction:.6g}%" if decimals is None else f"{fraction:z,.{decimals}%}")
 
 
 def number(value: float, digits: int = 4) -> str:
     """`79,613`, `23,849` or `0.0025`: so many significant digits, but all of those before the point."""
     is_whole = abs(value) >= 10 ** (digits - 1)
-    return _typeset(f"{value:,.0f}" if is_whole else f"{value:z,.{digits}g}")
+    return typeset(f"{value:,.0f}" if is_whole else f"{value:z,.{digits}g}")
 
 
 def amount(value: float) -> str:
@@ -31,5 +32,11 @@ def amount(value: float) -> str:
     return number(value, 12)
 
 
-def _typeset(text: str) -> str:
+def span(values: Floats, digits: int = 3) -> str:
+    """`0.4`, or `0.02 to 0.4`."""
+    low, high = number(values.min(), digits), number(values.max(), digits)
+    return low if low == high else f"{low} to {high}"
+
+
+def typeset(text: str) -> str:
     return text.replace("-", "−").replace(" ", NO_BREAK_SPACE)

@@ -1,21 +1,14 @@
-"""From a template and its values to one self-contained HTML file."""
-
-from pathlib import Path
-from typing import Any
+"""The templates of self-contained HTML pages, and the filters that they write numbers with."""
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from gridmaint.base.wording import counted, listing
-from gridmaint.files.atomic import write_text
-from gridmaint.report import numbers
+from gridmaint.report import amounts, numbers
+from gridmaint.report.text import shortened
 
 
-def write_page(path: Path, template: str, *, confidence: float, **values: Any) -> None:
-    """Render a file of `templates/`. Every value is escaped, and every interval is at `confidence`."""
-    write_text(path, environment(confidence).get_template(template).render(values))
-
-
-def environment(confidence: float) -> Environment:
+def environment(confidence: float, currency: str = "") -> Environment:
+    """Every value is escaped, and every interval is at `confidence`."""
     pages = Environment(
         loader=PackageLoader("gridmaint.report"),
         autoescape=True,
@@ -31,6 +24,10 @@ def environment(confidence: float) -> Environment:
         percent=numbers.percent,
         number=numbers.number,
         amount=numbers.amount,
+        money=lambda value: numbers.typeset(amounts.money(value, currency)),
+        payback=lambda saved, cost: amounts.payback(cost, saved, confidence),
+        day=lambda date: f"{date.day} {date:%B %Y}",
+        shortened=shortened,
         counted=counted,
         listing=listing,
     )

@@ -18,6 +18,7 @@ Points = NDArray[np.complex128]  # x + iy, which makes a direction one division
 
 MOST_PAIRS = 600_000  # of a bus and a pivot
 FEWEST_PIVOTS = 30
+MOST_SCALING_PIVOTS = 64  # for the start, which need only be rough
 SWEEPS = 80
 ISLAND_GAP = 3.0  # in branches
 MOST_UNCROWDED = 150  # buses
@@ -36,8 +37,11 @@ def place_buses(graph: Any) -> Points:
     buses = graph.shape[0]
     graph = _with_islands_tied(graph)
     pivots, hops = _pivots(graph, min(buses, max(MOST_PAIRS // buses, FEWEST_PIVOTS)))
+    some = slice(None, None, -(-len(pivots) // MOST_SCALING_PIVOTS))
     # Twin buses start at one point, and nothing else would part them.
-    points = _classical_scaling(hops, pivots) + 0.2 * np.exp(1j * GOLDEN_ANGLE * np.arange(buses))
+    points = _classical_scaling(hops[:, some], pivots[some]) + 0.2 * np.exp(
+        1j * GOLDEN_ANGLE * np.arange(buses)
+    )
     points = _relaxed(points, graph, pivots, hops)
     if buses <= MOST_UNCROWDED:
         points = _uncrowded(points, graph)
@@ -88,11 +92,16 @@ def _relaxed(points: Points, graph: Any, pivots: Ints, hops: Floats) -> Points:
     represented = np.bincount(hops.argmin(axis=1), minlength=len(pivots))
     # A pivot speaks for its whole region only to buses that are outside it.
     pull = np.where(hops > 1, np.minimum(represented, hops) / np.maximum(hops, 1) ** 2, 0)
-    total_pull = np.maximum(pull.sum(axis=1) + graph.power(-2).sum(axis=1), 1e-9)
-    link, link_pull, reach = graph.tocoo(), graph.power(-2), pull * hops
+    pivot_pull = pull.sum(axis=1)
+    total_pull = np.maximum(pivot_pull + graph.power(-2).sum(axis=1), 1e-9)
+    link, link_pull = graph.tocoo(), graph.power(-2)
+    pull, reach = pull.astype(np.float32), (pull * hops).astype(np.float32)  # ample, and twice as fast
     for _ in range(SWEEPS):
-        wanted = pull @ points[pivots] + (reach * _direction(points[:, None] - points[pivots])).sum(axis=1)
-        wanted += link_pull @ points
+        across = [part[:, None] - part[pivots] for part in np.array([points.real, points.imag], np.float32)]
+        # A pivot would have a bus at its own place, plus their hops in the direction that the bus lies.
+        stretch = reach / np.sqrt(across[0] ** 2 + across[1] ** 2 + 1e-12) - pull
+        x, y = (np.einsum("ij,ij->i", stretch, part) for part in across)
+        wanted = pivot_pull * points + x + 1j * y + link_pull @ points
         np.add.at(wanted, link.row, _direction(points[link.row] - points[link.col]) / link.data)
         points = 0.1 * points + 0.9 * wanted / total_pull  # a full step would swing for ever
     return points

@@ -4,36 +4,39 @@ import textwrap
 from collections.abc import Iterable
 
 from gridmaint.base.estimate import Estimate
-from gridmaint.base.wording import counted
+from gridmaint.base.wording import counted, listing
+from gridmaint.report.amounts import RiskUnit, money, payback, plan_cost
+from gridmaint.report.headline import trimming, why_nothing
+from gridmaint.report.rivals import rivals
+from gridmaint.report.trust import assurance
 from gridmaint.settings.study import Credibility
-from gridmaint.store.holdout import Holdout
+from gridmaint.store.holdout import Holdout, YearEnergy
 from gridmaint.store.rounds import Verdict
 from gridmaint.store.study import Evaluation, FinishedStudy
+from gridmaint.store.summary import Summary
 
 WIDTH = 100
 
 
 def describe_study(study: FinishedStudy) -> str:
     summary, report = study.summary, study.folder / "report.html"
+    heading = f"nothing to maintain, as {why_nothing(summary)}"
     if summary.plan:
         heading = f"maintain {counted(len(summary.plan), 'component')}"
-    elif not summary.candidates:
-        heading = "nothing to maintain, as there are no candidates"
-    elif not summary.rounds[-1].blackouts:
-        heading = "nothing to maintain, as no blackouts occurred"
-    else:
-        heading = "nothing to maintain, as no action within the limits lowers the risk"
     lines = [f"{summary.name}: {heading}", *(f"    {line.label}" for line in summary.maintained)]
     if summary.rounds[-1].blackouts:
-        lines += _figures(summary.holdout, summary.confidence, summary.draws_per_year, bool(summary.plan))
+        lines += _figures(summary, summary.holdout, summary.year, plan_cost(summary), bool(summary.plan))
     if summary.plan:
         proof = (
             "proven best" if summary.proven_optimal else f"the best that `{study.settings.algorithm}` found"
         )
         lines.append(
-            f"  The plan is {proof} on {summary.samples:,} other draws "
-            f"({counted(len(summary.rounds), 'round')})."
+            f"  The plan {'was trimmed from one that ' if summary.trimmed else ''}is {proof} on "
+            f"{summary.samples:,} other draws ({counted(len(summary.rounds), 'round')})."
         )
+    lines += [_wrapped(sentence) for sentence in (assurance(summary), trimming(summary)) if sentence]
+    if summary.holdout.blackouts:
+        lines += [*_rivals(summary), *_scenarios(summary)]
     if summary.fallbacks:
         lines.append(f"  HiGHS took over in {counted(summary.fallbacks, 'stage')}.")
     return "\n".join(
@@ -53,7 +56,7 @@ def describe_evaluation(study: FinishedStudy, evaluation: Evaluation) -> str:
         [
             f"{study.summary.name}: with {counted(len(evaluation.maintained), 'component')} maintained{size}",
             *(f"    {label}" for label in evaluation.maintained),
-            *_figures(evaluation, study.summary.confidence, study.summary.draws_per_year, has_plan=True),
+            *_figures(study.summary, evaluation, None, None, has_plan=True),
             *_warnings(evaluation.warnings),
         ]
     )
@@ -76,22 +79,71 @@ def describe_round(index: int, verdict: Verdict, target: Credibility) -> str:
 
 
 def _figures(
-    measured: Holdout | Evaluation, confidence: float, draws_per_year: float | None, has_plan: bool
+    summary: Summary,
+    measured: Holdout | Evaluation,
+    year: YearEnergy | None,
+    cost: float | None,
+    has_plan: bool,
 ) -> list[str]:
-    def risk(estimate: Estimate) -> str:
-        yearly = f" ({estimate.scaled(draws_per_year).text(confidence)} MW a year)" if draws_per_year else ""
-        return f"{estimate.text(confidence)} MW per draw{yearly}"
+    confidence = summary.confidence
 
-    lines = [f"  Risk before  {risk(measured.risk_before)}"]
+    def risk(risk_mw: Estimate) -> str:
+        text = RiskUnit.of(summary).text(risk_mw, confidence)
+        if summary.draws_per_year:
+            text += f" ({risk_mw.scaled(summary.draws_per_year).text(confidence)} MW a year)"
+        return text
+
+    rows = {"Risk before": risk(measured.risk_before)}
+    if year:
+        waiting, cascades = (each.text(confidence) for each in (year.waiting_mwh, year.cascades_mwh))
+        rows["Risk before"] += f" ({waiting} waiting for repairs, {cascades} in cascades)"
     if has_plan:
-        lines.append(f"  Risk after   {risk(measured.risk_after)}")
         reduction = f"{measured.reduction.scaled(100).text(confidence)} %"
-        lines.append(f"  Reduction    {reduction if measured.helped_blackouts else 'none seen'}")
-    return [*lines, f"  ± gives a {100 * confidence:g}% interval, from {measured.samples:,} hold-out draws."]
+        rows["Risk after"] = risk(measured.risk_after)
+        rows["Reduction"] = reduction if measured.helped_blackouts else "none seen"
+        if year:
+            rows["Saved"] = f"{year.saved_mwh.text(confidence)} MWh a year"
+        if cost is not None:
+            rows["Cost"] = money(cost, summary.currency)
+        if year and summary.money:
+            worth = year.saved_mwh.scaled(summary.money.value_of_lost_load)
+            rows["Saved"] += f", worth {money(worth.text(confidence), summary.currency)} a year"
+            if cost is not None:
+                rows["Payback"] = payback(cost, worth, confidence)
+    return [
+        *(f"  {name:<12} {text}" for name, text in rows.items()),
+        f"  ± gives a {100 * confidence:g}% interval, from {measured.samples:,} hold-out draws.",
+    ]
+
+
+def _rivals(summary: Summary) -> list[str]:
+    rows = [
+        f"    {rival.name:<19} {_share(rival.result.reduction, summary)}, {rival.verdict(summary.confidence)}"
+        + ("" if rival.result.within_limits else " (it breaks the limits)")
+        for rival in rivals(summary)
+    ]
+    return ["  Other plans remove:", *rows] if rows else []
+
+
+def _scenarios(summary: Summary) -> list[str]:
+    if not summary.scenarios or not summary.plan:
+        return []
+    rows = [
+        f"    {name:<19} {_share(each.reduction, summary)}, where its own plan "
+        f"({listing(each.own_plan) or 'nothing'}) removes {_share(each.own_reduction, summary)}"
+        for name, each in summary.scenarios.items()
+    ]
+    common = listing(summary.picked_in_every_scenario) or "nothing in common"
+    return ["  In each scenario the plan removes:", *rows, f"    The scenarios all pick {common}."]
+
+
+def _share(fraction: Estimate, summary: Summary) -> str:
+    return f"{fraction.scaled(100).text(summary.confidence)} %"
 
 
 def _warnings(sentences: Iterable[str]) -> list[str]:
-    return [
-        textwrap.fill(each, WIDTH, initial_indent="  Warning: ", subsequent_indent="    ")
-        for each in sentences
-    ]
+    return [_wrapped(f"Warning: {each}") for each in sentences]
+
+
+def _wrapped(sentence: str) -> str:
+    return textwrap.fill(sentence, WIDTH, initial_indent="  ", subsequent_indent="    ")

@@ -1,14 +1,16 @@
-"""How far to trust a study: each check as a verdict and a sentence, for the first screen."""
+"""How far to trust a study: each check as a verdict and a sentence."""
 
 from typing import Literal, NamedTuple
 
 from gridmaint.base.wording import counted
-from gridmaint.report.numbers import estimate, number, percent
+from gridmaint.report.amounts import RiskUnit, kept_share
+from gridmaint.report.numbers import estimate, percent
 from gridmaint.risk.credibility import FEWEST_BLACKOUTS
 from gridmaint.settings.grid import BUILT_IN_CASES
 from gridmaint.settings.study import Study
 from gridmaint.store.summary import Summary
 
+NO_ASSURANCE = 0.99  # of regret
 FIRM_SHARE = 0.8  # of the resamples
 CALIBRATED_CASES = ("ieee57", "ieee300")
 
@@ -17,6 +19,25 @@ class Check(NamedTuple):
     tone: Literal["good", "fair", "poor"]
     verdict: str
     detail: str
+
+
+def assurance(summary: Summary) -> str:
+    """The bound on regret in words, or nothing where the study has none."""
+    sure = f"With {percent(summary.confidence)} confidence,"
+    if not summary.plan:
+        if not summary.candidates or summary.regret is None:
+            return ""
+        if summary.regret_mw is None:
+            return "The sample is too small to say how much some plan might gain."
+        missed = RiskUnit.of(summary).at_most(summary.regret_mw)
+        return f"{sure} no plan within the limits would save more than {missed}."
+    if summary.regret is None:
+        return ""
+    if summary.regret > NO_ASSURANCE:
+        return "The sample is too small to say how near this plan is to the best one."
+    if summary.regret == 0:
+        return f"{sure} no plan within the limits gains more than this one."
+    return f"{sure} this plan gains at least {kept_share(summary.regret)} of what the best plan would."
 
 
 def checks(summary: Summary, settings: Study) -> list[Check]:
@@ -41,16 +62,19 @@ def _convergence(summary: Summary, settings: Study) -> Check:
     error, target = summary.rounds[-1].reduction_error, settings.credibility.reduction_error
     if error is not None and target is not None:
         detail += f" The reduction is known to within {percent(error, 1)}; its target is {percent(target)}."
+    if settings.credibility.regret is not None:
+        detail += f" The plan should surely keep {percent(1 - settings.credibility.regret)} of the best gain."
     return Check("good", "Converged", detail) if summary.converged else Check("poor", "Not converged", detail)
 
 
 def _search(summary: Summary, settings: Study) -> Check:
     if summary.proven_optimal:
-        return Check(
-            "good", "Proven best", "No plan within the limits does better on the draws that chose it."
-        )
+        detail = "No plan within the limits does better on the draws that chose it"
+        if summary.trimmed:
+            return Check("good", "Best, then trimmed", f"{detail}, but for what was left out to save work.")
+        return Check("good", "Proven best", f"{detail}.")
     if summary.gap_mw is not None:
-        gap = f"{number(summary.gap_mw, 2)} MW per draw"
+        gap = RiskUnit.of(summary).at_most(summary.gap_mw)
         return Check(
             "poor",
             "Not proven",
@@ -72,8 +96,9 @@ def _resimulation(summary: Summary, settings: Study) -> Check:
         return Check("fair", "Not resimulated", f"{reason}, so the risk after rests on reweighting alone.")
     if check.agrees is None:
         return Check("fair", "Unchecked", "There are too few blackouts to check against a fresh simulation.")
-    risk = estimate(check.risk_after, summary.confidence)
-    gives = f"Simulating the maintained grid afresh gives {risk} MW per draw"
+    unit = RiskUnit.of(summary)
+    risk = estimate(check.risk_after.scaled(unit.per_mw), summary.confidence)
+    gives = f"Simulating the maintained grid afresh gives {risk} {unit.name}"
     if check.agrees:
         return Check("good", "Cross-checked", f"{gives}, which agrees with the risk after.")
     return Check("poor", "Check failed", f"{gives}, which disagrees with the risk after.")

@@ -15,7 +15,10 @@ Stream = Literal["cascades", "holdout", "resimulation"]
 """A study's independent samples, by their folders. The first chooses the plan."""
 
 LARGEST_FIRST_CHUNK = 16_000
-FIGURES = ("ranking", "risk_by_count", "risk_by_budget", "exceedance", "convergence", "grid", "close_ups")
+FIGURES = (
+    "ranking", "risk_by_count", "risk_by_budget", "exceedance", "convergence", "grid", "close_ups",
+    "comparisons", "scenarios", "by_time", "by_demand", "calendar",
+)  # fmt: skip
 FIGURE_FORMATS = ("svg", "png")
 
 

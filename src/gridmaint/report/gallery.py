@@ -1,0 +1,78 @@
+"""Which figures a study gets, and drawing them."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from gridmaint.grid.labels import branch_index
+from gridmaint.report import charts, maps
+from gridmaint.report.figures import Picture, save_figure, style
+from gridmaint.report.findings import Findings
+from gridmaint.report.names import Names
+from gridmaint.report.rivals import rivals
+from gridmaint.report.text import shortened
+from gridmaint.store.study import FinishedStudy
+
+WIDEST_TITLE = 22
+
+Sketch = tuple[str, Callable[[], Figure]]
+"""One of `layout.FIGURES`, and how to draw it. It can be sent to another process."""
+
+
+def draw(sketch: Sketch, folder: Path) -> Picture:
+    name, figure = sketch
+    with style():
+        return save_figure(figure(), folder, name)
+
+
+def sketches(study: FinishedStudy, findings: Findings) -> list[Sketch]:
+    """The slowest come first, so that processes that share them finish together."""
+    return [*_maps(study, findings), *_choice(study, findings), *_risk(study, findings)]
+
+
+def _maps(study: FinishedStudy, findings: Findings) -> Iterator[Sketch]:
+    if (grid := findings.catalogue.grid) is None:
+        return
+    numbers = [line.branch for _, line in findings.by_worth(study.summary)]
+    branches = [branch_index(grid, number) for number in numbers]
+    yield "grid", partial(maps.grid_map, grid, branches)
+    if branches and len(grid.buses) > maps.MOST_NUMBERED_BUSES:
+        briefs = map(Names(findings.catalogue).brief, numbers)
+        titles = [f"Branch {brief}" if brief.isdecimal() else brief for brief in briefs]
+        yield "close_ups", partial(maps.close_ups, grid, branches, titles)
+
+
+def _choice(study: FinishedStudy, findings: Findings) -> Iterator[Sketch]:
+    summary, plan = study.summary, findings.plan
+    confidence, reduction = summary.confidence, summary.holdout.reduction
+    if ranked := Names(findings.catalogue).ranked(findings, summary.firmness):
+        yield "ranking", partial(charts.ranking_chart, ranked, confidence)
+    if findings.by_count:
+        chosen, label = (float(len(plan)), reduction), "Most components that may be maintained"
+        yield "risk_by_count", partial(charts.limit_chart, findings.by_count, chosen, label, confidence)
+    if findings.by_budget:
+        budget = findings.catalogue.choices.budget
+        chosen = findings.cost(plan) if budget is None or summary.trimmed else budget, reduction
+        label = f"Budget ({shortened(summary.currency, 8) or 'in the unit of the costs'})"
+        yield "risk_by_budget", partial(charts.limit_chart, findings.by_budget, chosen, label, confidence)
+    if summary.holdout.blackouts and (others := rivals(summary)):
+        names = ["The plan", *(rival.name for rival in others)]
+        reductions = [reduction, *(rival.result.reduction for rival in others)]
+        shortfalls = [rival.result.shortfall for rival in others]
+        yield "comparisons", partial(charts.comparisons_chart, names, reductions, shortfalls, confidence)
+    if summary.holdout.blackouts and summary.scenarios:
+        names = [
+            f"{place}. {shortened(name, WIDEST_TITLE)}" for place, name in enumerate(summary.scenarios, 1)
+        ]
+        yield "scenarios", partial(charts.scenarios_chart, names, [*summary.scenarios.values()], confidence)
+
+
+def _risk(study: FinishedStudy, findings: Findings) -> Iterator[Sketch]:
+    summary = study.summary
+    if summary.rounds[-1].blackouts:
+        yield "convergence", partial(charts.convergence_chart, summary, study.settings.credibility.error)
+    if curve := findings.size_curve:
+        per_year, has_plan = findings.draws_per_year, bool(findings.plan)
+        yield "exceedance", partial(charts.exceedance_chart, curve, has_plan, per_year, summary.confidence)

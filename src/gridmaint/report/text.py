@@ -1,0 +1,24 @@
+"""A user's words, cut to fit."""
+
+import unicodedata
+from bisect import bisect_right
+from itertools import accumulate
+
+JOINERS = "\u200c\u200d"  # invisible, but part of the spelling in Persian and in Indic scripts
+
+
+def shortened(text: str, most: int) -> str:
+    """A user's text on one line, and no wider than `most` Latin letters."""
+    text = " ".join(text.split())
+    # XML forbids control characters, and an override of direction would turn the text around it too.
+    kept = [each for each in text if each.isprintable() or each in JOINERS]
+    widths = list(accumulate(_width(each) for each in kept))
+    if kept and widths[-1] > most:
+        return "".join(kept[: bisect_right(widths, most - 1)]).rstrip() + "…"
+    return "".join(kept)
+
+
+def _width(character: str) -> int:
+    if unicodedata.category(character) in ("Mn", "Cf"):
+        return 0
+    return 2 if unicodedata.east_asian_width(character) in ("W", "F") else 1
