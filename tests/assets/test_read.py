@@ -22,15 +22,6 @@ def grid():
 
 
 @pytest.fixture
-def save(tmp_path):
-    def save(text):
-        (tmp_path / "assets.csv").write_text(text.replace(" / ", "\n"), encoding="utf-8")
-        return tmp_path / "assets.csv"
-
-    return save
-
-
-@pytest.fixture
 def read(save, grid):
     return lambda text, **columns: read_assets(save(text), grid, columns, Ageing())
 
@@ -148,11 +139,14 @@ def test_a_mapped_header_wins_over_ours_and_must_exist(read):
 
 @pytest.mark.skipif(not RTS.exists(), reason="the RTS-GMLC files are not beside the repository")
 def test_the_rts_gmlc_table_works_unedited():
-    columns = {"name": "UID", "outages_per_year": "Perm OutRate", "rating_mw": "Cont Rating"}
+    columns = {"name": "UID", "outages_per_year": "Perm OutRate", "repair_hours": "Duration"}
     register = read_assets(RTS / "branch.csv", load_grid(RTS / "RTS_GMLC.m"), columns, Ageing())
     with (RTS / "branch.csv").open() as file:  # its rows happen to follow the case file's
-        expected = [(row["UID"], float(row["Perm OutRate"])) for row in csv.DictReader(file)]
-    assert [(asset.name, asset.outages_per_year) for asset in register.assets.values()] == expected
+        rows = list(csv.DictReader(file))
+    assert [
+        (asset.name, asset.outages_per_year, asset.repair_hours) for asset in register.assets.values()
+    ] == [(row["UID"], float(row["Perm OutRate"]), float(row["Duration"])) for row in rows]
+    assert not register.warnings
 
 
 def test_names_and_kinds_reach_the_grid_and_transformers_are_counted_again(read, grid):

@@ -1,6 +1,7 @@
 """The totals, headings and footers of an asset table. No asset may ever pass for one."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from functools import partial
 
 from gridmaint.assets.columns import PLACES, UNITS
 from gridmaint.files.asides import (
@@ -32,37 +33,42 @@ def asides_among(table: Table, position: Mapping[str, int], unmatched: Collectio
     if not matched:
         return {}
     has_figures = any(sum(map(bool, row.texts)) > 1 for row in matched)
-    has_places = not position.keys().isdisjoint(PLACES)
     asides: dict[int, Aside] = {}
     for index, row in enumerate(table.rows):
         if row.number not in unmatched:
             continue
-        texts = row.texts
-        filled, cell = (
-            [text for text in texts if text],
-            {column: texts[at] for column, at in position.items()},
-        )
+        cell = {column: row.texts[at] for column, at in position.items()}
         places = [cell.get(column, "") for column in PLACES]
         if is_number(places[0]) or all(map(is_number, places[1:])):
             continue
-        at_end, labels = row.number > matched[-1].number, list(filter(has_summary_word, filled))
-        if labels and not (all(places[1:]) and set(labels).isdisjoint(places)):
-            # Where names alone say what is meant, `Total Refinery` may be a misspelt asset.
-            is_total = has_places or any(map(is_summary_label, labels))
-        elif not any(places) and not cell.get("name"):
-            is_total = UNCALCULATED in row.cells
-        else:
-            is_total = None
-        states = _states_something(cell)
-        if is_total or (is_total is not None and _sums(row, table.rows[:index], asides, position)):
+        if _is_total(row, cell, partial(_sums, row, table.rows[:index], asides, position)):
             asides[row.number] = "total"
-        elif (
-            (len(filled) == 1 and has_figures and not states)
-            or not any(cell.values())
-            or (at_end and opens_footer(filled[0]) and (":" in filled[0] or not states or has_places))
-        ) and not (all(places[1:]) and ":" not in filled[0]):
+        elif _is_remark(row, cell, has_figures, at_end=row.number > matched[-1].number):
             asides[row.number] = "remark"
     return asides
+
+
+def _is_total(row: Row, cell: Mapping[str, str], sums: Callable[[], bool]) -> bool:
+    places, has_places = [cell.get(column, "") for column in PLACES], not cell.keys().isdisjoint(PLACES)
+    labels = list(filter(has_summary_word, row.texts))
+    if labels and not (all(places[1:]) and set(labels).isdisjoint(places)):
+        # Where names alone say what is meant, `Total Refinery` may be a misspelt asset.
+        return has_places or any(map(is_summary_label, labels)) or sums()
+    if any(places):
+        return False
+    return (has_places and sums()) if cell.get("name") else (UNCALCULATED in row.cells or sums())
+
+
+def _is_remark(row: Row, cell: Mapping[str, str], has_figures: bool, at_end: bool) -> bool:
+    filled, states = [text for text in row.texts if text], _states_something(cell)
+    if not any(map(str.isalnum, "".join(filled))):  # a rule of dashes
+        return True
+    if cell.get("from_bus") and cell.get("to_bus") and ":" not in filled[0]:
+        return False
+    if not any(cell.values()) or (len(filled) == 1 and has_figures and not states):
+        return True
+    has_places = not cell.keys().isdisjoint(PLACES)
+    return at_end and opens_footer(filled[0]) and (":" in filled[0] or not states or has_places)
 
 
 def _states_something(cell: Mapping[str, str]) -> bool:

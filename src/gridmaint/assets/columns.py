@@ -1,12 +1,14 @@
 """Which of a user's columns is which of ours."""
 
 import difflib
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import get_args
 
 from gridmaint.base.errors import GridmaintError
 from gridmaint.base.wording import listing
+from gridmaint.files.cells import cell_text
 from gridmaint.files.tables import Table, header_key, split_unit
 from gridmaint.files.units import HOURS, HOURS_IN, MONEY, PER_YEAR, PERCENT, YEARS
 from gridmaint.settings.assets import AssetColumn
@@ -38,14 +40,14 @@ _SPELLINGS = {
         "maintenance outage hours, maintenance duration, work duration"
     ),
     "repair_factor": "repair time factor, mttr factor",
-    "install_year": (
-        "installation year, year installed, year of installation, installed, install date, "
-        "installation date, date installed, commissioning year, year commissioned, year of commissioning, "
-        "commissioned, commissioning date, commission date, in service year, year in service, "
-        "in service date, in service since, inbetriebnahme, year built, built, build year, "
-        "construction year, year of construction, baujahr, year of manufacture, manufacture year, vintage"
-    ),
 }
+_INSTALLED = re.compile(
+    r"(?:year|yr|date|of|first|original)*(?:inst(?:all(?:ed|ation)?)?|commission(?:ed|ing)?|inservice|built?|"
+    r"build|construct(?:ed|ion)|manufactur(?:ed?|ing)|mfg|energi[sz](?:ed|ation)|vintage|cod|baujahr|"
+    r"inbetriebnahme(?:jahr|datum)?|miseenservice)(?:year|yr|date|since|in|on|yyyy)*"
+)
+YEAR = re.compile(r"(?<!\d)(?:18|19|20|21)\d\d(?=(?:[01]\d[0-3]\d)?(?!\d))")
+ORDINAL = re.compile(r"t[- ]?0*(\d{1,9})", re.IGNORECASE)
 _WITH_A_UNIT_OF_TIME = {"repair_hours": ("repair",), "outage_hours": ("planned outage", "outage")}
 # Most studies do without these, so a header that only resembles one is no reason to stop.
 _RARELY_NEEDED = ("repair_hours", "outage_hours", "repair_factor", "install_year")
@@ -74,7 +76,7 @@ def find_columns(table: Table, mapped: Mapping[str, str], wanted: Collection[str
     for column in wanted:
         hits = _headed(table, mapped[column]) if column in mapped else _named(free, column, column)
         if not hits and column not in mapped and not (column in PLACES and "branch" in found):
-            hits = _spelled(free, column)
+            hits = _dated(table, free) if column == "install_year" else _spelled(free, column)
             guessed |= {column} if hits else set()
         if len(hits) > 1:
             raise GridmaintError(
@@ -83,10 +85,16 @@ def find_columns(table: Table, mapped: Mapping[str, str], wanted: Collection[str
             )
         if hits:
             found[column] = hits[0]
+    if not identifies(found) and "branch" not in mapped and (hits := _of_ordinals(table, free)):
+        found["branch"] = hits[0]
+        guessed.add("branch")
 
     absent, doubts = [column for column in wanted if column not in found and column not in mapped], []
     for position, header in enumerate(table.header):
-        if position in found.values() or not (ours := _resembled(header, absent)):
+        ours = _resembled(header, absent)
+        if header_key(header) == "year" and "install_year" in absent and "age_years" not in found:
+            ours = "install_year"
+        if position in found.values() or not ours:
             continue
         advice = (
             f"the header {header!r} looks like {ours}{', and is not read' * (ours in _RARELY_NEEDED)}. If it "
@@ -97,6 +105,11 @@ def find_columns(table: Table, mapped: Mapping[str, str], wanted: Collection[str
             raise GridmaintError(f"{table.source}: {advice}.")
         doubts.append(advice)
     return Columns(found, frozenset(guessed), tuple(doubts))
+
+
+def identifies(columns: Collection[str]) -> bool:
+    """Whether these columns can say which component a row is about."""
+    return "branch" in columns or "name" in columns or {"from_bus", "to_bus"} <= set(columns)
 
 
 def check_mapped(tables: Sequence[Table], mapped: Mapping[str, str], wanted: Collection[str]) -> None:
@@ -151,6 +164,26 @@ def _spelled(headers: Mapping[int, str], column: str) -> list[int]:
     return next(filter(None, hits), [])[:1]
 
 
+def _dated(table: Table, headers: Mapping[int, str]) -> list[int]:
+    """`In service` may hold years, or yes and no."""
+    named = (at for at, header in headers.items() if _INSTALLED.fullmatch(_bare_key(header)))
+    return [
+        at
+        for at in named
+        if re.search("year|date", headers[at].lower())
+        or any(YEAR.search(cell_text(row.cells[at])) for row in table.rows)
+    ][:1]
+
+
+def _of_ordinals(table: Table, headers: Mapping[int, str]) -> list[int]:
+    """The columns in which most rows hold a name such as `T7`."""
+    return [
+        at
+        for at in headers
+        if 2 * sum(bool(ORDINAL.fullmatch(cell_text(row.cells[at]))) for row in table.rows) > len(table.rows)
+    ]
+
+
 def _bare_key(header: str) -> str:
     return header_key(split_unit(header)[0])
 
@@ -163,7 +196,7 @@ def _resembled(header: str, columns: Collection[str]) -> str | None:
         # Asking for the first letter keeps `Location` and `Section` from passing for `action`.
         likeness = difflib.SequenceMatcher(None, key, ours).ratio() if key[:1] == ours[0] else 0
         jumbled = sorted(key) in (sorted(ours), sorted(ours[1:])) and key[-1] == ours[-1]
-        respelt = rare and key in map(header_key, _SPELLINGS[column].split(", "))
+        respelt = rare and key and key in map(header_key, _SPELLINGS.get(column, "").split(", "))
         if (
             likeness >= (0.85 if rare else 0.7)
             or jumbled

@@ -73,6 +73,10 @@ def doubts_on_columns(table: Table, position: Mapping[str, int]) -> Iterator[str
                         f"If it means {both[1]}, write the column without thousands marks"
                     )
                     break
+    header = table.header[position["branch"]] if "branch" in position else ""
+    counts = re.search("transformer|trafo|ordinal", header.lower()) and "from_bus" not in position
+    if counts and any(map(str.isdecimal, table.texts(position["branch"]))):
+        yield f"{header!r} is read as rows of the case's branch table. For the third transformer, write T3"
     if unseen := [row.number for row in table.rows if row.number in table.unseen_rows]:
         yield f"the plan may rest on {rows_named(unseen)}, which the sheet hides or strikes through"
 

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from gridmaint.assets.columns import COLUMNS, PLACES, UNITS
+from gridmaint.assets.columns import COLUMNS, PLACES, UNITS, YEAR
 from gridmaint.base.errors import GridmaintError
 from gridmaint.files.numerals import NO_VALUE, unit_of
 from gridmaint.files.tables import Table
@@ -24,7 +24,6 @@ _WORDS: dict[str, dict[str, str | None]] = {
 }
 _CHOICES = {"kind": "line or transformer", "maintain": "must or never"}
 _MONTHS = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
-_YEAR = re.compile(r"(?<!\d)(?:18|19|20|21)\d\d(?=(?:[01]\d[0-3]\d)?(?!\d))")
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,7 +137,7 @@ def _year(text: str) -> int | None:
     if text in NO_VALUE:
         return None
     text = re.sub(r"^([12])[,. ](\d{3})$", r"\1\2", text)  # a thousands mark, from the cell's format
-    years = _YEAR.findall(text)
+    years = YEAR.findall(text)
     if len(years) != 1 or not re.fullmatch(rf"(?:[-\d ,./:+tz]|{_MONTHS}|[ap]m)*", text):
         raise ValueError("should be a year of four digits, a date that has one, or empty")
     return int(years[0])

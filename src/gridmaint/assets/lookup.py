@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from itertools import product
 
+from gridmaint.assets.columns import ORDINAL
 from gridmaint.assets.entries import Entry, folded
 from gridmaint.base.wording import listing
 from gridmaint.files.tables import header_key
@@ -14,7 +15,7 @@ from gridmaint.grid.model import Grid
 
 Buses = tuple[int, int]
 
-_ORDINAL = re.compile(r"t[- ]?0*(\d{1,9})")
+_WITH_CIRCUIT = re.compile(r"(\d+)[-–_ ]+(\d+)(?:[-–_ ,(#]|ckt|circuit)+(\w{1,2})\)?", re.IGNORECASE)
 _BETWEEN = re.compile(r" to |[-–—/]")
 
 
@@ -46,21 +47,23 @@ class Lookup:
                 self.by_name[folded(name)].add(index)
 
         # The buses of a substation often share its name, and differ in voltage.
-        self._bus_names: tuple[dict[str, set[int]], ...] = tuple(defaultdict(set) for _ in range(3))
-        exact, loose, with_voltage = self._bus_names
+        self._bus_names: tuple[dict[str, set[int]], ...] = tuple(defaultdict(set) for _ in range(4))
+        exact, loose, with_voltage, without_voltage = self._bus_names
         for index, (number, name) in enumerate(zip(buses.number.tolist(), buses.name, strict=False)):
             if name:
                 exact[folded(name)].add(number)
                 loose[_bus_key(name)].add(number)
                 if buses.kv is not None:
-                    with_voltage[_bus_key(f"{name} {buses.kv[index]:g}")].add(number)
+                    kv = _bus_key(f"{buses.kv[index]:g}")
+                    with_voltage[f"{_bus_key(name)} {kv}"].add(number)
+                    without_voltage[_bus_key(name).removesuffix(f" {kv}")].add(number)
 
     def labels(self, indices: Iterable[int]) -> str:
         return listing((branch_label(self.grid, index) for index in sorted(indices)), 5)
 
     def ordinal(self, text: str | None) -> list[int]:
         """The transformer that a text such as `T7` counts to, if there is one."""
-        count = _ORDINAL.fullmatch(folded(text))
+        count = ORDINAL.fullmatch(folded(text))
         return [self.by_ordinal[int(count[1])]] if count and int(count[1]) in self.by_ordinal else []
 
     def fitting(self, entry: Entry) -> list[int]:
@@ -83,17 +86,20 @@ class Lookup:
         return [index for index in fits if index in namesakes] or fits
 
     def called(self, text: str) -> list[int]:
-        """The branches of this name; else the transformer of this ordinal, or what joins the buses `7-29`."""
+        """The branches so named; else the transformer `T7`, or what joins the buses `7-29` or `4-18-2`."""
         if fits := sorted(self.by_name.get(folded(text), ())) or self.ordinal(text):
             return fits
         for cut in _BETWEEN.finditer(text):
             ends = (text[: cut.start()].strip(), text[cut.end() :].strip())
             fits += self._joining(*(self._buses(int(end) if end.isdecimal() else end) for end in ends))
+        if not fits and (parts := _WITH_CIRCUIT.fullmatch(text)):
+            parallel = self._joining({int(parts[1])}, {int(parts[2])})
+            fits = [index for index in parallel if code(self.grid.branches.circuit[index]) == code(parts[3])]
         if fits:
             return sorted(set(fits))
 
         def advice() -> str:
-            if _ORDINAL.fullmatch(folded(text)):
+            if ORDINAL.fullmatch(folded(text)):
                 return f"The case has {len(self.by_ordinal)} transformers in service, counted from T1."
             names = [name for name in self.grid.branches.name if name]
             fix = suggest(text, names, "The case has") if names else "The case file holds no names."
@@ -172,10 +178,13 @@ class Lookup:
     def _buses(self, bus: int | str) -> set[int]:
         if isinstance(bus, int):
             return {bus}
-        keys = (folded(bus), _bus_key(bus), _bus_key(bus))
-        return next(
-            (names[key] for names, key in zip(self._bus_names, keys, strict=True) if key in names), set()
-        )
+        keys = (folded(bus), *[_bus_key(bus)] * 3)
+        for names, key in zip(self._bus_names, keys, strict=True):
+            if key in names:
+                return names[key]
+        # Where buses have names, `Bus 2` may be a misspelt one.
+        numbered = not self.grid.buses.name and re.fullmatch(r"(?:bus|node) (\d+)", keys[1])
+        return {int(numbered[1])} if numbered else set()
 
     def _joining(self, ones: set[int], others: set[int]) -> list[int]:
         pairs = {(min(pair), max(pair)) for pair in product(ones, others)}

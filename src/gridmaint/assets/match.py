@@ -45,7 +45,9 @@ def match_branches(entries: Sequence[Entry], grid: Grid) -> Matches:
     for (circuits, _), group in parallel.items():
         buses = {lookup.buses[index] for index in circuits}
         unmarked = told_apart.isdisjoint(circuits) and not any(entry.circuit for entry in group)
-        if len(buses) == 1 and len(group) == len(circuits) and unmarked:
+        counted = [index for entry in group for index in lookup.ordinal(entry.name)]
+        reordered = sorted(counted) == list(circuits) != counted  # `T2` stands above `T1`
+        if len(buses) == 1 and len(group) == len(circuits) and unmarked and not reordered:
             index_of.update(zip(group, circuits, strict=True))
             in_order.append(pair_text(*buses))
         elif all(set(lookup.ordinal(entry.name)) & set(circuits) for entry in group):

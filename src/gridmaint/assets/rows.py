@@ -6,10 +6,12 @@ from pathlib import Path
 
 from gridmaint.assets.asides import asides_among, proven_totals
 from gridmaint.assets.columns import (
+    PLACES,
     UNITS,
     Columns,
     check_mapped,
     find_columns,
+    identifies,
     ignored_columns,
     likely_headers,
 )
@@ -45,7 +47,7 @@ def read_rows(
     match: Callable[[Sequence[Entry]], Matches], skip_unmatched: bool,
 ) -> Rows:  # fmt: skip
     """Rows are matched before their figures are read, so that nothing in a skipped row can stop a study."""
-    tables = read_tables(path, likely_headers(mapped, wanted))
+    tables = read_tables(path, likely_headers(mapped, wanted), setting="assets")
     check_mapped(tables, mapped, wanted)
     columns = [_identifying_columns(table, mapped, wanted) for table in tables]
     if not any(table.rows for table in tables):
@@ -94,7 +96,7 @@ def read_rows(
 
 def _identifying_columns(table: Table, mapped: Mapping[str, str], wanted: Collection[str]) -> Columns:
     found = find_columns(table, mapped, wanted)
-    if not found.position.keys() & {"branch", "name"} and not found.position.keys() >= {"from_bus", "to_bus"}:
+    if not identifies(found.position):
         buses = "`from_bus` and `to_bus`, " if "from_bus" in wanted else ""
         raise GridmaintError(
             f"{table.source}: needs a column that says what each row is about: `branch`, {buses}or `name`. "
@@ -118,6 +120,11 @@ def _readable(table: Table, found: Columns) -> tuple[dict[str, int], list[str], 
     notes = list(table.notes)
     if ignored := ignored_columns(table, {*position.values(), *currency_column(table, position)}):
         notes.append(f"ignored {listing(ignored, 30)}")
+        if position.keys() <= {*PLACES, "circuit"}:
+            doubts.append(
+                "no column is read but those that say which branch a row means. Map the others, as in "
+                "`asset_columns: {cost: Your Header}`"
+            )
     for column, at in position.items():
         header = table.header[at]
         if UNITS.get(column) is HOURS_IN and (hours := HOURS_IN.get(split_unit(header)[1], 1)) != 1:

@@ -20,22 +20,23 @@ def awaits_calculation(workbook_xml: bytes) -> bool:
     return re.search(flags, workbook_xml) is not None
 
 
+def stored(rows: Sequence[Sequence[Cell]], place: Place) -> Cell:
+    cells = rows[place[0] - 1] if place[0] <= len(rows) else ()
+    return cells[place[1] - 1] if place[1] <= len(cells) else ""
+
+
 def uncalculated(rows: Sequence[Sequence[Cell]], markup: Markup, awaited: bool) -> set[Place]:
     """The formulas with no result, and those whose 0 only holds the place of one."""
 
-    def stored(place: Place) -> Cell:
-        cells = rows[place[0] - 1] if place[0] <= len(rows) else ()
-        return cells[place[1] - 1] if place[1] <= len(cells) else ""
-
     def cannot_be_zero(formula: str) -> bool:
-        inputs = (stored(place) for reference in _REFERENCE.findall(formula) for place in places(reference))
+        inputs = (stored(rows, place) for cells in _REFERENCE.findall(formula) for place in places(cells))
         return (
             bool(formula)
             and _ONLY_GROWS.fullmatch(_REFERENCE.sub("", formula)) is not None
             and all(isinstance(value, float) and value > 0 for value in inputs)
         )
 
-    zeros = {place for place in markup.formulas if stored(place) in (0.0, "00:00:00")}
+    zeros = {place for place in markup.formulas if stored(rows, place) in (0.0, "00:00:00")}
     nothing_but_zeros = len(zeros) == len(markup.formulas) > 2
     if awaited or nothing_but_zeros or any(cannot_be_zero(markup.formulas[place]) for place in zeros):
         return markup.without_result | zeros

@@ -39,8 +39,9 @@ def read_column(
     typed = {cell_text(cell) for cell in cells if isinstance(cell, str)}
     own = decimal_marks(typed)
     mark: DecimalMark | None = None
+    proven = False
     if any("." in text or "," in text for text in typed):
-        if len(marks := own or marks_beside()) == 1:
+        if proven := len(marks := own or marks_beside()) == 1:
             mark = next(iter(marks))
         elif between_commas and not any("," in text for text in typed):
             mark = "."
@@ -58,9 +59,10 @@ def read_column(
                 values.append(_stored(cell, units, default_unit))
             else:
                 text = cell_text(cell)
-                values.append(
-                    _typed(text, _money_mark(text, mark) if in_cents else mark, units, default_unit)
-                )
+                # A script may pad a bare number to three decimals, but puts no currency beside it.
+                against = mark if proven or not unit_of(text) else None
+                its_mark = _money_mark(text, against) if in_cents else mark
+                values.append(_typed(text, its_mark, units, default_unit))
         except ValueError as error:
             raise CellError(index, f"{cell_text(cell)[:60]!r} {error}.") from None
     return NumberColumn(values, currency, len(own) == 1)
@@ -98,8 +100,8 @@ def _money_mark(text: str, mark: DecimalMark | None) -> DecimalMark | None:
     if mark not in (None, as_thousands):
         small, large = readings
         raise ValueError(
-            f"could mean {small} or {large}: money has no three decimals, but elsewhere this file's decimal "
-            f"mark is {mark!r}. Write {small} or {large}"
+            f"could mean {small} or {large}: money has no three decimals, but this file's decimal mark "
+            f"seems to be {mark!r}. Write {small} or {large}"
         )
     return as_thousands
 

@@ -27,7 +27,7 @@ class Chosen(NamedTuple):
 
 def choose_sheets(
     path: Path, data: bytes, wanted: str, find_header: Callable[[Sequence[Row]], Header], max_rows: int,
-    several: bool,
+    several: bool, setting: str = "",
 ) -> list[Chosen]:  # fmt: skip
     """The sheets that `wanted` names, or else the one visible sheet that has the headers."""
     visible: dict[str, bool] = {}
@@ -51,10 +51,11 @@ def choose_sheets(
     ]
     if len(chosen) > 1 and not (wanted and several):
         names = [sheet.title for sheet in chosen]
-        every = f", or several, as in `{path.name}#{','.join(names[:3])}`" if several else ""
+        lead = f"{setting}: " * bool(setting) + f"{path.name}#"
+        every = f", or several, as in `{lead}{','.join(names[:3])}`" if several else ""
         raise GridmaintError(
-            f"{path}: the sheets {listing(map(repr, names))} each hold such a table. In this setting, name "
-            f"one sheet after the path, as in `{path.name}#{names[0]}`{every}."
+            f"{path}: the sheets {listing(map(repr, names))} each hold such a table. In the setting, name "
+            f"one sheet after the path, as in `{lead}{names[0]}`{every}."
         )
 
     others = [repr(title) for title in header if title not in [sheet.title for sheet in chosen]]
@@ -93,6 +94,8 @@ def _unseen(sheet: Sheet, header: Row) -> list[str]:
     hidden = [repr(text) for at, text in enumerate(header.texts, 1) if text and at in sheet.hidden_columns]
     if hidden:
         notes.append(f"treated the hidden column{'s' * (len(hidden) > 1)} {listing(hidden)} like any other")
+    if zeros := [repr(text) for at, text in enumerate(header.texts, 1) if text and at in sheet.zero_columns]:
+        notes.append(f"every formula under {listing(zeros)} gives 0. If it should not, recalculate and save")
     if sheet.may_be_stale:
         notes.append("took the stored results of formulas, though the workbook was saved without calculating")
     return notes

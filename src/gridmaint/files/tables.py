@@ -20,7 +20,7 @@ from gridmaint.files.numerals import NO_VALUE, DecimalMark, decimal_marks
 from gridmaint.files.sheet_path import split_sheet
 from gridmaint.files.sheets import Chosen, Header, choose_sheets
 from gridmaint.files.text import read_bytes
-from gridmaint.files.units import PERCENT, as_written, is_unit
+from gridmaint.files.units import PERCENT, as_written, is_unit, may_be_a_name
 
 MAX_TABLE_MB = 50
 MAX_TABLE_ROWS = 500_000
@@ -131,8 +131,10 @@ def read_table(path: Path | str, headers: Collection[str]) -> Table:
     return read_tables(path, headers, several=False)[0]
 
 
-def read_tables(path: Path | str, headers: Collection[str], several: bool = True) -> list[Table]:
-    """The table of a file, or one for each sheet that its path names."""
+def read_tables(
+    path: Path | str, headers: Collection[str], several: bool = True, setting: str = ""
+) -> list[Table]:
+    """The table of a file, or one for each sheet that its path names. `setting` holds that path."""
     file, sheets = split_sheet(path)
     data = read_bytes(file, MAX_TABLE_MB)
     if not is_workbook(file, data, sheets):
@@ -147,8 +149,8 @@ def read_tables(path: Path | str, headers: Collection[str], several: bool = True
         row = max(rows[:HEADER_WITHIN_ROWS], key=lambda row: _likeness(row, keys))
         return Header(row, _likeness(row, keys))
 
-    chosen = choose_sheets(file, data, sheets, find_header, MAX_TABLE_ROWS + HEADER_WITHIN_ROWS, several)
-    return [sheet_table(each) for each in chosen]
+    limit = MAX_TABLE_ROWS + HEADER_WITHIN_ROWS
+    return list(map(sheet_table, choose_sheets(file, data, sheets, find_header, limit, several, setting)))
 
 
 def is_workbook(file: Path, data: bytes, sheets: str) -> bool:
@@ -275,9 +277,7 @@ def with_units(names: Sequence[str], texts: Sequence[str]) -> list[str] | None:
         for name, text in zip(names, [*texts, *[""] * len(names)], strict=False)
     ]
     others = [unit for unit in units[1:] if unit]  # the first column may hold a label, such as `Unit`
-    known = [
-        unit for unit in others if is_unit(unit.lower()) and (len(unit) > 1 or unit not in "AaDdKkMmTtWwYy")
-    ]
+    known = [unit for unit in others if is_unit(unit.lower()) and not may_be_a_name(unit)]
     if 2 * len(known) <= len(others) or any(re.fullmatch(r"T?[-+]?\d[-\d.,: ]*", unit) for unit in units):
         return None
     return [

@@ -3,13 +3,18 @@
 import re
 
 _DOLLARS = "usd cad aud nzd sgd hkd mxn clp cop ars brl"
-_CODES = f"{_DOLLARS} eur gbp jpy cny inr chf sek nok dkk isk pln czk huf ron zar krw rub try uah ils thb"
+_CODES = (
+    f"{_DOLLARS} eur gbp jpy cny inr chf sek nok dkk isk pln czk huf ron zar krw rub try uah ils thb "
+    "aed bdt bgn egp idr kes kzt myr ngn php pkr rsd sar twd vnd"
+)
 _SIGNS = {
     "$": _DOLLARS, "us$": "usd", "a$": "aud", "au$": "aud", "c$": "cad", "ca$": "cad", "nz$": "nzd",
     "s$": "sgd", "hk$": "hkd", "r$": "brl", "€": "eur", "euro": "eur", "euros": "eur", "£": "gbp",
     "¥": "jpy cny", "円": "jpy", "元": "cny", "rmb": "cny", "₹": "inr", "rs": "inr", "rs.": "inr", "₩": "krw",
     "₽": "rub", "₺": "try", "₴": "uah", "₪": "ils", "฿": "thb", "kr": "sek nok dkk isk",
-    "kr.": "sek nok dkk isk", "fr.": "chf", "zł": "pln", "kč": "czk", "lei": "ron",
+    "kr.": "sek nok dkk isk", "fr.": "chf", "zł": "pln", "kč": "czk", "lei": "ron", "ft": "huf", "tl": "try",
+    "r": "zar", "rp": "idr", "rm": "myr", "nt$": "twd", "₫": "vnd", "₱": "php", "₦": "ngn", "₸": "kzt",
+    "лв": "bgn", "руб": "rub", "руб.": "rub", "грн": "uah",
 }  # fmt: skip
 # The ISO codes that each way to write a currency may stand for.
 CURRENCIES = {code: frozenset({code}) for code in _CODES.split()} | {
@@ -58,6 +63,11 @@ def is_unit(text: str) -> bool:
     return changes_size(text) or any(
         text in units for units in (MONEY, PERCENT, HOURS, YEARS, PER_YEAR, others)
     )
+
+
+def may_be_a_name(unit: str) -> bool:
+    """Whether a unit, standing alone as it is written, could as well be a circuit or a substation."""
+    return re.fullmatch(r"(?i:[adkmrtwy]|mill?|mio)|Lei|Ron|Rub|Sar|Try|Cop", unit) is not None
 
 
 def as_written(unit: str, text: str) -> str:

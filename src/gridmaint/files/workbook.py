@@ -12,7 +12,7 @@ from typing import Any
 from gridmaint.base.errors import GridmaintError
 from gridmaint.files.atomic import atomic_path
 from gridmaint.files.cells import UNCALCULATED, Cell, Row, cell_text
-from gridmaint.files.formulas import awaits_calculation, uncalculated
+from gridmaint.files.formulas import awaits_calculation, stored, uncalculated
 from gridmaint.files.number_format import as_shown, shows_date
 from gridmaint.files.sheet_markup import Place, read_markup
 
@@ -29,7 +29,8 @@ class Sheet:
     hidden_rows: set[int]
     hidden_columns: set[int]  # from 1
     struck_rows: set[int]  # with a cell that is struck through
-    may_be_stale: bool  # it has formulas, and the workbook was saved without calculating them
+    may_be_stale: bool  # it has results of formulas, and the workbook was saved without calculating them
+    zero_columns: set[int]  # those whose formulas all give 0
 
 
 def read_sheets(path: Path, data: bytes, choose: Chooser, max_rows: int) -> list[Sheet]:
@@ -106,15 +107,18 @@ def _read_sheet(sheet: Any, xml: bytes, awaited: bool) -> Sheet:
         row[place[1] - 1] = value
 
     markup = read_markup(xml)
-    for place in uncalculated(rows, markup, awaited):
+    missing = uncalculated(rows, markup, awaited)
+    for place in missing:
         put(place, UNCALCULATED)
+    results = {place: stored(rows, place) for place in markup.formulas.keys() - missing}
+    zero_columns = {at for _, at in results} - {at for (_, at), value in results.items() if value != 0}
     for (top, column), *below in markup.merged:  # a cell merged down several rows belongs to each of them
         for place in below:
             if place[0] <= len(rows) and column <= len(rows[top - 1]):
                 put(place, rows[top - 1][column - 1])
     filled = [Row(number, row) for number, row in enumerate(rows, start=1) if any(map(cell_text, row))]
-    stale = awaited and bool(markup.formulas)
-    return Sheet(sheet.title, filled, markup.hidden_rows, markup.hidden_columns, struck, stale)
+    stale = awaited and bool(results)
+    return Sheet(sheet.title, filled, markup.hidden_rows, markup.hidden_columns, struck, stale, zero_columns)
 
 
 def _value(cell: Any) -> Cell:
