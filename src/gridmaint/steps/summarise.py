@@ -16,6 +16,7 @@ from gridmaint.store.holdout import Firmness, Validation
 from gridmaint.store.layout import Layout, Stream
 from gridmaint.store.rounds import read_verdicts
 from gridmaint.store.samples import Samples
+from gridmaint.store.schedule import read_schedule
 from gridmaint.store.summary import GridSize, Maintained, Provenance, Summary, measure_money, total_cost
 
 PACKAGES = ("gridmaint", "numpy", "scipy", "numba", "highspy", "pyarrow", "pypower", "snakemake")
@@ -44,7 +45,7 @@ def _summarise(layout: Layout, settings: Study) -> tuple[Summary, Catalogue]:
     stored = Samples.of(layout, sizes, verdict.resimulation_keys)
     catalogue, last = stored.catalogue, verdict.round
     actions, regret = catalogue.candidates[verdict.choice.columns], validation.regret
-    cost = total_cost(catalogue, actions)
+    cost, schedule = total_cost(catalogue, actions), read_schedule(layout)
     value_of_lost_load = settings.year.value_of_lost_load if settings.year else None
     own_plans = [set(each.own_plan) for each in validation.scenarios.values()]
     summary = Summary(
@@ -68,8 +69,11 @@ def _summarise(layout: Layout, settings: Study) -> tuple[Summary, Catalogue]:
         firmness=firmness,
         draws_per_year=catalogue.draws_per_year,
         fallbacks=sum(stored.fallbacks(stream, size) for stream, size in sizes.items()),
-        warnings=list(cautions(settings, catalogue, verdict, validation)),
-        notes=list(catalogue.notes),
+        warnings=[
+            *cautions(settings, catalogue, verdict, validation),
+            *(schedule.warnings if schedule else ()),
+        ],
+        notes=[*catalogue.notes, *(schedule.notes if schedule else ())],
         provenance=Provenance(
             settings=settings.model_dump(mode="json"),
             derived_settings=catalogue.derived_settings,
@@ -92,6 +96,7 @@ def _summarise(layout: Layout, settings: Study) -> tuple[Summary, Catalogue]:
         scenarios=validation.scenarios,
         picked_in_every_scenario=sorted(set.intersection(*own_plans)) if own_plans else [],
         comparisons=validation.comparisons,
+        schedule=schedule,
     )
     return summary, catalogue
 

@@ -23,6 +23,7 @@ from gridmaint.store.holdout import (
 from gridmaint.store.records import Part, Record
 from gridmaint.store.rounds import Round, Seconds
 from gridmaint.store.samples import Files
+from gridmaint.store.schedule import Schedule
 
 
 class Maintained(Part):
@@ -103,6 +104,7 @@ class Summary(Record):
     scenarios: dict[str, ScenarioResult] = Field(default_factory=dict)
     picked_in_every_scenario: list[int] = Field(default_factory=list)
     comparisons: dict[Rule, Comparison] = Field(default_factory=dict)
+    schedule: Schedule | None = None
 
 
 def total_cost(catalogue: Catalogue, actions: Ints) -> float | None:
