@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gridmaint.plan.firmness import pick_frequency, runner_ups, times_drawn
+from gridmaint.plan.firmness import CONTENDERS, pick_frequency, pick_frequency_among, runner_ups, times_drawn
 from tests.plan.problems import choices_of, choose, matrices_of, random_case
 
 
@@ -69,3 +69,19 @@ def test_with_no_blackouts_only_required_components_are_picked():
     assert frequency(matrices, choices, resamples=3).tolist() == [0, 1]
     assert frequency(matrices, choices, resamples=0).tolist() == [0, 0]
     assert runner_ups(matrices, choices, [1], count=3, search_limit=100) == []
+
+
+@pytest.mark.parametrize(("copies", "is_large"), [(1, False), (300, True)])
+def test_the_contenders_give_the_shares_of_the_searches_or_own_up_to_being_too_few(copies, is_large):
+    matrices = matrices_of(np.tile(1 - np.eye(12), (copies, 1)), np.tile(np.arange(20, 32), copies))
+    choices = choices_of(12, max_components=3)
+    contenders = [
+        (9, 10, 11),
+        *runner_ups(matrices, choices, (9, 10, 11), count=CONTENDERS - 1, search_limit=10**6),
+    ]
+    found = pick_frequency_among(matrices, contenders, resamples=20, seed=1)
+    if is_large:
+        assert found.tolist() == frequency(matrices, choices, resamples=20).tolist()
+        assert 0 < found[8] < 1
+    else:
+        assert found is None

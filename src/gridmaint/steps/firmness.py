@@ -4,7 +4,7 @@ import numpy as np
 
 from gridmaint.files import archive
 from gridmaint.inputs.catalogue import Catalogue
-from gridmaint.plan.firmness import pick_frequency, runner_ups
+from gridmaint.plan.firmness import CONTENDERS, pick_frequency, pick_frequency_among, runner_ups
 from gridmaint.risk.matrices import Plan, reduction
 from gridmaint.settings.study import Study
 from gridmaint.steps.choose_plan import planner_of
@@ -25,15 +25,23 @@ def run(layout: Layout, settings: Study) -> None:
     choices = planner.choices if verdict.choice.full_plan is None else planner.at_most(planner.price(plan))
     matrices = read_matrices(layout, "cascades", samples)
     holdout = read_matrices(layout, "holdout", settings.holdout_samples(samples))
-    share = pick_frequency(
-        matrices,
-        choices,
-        settings.algorithm,
-        shortlist=settings.shortlist,
-        search_limit=settings.search_limit,
-        resamples=resamples,
-        seed=settings.sampling.seed,
+    # Sampling for the regret makes the sample large: its searches are dear, and its contenders few.
+    is_sure = verdict.regret is not None and settings.algorithm in ("exact", "enumerate")
+    count, seed = CONTENDERS - 1 if is_sure and resamples else RUNNER_UPS, settings.sampling.seed
+    others = runner_ups(matrices, choices, plan, count=count, search_limit=settings.search_limit)
+    share = (
+        pick_frequency_among(matrices, [plan, *others], resamples=resamples, seed=seed) if is_sure else None
     )
+    if share is None:
+        share = pick_frequency(
+            matrices,
+            choices,
+            settings.algorithm,
+            shortlist=settings.shortlist,
+            search_limit=settings.search_limit,
+            resamples=resamples,
+            seed=seed,
+        )
 
     def pick(column: int) -> Pick:
         action = catalogue.candidates[column]
@@ -54,9 +62,8 @@ def run(layout: Layout, settings: Study) -> None:
             distinguishable=abs(shortfall.mean) > shortfall.half_width(settings.credibility.confidence),
         )
 
-    others = runner_ups(matrices, choices, plan, count=RUNNER_UPS, search_limit=settings.search_limit)
     Firmness(
         resamples=resamples,
         picks=[pick(column) for column in np.argsort(-share, kind="stable").tolist() if share[column] > 0],
-        runner_ups=[runner_up(other) for other in others],
+        runner_ups=[runner_up(other) for other in others[:RUNNER_UPS]],
     ).write(layout.firmness)
