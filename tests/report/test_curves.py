@@ -7,6 +7,7 @@ import pytest
 from gridmaint import run_study
 from gridmaint.report import curves
 from gridmaint.report.findings import examine
+from gridmaint.report.sizes import Blackouts, exceedance
 from gridmaint.risk.matrices import RiskMatrices
 from tests.reference import assert_agrees
 from tests.studies import six_bus
@@ -59,7 +60,7 @@ def test_rows_of_one_replicate_count_as_one_observation():
     matrices = matrices_of(
         [10, 30, 20, 5], [[0.5], [0.1], [1.0], [2.0]], samples=5, replicate=[0, 0, 3, 3], weight=[1, 2, 4, 8]
     )
-    (point,) = curves.exceedance(matrices, [0], [10])
+    (point,) = exceedance(Blackouts.of(matrices, [0]), [10])
     assert point.blackouts == 2
     for estimate, by_hand in ((point.before, [3, 0, 0, 4, 0]), (point.after, [0.7, 0, 0, 4, 0])):
         assert estimate.mean == pytest.approx(np.mean(by_hand))

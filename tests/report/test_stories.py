@@ -37,13 +37,13 @@ def test_the_courses_told_are_those_that_maintenance_gains_most_on(tmp_path):
     blackouts = stored[(stored.replicate < study.summary.holdout.samples) & (stored.loss_mw >= 60)]
     findings = examine(study)
     for branch, column in zip(study.summary.plan, findings.plan, strict=True):
-        assert {role.starts for role in findings.accounts[column].roles} == {True, False}
+        assert {role.when for role in findings.accounts[column].roles} == {"first", "later"}
         assert sum(len(role.stories) for role in findings.accounts[column].roles) == 2
         for role in findings.accounts[column].roles:
             gains_mw = defaultdict(list)
             for row in blackouts.itertuples():
                 course = frozenset(zip(row.failed_stage + 1, row.failed_branch, strict=True))
-                if branch in row.failed_branch and ((1, branch) in course) == role.starts:
+                if branch in row.failed_branch and ((1, branch) in course) == (role.when == "first"):
                     gains_mw[course].append(row.loss_mw * (1 - likelihood_ratio(row, branch)))
             assert role.blackouts == sum(map(len, gains_mw.values()))
             assert role.reduction.mean == pytest.approx(

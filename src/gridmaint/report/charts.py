@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from gridmaint.base.estimate import Estimate
 from gridmaint.report.amounts import RiskUnit
-from gridmaint.report.curves import FEWEST_FOR_BAND, Exceedance, Ranked, Step
+from gridmaint.report.curves import Ranked, Step
 from gridmaint.report.figures import (
     BAND_ALPHA,
     BLUE,
@@ -24,6 +24,7 @@ from gridmaint.report.figures import (
     tick_text,
 )
 from gridmaint.report.numbers import amount, percent
+from gridmaint.report.sizes import FEWEST_FOR_BAND, Exceedance
 from gridmaint.store.holdout import ScenarioResult
 from gridmaint.store.summary import Summary
 

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridmaint.base.arrays import Floats
-from gridmaint.base.estimate import Estimate, mean_of, ratio_of
+from gridmaint.base.estimate import Estimate
 from gridmaint.plan import frontier
 from gridmaint.plan.choices import Choices, Search
 from gridmaint.plan.singles import single_reductions
@@ -18,9 +17,6 @@ COUNTS_BEYOND = 4  # the plan's size
 MOST_COUNTED = 100  # each count up to this is a search of its own
 MOST_COUNT_STEPS = 16
 BUDGET_STEPS = 10
-SIZES = 100
-FEWEST_FOR_BAND = 10  # blackouts; with fewer, a normal interval misleads
-WIDEST_SIZE_RATIO = 300  # trifling losses must not stretch the axis
 
 
 @dataclass(frozen=True)
@@ -49,17 +45,6 @@ class Step:
     proven_optimal: bool
     risk: Estimate  # MW per draw
     reduction: Estimate
-
-
-@dataclass(frozen=True)
-class Exceedance:
-    """The chance that a draw sheds `size_mw` or more."""
-
-    size_mw: float
-    blackouts: int  # independent replicates that do
-    before: Estimate
-    after: Estimate
-    reduction: Estimate  # a fraction of `before`, paired
 
 
 def ranking(choosing: RiskMatrices, holdout: RiskMatrices, plan: Plan) -> list[Single]:
@@ -115,32 +100,3 @@ def _priced(curve: Iterable[tuple[float, Search]], holdout: RiskMatrices) -> lis
         )
         for limit, best in curve
     ]
-
-
-def exceedance(matrices: RiskMatrices, plan: Plan, sizes_mw: Iterable[float]) -> list[Exceedance]:
-    weight_after = matrices.weight * np.exp(matrices.log_ratio(plan))
-
-    def at(size_mw: float) -> Exceedance:
-        counts = matrices.loss_mw >= size_mw
-        before, after = (matrices.per_replicate(each * counts) for each in (matrices.weight, weight_after))
-        return Exceedance(
-            size_mw,
-            blackouts=int(np.count_nonzero(before)),
-            before=mean_of(before, matrices.samples),
-            after=mean_of(after, matrices.samples),
-            reduction=ratio_of(before - after, before, matrices.samples),
-        )
-
-    return [at(float(size_mw)) for size_mw in sizes_mw]
-
-
-def curve_sizes_mw(loss_mw: Floats) -> Floats:
-    """Evenly spread on a log axis, up to the largest blackout, and from no more than the median."""
-    smallest_mw = np.clip(loss_mw.max() / WIDEST_SIZE_RATIO, loss_mw.min(), np.median(loss_mw))
-    return np.geomspace(smallest_mw, loss_mw.max(), SIZES)
-
-
-def round_sizes_mw(loss_mw: Floats, most: int = 6) -> list[float]:
-    """The largest few of 1, 2, 5, 10, 20 ... MW that lie among these losses."""
-    sizes_mw = (float(f"{digit}e{power}") for power in range(-6, 8) for digit in (1, 2, 5))
-    return [size_mw for size_mw in sizes_mw if loss_mw.min() < size_mw <= loss_mw.max()][-most:]

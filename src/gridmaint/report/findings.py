@@ -5,10 +5,15 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gridmaint.inputs.catalogue import Catalogue
-from gridmaint.report import curves
-from gridmaint.report.curves import Exceedance, Single, Step
+from gridmaint.report import curves, sizes
+from gridmaint.report.breakdown import Breakdown, break_down
+from gridmaint.report.curves import Single, Step
+from gridmaint.report.losses import leading_pairs, read_losses
+from gridmaint.report.sizes import Blackouts, Exceedance
 from gridmaint.report.stories import Account, TableDraw, account_for, averted_draws
-from gridmaint.risk.matrices import Plan, RiskMatrices
+from gridmaint.risk.matrices import Plan
+from gridmaint.settings.year import HOURS_PER_YEAR
+from gridmaint.store.samples import Samples
 from gridmaint.store.study import FinishedStudy, stored_samples
 from gridmaint.store.summary import Maintained, Summary
 
@@ -28,7 +33,8 @@ class Findings:
     draws_per_year: float | None = None  # what turns the sizes' chances into blackouts a year
     size_curve: list[Exceedance] = field(default_factory=list)
     size_table: list[Exceedance] = field(default_factory=list)
-    accounts: dict[int, Account] = field(default_factory=dict)
+    year: Breakdown | None = None
+    accounts: dict[int, Account] = field(default_factory=dict)  # in the weightiest scenario
     table_draws: dict[int, list[TableDraw]] = field(default_factory=dict)
 
     def by_worth(self, summary: Summary) -> list[tuple[int, Maintained]]:
@@ -62,9 +68,17 @@ def examine(study: FinishedStudy) -> Findings:
         table_draws = {column: averted_draws(holdout, column) for column in plan}
     elif plan:
         branch_of = dict(zip(plan, choices.component[plan].tolist(), strict=True))
-        accounts = account_for(
-            lambda: stored.paths("holdout", holdout.samples), holdout, branch_of, threshold_mw
-        )
+        own, samples, scenario = holdout, holdout.samples, catalogue.heaviest_case
+        if catalogue.scenarios:
+            own = stored.scenario_matrices("holdout", samples, catalogue.candidates, threshold_mw, scenario)
+        if len(own.loss_mw):
+            accounts = account_for(
+                lambda: stored.paths("holdout", samples, scenario), own, branch_of, threshold_mw
+            )
+    year, blackouts = (
+        _year(stored, summary, plan, threshold_mw) if summary.year else (None, Blackouts.of(holdout, plan))
+    )
+    size_curve, size_table = _sizes(blackouts, threshold_mw)
     return Findings(
         catalogue,
         plan,
@@ -72,9 +86,10 @@ def examine(study: FinishedStudy) -> Findings:
         unseen=curves.unseen(holdout, [*plan, *(single.column for single in ranking)]),
         by_count=by_count if len(by_count) > 1 else [],
         by_budget=by_budget if len(by_budget) > 1 else [],
-        draws_per_year=summary.draws_per_year,
-        size_curve=curves.exceedance(holdout, plan, curves.curve_sizes_mw(holdout.loss_mw)),
-        size_table=_size_table(holdout, plan, threshold_mw),
+        draws_per_year=HOURS_PER_YEAR if summary.year else summary.draws_per_year,
+        size_curve=size_curve,
+        size_table=size_table,
+        year=year,
         accounts=accounts,
         table_draws=table_draws,
     )
@@ -90,5 +105,18 @@ def uncosted(catalogue: Catalogue) -> int:
     return len(np.unique(catalogue.choices.component[np.isnan(catalogue.actions.cost[catalogue.candidates])]))
 
 
-def _size_table(holdout: RiskMatrices, plan: list[int], threshold_mw: float) -> list[Exceedance]:
-    return curves.exceedance(holdout, plan, [threshold_mw, *curves.round_sizes_mw(holdout.loss_mw)])
+def _year(stored: Samples, summary: Summary, plan: Plan, threshold_mw: float) -> tuple[Breakdown, Blackouts]:
+    catalogue, samples = stored.catalogue, summary.holdout.samples
+    pairs = leading_pairs(stored, summary.samples, threshold_mw)
+    losses = read_losses(stored, samples, np.sort(catalogue.candidates[list(plan)]), threshold_mw, pairs)
+    years = [(case.catalogue.timeline, case.weight) for case in catalogue.cases if case.catalogue.timeline]
+    return break_down(losses, samples, pairs, years), losses.cascades(samples)
+
+
+def _sizes(blackouts: Blackouts, threshold_mw: float) -> tuple[list[Exceedance], list[Exceedance]]:
+    """A curve and a table. A year may lose energy with no cascade at all."""
+    if not len(loss_mw := blackouts.loss_mw):
+        return [], []
+    table_mw = [threshold_mw, *sizes.round_sizes_mw(loss_mw)]
+    points = sizes.exceedance(blackouts, [*table_mw, *sizes.curve_sizes_mw(loss_mw)])
+    return points[len(table_mw) :], points[: len(table_mw)]

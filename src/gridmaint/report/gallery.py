@@ -7,7 +7,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from gridmaint.grid.labels import branch_index
-from gridmaint.report import charts, maps
+from gridmaint.report import charts, maps, year_charts
 from gridmaint.report.figures import Picture, save_figure, style
 from gridmaint.report.findings import Findings
 from gridmaint.report.names import Names
@@ -29,7 +29,12 @@ def draw(sketch: Sketch, folder: Path) -> Picture:
 
 def sketches(study: FinishedStudy, findings: Findings) -> list[Sketch]:
     """The slowest come first, so that processes that share them finish together."""
-    return [*_maps(study, findings), *_choice(study, findings), *_risk(study, findings)]
+    return [
+        *_maps(study, findings),
+        *_year(study, findings),
+        *_choice(study, findings),
+        *_risk(study, findings),
+    ]
 
 
 def _maps(study: FinishedStudy, findings: Findings) -> Iterator[Sketch]:
@@ -42,6 +47,14 @@ def _maps(study: FinishedStudy, findings: Findings) -> Iterator[Sketch]:
         briefs = map(Names(findings.catalogue).brief, numbers)
         titles = [f"Branch {brief}" if brief.isdecimal() else brief for brief in briefs]
         yield "close_ups", partial(maps.close_ups, grid, branches, titles)
+
+
+def _year(study: FinishedStudy, findings: Findings) -> Iterator[Sketch]:
+    year, has_plan, confidence = findings.year, bool(findings.plan), study.summary.confidence
+    if year and (year.by_month or year.by_hour):
+        yield "by_time", partial(year_charts.time_chart, year.by_month, year.by_hour, has_plan, confidence)
+    if year and year.by_demand:
+        yield "by_demand", partial(year_charts.demand_chart, year.by_demand, has_plan, confidence)
 
 
 def _choice(study: FinishedStudy, findings: Findings) -> Iterator[Sketch]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -13,8 +13,12 @@ from gridmaint.risk.matrices import RiskMatrices
 
 MOST_STAGES = 6  # told in full
 MOST_FAILURES = 4  # named in one stage
-MINOR_SHARE = 0.1  # of the weightier role: below this a role is mostly coincidence
+MINOR_SHARE = 0.1  # of the weightiest role: below this a role is mostly coincidence
 TABLE_DRAWS = 3
+STANDING = -1  # as a stage: out for repair before anything else happens
+
+When = Literal["standing", "first", "later"]
+WHENS: tuple[When, ...] = ("standing", "first", "later")
 
 
 class Failure(NamedTuple):
@@ -40,14 +44,18 @@ class Story:
     replicates: int  # in which it took just this course
     loss_mw: float
     failures: int
-    stages: list[Stage]
+    stages: list[Stage]  # none where load only waits for a repair
+    # These three are of a year.
+    snapshot: int  # from 1: the first in which the course was drawn
+    standing: list[int]
+    shed_before_mw: float
 
 
 @dataclass(frozen=True)
 class Role:
-    """The blackouts in which a component fails in the first stage, or those in which it fails later."""
+    """The blackouts in which a component is already out, or fails first, or fails later."""
 
-    starts: bool
+    when: When
     blackouts: int
     reduction: Estimate  # of the whole risk, by maintaining it alone
     stories: list[Story]  # the courses that give most of that; none in a minor role
@@ -57,7 +65,7 @@ class Role:
 class Account:
     """Where a component's reduction comes from. The parts add up to it."""
 
-    roles: list[Role]  # the weightier first
+    roles: list[Role]  # the weightiest first
     survived: Estimate  # below zero: a blackout that it survives is likelier once it is maintained
 
 
@@ -71,8 +79,8 @@ class TableDraw:
 
 
 class _Courses(NamedTuple):
-    key: Ints  # per blackout: equal where the same branches fail in the same stages
-    # Per failure of a wanted branch:
+    key: Ints  # per blackout: equal where the same branches stand open, and fail in the same stages
+    # Per outage of a wanted branch:
     row: Ints
     branch: Ints
     stage: Ints
@@ -81,7 +89,7 @@ class _Courses(NamedTuple):
 class _Group(NamedTuple):
     """A role, as rows of the matrices."""
 
-    starts: bool
+    when: When
     rows: Ints
     reduction: Estimate
     courses: list[Ints]
@@ -108,11 +116,19 @@ def account_for(
 
     def story(alike: Ints, branch: int) -> Story:
         path = paths[alike[0]]
-        return Story(replicates(alike), float(path.loss_mw[0]), len(path.failed_branch), tell(path, branch))
+        return Story(
+            replicates=replicates(alike),
+            loss_mw=float(path.loss_mw[0]),
+            failures=len(path.failed_branch),
+            stages=tell(path, branch),
+            snapshot=int(path.snapshot[0]),
+            standing=path.standing_branch.tolist(),
+            shed_before_mw=float(path.shed_before_mw[0]),
+        )
 
     def role(group: _Group, branch: int) -> Role:
         stories = [story(alike, branch) for alike in group.courses]
-        return Role(group.starts, replicates(group.rows), group.reduction, stories)
+        return Role(group.when, replicates(group.rows), group.reduction, stories)
 
     def account(column: int, branch: int) -> Account:
         survived = np.delete(np.arange(len(courses.key)), courses.row[courses.branch == branch])
@@ -133,7 +149,7 @@ def averted_draws(holdout: RiskMatrices, column: int) -> list[TableDraw]:
 
 
 def tell(path: Paths, branch: int) -> list[Stage]:
-    """The stages of one path in which `branch` fails, less the quiet one.
+    """The stages of one path, less the quiet one.
 
     A long path keeps its start, its end, the failure of `branch` and the stage that sheds most.
     """
@@ -141,8 +157,8 @@ def tell(path: Paths, branch: int) -> list[Stage]:
     count = len(shed_mw)
     kept = set(range(count))
     if count > MOST_STAGES:
-        own = int(path.failed_stage[path.failed_branch == branch][0])
-        kept &= {0, 1, own, int(np.diff(path.stage_shed_mw).argmax()), count - 1}
+        own = path.failed_stage[path.failed_branch == branch].tolist()
+        kept &= {0, 1, *own, int(np.diff(path.stage_shed_mw).argmax()), count - 1}
     stages, first = [], 0
     for stage in sorted(kept):
         if stage - first > 1:
@@ -158,18 +174,18 @@ def tell(path: Paths, branch: int) -> list[Stage]:
 
 
 def _groups(courses: _Courses, matrices: RiskMatrices, column: int, branch: int) -> list[_Group]:
-    """Two courses are told: one of each role or, where only one role matters, two of that."""
+    """Two courses are told: one of each of the weightiest roles or, where only one role matters, two of that."""
     gain_mw, groups = _gain_mw(matrices, column), []
-    for starts in (True, False):
-        rows = courses.row[(courses.branch == branch) & ((courses.stage == 0) == starts)]
+    for sign, when in enumerate(WHENS, STANDING):
+        rows = courses.row[(courses.branch == branch) & (np.sign(courses.stage) == sign)]
         if len(rows):
             course = np.unique_inverse(courses.key[rows]).inverse_indices
             best = np.argsort(-np.bincount(course, gain_mw[rows]), kind="stable")[:2]
             alike = [rows[course == each] for each in best]
-            groups.append(_Group(starts, rows, _share(matrices, gain_mw, rows), alike))
+            groups.append(_Group(when, rows, _share(matrices, gain_mw, rows), alike))
     groups.sort(key=lambda group: -group.reduction.mean)
-    both_matter = len(groups) == 2 and groups[1].reduction.mean > MINOR_SHARE * groups[0].reduction.mean
-    told = (1, 1) if both_matter else (2, 0)
+    both_matter = len(groups) > 1 and groups[1].reduction.mean > MINOR_SHARE * groups[0].reduction.mean
+    told = (1, 1, 0) if both_matter else (2, 0, 0)
     return [group._replace(courses=group.courses[:count]) for group, count in zip(groups, told, strict=False)]
 
 
@@ -204,10 +220,12 @@ def _blackouts(batches: Iterable[Paths], threshold_mw: float) -> Iterator[tuple[
 def _courses(batches: Iterable[tuple[int, Paths]], branches: Sequence[int]) -> _Courses:
     parts = []
     for first, paths in batches:
-        row, wanted = owners(paths.failed_start), np.isin(paths.failed_branch, branches)
-        key = np.zeros(len(paths.loss_mw), dtype=np.uint64)
-        np.add.at(key, row, scrambled(paths.failed_stage.astype(np.int64) << 32 | paths.failed_branch))
-        parts.append((key, first + row[wanted], paths.failed_branch[wanted], paths.failed_stage[wanted]))
+        row = np.concatenate([owners(paths.failed_start), owners(paths.standing_start)])
+        branch = np.concatenate([paths.failed_branch, paths.standing_branch])
+        stage = np.concatenate([paths.failed_stage, np.full(len(paths.standing_branch), STANDING)])
+        key, wanted = np.zeros(len(paths.loss_mw), dtype=np.uint64), np.isin(branch, branches)
+        np.add.at(key, row, scrambled(stage.astype(np.int64) << 32 | branch))
+        parts.append((key, first + row[wanted], branch[wanted], stage[wanted]))
     return _Courses(*map(np.concatenate, zip(*parts, strict=True)))
 
 

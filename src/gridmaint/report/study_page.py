@@ -7,13 +7,13 @@ from gridmaint.files.atomic import write_text
 from gridmaint.report import first_page, trust
 from gridmaint.report.amounts import RiskUnit, plan_cost
 from gridmaint.report.assumptions import assumptions, flattened
-from gridmaint.report.curves import FEWEST_FOR_BAND
 from gridmaint.report.findings import examine, uncosted
 from gridmaint.report.guesses import guesses
 from gridmaint.report.headline import headline, trimming
 from gridmaint.report.names import Names
 from gridmaint.report.page import environment
 from gridmaint.report.rivals import rivals
+from gridmaint.report.sizes import FEWEST_FOR_BAND
 from gridmaint.report.workers import processes
 from gridmaint.risk.credibility import FEWEST_BLACKOUTS
 from gridmaint.store.layout import FIGURES

@@ -56,7 +56,7 @@ def describe_evaluation(study: FinishedStudy, evaluation: Evaluation) -> str:
         [
             f"{study.summary.name}: with {counted(len(evaluation.maintained), 'component')} maintained{size}",
             *(f"    {label}" for label in evaluation.maintained),
-            *_figures(study.summary, evaluation, None, None, has_plan=True),
+            *_figures(study.summary, evaluation, evaluation.year, evaluation.cost, has_plan=True),
             *_warnings(evaluation.warnings),
         ]
     )
