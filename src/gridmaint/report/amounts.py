@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from gridmaint.base.estimate import Estimate
 from gridmaint.settings.year import HOURS_PER_YEAR
+from gridmaint.store.schedule import Job
 from gridmaint.store.summary import Summary
 
 
@@ -58,6 +59,13 @@ def payback(cost: float, saved_per_year: Estimate, confidence: float) -> str:
         return f"{_to_digits(latest, 3, up=True)} {unit}"
     width = latest - soonest
     return f"{_near(soonest, width, up=False)} to {_near(latest, width, up=True)} {unit}"
+
+
+def window(job: Job) -> str:
+    """`2020-07-06 08:00 to 2020-07-09 08:00`, or the snapshot where there are no dates."""
+    if job.start is None or job.end is None:
+        return "none fits" if job.snapshot is None else f"as in snapshot {job.snapshot}"
+    return f"{job.start} to {job.end.removeprefix(job.start.partition(' ')[0] + ' ')}"
 
 
 def kept_share(regret: float) -> str:

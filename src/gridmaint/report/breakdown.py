@@ -53,12 +53,12 @@ def break_down(
 ) -> Breakdown:
     """`years` holds each scenario's timeline and weight."""
     _, replicate = np.unique(losses.replicate, return_inverse=True)
-    total_mwh = np.bincount(replicate, losses.energy_mwh)
+    total_mwh = np.bincount(replicate, losses.energy_mwh).astype(float)
 
     def portion(is_within: Bools) -> Portion:
         rows = np.flatnonzero(is_within)
         before, after = (
-            np.bincount(replicate[rows], each, len(total_mwh))
+            np.bincount(replicate[rows], each, len(total_mwh)).astype(float)
             for each in (losses.energy_mwh[rows], losses.energy_mwh[rows] * losses.ratio[rows])
         )
         share = ratio_of(before, total_mwh, samples)

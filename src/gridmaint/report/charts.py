@@ -162,17 +162,13 @@ def comparisons_chart(
 
 def scenarios_chart(names: Sequence[str], results: Sequence[ScenarioResult], confidence: float) -> Figure:
     figure, axes = new_figure(1.3 + 0.5 * len(names))
-    for label, estimates, shift, marks in (
-        ("The plan", [each.reduction for each in results], -0.14, {"fmt": "o", "color": BLUE}),
-        (
-            "The scenario’s own plan",
-            [each.own_reduction for each in results],
-            0.14,
-            {"fmt": "D", "color": GREY, "mfc": "white"},
-        ),
+    for label, estimates, shift, marker, colour, face in (
+        ("The plan", [each.reduction for each in results], -0.14, "o", BLUE, BLUE),
+        ("The scenario’s own plan", [each.own_reduction for each in results], 0.14, "D", GREY, "white"),
     ):
         mean, error = mean_and_error(estimates, confidence)
-        axes.errorbar(100 * mean, np.arange(len(names)) + shift, xerr=100 * error, label=label, **marks)
+        places = np.arange(len(names)) + shift
+        axes.errorbar(100 * mean, places, xerr=100 * error, fmt=marker, color=colour, mfc=face, label=label)
     axes.axvline(0, color=GREY, linewidth=0.8)
     label_rows(axes, names)
     axes.set_xlabel("Share of that scenario’s risk removed (%)")

@@ -145,8 +145,8 @@ def save_figure(figure: Figure, folder: Path, name: str) -> Picture:
             engine.execute(figure)
             figure.set_layout_engine(None)  # with any engine, each file would be drawn twice
         figure.savefig(svg, format="svg", metadata={"Date": None})
-    for holder in (figure, *figure.axes):
-        for text in holder.texts:
+    for axes in figure.axes:
+        for text in (*axes.texts, axes.xaxis.label):
             fonts.fit_to_installed_fonts(text)
     figure.savefig(png, format="png", pil_kwargs={"compress_level": 3})
     for suffix, content in (("svg", svg), ("png", png)):

@@ -8,12 +8,14 @@ from matplotlib.figure import Figure
 
 from gridmaint.grid.labels import branch_index
 from gridmaint.report import charts, maps, year_charts
+from gridmaint.report.calendar_chart import calendar_chart
 from gridmaint.report.figures import Picture, save_figure, style
 from gridmaint.report.findings import Findings
 from gridmaint.report.names import Names
 from gridmaint.report.rivals import rivals
 from gridmaint.report.text import shortened
 from gridmaint.store.study import FinishedStudy
+from gridmaint.store.windows import read_windows_table
 
 WIDEST_TITLE = 22
 
@@ -27,10 +29,11 @@ def draw(sketch: Sketch, folder: Path) -> Picture:
         return save_figure(figure(), folder, name)
 
 
-def sketches(study: FinishedStudy, findings: Findings) -> list[Sketch]:
+def sketches(study: FinishedStudy, findings: Findings, windows_table: Path) -> list[Sketch]:
     """The slowest come first, so that processes that share them finish together."""
     return [
         *_maps(study, findings),
+        *_calendar(study, findings, windows_table),
         *_year(study, findings),
         *_choice(study, findings),
         *_risk(study, findings),
@@ -47,6 +50,15 @@ def _maps(study: FinishedStudy, findings: Findings) -> Iterator[Sketch]:
         briefs = map(Names(findings.catalogue).brief, numbers)
         titles = [f"Branch {brief}" if brief.isdecimal() else brief for brief in briefs]
         yield "close_ups", partial(maps.close_ups, grid, branches, titles)
+
+
+def _calendar(study: FinishedStudy, findings: Findings, windows_table: Path) -> Iterator[Sketch]:
+    schedule, timeline = study.summary.schedule, findings.catalogue.timeline
+    if schedule and schedule.jobs and timeline and len(timeline) > 1:
+        added = {branch: each.mwh_per_hour for branch, each in read_windows_table(windows_table).items()}
+        names = Names(findings.catalogue)
+        titles = [f"Branch {names.brief(job.branch)}, out for {job.hours:g} hours" for job in schedule.jobs]
+        yield "calendar", partial(calendar_chart, schedule.jobs, titles, added, timeline)
 
 
 def _year(study: FinishedStudy, findings: Findings) -> Iterator[Sketch]:

@@ -27,6 +27,7 @@ def environment(confidence: float, currency: str = "") -> Environment:
         money=lambda value: numbers.typeset(amounts.money(value, currency)),
         payback=lambda saved, cost: amounts.payback(cost, saved, confidence),
         day=lambda date: f"{date.day} {date:%B %Y}",
+        window=amounts.window,
         shortened=shortened,
         counted=counted,
         listing=listing,

@@ -174,7 +174,7 @@ def tell(path: Paths, branch: int) -> list[Stage]:
 
 
 def _groups(courses: _Courses, matrices: RiskMatrices, column: int, branch: int) -> list[_Group]:
-    """Two courses are told: one of each of the weightiest roles or, where only one role matters, two of that."""
+    """Two courses are told: one of each leading role or, where only one matters, two of that."""
     gain_mw, groups = _gain_mw(matrices, column), []
     for sign, when in enumerate(WHENS, STANDING):
         rows = courses.row[(courses.branch == branch) & (np.sign(courses.stage) == sign)]

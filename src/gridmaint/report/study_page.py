@@ -23,13 +23,14 @@ from gridmaint.store.study import FinishedStudy
 def write_report(study: FinishedStudy, into: Path | None = None, workers: int = 1) -> None:
     """Write report.html and figures/ from a study's stored results alone, by default in its own folder.
 
+    A study with a schedule needs its windows.csv in that folder.
     The files are the same for any number of `workers`.
     """
     summary, settings, folder = study.summary, study.settings, into or study.folder
     with processes(min(workers - 1, 1)) as start:
         examined = start(examine, study)
         # Meanwhile: loading matplotlib and compiling the templates take about as long.
-        from gridmaint.report import gallery, maps
+        from gridmaint.report import calendar_chart, gallery, maps
         from gridmaint.report.figures import remove_figures
 
         pages = environment(summary.confidence, summary.currency)
@@ -37,7 +38,7 @@ def write_report(study: FinishedStudy, into: Path | None = None, workers: int = 
             pages.get_template(name)
         findings = examined()
 
-    sketches = gallery.sketches(study, findings)
+    sketches = gallery.sketches(study, findings, folder / "windows.csv")
     with processes(min(workers, len(sketches)) if workers > 1 else 0) as start:
         drawn = [start(gallery.draw, sketch, folder / "figures") for sketch in sketches]
         pictures = {picture.name: picture for picture in (result() for result in drawn)}
@@ -54,6 +55,7 @@ def write_report(study: FinishedStudy, into: Path | None = None, workers: int = 
         cost=plan_cost(summary),
         trimming=trimming(summary, most=2),
         lines=findings.by_worth(summary),
+        jobs={job.branch: job for job in summary.schedule.jobs} if summary.schedule else {},
         ranked=names.ranked(findings, summary.firmness),
         rivals=rivals(summary),
         round_risks=[Estimate(each.risk, each.risk_stderr) for each in summary.rounds],
@@ -69,6 +71,7 @@ def write_report(study: FinishedStudy, into: Path | None = None, workers: int = 
         is_calibrated=settings.case in trust.CALIBRATED_CASES,
         fewest_blackouts=FEWEST_BLACKOUTS,
         fewest_for_band=FEWEST_FOR_BAND,
+        most_panels=calendar_chart.MOST_PANELS,
         most_labels=maps.MOST_LABELS,
         most_close_ups=maps.MOST_CLOSE_UPS,
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from gridmaint.base.estimate import Estimate
 from gridmaint.base.wording import counted, listing
-from gridmaint.report.amounts import RiskUnit, money, payback, plan_cost
+from gridmaint.report.amounts import RiskUnit, money, payback, plan_cost, window
 from gridmaint.report.headline import trimming, why_nothing
 from gridmaint.report.rivals import rivals
 from gridmaint.report.trust import assurance
@@ -36,7 +36,7 @@ def describe_study(study: FinishedStudy) -> str:
         )
     lines += [_wrapped(sentence) for sentence in (assurance(summary), trimming(summary)) if sentence]
     if summary.holdout.blackouts:
-        lines += [*_rivals(summary), *_scenarios(summary)]
+        lines += [*_schedule(summary), *_rivals(summary), *_scenarios(summary)]
     if summary.fallbacks:
         lines.append(f"  HiGHS took over in {counted(summary.fallbacks, 'stage')}.")
     return "\n".join(
@@ -114,6 +114,20 @@ def _figures(
         *(f"  {name:<12} {text}" for name, text in rows.items()),
         f"  ± gives a {100 * confidence:g}% interval, from {measured.samples:,} hold-out draws.",
     ]
+
+
+def _schedule(summary: Summary) -> list[str]:
+    schedule, confidence = summary.schedule, summary.confidence
+    if schedule is None or schedule.added_mwh is None or schedule.net_saved_mwh is None or not schedule.jobs:
+        return []  # where nothing fits, a warning says why
+    rows = [
+        f"    {job.branch:<6} {window(job)} adds {job.added_mwh.text(confidence)} MWh "
+        f"(on average {job.average_mwh.text(confidence)})"
+        for job in schedule.jobs
+        if job.added_mwh
+    ]
+    net = f"    Net of these, the plan saves {schedule.net_saved_mwh.text(confidence)} MWh in its first year."
+    return ["  Outages for the work:", *rows, net]
 
 
 def _rivals(summary: Summary) -> list[str]:
