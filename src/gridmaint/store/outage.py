@@ -25,7 +25,7 @@ from gridmaint.store.schedule import Outage, Schedule, Window
 from gridmaint.year.timeline import Timeline, is_number
 
 NEARBY_DAYS = 14
-NEARBY_TRIALS = 100_000
+NEARBY_TRIALS = 50_000
 
 
 def price_proposal(

@@ -14,7 +14,7 @@ from gridmaint.base.estimate import Estimate
 from gridmaint.cascade.streams import stream_key
 from gridmaint.cascade.year.chains import Rules
 from gridmaint.cascade.year.model import YearModel
-from gridmaint.cascade.year.pricer import DRAWS, price_outage
+from gridmaint.cascade.year.pricer import price_outage
 from gridmaint.cascade.year.sampler import YearSampler
 from gridmaint.cascade.year.simulator import YearSimulator
 from gridmaint.cascade.year.trials import NONE, build_trials
@@ -24,7 +24,8 @@ from gridmaint.inputs.catalogue import Catalogue
 from gridmaint.plan.schedule.problem import Group
 from gridmaint.store.windows import Added
 
-TRIALS = 40_000  # for one price, shared among its snapshots; many snapshots get the pricer's own number each
+TRIALS = 20_000  # for one price, shared among its snapshots
+LEAST_DRAWS = 16  # for each snapshot, however many there are
 
 
 class _Case(NamedTuple):
@@ -57,7 +58,7 @@ class Prices:
 
     def added(self, branches: Sequence[int], rows: Ints, purpose: str, trials: int = TRIALS) -> Added:
         """What these branches add in these rows, all out together."""
-        draws = max(trials // max(len(rows), 1), DRAWS)
+        draws = max(trials // max(len(rows), 1), LEAST_DRAWS)
         mean, variance = np.zeros((2, len(rows)))
         for place, (weight, model, restoration_hours) in enumerate(self.cases):
             key = stream_key(self.seed, f"{purpose} {sorted(branches)} {place}")
