@@ -13,6 +13,7 @@ include: "workflow/rules/prepare.smk"
 include: "workflow/rules/sample.smk"
 include: "workflow/rules/plan.smk"
 include: "workflow/rules/validate.smk"
+include: "workflow/rules/schedule.smk"
 include: "workflow/rules/report.smk"
 include: "workflow/rules/reproduce.smk"
 

@@ -75,7 +75,7 @@ def install() -> None:
         create_environment()
     install_packages(["--requirement", PINS.name, "--editable", f".[{','.join(extras)}]"])
     say("compiling the simulator")
-    if not succeeds("-m", "gridmaint.workflow.job", "compile"):
+    if not succeeds("-c", "from gridmaint.steps.prepare_case import compile_kernels; compile_kernels()"):
         say("that failed; the first study will try again")
     STAMP.write_text(stamp)
 

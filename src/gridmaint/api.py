@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from gridmaint.report.stamp import draw_report
 from gridmaint.settings.config import parse_study
 from gridmaint.steps.in_process import run_procedure
 from gridmaint.store.study import FinishedStudy, open_study
@@ -20,7 +19,5 @@ def run_study(settings: Mapping[str, Any], folder: str | Path, *, report: bool =
     plain = {
         key: os.fspath(value) if isinstance(value, os.PathLike) else value for key, value in settings.items()
     }
-    run_procedure(parse_study(plain), Path(folder).expanduser())
-    if report:
-        draw_report(Path(folder).expanduser())
+    run_procedure(parse_study(plain), Path(folder).expanduser(), "report" if report else "summary")
     return open_study(folder)

@@ -4,12 +4,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gridmaint.inputs.read import read_inputs
-from gridmaint.reproduction.experiments import design, ieee57, ieee300
+from gridmaint.reproduction.experiments import design
 from gridmaint.reproduction.experiments.records import Ieee57, Ieee300
 from gridmaint.reproduction.layout import Folder
 from gridmaint.settings.study import Study
-from gridmaint.steps import list_candidates, prepare_case, sample_chunk
-from gridmaint.steps.in_process import run_procedure
+from gridmaint.steps import reproduce_ieee57, reproduce_ieee300
+from gridmaint.steps.in_process import Maker, run_procedure
 from gridmaint.steps.keys import layout_of
 from gridmaint.store.layout import Layout
 from tests.reference import EXPECTED
@@ -36,11 +36,10 @@ def run_experiments(results, name, **changes):
     path = Folder(results / "reproduction").record(layout)
     if name == "ieee300":
         run_procedure(settings, layout.folder)
-        ieee300.run_experiments(layout, settings, path)
+        reproduce_ieee300.run(layout, settings, path)
         return Experiments(layout, path, Ieee300.read(path))
-    prepare_case.run(layout, settings, *layout.sample_keys)
-    list_candidates.run(layout, settings)
-    for bounds in layout.chunk_bounds(design.ieee57_samples(settings)):
-        sample_chunk.run(layout, settings, "cascades", *layout.sample_keys, *bounds)
-    ieee57.run_experiments(layout, settings, path)
+    maker = Maker(layout, settings)
+    for job in (*maker.order.model(), *maker.order.chunks("cascades", design.ieee57_samples(settings))):
+        maker.make(job)
+    reproduce_ieee57.run(layout, settings, path)
     return Experiments(layout, path, Ieee57.read(path))

@@ -4,9 +4,9 @@ from types import SimpleNamespace
 
 import pandas as pd
 import pytest
+from gridmaint.reproduction.page import publish
 
 from gridmaint.reproduction.layout import Folder
-from gridmaint.reproduction.page import publish
 from gridmaint.settings.study import Config
 from gridmaint.workflow.pipeline import Pipeline
 from gridmaint.workflow.reproduction import Reproduction

@@ -3,10 +3,10 @@ import shutil
 
 import pandas as pd
 import pytest
+from gridmaint.report.stamp import draw_report
 
 import gridmaint
 from gridmaint import GridmaintError, open_study
-from gridmaint.report.stamp import draw_report
 from gridmaint.settings.config import parse_config, read_config_file
 from tests.reference import DATA, assert_agrees
 

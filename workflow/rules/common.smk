@@ -1,39 +1,47 @@
-"""What the rules share. The logic behind it is in gridmaint.workflow."""
+"""What the rules share. What each reads and writes is stated in gridmaint.steps.order."""
 
 import re
 
+from gridmaint.base.errors import plain_errors
+from gridmaint.store.layout import TABLES
 from gridmaint.workflow.cluster import check_can_submit
 from gridmaint.workflow.console import Console
-from gridmaint.settings.layers import config_files, load_config
-from gridmaint.workflow.pipeline import Pipeline, chunk_priority, job_runner, plain_errors
 from gridmaint.workflow.reproduction import Reproduction
+from gridmaint.workflow.resources import for_analysis, for_sampling
+from gridmaint.workflow.start import start_pipeline
 
-with plain_errors():
-    pipeline = Pipeline(load_config(config_files(workflow), workflow.config_settings.config), workflow)
+pipeline = start_pipeline(workflow, config, checkpoints)
 reproduction = Reproduction(pipeline)
 console = Console(pipeline, reproduction)
 
-STUDY = pipeline.results / "{study}"
-WORK = STUDY / "work" / "{key}"
-LOGS = STUDY / "logs"
+SAMPLING, ANALYSIS = for_sampling(pipeline), for_analysis(pipeline)
 BEFORE_ANY_CHUNK = 2  # the priority of a step that later ones wait for
+KEY, NUMBER = "[0-9a-f]{12}", r"\d+"
 
 
-wildcard_constraints:
-    study="|".join(map(re.escape, pipeline.config.studies)),
-    stream="cascades|holdout|resimulation",
-    key="[0-9a-f]{12}",
-    start=r"\d+",
-    stop=r"\d+",
-    samples=r"\d+",
-    round=r"\d+",
+def chunk_priority(wildcards):
+    """The sample that chooses goes first. The others then keep cores busy during the steps that use one."""
+    return int(wildcards.stream == "cascades")
 
 
-def after_rounds(inputs):
-    """An input function that waits for the credibility checkpoint."""
-    return lambda wildcards: inputs(wildcards, checkpoints.credibility.get)
+def one_of(*names):
+    return "|".join(map(re.escape, names))
 
 
 def check_executor():
     with plain_errors():
         check_can_submit(workflow.executor_plugin.name)
+
+
+wildcard_constraints:
+    study=one_of(*pipeline.config.studies),
+    stream="cascades|holdout|resimulation",
+    results="summary|report",
+    key=KEY,
+    study_key=KEY,
+    report_key=KEY,
+    start=NUMBER,
+    stop=NUMBER,
+    samples=NUMBER,
+    round=NUMBER,
+    branch=NUMBER,

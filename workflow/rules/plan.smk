@@ -1,59 +1,48 @@
 rule build_matrices:
     """Build C and log(Q/P) from the first draws of a sample."""
     input:
-        pipeline.matrices_inputs,
+        pipeline.reads("build_matrices"),
     output:
-        WORK / "matrices-{stream}-{samples}.npz",
+        pipeline.writes("build_matrices"),
     log:
-        LOGS / "build_matrices-{key}-{stream}-{samples}.log",
+        pipeline.log("build_matrices"),
     priority: BEFORE_ANY_CHUNK
-    params:
-        job=job_runner,
-        request=pipeline.request,
     resources:
-        mem_mb=pipeline.analysis_memory_mb,
-        runtime=pipeline.analysis_minutes,
+        **ANALYSIS,
     message:
         "{wildcards.study}: building matrices from {wildcards.samples} draws ({wildcards.stream})"
-    shell:
-        "{params.job} build_matrices {params.request:q} {wildcards.stream} {wildcards.samples} > {log:q}"
+    run:
+        pipeline.execute("build_matrices", wildcards, log)
 
 
 rule choose_plan:
     """Find the plan that this sample favours."""
     input:
-        WORK / "matrices-cascades-{samples}.npz",
+        pipeline.reads("choose_plan"),
     output:
-        WORK / "plan-{samples}.json",
+        pipeline.writes("choose_plan"),
     log:
-        LOGS / "choose_plan-{key}-{samples}.log",
+        pipeline.log("choose_plan"),
     priority: BEFORE_ANY_CHUNK
-    params:
-        job=job_runner,
-        request=pipeline.request,
     resources:
-        mem_mb=pipeline.analysis_memory_mb,
-        runtime=pipeline.analysis_minutes,
+        **ANALYSIS,
     message:
         "{wildcards.study}: choosing a plan on {wildcards.samples} draws"
-    shell:
-        "{params.job} choose_plan {params.request:q} {wildcards.samples} > {log:q}"
+    run:
+        pipeline.execute("choose_plan", wildcards, log)
 
 
 checkpoint credibility:
-    """Say whether the plan's risk is known well enough and, if not, how many draws the next round needs."""
+    """Say whether the plan is known well enough and, if not, how many draws the next round needs."""
     input:
-        after_rounds(pipeline.round_inputs),
+        pipeline.reads("credibility"),
     output:
-        # Snakemake reads the rounds while one is being judged again, so its file must stay in place.
-        update(WORK / "round-{round}.json"),
+        pipeline.writes("credibility"),
     log:
-        LOGS / "credibility-{key}-{round}.log",
+        pipeline.log("credibility"),
+    priority: BEFORE_ANY_CHUNK
     localrule: True
-    params:
-        job=job_runner,
-        request=pipeline.request,
     message:
         "{wildcards.study}: judging the estimate"
-    shell:
-        "{params.job} credibility {params.request:q} {wildcards.round} > {log:q}"
+    run:
+        pipeline.execute("credibility", wildcards, log)

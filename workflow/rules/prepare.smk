@@ -1,32 +1,29 @@
 rule prepare_case:
     """Read and rate the grid, and compile the sampler. The key covers all that a cascade depends on."""
+    input:
+        pipeline.reads("prepare_case"),
     output:
-        STUDY / "model" / "case-{key}.npz",
+        pipeline.writes("prepare_case"),
     log:
-        LOGS / "prepare_case-{key}.log",
-    params:
-        job=job_runner,
-        request=pipeline.request,
+        pipeline.log("prepare_case"),
     resources:
-        mem_mb=pipeline.sampling_memory_mb,
-        runtime=pipeline.sampling_minutes,
+        **SAMPLING,
     message:
         "{wildcards.study}: preparing the case"
-    shell:
-        "{params.job} prepare_case {params.request:q} {wildcards.key} > {log:q}"
+    run:
+        pipeline.execute("prepare_case", wildcards, log)
 
 
 rule list_candidates:
     """List what may be maintained, with its effect and cost. The key covers all of a study's inputs."""
+    input:
+        pipeline.reads("list_candidates"),
     output:
-        STUDY / "model" / "catalogue-{key}.npz",
+        pipeline.writes("list_candidates"),
     log:
-        LOGS / "list_candidates-{key}.log",
+        pipeline.log("list_candidates"),
     localrule: True
-    params:
-        job=job_runner,
-        request=pipeline.request,
     message:
         "{wildcards.study}: listing the candidates"
-    shell:
-        "{params.job} list_candidates {params.request:q} > {log:q}"
+    run:
+        pipeline.execute("list_candidates", wildcards, log)

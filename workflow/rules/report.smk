@@ -1,39 +1,55 @@
 rule summarise:
-    """Write the results. With `update`, the earlier ones stay in place until the new ones are whole."""
+    """Draft the summary and the plan's table."""
     input:
-        pipeline.redo_stale_summary,
-        after_rounds(pipeline.summary_inputs),
+        pipeline.reads("summarise"),
     output:
-        update(STUDY / "summary.json"),
-        update(STUDY / "plan.csv"),
+        pipeline.writes("summarise"),
     log:
-        LOGS / "summarise.log",
+        pipeline.log("summarise"),
     localrule: True
-    params:
-        job=job_runner,
-        request=pipeline.request,
     message:
         "{wildcards.study}: writing the summary"
-    shell:
-        "{params.job} summarise {params.request:q} > {log:q}"
+    run:
+        pipeline.execute("summarise", wildcards, log)
 
 
 rule report:
-    """Draw the figures and the page."""
+    """Draft the figures and the page."""
     input:
-        STUDY / "summary.json",
-        pipeline.redo_stale_report,
+        pipeline.reads("report"),
     output:
-        update(STUDY / "report.html"),
+        pipeline.writes("report"),
     log:
-        LOGS / "report.log",
-    params:
-        job=job_runner,
-        folder=subpath(output[0], parent=True),
+        pipeline.log("report"),
+    threads: 4
     resources:
-        mem_mb=pipeline.analysis_memory_mb,
-        runtime=pipeline.analysis_minutes,
+        **ANALYSIS,
     message:
         "{wildcards.study}: drawing the report"
-    shell:
-        "{params.job} report {params.folder:q} > {log:q}"
+    run:
+        pipeline.execute("report", wildcards, log, threads)
+
+
+rule publish:
+    """Put the drafts in the place of the earlier results. Until this job, a failed run has lost nothing."""
+    input:
+        pipeline.reads("publish"),
+    output:
+        pipeline.writes("publish"),
+    log:
+        pipeline.log("publish"),
+    localrule: True
+    message:
+        "{wildcards.study}: putting the results in place"
+    run:
+        pipeline.execute("publish", wildcards, log)
+
+
+rule result:
+    """Ask for a result by its name. This runs nothing, so Snakemake does not delete the earlier one."""
+    input:
+        pipeline.behind_result,
+    output:
+        pipeline.results / "{study}" / "{file}",
+    wildcard_constraints:
+        file=one_of("summary.json", "report.html", *TABLES),

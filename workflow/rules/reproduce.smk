@@ -11,56 +11,53 @@ rule reproduce_ieee57:
         reproduction.folder.logs / "{study}-{key}.log",
     wildcard_constraints:
         study="ieee57",
-    params:
-        job=job_runner,
-        request=pipeline.request,
     resources:
-        mem_mb=pipeline.analysis_memory_mb,
-        runtime=pipeline.analysis_minutes,
+        **ANALYSIS,
     message:
         "reproduction: running the paper's experiments on IEEE 57"
-    shell:
-        "{params.job} reproduce_ieee57 {params.request:q} {output:q} > {log:q}"
+    run:
+        reproduction.run_experiments(wildcards, output, log)
 
 
 rule reproduce_ieee300:
     """Run Procedure I under each of the paper's algorithms. Draws beyond the study's are made in the job."""
     input:
-        after_rounds(reproduction.ieee300_inputs),
+        reproduction.ieee300_inputs,
     output:
         reproduction.folder.work / "{study}-{key}.json",
     log:
         reproduction.folder.logs / "{study}-{key}.log",
     wildcard_constraints:
         study="ieee300",
-    params:
-        job=job_runner,
-        request=pipeline.request,
     resources:
-        mem_mb=pipeline.analysis_memory_mb,
-        runtime=pipeline.analysis_minutes,
+        **ANALYSIS,
     message:
         "reproduction: running the paper's experiments on IEEE 300"
-    shell:
-        "{params.job} reproduce_ieee300 {params.request:q} {output:q} > {log:q}"
+    run:
+        reproduction.run_experiments(wildcards, output, log)
 
 
 rule reproduction_report:
     """Judge the paper's claims, and write the tables, the figures and the page."""
     input:
         reproduction.page_inputs,
-        reproduction.redo_stale_page,
     output:
-        [update(path) for path in reproduction.folder.results()],
+        reproduction.folder.work / "report-{key}.stamp",
     log:
-        reproduction.folder.logs / "report.log",
-    params:
-        job=job_runner,
-        folder=subpath(output[0], parent=True),
+        reproduction.folder.logs / "report-{key}.log",
     resources:
-        mem_mb=reproduction.page_memory_mb,
-        runtime=reproduction.page_minutes,
+        **ANALYSIS,
     message:
         "reproduction: drawing the report"
-    shell:
-        "{params.job} reproduction_report {params.folder:q} {input:q} > {log:q}"
+    run:
+        reproduction.draw_page(wildcards, log)
+
+
+rule reproduction_result:
+    """Ask for the page or a table by its name."""
+    input:
+        reproduction.behind_result,
+    output:
+        reproduction.folder.path / "{file}",
+    wildcard_constraints:
+        file=r"report\.html|\w+\.csv",

@@ -1,19 +1,15 @@
 rule sample_chunk:
-    """Draw one chunk of cascades. Its name settles its content, so a newer model file changes nothing."""
+    """Draw one chunk of cascades."""
     input:
-        ancient(pipeline.model),
+        pipeline.reads("sample_chunk"),
     output:
-        STUDY / "{stream}" / "{key}-{start}-{stop}.parquet",
+        pipeline.writes("sample_chunk"),
     log:
-        LOGS / "sample_chunk-{stream}-{key}-{start}-{stop}.log",
+        pipeline.log("sample_chunk"),
     priority: chunk_priority
-    params:
-        job=job_runner,
-        request=pipeline.request,
     resources:
-        mem_mb=pipeline.sampling_memory_mb,
-        runtime=pipeline.sampling_minutes,
+        **SAMPLING,
     message:
         "{wildcards.study}: sampling {output}"
-    shell:
-        "{params.job} sample_chunk {params.request:q} {wildcards.stream} {wildcards.key} {wildcards.start} {wildcards.stop} > {log:q}"
+    run:
+        pipeline.execute("sample_chunk", wildcards, log)

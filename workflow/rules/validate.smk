@@ -1,39 +1,31 @@
 rule validate:
     """Price the plan on the hold-out sample, and compare with a resimulation of the maintained grid."""
     input:
-        after_rounds(pipeline.validation_inputs),
+        pipeline.reads("validate"),
     output:
-        WORK / "validation.json",
+        pipeline.writes("validate"),
     log:
-        LOGS / "validate-{key}.log",
-    params:
-        job=job_runner,
-        request=pipeline.request,
+        pipeline.log("validate"),
     resources:
-        mem_mb=pipeline.analysis_memory_mb,
-        runtime=pipeline.analysis_minutes,
+        **ANALYSIS,
     message:
         "{wildcards.study}: testing the plan on fresh draws"
-    shell:
-        "{params.job} validate {params.request:q} > {log:q}"
+    run:
+        pipeline.execute("validate", wildcards, log)
 
 
 rule firmness:
     """Choose again on bootstrap resamples, and compare the runner-up plans with the best."""
     input:
-        after_rounds(pipeline.firmness_inputs),
+        pipeline.reads("firmness"),
     output:
-        WORK / "firmness.json",
+        pipeline.writes("firmness"),
     log:
-        LOGS / "firmness-{key}.log",
+        pipeline.log("firmness"),
     priority: BEFORE_ANY_CHUNK
-    params:
-        job=job_runner,
-        request=pipeline.request,
     resources:
-        mem_mb=pipeline.analysis_memory_mb,
-        runtime=pipeline.analysis_minutes,
+        **ANALYSIS,
     message:
         "{wildcards.study}: finding how firm the choice is"
-    shell:
-        "{params.job} firmness {params.request:q} > {log:q}"
+    run:
+        pipeline.execute("firmness", wildcards, log)

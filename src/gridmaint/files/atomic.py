@@ -14,15 +14,15 @@ PARTIAL_SUFFIX = ".partial"
 
 
 @contextmanager
-def atomic_path(path: Path) -> Iterator[Path]:
+def atomic_path(path: Path, *, is_flushed: bool = False) -> Iterator[Path]:
     """Yield a scratch path that replaces `path` once the block has finished without an error."""
     # The leading dot hides what a killed job leaves behind from pandas and pyarrow.
     scratch = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}{PARTIAL_SUFFIX}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield scratch
-        with scratch.open("rb+") as written:
-            os.fsync(written.fileno())
+        if not is_flushed:
+            flush(scratch)
         scratch.replace(path)
     except OSError as error:
         full = error.errno in (errno.ENOSPC, errno.EDQUOT)
@@ -34,6 +34,12 @@ def atomic_path(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             scratch.unlink()
+
+
+def flush(path: Path) -> None:
+    """A full disk may show only here."""
+    with path.open("rb+") as written:
+        os.fsync(written.fileno())
 
 
 def write_text(path: Path, text: str) -> None:

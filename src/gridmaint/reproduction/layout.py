@@ -30,25 +30,19 @@ class Folder:
     def logs(self) -> Path:
         return self.path / "logs"
 
-    @property
-    def stamp(self) -> Path:
-        return self.work / "report.stamp"
+    def stamp(self, *records: Path) -> Path:
+        """Says that the page, tables and figures are those of these records, by the present code."""
+        key = short_hash([[record.stem for record in records], source_hash("steps.reproduction_report")])
+        return self.work / f"report-{key}.stamp"
 
     def table(self, name: str) -> Path:
         return self.path / f"{name}.csv"
 
-    def results(self) -> list[Path]:
-        return [self.page, *map(self.table, TABLES)]
-
-    def has_figures(self) -> bool:
-        names = (f"{name}.{suffix}" for name in FIGURES for suffix in FIGURE_FORMATS)
-        return all((self.figures / name).is_file() for name in names)
+    def is_whole(self) -> bool:
+        figures = (self.figures / f"{name}.{suffix}" for name in FIGURES for suffix in FIGURE_FORMATS)
+        return all(path.is_file() for path in (self.page, *map(self.table, TABLES), *figures))
 
     def record(self, study: Layout) -> Path:
         """What a study's experiments measured, named after a hash of all that it depends on."""
-        key = short_hash([study.study_key, source_hash("reproduction.experiments")])
+        key = short_hash([study.study_key, source_hash(f"steps.reproduce_{study.folder.name}")])
         return self.work / f"{study.folder.name}-{key}.json"
-
-
-def report_stamp(*records: Path) -> str:
-    return " ".join([*(record.stem for record in records), source_hash("report", "reproduction")])

@@ -12,15 +12,6 @@ from gridmaint.settings.values import merged
 _PATH_SETTINGS = ("case", "assets", "cascades")
 
 
-def config_files(workflow: Any) -> list[Path]:
-    """The config.yaml of the working directory, or else the one beside the Snakefile; then any others."""
-    given = [Path(file) for file in workflow.overwrite_configfiles or ()]
-    if given and workflow.config_settings.replace_workflow_config:
-        return given
-    here = Path("config.yaml")
-    return [here if here.exists() else Path(workflow.main_snakefile).with_name(here.name), *given]
-
-
 def load_config(files: Sequence[Path], overrides: Mapping[str, Any]) -> Config:
     """Snakemake's own reading of the files is not used: it lets a repeated key pass, and reads 010 as 8."""
     config: dict[str, Any] = {}

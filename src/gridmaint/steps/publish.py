@@ -2,35 +2,62 @@
 
 import re
 import shutil
-from contextlib import suppress
+from contextlib import ExitStack
 from typing import get_args
 
 from gridmaint.base.errors import GridmaintError
-from gridmaint.files.atomic import PARTIAL_SUFFIX, write_text
+from gridmaint.files.atomic import PARTIAL_SUFFIX, atomic_path, flush, write_text
 from gridmaint.settings.study import Study
-from gridmaint.steps import summarise
-from gridmaint.store.layout import Layout, Stream
+from gridmaint.steps.order import Results
+from gridmaint.store.layout import FIGURE_FORMATS, FIGURES, TABLES, Layout, Stream
 from gridmaint.store.summary import Summary
 
 
-def run(layout: Layout, settings: Study) -> None:
-    summarise.run(layout, settings)
-    _remove_stale_report(layout)
-    for path in (layout.plan_table, layout.summary):
-        write_text(path, (layout.draft / path.name).read_bytes().decode())
-    _prune(layout, Summary.read(layout.summary))
+def run(layout: Layout, settings: Study, results: Results) -> None:
+    summary = Summary.read(layout.draft / layout.summary.name)
+    figures = [f"figures/{name}.{kind}" for name in FIGURES for kind in FIGURE_FORMATS]
+    report = [layout.page.name, *figures]
+    drafted = [layout.summary.name, *TABLES, *(report if results == "report" else ())]
+    drafted = [name for name in drafted if (layout.draft / name).exists()]
+    # A run may ask for the summary alone, and a page of other results must never stand beside it.
+    stale = {*TABLES, *(report if results == "report" or not summary_is_fresh(layout) else ())} - {*drafted}
+    with ExitStack() as renames:  # no file takes its place until all are on the disk; the summary goes last
+        for name in drafted:
+            scratch = renames.enter_context(atomic_path(layout.folder / name, is_flushed=True))
+            flush(shutil.copyfile(layout.draft / name, scratch))
+        for name in stale:
+            (layout.folder / name).unlink(missing_ok=True)
+    for path in list(layout.work.glob(f"published-{results}-*.stamp")):
+        path.unlink()
+    _prune(layout, settings, summary)
+    write_text(layout.receipt(results), "")
 
 
-def _remove_stale_report(layout: Layout) -> None:
-    """A run may ask for the summary alone, and a page of other results must never stand beside it."""
-    with suppress(GridmaintError):
-        if Summary.read(layout.summary).provenance.study_key == layout.study_key:
-            return
-    for path in layout.report_files:
-        path.unlink(missing_ok=True)
+def summary_is_fresh(layout: Layout) -> bool:
+    try:
+        provenance = Summary.read(layout.summary).provenance
+    except GridmaintError as error:
+        if error.__cause__ is None:  # not damaged, but of a newer format: never write over that
+            raise
+        return False
+    return provenance.study_key == layout.study_key and all(
+        (layout.folder / path).exists() for path in provenance.files.paths()
+    )
 
 
-def _prune(layout: Layout, summary: Summary) -> None:
+def withdraw_false_receipts(layout: Layout) -> None:
+    """Have the results published again where one of them, or a file behind them, has been deleted."""
+    tables = (name for name in TABLES if (layout.draft / name).exists())
+    is_whole = summary_is_fresh(layout) and all((layout.folder / name).exists() for name in tables)
+    if not layout.catalogue.exists():  # no verdict can be read without it
+        layout.round(0).unlink(missing_ok=True)
+    if not is_whole:
+        layout.receipt("summary").unlink(missing_ok=True)
+    if not (is_whole and layout.page.exists()):
+        layout.receipt("report").unlink(missing_ok=True)
+
+
+def _prune(layout: Layout, settings: Study, summary: Summary) -> None:
     """Leave one sample in each folder, so that reading a folder whole mixes nothing.
 
     This waits until the new results stand. Further chunks of the present sample are kept, and so is
@@ -46,7 +73,7 @@ def _prune(layout: Layout, summary: Summary) -> None:
         current = layout.chunks(stream, max(found.values(), default=0), [chunk.key for chunk in listed])
         for path in found.keys() - current:
             path.unlink()
-    for path in list(layout.folder.glob(f"*/.*{PARTIAL_SUFFIX}")):
+    for path in [path for depth in ("", "*/") for path in layout.folder.glob(f"{depth}.*{PARTIAL_SUFFIX}")]:
         # The paper's experiments may be drawing a further chunk of this sample right now.
         further = re.match(rf"\.((?:{'|'.join(layout.sample_keys)})-\d+-\d+\.parquet)", path.name)
         if not further or path.with_name(further[1]).exists():
@@ -56,6 +83,13 @@ def _prune(layout: Layout, summary: Summary) -> None:
             path.unlink()
     keys = {layout.study_key, *layout.sample_keys}
     keys.update(chunk.key for chunk in summary.provenance.files.stream("resimulation"))
+    if settings.year is not None:
+        from gridmaint.steps import windows
+
+        keys.add(windows.key(layout, settings))
+    for path in list(layout.folder.glob("windows/*.npz")):
+        if (key := re.fullmatch(r"([0-9a-f]{12})-\d+", path.stem)) and key[1] not in keys:
+            path.unlink()
     for path in list(layout.folder.glob("logs/*.log")):
         if (key := re.search(r"-([0-9a-f]{12})\b", path.name)) and key[1] not in keys:
             path.unlink(missing_ok=True)

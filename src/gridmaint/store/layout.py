@@ -20,6 +20,7 @@ FIGURES = (
     "comparisons", "scenarios", "by_time", "by_demand", "calendar",
 )  # fmt: skip
 FIGURE_FORMATS = ("svg", "png")
+TABLES = ("plan.csv", "windows.csv", "schedule.csv")
 
 
 def short_hash(facts: object) -> str:
@@ -38,11 +39,17 @@ def chunk_bounds(samples: int, chunk_size: int) -> Iterator[tuple[int, int]]:
         start, halvings = stop, max(halvings - 1, 0)
 
 
+def _padded(draw: int | str) -> str:
+    """Files sort by their draws. A Snakemake wildcard stays as it is."""
+    return draw if isinstance(draw, str) else f"{draw:010}"
+
+
 @dataclass(frozen=True)
 class Layout:
     folder: Path
     sample_keys: tuple[str, ...]  # by scenario: of all that its cascades depend on. Scenarios may share one
     study_key: str  # of all that the answer depends on
+    report_key: str  # of the code that draws the report
     chunk_size: int | None  # None for cascades made elsewhere
 
     @property
@@ -54,13 +61,8 @@ class Layout:
         return self.folder / "summary.json"
 
     @property
-    def plan_table(self) -> Path:
-        return self.folder / "plan.csv"
-
-    @property
-    def report_files(self) -> list[Path]:
-        figures = (self.folder / "figures" / f"{name}.{kind}" for name in FIGURES for kind in FIGURE_FORMATS)
-        return [self.folder / "report.html", *figures]
+    def page(self) -> Path:
+        return self.folder / "report.html"
 
     def model(self, key: str) -> Path:
         return self.folder / "model" / f"case-{key}.npz"
@@ -90,6 +92,19 @@ class Layout:
     def firmness(self) -> Path:
         return self.work / "firmness.json"
 
+    @property
+    def schedule(self) -> Path:
+        return self.work / "schedule.json"
+
+    @property
+    def report_stamp(self) -> Path:
+        """Says that the draft holds a whole report."""
+        return self.work / f"report-{self.report_key}.stamp"
+
+    def receipt(self, results: str) -> Path:
+        """Says that the results, whose own names never change, are those of this layout."""
+        return self.work / f"published-{results}-{self.report_key}.stamp"
+
     def matrices(self, stream: Stream, samples: int) -> Path:
         return self.work / f"matrices-{stream}-{samples}.npz"
 
@@ -100,7 +115,10 @@ class Layout:
         return self.work / f"round-{index}.json"
 
     def chunk(self, stream: Stream, key: str, start: int, stop: int) -> Path:
-        return self.folder / stream / f"{key}-{start:010}-{stop:010}.parquet"
+        return self.folder / stream / f"{key}-{_padded(start)}-{_padded(stop)}.parquet"
+
+    def windows(self, key: str, branch: int) -> Path:
+        return self.folder / "windows" / f"{key}-{branch}.npz"
 
     def chunk_bounds(self, samples: int) -> list[tuple[int, int]]:
         """The chunks of the first `samples` draws; none for cascades made elsewhere."""

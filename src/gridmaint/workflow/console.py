@@ -7,9 +7,9 @@ from typing import Any
 
 from gridmaint.base.errors import GridmaintError, tolerate_any_locale
 from gridmaint.report.terminal import describe_round, describe_study
+from gridmaint.steps.publish import summary_is_fresh
 from gridmaint.store.rounds import read_verdicts
 from gridmaint.store.study import open_study
-from gridmaint.workflow.freshness import summary_is_fresh
 from gridmaint.workflow.pipeline import Pipeline
 from gridmaint.workflow.reproduction import Reproduction
 
@@ -27,7 +27,7 @@ class Console:
     def start(self, workflow: Any) -> None:
         tolerate_any_locale()
         self._is_brief = sys.stderr.isatty() and not workflow.output_settings.verbose
-        for name, layout in self._pipeline.layouts.items():
+        for name, layout in self._pipeline.resolved.layouts.items():
             if summary_is_fresh(layout):
                 self._rounds_shown[name] = len(read_verdicts(layout))
         for handler in logging.getLogger("snakemake.logging").handlers:
@@ -52,16 +52,16 @@ class Console:
         if self._is_brief:
             sys.stderr.write(_ERASE_LINE)
         self._show_new_rounds()
-        for result in self._pipeline.freshness.left_stale():
-            print(f"Warning: {result} is still from earlier settings or inputs.", file=sys.stderr)
-        for layout in self._pipeline.layouts.values():
+        for layout in self._pipeline.resolved.layouts.values():
             if summary_is_fresh(layout):
                 print(f"\n{describe_study(open_study(layout.folder))}", flush=True)
+            elif layout.summary.exists():  # as after --until
+                print(f"Warning: {layout.summary} is still from earlier settings or inputs.", file=sys.stderr)
         if line := self._reproduction.closing_line():
             print(f"\n{line}", flush=True)
 
     def _show_new_rounds(self) -> None:
-        for name, layout in list(self._pipeline.layouts.items()):
+        for name, layout in list(self._pipeline.resolved.layouts.items()):
             shown = self._rounds_shown.get(name, 0)
             if not layout.round(shown).exists():
                 continue

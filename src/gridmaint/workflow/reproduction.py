@@ -2,6 +2,7 @@
 
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -10,11 +11,9 @@ from gridmaint.grid.load import load_grid
 from gridmaint.inputs.read import read_inputs
 from gridmaint.reproduction.experiments.design import ieee57_samples
 from gridmaint.reproduction.experiments.transformers import Transformers
-from gridmaint.reproduction.layout import Folder, report_stamp
+from gridmaint.reproduction.layout import Folder
 from gridmaint.settings.study import REPRODUCTION
-from gridmaint.workflow import resources
-from gridmaint.workflow.freshness import has_stamp
-from gridmaint.workflow.pipeline import AwaitRound, Pipeline, Wildcards
+from gridmaint.workflow.pipeline import Pipeline, Wildcards
 
 STUDIES = ("ieee57", "ieee300")
 
@@ -25,7 +24,7 @@ class Reproduction:
         self._is_wanted = pipeline.config.reproduce_paper and set(STUDIES) <= set(pipeline.run)
 
     def targets(self) -> list[Path]:
-        return self.folder.results() if self._is_wanted and not self._obstacle else []
+        return [self._stamp] if self._is_wanted and not self._obstacle else []
 
     def closing_line(self) -> str | None:
         if not self._is_wanted:
@@ -33,40 +32,40 @@ class Reproduction:
         if self._obstacle:
             left = f" {self.folder.path} is from earlier settings." if self.folder.page.exists() else ""
             return f"The paper's experiments were skipped: {self._obstacle}{left}"
-        return f"The paper's experiments: {self.folder.page}" if self._is_fresh() else None
+        return f"The paper's experiments: {self.folder.page}" if self._stamp.exists() else None
 
     def ieee57_inputs(self, wildcards: Wildcards) -> list[Path]:
-        layout = self._pipeline.layout(wildcards.study)
-        return [
-            *layout.models,
-            layout.catalogue,
-            *layout.chunks("cascades", ieee57_samples(self._pipeline.config.studies[wildcards.study])),
-        ]
+        order = self._pipeline.order(wildcards.study)
+        jobs = [*order.model(), *order.chunks("cascades", ieee57_samples(order.settings))]
+        return [job.writes for job in jobs]
 
-    def ieee300_inputs(self, wildcards: Wildcards, await_round: AwaitRound) -> list[Path]:
-        """The finished study's rounds, with its chunks of cascades and of the hold-out."""
-        return self._pipeline.summary_inputs(wildcards, await_round)
+    def ieee300_inputs(self, wildcards: Wildcards) -> list[Path]:
+        with plain_errors():
+            return [job.writes for job in self._pipeline.order(wildcards.study).samples()]
+
+    def run_experiments(self, wildcards: Wildcards, output: Any, log: Any) -> None:
+        order = self._pipeline.order(wildcards.study)
+        rule = f"reproduce_{wildcards.study}"
+        self._pipeline.run_step(log, rule, order.layout, order.settings, Path(output[0]))
 
     def page_inputs(self, wildcards: Wildcards) -> list[Path]:
-        if self._obstacle:  # the page was asked for by name
-            with plain_errors():
-                raise GridmaintError(f"The paper's experiments cannot be run: {self._obstacle}")
-        return self._records()
-
-    def redo_stale_page(self, wildcards: Wildcards) -> list[Path]:
-        return self._pipeline.freshness.redo_unless(self.folder.page, self._is_fresh)
-
-    def page_memory_mb(self, wildcards: Wildcards, attempt: int) -> int:
-        return resources.memory_mb(branches=0, draws_held=0, attempt=attempt)
-
-    def page_minutes(self, wildcards: Wildcards, attempt: int) -> int:
-        return resources.analysis_minutes(branches=0, draws=0, attempt=attempt)
-
-    def _records(self) -> list[Path]:
         return [self.folder.record(self._pipeline.layout(name)) for name in STUDIES]
 
-    def _is_fresh(self) -> bool:
-        return has_stamp(self.folder.stamp, report_stamp(*self._records())) and self.folder.has_figures()
+    def draw_page(self, wildcards: Wildcards, log: Any) -> None:
+        self._pipeline.run_step(log, "reproduction_report", self.folder.path, *self.page_inputs(wildcards))
+
+    def behind_result(self, wildcards: Wildcards) -> list[Any]:
+        if self._obstacle:
+            with plain_errors():
+                raise GridmaintError(f"The paper's experiments cannot be run: {self._obstacle}")
+        return self._pipeline.behind(self._stamp)
+
+    @cached_property
+    def _stamp(self) -> Path:
+        stamp = self.folder.stamp(*self.page_inputs(None))
+        if not self.folder.is_whole():
+            stamp.unlink(missing_ok=True)
+        return stamp
 
     @cached_property
     def _obstacle(self) -> str | None:

@@ -23,7 +23,7 @@ from gridmaint.store.rounds import Seconds, last_round
 from gridmaint.store.samples import Samples
 
 
-def run_experiments(layout: Layout, settings: Study, record: Path) -> None:
+def run(layout: Layout, settings: Study, record: Path) -> None:
     study_samples = last_round(layout).asked_samples
     holdout_samples = settings.holdout_samples(study_samples)
     stored = Samples.of(layout, {"holdout": holdout_samples})

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import zip_longest
 from pathlib import Path
 
+from gridmaint.base.source import PACKAGE
 from gridmaint.files.atomic import PARTIAL_SUFFIX, write_text
 from gridmaint.report.page import environment
 from gridmaint.reproduction import published, wording
@@ -13,19 +14,20 @@ from gridmaint.reproduction.claims import judge_ieee57, judge_ieee300
 from gridmaint.reproduction.experiments import design
 from gridmaint.reproduction.experiments.records import Ieee57, Ieee300
 from gridmaint.reproduction.figures import draw_figures
-from gridmaint.reproduction.layout import Folder, report_stamp
+from gridmaint.reproduction.layout import Folder
 from gridmaint.reproduction.tables import write_tables
 from gridmaint.reproduction.verdicts import CLEAR_STDERRS, Verdict
 from gridmaint.risk.credibility import FEWEST_BLACKOUTS, OVERSHOOT
 
-_TEMPLATE = Path(__file__).with_name("templates") / "reproduction.html"
+_TEMPLATE = PACKAGE / "reproduction" / "templates" / "reproduction.html"
 _TONES = {Verdict.HOLDS: "good", Verdict.FAILS: "poor", Verdict.UNCLEAR: "fair"}
 
 
-def publish(path: Path, ieee57_record: Path, ieee300_record: Path) -> None:
+def run(path: Path, ieee57_record: Path, ieee300_record: Path) -> None:
     folder, ieee57, ieee300 = Folder(path), Ieee57.read(ieee57_record), Ieee300.read(ieee300_record)
     claims = {"IEEE 57": judge_ieee57(ieee57), "IEEE 300": judge_ieee300(ieee300)}
-    folder.stamp.unlink(missing_ok=True)  # a job killed halfway leaves files that no stamp vouches for
+    for stamp in list(folder.work.glob("*.stamp")):  # none may vouch for what a job killed halfway leaves
+        stamp.unlink()
     write_tables(folder, ieee57, ieee300, claims)
     pages = environment(wording.CONFIDENCE)
     pages.filters.update(plan=wording.plan_name, megawatts=wording.megawatts, in_fours=wording.in_fours)
@@ -45,8 +47,9 @@ def publish(path: Path, ieee57_record: Path, ieee300_record: Path) -> None:
         overshoot=OVERSHOOT,
     )
     write_text(folder.page, page)
-    write_text(folder.stamp, report_stamp(ieee57_record, ieee300_record))
-    _prune(folder, {ieee57_record.stem, ieee300_record.stem})
+    stamp = folder.stamp(ieee57_record, ieee300_record)
+    write_text(stamp, "")
+    _prune(folder, {each.stem for each in (ieee57_record, ieee300_record, stamp)})
 
 
 def departures(ieee57: Ieee57, ieee300: Ieee300) -> Iterator[str]:
@@ -92,7 +95,7 @@ def departures(ieee57: Ieee57, ieee300: Ieee300) -> Iterator[str]:
 
 def _prune(folder: Folder, current: set[str]) -> None:
     for path in [*folder.work.glob("*.json"), *folder.logs.glob("*.log")]:
-        if re.fullmatch(r"ieee\d+-[0-9a-f]{12}", path.stem) and path.stem not in current:
+        if re.fullmatch(r"(ieee\d+|report)-[0-9a-f]{12}", path.stem) and path.stem not in current:
             path.unlink()
     for path in list(folder.path.rglob(f".*{PARTIAL_SUFFIX}")):
         path.unlink()

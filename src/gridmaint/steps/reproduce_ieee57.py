@@ -18,7 +18,7 @@ from gridmaint.store.layout import Layout
 from gridmaint.store.samples import Samples
 
 
-def run_experiments(layout: Layout, settings: Study, record: Path) -> None:
+def run(layout: Layout, settings: Study, record: Path) -> None:
     samples = design.ieee57_samples(settings)
     stored = Samples.of(layout, {"cascades": samples})
     transformers = Transformers(stored.catalogue)

@@ -1,0 +1,163 @@
+"""The order of a study's steps, and what each reads and writes. Snakemake and `run_study` both follow it.
+
+Each method of `Order` bears the name of a rule, and of the module in this package whose `run` does the work.
+"""
+
+import importlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from inspect import isfunction
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from gridmaint.settings.study import Study
+from gridmaint.store.layout import Layout, Stream
+from gridmaint.store.rounds import Verdict
+
+Results = Literal["summary", "report"]
+"""How far a run goes."""
+
+
+class Job(NamedTuple):
+    rule: str
+    arguments: tuple[object, ...]  # of the step, after the layout and the settings
+    writes: Path
+    reads: Callable[[], list["Job"]] = list  # asked late, since it may hang on how a round came out
+
+    @property
+    def is_settled(self) -> bool:
+        """Sampling is dear and its file's name settles its content, so it is never done twice."""
+        return self.rule in ("sample_chunk", "windows")
+
+
+def run_step(rule: str, *arguments: object) -> None:
+    importlib.import_module(f"gridmaint.steps.{rule}").run(*arguments)
+
+
+@dataclass(frozen=True)
+class Order:
+    layout: Layout
+    settings: Study
+    await_verdict: Callable[[Job], Verdict]  # of a credibility job, once that has run
+
+    def prepare_case(self, key: str) -> Job:
+        return Job("prepare_case", (key,), self.layout.model(key))
+
+    def list_candidates(self) -> Job:
+        return Job("list_candidates", (), self.layout.catalogue)
+
+    def sample_chunk(self, stream: Stream, key: str, start: int, stop: int) -> Job:
+        def reads() -> list[Job]:
+            return [*self.rounds(), *self.model()] if stream == "resimulation" else [self.prepare_case(key)]
+
+        writes = self.layout.chunk(stream, key, start, stop)
+        return Job("sample_chunk", (stream, key, start, stop), writes, reads)
+
+    def build_matrices(self, stream: Stream, samples: int) -> Job:
+        def reads() -> list[Job]:
+            return [self.list_candidates(), *self.chunks(stream, samples)] if simulated else self.model()
+
+        simulated = self.layout.has_simulator
+        return Job("build_matrices", (stream, samples), self.layout.matrices(stream, samples), reads)
+
+    def choose_plan(self, samples: int) -> Job:
+        def reads() -> list[Job]:
+            return [self.list_candidates(), self.build_matrices("cascades", samples)]
+
+        return Job("choose_plan", (samples,), self.layout.search(samples), reads)
+
+    def credibility(self, round: int) -> Job:
+        def reads() -> list[Job]:
+            target, earlier = self.settings.credibility, [self.credibility(round - 1)] if round else []
+            samples = self.await_verdict(*earlier).next_samples if earlier else target.initial_samples
+            assert samples is not None
+            sample, holdout = self._matrices(samples)
+            is_judged_on_holdout = target.reduction_error is not None or target.regret is not None
+            return [
+                *earlier,
+                self.choose_plan(samples),
+                sample,
+                # The hold-out never shrinks, so drawing it now wastes nothing, and fills idle cores.
+                *([holdout] if is_judged_on_holdout else holdout.reads()),
+            ]
+
+        return Job("credibility", (round,), self.layout.round(round), reads)
+
+    def validate(self) -> Job:
+        return Job("validate", (), self.layout.validation, lambda: [*self._choice(), *self._checks()])
+
+    def firmness(self) -> Job:
+        return Job("firmness", (), self.layout.firmness, self._choice)
+
+    def windows(self, key: str, branch: int) -> Job:
+        return Job("windows", (branch,), self.layout.windows(key, branch), self.model)
+
+    def schedule(self) -> Job:
+        def reads() -> list[Job]:
+            from gridmaint.steps import windows
+
+            choice, key = self._choice(), windows.key(self.layout, self.settings)
+            return [*choice, *(self.windows(key, branch) for branch in windows.branches(self.layout))]
+
+        return Job("schedule", (), self.layout.schedule, reads)
+
+    def summarise(self) -> Job:
+        def reads() -> list[Job]:
+            dates = [self.schedule()] if self.settings.year is not None else []
+            return [*self.samples(), *self._checks(), self.validate(), self.firmness(), *dates]
+
+        return Job("summarise", (), self.layout.draft / self.layout.summary.name, reads)
+
+    def report(self) -> Job:
+        return Job("report", (), self.layout.report_stamp, lambda: [self.summarise()])
+
+    def publish(self, results: Results) -> Job:
+        def reads() -> list[Job]:
+            return [self.summarise(), self.report()] if results == "report" else [self.summarise()]
+
+        return Job("publish", (results,), self.layout.receipt(results), reads)
+
+    def model(self) -> list[Job]:
+        return [*map(self.prepare_case, dict.fromkeys(self.layout.sample_keys)), self.list_candidates()]
+
+    def chunks(self, stream: Stream, samples: int, keys: list[str] | None = None) -> list[Job]:
+        """Scenarios that share a key share its chunks."""
+        return [
+            self.sample_chunk(stream, key, start, stop)
+            for key in dict.fromkeys(self.layout.sample_keys if keys is None else keys)
+            for start, stop in self.layout.chunk_bounds(samples)
+        ]
+
+    def rounds(self) -> list[Job]:
+        """Walk the rounds until one says stop. This loop is Procedure I."""
+        rounds = [self.credibility(0)]
+        while self.await_verdict(rounds[-1]).next_samples is not None:
+            rounds.append(self.credibility(len(rounds)))
+        return rounds
+
+    def samples(self) -> list[Job]:
+        """The rounds, with the sample that chose the plan and its hold-out."""
+        samples = self._last().asked_samples
+        holdout = self.chunks("holdout", self.settings.holdout_samples(samples))
+        return [*self.rounds(), *self.model(), *self.chunks("cascades", samples), *holdout]
+
+    def _last(self) -> Verdict:
+        return self.await_verdict(self.rounds()[-1])
+
+    def _matrices(self, samples: int) -> list[Job]:
+        holdout = self.build_matrices("holdout", self.settings.holdout_samples(samples))
+        return [self.build_matrices("cascades", samples), holdout]
+
+    def _choice(self) -> list[Job]:
+        """The plan, and all that is needed to price it."""
+        return [*self.samples(), *self._matrices(self._last().asked_samples)]
+
+    def _checks(self) -> list[Job]:
+        last = self._last()
+        samples = self.settings.resimulation_samples(last.asked_samples)
+        return self.chunks("resimulation", samples, last.resimulation_keys)
+
+
+RULES = tuple(
+    name for name, it in vars(Order).items() if isfunction(it) and it.__annotations__.get("return") is Job
+)
