@@ -3,12 +3,12 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from gridmaint.reproduction.experiments.ieee57 import random_plan, resample
 
 from gridmaint.reproduction.experiments.draws import Draws
 from gridmaint.reproduction.experiments.ranking import rank_plans
 from gridmaint.reproduction.experiments.transformers import Transformers
 from gridmaint.risk.matrices import RiskMatrices, risk_before
+from gridmaint.steps.reproduce_ieee57 import random_plan, resample
 from gridmaint.store.samples import Samples
 from gridmaint.store.summary import Summary
 from tests.reference import EXPECTED, assert_agrees

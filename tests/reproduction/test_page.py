@@ -4,10 +4,10 @@ from types import SimpleNamespace
 
 import pandas as pd
 import pytest
-from gridmaint.reproduction.page import publish
 
 from gridmaint.reproduction.layout import Folder
 from gridmaint.settings.study import Config
+from gridmaint.steps import reproduction_report
 from gridmaint.workflow.pipeline import Pipeline
 from gridmaint.workflow.reproduction import Reproduction
 from tests.browser import assert_renders
@@ -23,7 +23,7 @@ def folder(tmp_path_factory, ieee57, ieee300):
     records = [shutil.copy(each.path, folder.work / each.path.name) for each in (ieee57, ieee300)]
     for name in (OLD_RECORD, "work/my notes.json"):
         (folder.path / name).touch()
-    publish(folder.path, *records)
+    reproduction_report.run(folder.path, *records)
     return folder
 
 
@@ -83,7 +83,7 @@ def test_studies_without_blackouts_decide_nothing_and_the_page_says_how_they_dif
     }
     records = [run_experiments(tmp_path, name, **changes).path for name in ("ieee57", "ieee300")]
     folder = Folder(tmp_path / "reproduction")
-    publish(folder.path, *records)
+    reproduction_report.run(folder.path, *records)
     claims = pd.read_csv(folder.table("claims"))
     assert set(claims.verdict[~claims.criterion.str.contains("this one run")]) == {"cannot tell"}
     warnings = " ".join(re.findall(r'class="warning">(.*)</p>', folder.page.read_text(encoding="utf-8")))

@@ -8,6 +8,7 @@ from gridmaint.settings.study import Config, Study
 from gridmaint.steps import publish
 from gridmaint.workflow.pipeline import Pipeline
 from gridmaint.workflow.reproduction import Reproduction
+from gridmaint.workflow.resolved import Resolved
 from tests.reproduction.studies import settings_of
 from tests.workflow.project import Project
 
@@ -20,8 +21,7 @@ def config_of(results, ieee57=None, **changes):
 
 
 def reproduction_of(results, **changes):
-    workflow = SimpleNamespace(is_main_process=False)
-    return Reproduction(Pipeline(Config(**config_of(results, **changes)), workflow))
+    return Reproduction(Pipeline(Resolved(Config(**config_of(results, **changes))), None, None, "report"))
 
 
 def test_the_default_target_plans_the_experiments_on_the_study_s_chunks(tmp_path):
@@ -69,5 +69,5 @@ def test_a_finishing_study_spares_a_chunk_that_is_being_drawn_for_the_experiment
     abandoned, under_way = (chunk.with_name(f".{chunk.name}.0.partial") for chunk in (chunks[0], chunks[-1]))
     abandoned.touch()
     under_way.touch()
-    publish.run(layout, Study.model_validate(settings_of("ieee300")))
+    publish.run(layout, Study.model_validate(settings_of("ieee300")), "summary")
     assert (abandoned.exists(), under_way.exists()) == (False, True)

@@ -3,10 +3,10 @@ import shutil
 
 import pandas as pd
 import pytest
-from gridmaint.report.stamp import draw_report
 
 import gridmaint
 from gridmaint import GridmaintError, open_study
+from gridmaint.report.study_page import write_report
 from gridmaint.settings.config import parse_config, read_config_file
 from tests.reference import DATA, assert_agrees
 
@@ -27,7 +27,7 @@ def test_a_study_of_format_1_opens_whole(stored):
     assert again.risk_after.stderr == pytest.approx(raw["holdout"]["risk_after"]["stderr"], rel=1e-12)
     cascades = pd.read_parquet(stored / "cascades").query(f"replicate < {raw['samples']}")
     assert cascades.loss_mw.sum() / raw["samples"] == pytest.approx(raw["risk_before"]["mean"])
-    draw_report(stored)
+    write_report(study)
     assert "North bank" in (stored / "report.html").read_text()
 
 

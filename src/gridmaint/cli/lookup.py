@@ -1,11 +1,17 @@
 """The study that a command line means."""
 
+import os
 import re
+from collections.abc import Collection, Iterator
+from itertools import chain, count
 from pathlib import Path
 
 from gridmaint.base.errors import GridmaintError
+from gridmaint.settings.config import parse_study
+from gridmaint.settings.grid import BUILT_IN_CASES
 from gridmaint.settings.layers import load_config
 from gridmaint.settings.study import REPRODUCTION, Config, Study
+from gridmaint.store.summary import Summary
 
 CONFIG_FILE = Path("config.yaml")
 
@@ -13,6 +19,23 @@ CONFIG_FILE = Path("config.yaml")
 def find_config(file: Path | None) -> Config | None:
     """The named config, or else this folder's, if it has one."""
     return load_config([file or CONFIG_FILE], {}) if file or CONFIG_FILE.exists() else None
+
+
+def config_to_run(case: str | None, file: Path | None) -> Config:
+    """The config that `gridmaint run [CASE] [--config FILE]` runs. Its `run` is never None."""
+    if case is not None and Path(case).suffix.lower() in (".yaml", ".yml"):
+        file, case = Path(case), None
+    config = find_config(file)
+    if case is not None:
+        name, study = find_study(case, config)
+        alone = {"run": (name,), "studies": {name: study}}
+        return (config or Config(studies={name: study})).model_copy(update=alone)
+    if config is None:
+        raise GridmaintError(
+            "there is no config.yaml here. Name a case, as in `gridmaint run ieee57`, "
+            "or run `gridmaint init`."
+        )
+    return config if config.run is not None else config.model_copy(update={"run": tuple(config.studies)})
 
 
 def find_study(case: str, config: Config | None) -> tuple[str, Study]:
@@ -31,10 +54,37 @@ def find_study(case: str, config: Config | None) -> tuple[str, Study]:
         )
     if names:
         return names[0], studies[names[0]]
-    name = study_name(case)
-    while name in studies:  # its results must not replace another study's
-        name += "-default"
-    return name, Study(case=case)
+    results = Path(config.results_dir if config else Config.model_fields["results_dir"].default).expanduser()
+    if case not in BUILT_IN_CASES and not results.resolve().is_relative_to(Path.cwd()):
+        case = str(
+            Path(case).expanduser().absolute()
+        )  # other folders, with a file of this name, may share it
+    study = Study(case=case)
+    return next(name for name in _names(case, studies) if _may_write(results / name, study)), study
+
+
+def _names(case: str, taken: Collection[str]) -> Iterator[str]:
+    """For `summer/grid.m`: grid, summer-grid, summer-grid-2 and so on."""
+    name, parent = study_name(case), Path(case).parent.name
+    longer = study_name(f"{parent}-{Path(case).name}") if parent else name
+    for each in chain([name, longer], (f"{longer}-{number}" for number in count(2))):
+        while each.casefold() in map(str.casefold, taken):
+            each += "-default"
+        yield each
+
+
+def _may_write(folder: Path, study: Study) -> bool:
+    """Whether the folder holds no results, or those of this very command."""
+    if not os.path.lexists(folder / "summary.json"):
+        return True
+    try:
+        earlier = parse_study(Summary.read(folder / "summary.json").provenance.settings)
+    except GridmaintError:
+        return False
+    same_file = (
+        Path(earlier.case or "").expanduser().resolve() == Path(study.case or "").expanduser().resolve()
+    )
+    return same_file and earlier.model_dump(exclude={"case"}) == study.model_dump(exclude={"case"})
 
 
 def study_name(case: str) -> str:

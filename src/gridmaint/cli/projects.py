@@ -9,13 +9,13 @@ from pathlib import Path
 
 from gridmaint.base.errors import GridmaintError
 from gridmaint.base.source import PACKAGE
-from gridmaint.cli.lookup import CONFIG_FILE, find_config, find_study, study_name
+from gridmaint.cli.lookup import CONFIG_FILE, config_to_run, study_name
 from gridmaint.files.atomic import write_text
 from gridmaint.grid.load import load_grid
 from gridmaint.report.terminal import describe_study
-from gridmaint.settings.study import Config
 from gridmaint.store.layout import short_hash
 from gridmaint.store.study import open_study
+from gridmaint.workflow.resolved import RECORDS
 
 
 def init(case: str) -> None:
@@ -39,23 +39,9 @@ def run(
         raise GridmaintError(
             "--slurm needs Snakemake's Slurm plugin. Install gridmaint again with its `slurm` extra."
         )
-    if case is not None and Path(case).suffix.lower() in (".yaml", ".yml"):
-        config, case = Path(case), None
-    settings = find_config(config)
-    if case is not None:
-        name, study = find_study(case, settings)
-        settings = (settings or Config(studies={name: study})).model_copy(
-            update={"run": (name,), "studies": {name: study}}
-        )
-    if settings is None:
-        raise GridmaintError(
-            "there is no config.yaml here. Name a case, as in `gridmaint run ieee57`, "
-            "or run `gridmaint init`."
-        )
-
-    # Cluster jobs read the config again, so it goes into a file that a later run will not change.
+    settings = config_to_run(case, config)
     checked = settings.model_dump(mode="json", exclude_unset=True)
-    frozen = Path(".snakemake", "gridmaint", f"config-{short_hash(checked)}.json")
+    frozen = RECORDS / f"config-{short_hash(checked)}.json"
     write_text(frozen, json.dumps(checked))
     home = _workflow_home()
     command = [

@@ -1,6 +1,7 @@
 """What a run shows: its rounds, its answers and, on a terminal, one line in place of the job logs."""
 
 import logging
+import re
 import sys
 from contextlib import suppress
 from typing import Any
@@ -14,6 +15,8 @@ from gridmaint.workflow.pipeline import Pipeline
 from gridmaint.workflow.reproduction import Reproduction
 
 _ERASE_LINE = "\r\033[K"
+# A result is put in place before the rule that names it, which Snakemake finds odd.
+_RESULT_IS_THERE_ALREADY = re.compile(r"of rule (reproduction_)?result were not present when")
 
 
 class Console:
@@ -35,6 +38,8 @@ class Console:
                 handler.addFilter(self)
 
     def filter(self, record: logging.LogRecord) -> bool:
+        if _RESULT_IS_THERE_ALREADY.search(str(record.msg)):
+            return False
         is_progress = getattr(record, "event", None) == "progress"
         if self._is_brief and (is_progress or record.levelno >= logging.WARNING):
             sys.stderr.write(_ERASE_LINE)

@@ -27,7 +27,9 @@ InputFunction = Callable[[Wildcards], list[Any]]
 
 
 class Pipeline:
-    def __init__(self, resolved: Resolved, slot: int | None, checkpoints: Any, goal: Results) -> None:
+    def __init__(
+        self, resolved: Resolved, slot: int | None, checkpoints: Any, goal: Callable[[], Results]
+    ) -> None:
         """`slot` is None within a job, and otherwise says where to hand the settings on."""
         self.config, self.results, self.resolved = resolved.config, resolved.results, resolved
         self.run = tuple(self.config.studies) if self.config.run is None else self.config.run
@@ -113,7 +115,7 @@ class Pipeline:
     def behind_result(self, wildcards: Wildcards) -> list[Any]:
         layout = self.layout(wildcards.study)
         with_report = wildcards.file == layout.page.name or layout.receipt("report").exists()
-        return self.behind(layout.receipt("report" if with_report else self._goal))
+        return self.behind(layout.receipt("report" if with_report else self._goal()))
 
     def behind(self, receipt: Path) -> list[Any]:
         """The inputs of a result that is asked for by its own name, which no change of settings alters.

@@ -53,9 +53,8 @@ def for_analysis(pipeline: Pipeline) -> Request:
             return _branches(pipeline, wildcards), int(samples)
         with plain_errors():
             verdicts = read_verdicts(pipeline.layout(wildcards.study))
-        return _branches(pipeline, wildcards), 2 * verdicts[
-            -1
-        ].round.samples if verdicts else 0  # hold-out too
+        draws = 2 * verdicts[-1].round.samples if verdicts else 0  # the hold-out too
+        return _branches(pipeline, wildcards), draws
 
     return {
         "mem_mb": lambda wildcards, attempt: memory_mb(*size(wildcards), attempt),

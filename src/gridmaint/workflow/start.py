@@ -1,6 +1,7 @@
 """From what Snakemake was told to the pipeline of a run."""
 
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +15,12 @@ from gridmaint.workflow.resolved import VARIABLE, Resolved
 
 def start_pipeline(workflow: Any, config: Mapping[str, Any], checkpoints: Any) -> Pipeline:
     slot = sum(name.startswith(VARIABLE) for name in workflow.envvars)
+    goal = partial(_goal, workflow)  # the targets are not known yet
     with plain_errors():
         if workflow.is_main_process:
-            pipeline = Pipeline(Resolved(_config(workflow, config)), slot, checkpoints, _goal(workflow))
+            pipeline = Pipeline(Resolved(_config(workflow, config)), slot, checkpoints, goal)
         else:
-            pipeline = Pipeline(Resolved.handed_on(slot), None, checkpoints, _goal(workflow))
+            pipeline = Pipeline(Resolved.handed_on(slot), None, checkpoints, goal)
     workflow.register_envvars(f"{VARIABLE}_{slot}")
     return pipeline
 
