@@ -1,0 +1,154 @@
+"""What plans are truly worth when `credibility.regret` stops the sampling, on grids with no exact answer.
+
+Each seed runs the rounds of a study, in memory. All the seeds' draws together are the very large sample
+that names the best plan, and a seed is judged on the draws of the others. Further seeds can be dealt
+from that pool, which costs no simulation. Run it from the repository's root:
+
+scripts/run python -m scripts.regret config.yaml ieee300 --seeds 20 --dealt 200
+"""
+
+import argparse
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import chdir
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import yaml
+
+from gridmaint.cascade.streams import stream_key
+from gridmaint.inputs.catalogue import Catalogue
+from gridmaint.inputs.read import read_inputs
+from gridmaint.plan.exact import exact
+from gridmaint.plan.problem import Problem
+from gridmaint.risk.matrices import Plan, RiskMatrices
+from gridmaint.risk.reweight import build_matrices
+from gridmaint.settings.study import Study
+from gridmaint.settings.values import merged
+from gridmaint.steps.choose_plan import choose, planner_of
+from gridmaint.steps.credibility import judge
+from gridmaint.store.holdout import Holdout, measure_plan
+from scripts.pooling import Urn, pooled
+from scripts.shares import share_text
+
+LEAST_KEEPING = 19 / 20
+
+Draw = Callable[[str, int, int], RiskMatrices]
+"""The draws of a stream from a start to a stop."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    plan: Plan
+    regret: float
+    holdout: Holdout
+
+
+def run_rounds(settings: Study, catalogue: Catalogue, draw: Draw) -> tuple[Outcome, RiskMatrices]:
+    """One study's outcome, and all that it drew."""
+    planner, looks, done = planner_of(settings, catalogue), 0, 0
+    parts: dict[str, list[RiskMatrices]] = {"cascades": [], "holdout": []}
+    samples = settings.credibility.initial_samples
+    while True:
+        for stream, drawn in parts.items():
+            drawn.append(draw(stream, done, samples))
+        matrices, holdout = map(pooled, parts.values())
+        choice = choose(planner, matrices)
+        judged = judge(settings, catalogue, choice, matrices, holdout, looks)
+        if judged.next_samples is None:
+            assert judged.regret is not None
+            outcome = Outcome(choice.columns, judged.regret.share, measure_plan(holdout, choice.columns))
+            return outcome, pooled([matrices, holdout])
+        looks, done, samples = judged.looks, samples, judged.next_samples
+
+
+def simulated(settings: Study) -> tuple[Catalogue, Draw]:
+    inputs = read_inputs(settings)
+    catalogue, sampler = inputs.catalogue, inputs.source.prepare()
+    effects = catalogue.effects(catalogue.candidates)
+
+    def draw(stream: str, start: int, stop: int) -> RiskMatrices:
+        batches = sampler.draw(stream_key(settings.sampling.seed, stream), start, stop)
+        renumbered = (paths._replace(replicate=paths.replicate - start) for paths in batches)
+        return build_matrices(
+            renumbered, stop - start, effects, settings.threshold_mw, catalogue.restoration_hours
+        )
+
+    return catalogue, draw
+
+
+def tell(outcomes: Sequence[Outcome], risks_mw: Sequence[Sequence[float]], target: float) -> bool:
+    """`risks_mw` are each seed's true risks: before, after its plan, and after the best plan."""
+    before_mw, after_mw, best_mw = np.transpose(risks_mw)
+    kept = (before_mw - after_mw) / (before_mw - best_mw)
+    bound, samples = np.transpose([(each.regret, each.holdout.samples) for each in outcomes])
+    print(f"  draws: median {np.median(samples):,.0f}, most {samples.max():,.0f}")
+    print(f"  share of the best gain: mean {kept.mean():.2%}, least {kept.min():.2%}")
+    print(f"  bound met its target: {share_text(bound <= target)}")
+    print(f"  bound held: {share_text(1 - kept <= bound)}")
+    print(f"  plan kept {1 - target:.0%}: {share_text(kept >= 1 - target)}")
+    truths = {"reduction": 1 - after_mw / before_mw, "risk_before": before_mw, "risk_after": after_mw}
+    for name, truth in truths.items():
+        low, high = np.transpose([getattr(each.holdout, name).interval() for each in outcomes])
+        print(f"  interval held {name}: {share_text((low <= truth) & (truth <= high))}", flush=True)
+    return bool(np.mean(kept >= 1 - target) >= LEAST_KEEPING)
+
+
+def measure(study: dict[str, object], seeds: int, dealt: int) -> bool:
+    outcomes, samples = [], []
+    for seed in range(1, seeds + 1):
+        settings = Study.model_validate(merged(study, {"sampling": {"seed": seed}}))
+        catalogue, draw = simulated(settings)
+        outcome, sample = run_rounds(settings, catalogue, draw)
+        outcomes.append(outcome)
+        samples.append(sample)
+    pool, target = pooled(samples), settings.credibility.regret
+    truth = Problem.of(pool, catalogue.choices)
+    best = exact(truth, 20 * settings.search_limit, {tuple(each.plan) for each in outcomes})
+    print(
+        f"On all {pool.samples:,} draws the best plan is {catalogue.choices.component[list(best.plan)]} "
+        f"({'proven' if best.proven_optimal else f'gap {best.gap_mw:.2g} MW'}), "
+        f"and cuts {measure_plan(pool, best.plan).reduction.scaled(100)}%"
+    )
+
+    def risks_mw(outcome: Outcome, own: RiskMatrices | None = None) -> list[float]:
+        plans = [(), outcome.plan, best.plan]
+        if own is None:
+            return [truth.risk_mw(plan) for plan in plans]
+        others_mw = (
+            truth.risk_mw(plan) * pool.samples - own.reweighted_loss_mw(plan).sum() for plan in plans
+        )
+        return [total_mw / (pool.samples - own.samples) for total_mw in others_mw]
+
+    print(f"{seeds} simulated seeds")
+    passed = tell(outcomes, list(map(risks_mw, outcomes, samples)), target)
+    if dealt:
+        urn, rng = Urn(pool), np.random.default_rng(1)
+        outcomes = [
+            run_rounds(settings, catalogue, lambda _, start, stop: urn.draw(rng, stop - start))[0]
+            for _ in range(dealt)
+        ]
+        print(f"{dealt} seeds dealt from the pool")
+        passed &= tell(outcomes, list(map(risks_mw, outcomes)), target)
+    return passed
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("config", type=Path)
+    parser.add_argument("study", help="its scenarios, if it has any, are left out")
+    parser.add_argument("--seeds", type=int, default=20, help="simulated; at least 2 (default: 20)")
+    parser.add_argument("--dealt", type=int, default=0, help="further seeds, dealt from the pool")
+    parser.add_argument("--regret", type=float, default=0.05)
+    parser.add_argument("--data", type=Path, help="where the study's files are (default: beside the config)")
+    options = parser.parse_args()
+    study = yaml.safe_load(options.config.read_bytes())["studies"][options.study]
+    study = merged(study, {"credibility": {"regret": options.regret}}) | {"scenarios": {}}
+    with chdir(options.data or options.config.parent):
+        if not measure(study, options.seeds, options.dealt):
+            sys.exit(f"Fewer than 19 plans in 20 kept {1 - options.regret:.0%} of the best gain.")
+
+
+if __name__ == "__main__":
+    main()
