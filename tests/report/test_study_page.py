@@ -16,7 +16,7 @@ from tests.studies import six_bus
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 
-USUAL = ("ranking", "risk_by_count", "exceedance", "convergence", "grid")
+USUAL = ("ranking", "risk_by_count", "exceedance", "convergence", "grid", "comparisons")
 
 
 def test_the_page_renders_wide_and_narrow_with_the_answer_first(budget_study):
