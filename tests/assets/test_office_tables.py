@@ -194,6 +194,7 @@ def test_skipping_passes_over_whole_rows_but_never_the_whole_table(read):
         ("branch,Cost (k€) / 4,60", {"cost": "Cost (k€)"}, "Give the budget and other sums in it too"),
         ("branch,MTBF / 4,15", {"outages_per_year": "MTBF"}, "one over the years"),
         ("Transformer,cost / 3,5", {"branch": "Transformer"}, "write T3"),
+        ("branch,cost,Commissioned / 4,5,28988", {}, "not read at all.* format it as one"),
         ("branch,Price / 4,5", {}, "no column is read but"),
     ],
 )

@@ -115,6 +115,46 @@ def test_a_percentage_is_divided_by_100_just_once(tmp_path):
     assert read_table(path, HEADERS).numbers(1, ["%"]) == [0.125] * 4
 
 
+@pytest.mark.parametrize(
+    ("stored", "number_format", "value", "currency"),
+    [
+        (0.3, "0 %", 0.3, ""), (0.3, "[Red]0.0%;-0%", 0.3, ""),
+        (30, '0.0"%"', 0.3, ""), (30, r"0\%", 0.3, ""), (30, '"%"0', 0.3, ""), (30, '0" pct"', 0.3, ""),
+        (30, "0_%", 30, ""), (30, "0;-0%", 30, ""),
+        (60000, "#,##0 [$€-407]", 60000, "€"), (60000, '#,##0,"k€"', 60000, "€"),
+        (60000, '_("$"* #,##0_);_("$"* "-"_)', 60000, "$"),
+    ],
+)  # fmt: skip
+def test_a_number_format_gives_its_unit_and_no_wrong_size(tmp_path, stored, number_format, value, currency):
+    def edit(sheet):
+        sheet["B2"].number_format = number_format
+
+    table = read_table(book(tmp_path, [HEADERS, ["a", stored]], edit), HEADERS)
+    assert table.number_column(1, {"%", *MONEY}, [])[:2] == ([value], currency)
+
+
+@pytest.mark.parametrize("unit", ["k€", "kW", "%"])
+def test_a_format_in_another_unit_is_refused(tmp_path, unit):
+    def edit(sheet):
+        sheet["B2"].number_format = f'0" {unit}"'
+
+    with pytest.raises(GridmaintError, match=f"row 2: cost .* is shown in {unit}"):
+        values(book(tmp_path, [HEADERS, ["a", 60]], edit))
+
+
+def test_all_that_a_sheet_hides_is_read_aloud(tmp_path):
+    def edit(sheet):
+        sheet.row_dimensions[2].hidden = sheet.column_dimensions["B"].hidden = True
+        sheet["A3"].font = openpyxl.styles.Font(strike=True)
+        old = sheet.parent.copy_worksheet(sheet)
+        old.title, old.sheet_state = "Old", "hidden"
+
+    table = read_table(book(tmp_path, [HEADERS, ["a", 1], ["b", 2], ["c", 3]], edit), HEADERS)
+    assert (table.numbers(1), table.unseen_rows) == ([1, 2, 3], {2, 3})
+    said = ["the hidden 'Old'", "hidden row 2", "struck-through row 3", "hidden column 'cost'"]
+    assert all(words in note for words, note in zip(said, table.notes, strict=True))
+
+
 def test_a_formula_without_a_result_does_not_pass_for_an_empty_cell(tmp_path):
     with pytest.raises(GridmaintError, match="row 2: cost is a formula with no stored result"):
         values(book(tmp_path, [HEADERS, ["a", "=C2*80", 2]]))

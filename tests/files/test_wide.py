@@ -60,6 +60,8 @@ SAME = {
     "totals and footer": CLEAN
     + "Total,3534.75,10\nPeak,1234,4\n\nSource: SCADA, as of 2021, unchecked, raw\n",
     "subtotal": CLEAN.replace(",2\n2020-07-05 02", ",2\nMorning total,2434.5,3\n2020-07-05 02"),
+    "summaries by other names": CLEAN + "2020 total,3534.75,10\nToplam,3534.75,10\nLoad factor,72%,62%\n",
+    "count of rows": CLEAN + "4 rows selected.\n",
     "unlabelled total": CLEAN + ",3534.75,10\n",
     "footer on two lines": CLEAN + '"Note:\nunchecked",,\n',
 }
@@ -93,6 +95,15 @@ def test_a_snapshot_may_be_called_peak(read):
     table = read("case,hours,1\nWinter,10,5\nPeak,1,9\nSummer min,8,2\nTotal,19,16\n")
     assert table.texts(0) == ["Winter", "Peak", "Summer min"]
     assert table.notes == ("skipped the total or summary in row 5",)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["time,1 / 2020-07-05,5 / #REF!,6", "time,1 / 5 July 2020,5 / 6 July 2020,", "1,2 / 5,6 / error,7",
+     "time,1 / 2020-07-05,5 / 2020-07-06,6 MW", "time,1,remark / 2020-07-05,5, / 2020-07-06,6,peak day"],
+)  # fmt: skip
+def test_a_last_row_of_values_never_passes_for_a_footer(read, text):
+    assert len(read(text.replace(" / ", "\n"))) == 2
 
 
 def test_an_empty_cell_is_no_zero_and_rows_keep_their_numbers(read):
@@ -142,6 +153,12 @@ def test_a_workbook_gives_its_dates_and_notes_its_hidden_rows(tmp_path):
     path = book(tmp_path, [["Demand"], ["time", 1, 2], *rows, ["Sum", "=SUM(B3:B6)", "=SUM(C3:C6)"]], edit)
     assert_clean(table := read_wide(path, KNOWN))
     assert "read the hidden row 4 like any other" in table.notes[1]
+
+
+def test_times_that_were_never_calculated_are_refused(tmp_path):
+    rows = [["time", 1], [datetime.datetime(2020, 7, 5), 5], ["=A2+1/24", 6], ["=A3+1/24", 7]]
+    with pytest.raises(GridmaintError, match="row 3: time is a formula"):
+        read_wide(book(tmp_path, rows), KNOWN).texts(0)
 
 
 def test_a_clock_cell_may_reach_the_end_of_the_day(tmp_path):

@@ -59,6 +59,7 @@ SAME = {
     "short rows and gaps": "Run 12\n" + TABLE.replace("2,0,,,,,", "\n2,0\n# half way"),
     "wrapped header": TABLE.replace("probability_maintained", '"Probability\nmaintained"'),
     "european": TABLE.replace(",", ";").replace(".", ",").encode("utf-16"),
+    "totals and footer": TABLE + "Total,520,,,4,,\nSource: run 12\n",
     "percentages": TABLE.replace("0.25", "25%"),
     "from R": TABLE.replace(",,,,,", ",NA,NA,NA,NA,NA"),
     "from pandas": frame().assign(format_version=1, note="x").to_csv(),
@@ -166,6 +167,25 @@ def test_what_would_bias_the_risk_is_refused_by_row(read, old, new, message):
 def test_a_table_that_cannot_be_a_fair_sample_is_refused(read, content, draws, message):
     with pytest.raises(GridmaintError, match=message):
         read(content, draws)
+
+
+def test_swapped_probabilities_get_a_warning_or_a_hint(read):
+    fair = TABLE.replace(",0\n", ",0.1\n")
+    swapped = "probability_maintained,probability"
+    assert not read(fair).warnings
+    (warning,) = read(fair.replace("probability,probability_maintained", swapped)).warnings
+    assert "for most components (7 and 41)" in warning and "swapped" in warning
+    (warning,) = read(fair.replace("0.5,0.25", "0.25,0.5")).warnings
+    assert "for some components (41)" in warning
+    (warning,) = read(edited(lambda *cells: (*cells[:-1], cells[-2]))).warnings
+    assert "maintenance can change nothing" in warning
+    with pytest.raises(GridmaintError, match=r"row 9: .* swapped\?"):
+        read(TABLE.replace("probability,probability_maintained", swapped))
+
+
+def test_a_name_is_one_however_its_accents_are_stored(read):
+    text = TABLE.replace(",7,", ",Su\u0308d,", 1).replace(",7,", ",Süd,")
+    assert read(text).component_name == ("41", "Süd")
 
 
 def test_a_large_csv_must_be_plain_and_is_still_refused_by_row(read, monkeypatch):

@@ -47,6 +47,7 @@ _INSTALLED = re.compile(
     r"inbetriebnahme(?:jahr|datum)?|miseenservice)(?:year|yr|date|since|in|on|yyyy)*"
 )
 YEAR = re.compile(r"(?<!\d)(?:18|19|20|21)\d\d(?=(?:[01]\d[0-3]\d)?(?!\d))")
+SERIAL_DATE = re.compile(r"[1-4]\d{4}([.,]\d+)?")  # a spreadsheet's count of days, without its format
 ORDINAL = re.compile(r"t[- ]?0*(\d{1,9})", re.IGNORECASE)
 _WITH_A_UNIT_OF_TIME = {"repair_hours": ("repair",), "outage_hours": ("planned outage", "outage")}
 # Most studies do without these, so a header that only resembles one is no reason to stop.
@@ -166,13 +167,13 @@ def _spelled(headers: Mapping[int, str], column: str) -> list[int]:
 
 def _dated(table: Table, headers: Mapping[int, str]) -> list[int]:
     """`In service` may hold years, or yes and no."""
+
+    def has_dates(at: int) -> bool:
+        texts = (cell_text(row.cells[at]) for row in table.rows)
+        return any(YEAR.search(text) or SERIAL_DATE.fullmatch(text) for text in texts)
+
     named = (at for at, header in headers.items() if _INSTALLED.fullmatch(_bare_key(header)))
-    return [
-        at
-        for at in named
-        if re.search("year|date", headers[at].lower())
-        or any(YEAR.search(cell_text(row.cells[at])) for row in table.rows)
-    ][:1]
+    return [at for at in named if re.search("year|date", headers[at].lower()) or has_dates(at)][:1]
 
 
 def _of_ordinals(table: Table, headers: Mapping[int, str]) -> list[int]:

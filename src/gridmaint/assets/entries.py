@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from gridmaint.assets.columns import COLUMNS, PLACES, UNITS, YEAR
+from gridmaint.assets.columns import COLUMNS, PLACES, SERIAL_DATE, UNITS, YEAR
 from gridmaint.base.errors import GridmaintError
 from gridmaint.files.numerals import NO_VALUE, unit_of
 from gridmaint.files.tables import Table
@@ -137,6 +137,8 @@ def _year(text: str) -> int | None:
     if text in NO_VALUE:
         return None
     text = re.sub(r"^([12])[,. ](\d{3})$", r"\1\2", text)  # a thousands mark, from the cell's format
+    if SERIAL_DATE.fullmatch(text):
+        raise ValueError("should be a year of four digits. If it is a spreadsheet's date, format it as one")
     years = YEAR.findall(text)
     if len(years) != 1 or not re.fullmatch(rf"(?:[-\d ,./:+tz]|{_MONTHS}|[ap]m)*", text):
         raise ValueError("should be a year of four digits, a date that has one, or empty")

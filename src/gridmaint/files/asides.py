@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import zip_longest
 from typing import Literal
 
 from gridmaint.base.wording import listing
@@ -21,6 +22,7 @@ _STATISTICS = (
     r"average|avg|mean|median|min(?:imum)?|max(?:imum)?|peak|count|std(?:dev)?|mittelwert|durchschnitt|"
     r"moyenne|promedio|media"
 )
+_FAILED_CELL = re.compile(r"#\S*|NaT")  # `#REF!` in place of a time is a fault in a row of values
 _FOOTER = re.compile(
     r"[#*†©]|.*:$|(?:sources?|notes?|prepared|printed|exported|generated|created|updated|last|approved|"
     r"checked|signed|page|version|end of|quelle|stand)\b"
@@ -68,18 +70,35 @@ def adds_up(total: Cell, above: Iterable[Cell]) -> bool:
 
 def aside_among_numbers(texts: Sequence[str], usual: Sequence[str], at_end: bool) -> Aside | None:
     """What a row is in a table of numbers and times, whose `usual` row shows where words belong."""
-    filled = [(at, text) for at, text in enumerate(texts) if text.lower() not in NO_VALUE]
-    if not filled or starts_with_digit(first := filled[0][1]):
+    filled = [
+        (text, like) for text, like in zip_longest(texts, usual, fillvalue="") if text.lower() not in NO_VALUE
+    ]
+    if not filled or (len(filled) > 1 and _FAILED_CELL.fullmatch(filled[0][0])):
         return None
-    at = filled[0][0]
     # A snapshot may well be called `Peak`, in a column of such names.
-    among_words = at < len(usual) and bool(usual[at]) and not starts_with_digit(usual[at])
-    if is_sum_label(first) or (has_summary_word(first) and not among_words):
+    among_figures = [text for text, like in filled if not like or starts_with_digit(like)]
+    stray = [text for text in among_figures if _has_word(text) and not is_number(text)]
+    first, like = filled[0]
+    # Further right, a word may be a remark on a row of values.
+    labels = [text for text, like in filled if text in stray and (like or text == first)]
+    if is_sum_label(first) or any(map(has_summary_word, labels)):
         return "total"
-    if sum(map(bool, usual)) > 1 and len(filled) == 1 and not is_number(first):
+    alone = len(filled) == 1 and sum(map(bool, usual)) > 1
+    if starts_with_digit(first):  # `4 rows selected`
+        return "remark" if at_end and alone and stray and not _has_word(like) else None
+    if alone and not is_number(first):
         return "remark"
-    no_values = len(filled) > 1 and not any(is_number(text) for _, text in filled)
-    return "remark" if at_end and not among_words and (opens_footer(first) or no_values) else None
+    if not at_end or (like and not starts_with_digit(like)):
+        return None
+    if opens_footer(first) or (len(filled) > 1 and not any(is_number(text) for text, _ in filled)):
+        return "remark"
+    under_times = bool(like) and not is_number(like) and not any(map(str.isdigit, first))
+    return "total" if under_times and first in stray else None
+
+
+def _has_word(text: str) -> bool:
+    """The `T` and `Z` of a time are none."""
+    return re.search(r"[^\W\d_]{2}", text) is not None
 
 
 def notes_on(asides: Mapping[int, Aside], rows: Iterable[Row]) -> list[str]:

@@ -38,7 +38,6 @@ MAX_ROWS = 400_000  # ten years of quarter-hours are 350,640
 MAX_CELLS = 50_000_000
 
 _CELLS_AT_ONCE = 2_000_000  # of those that are read one by one
-_FOOTER_WITHIN_ROWS = 20
 _STARTS_AS_DATA = re.compile(r'[" ]*-?\d')
 
 
@@ -135,7 +134,7 @@ def _from_parquet(file: Path, data: bytes) -> tuple[WideTable, list[int]]:
     header = tuple("" if name.startswith("__index_level_") else name.strip() for name in cells.names)
     rows = range(cells.rows)
     table = WideTable(str(file), header, np.arange(1, cells.rows + 1), (), cells, rows, range(len(header)))
-    return table, list(rows[1:][-1:])
+    return table, []
 
 
 def _from_lines(file: Path, lines: list[str], known: set[str]) -> tuple[WideTable, list[int]]:
@@ -175,11 +174,20 @@ def _without_asides(table: WideTable, odd: Sequence[int]) -> WideTable:
     usual = table._row(min(set(range(len(table))).difference(odd), default=0)).texts
     asides: dict[int, Aside] = {}
     rows: dict[int, Row] = {}
-    for index in odd:
+
+    def is_aside(index: int, at_end: bool) -> bool:
         row = table._row(index)
-        if aside := aside_among_numbers(row.texts, usual, index >= len(table) - _FOOTER_WITHIN_ROWS):
+        if aside := aside_among_numbers(row.texts, usual, at_end):
             asides[row.number], rows[index] = aside, row
-    notes = notes_on(asides, rows.values())
+        return aside is not None
+
+    end = len(table)
+    while end > 1 and is_aside(end - 1, at_end=True):
+        end -= 1
+    for index in odd:
+        if index < end:
+            is_aside(index, at_end=False)
+    notes = notes_on(asides, sorted(rows.values()))
     if len(usual) == 1 and len(gaps := np.flatnonzero(np.diff(table.row_numbers) > 1)):
         # With one column, nothing tells an empty row from a missing value.
         notes.append(f"skipped the empty {rows_named((table.row_numbers[gaps] + 1).tolist())}")

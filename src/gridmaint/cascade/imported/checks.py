@@ -82,11 +82,16 @@ def check_cells(rows: Rows) -> None:
     before, after, failed = rows.probability, rows.probability_maintained, rows.failed == 1
     _check_probability(rows, "probability", before)
     _check_probability(rows, "probability_maintained", after)
+
+    def if_swapped(i: int) -> str:
+        return " Or are the two columns of probabilities swapped?" if after[i] > before[i] else ""
+
     rows.refuse(
         np.where(failed, before == 0, before == 1),
         lambda i: (
             f"the component {'failed' if failed[i] else 'survived'} at probability {before[i]:g}, which "
             "cannot be. Write the probability that the simulator drew with, to full precision."
+            + if_swapped(i)
         ),
     )
     rows.refuse(
@@ -95,8 +100,7 @@ def check_cells(rows: Rows) -> None:
             f"probability is {before[i]:g} and probability_maintained is {_shown(after[i])}. Maintenance "
             f"would let the component {'survive' if before[i] else 'fail'} where the sample never can, so "
             "reweighting would be biased. Simulate with a probability strictly between 0 and 1."
-            + " Or are the two columns swapped?"
-            * bool(after[i] > before[i])
+            + if_swapped(i)
         ),
     )
 

@@ -255,7 +255,7 @@ def _distinct(column: pa.ChunkedArray) -> tuple[Ints, list[str]]:
     if pa.types.is_dictionary(column.type) or pa.types.is_null(column.type):
         column = column.cast(pa.string())
     encoded = pc.dictionary_encode(column.combine_chunks(), null_encoding="encode")
-    texts = ["" if value is None else str(value).strip() for value in encoded.dictionary.to_pylist()]
+    texts = ["" if value is None else cell_text(str(value)) for value in encoded.dictionary.to_pylist()]
     return encoded.indices.to_numpy(), texts
 
 
