@@ -1,7 +1,7 @@
 import pandas as pd
 
 from tests.reference import assert_agrees
-from tests.steps.runs import run, with_assets
+from tests.steps.runs import exact_year_mwh, run, run_year, with_assets
 
 
 def test_a_budget_picks_among_actions_and_names_stay_text(tmp_path, exact_risk):
@@ -44,3 +44,18 @@ def test_with_no_costs_min_gain_takes_the_fewest_components(tmp_path, exact_risk
     summary = run(tmp_path, maintenance={"min_gain": 0.6}).summary
     assert (summary.plan, summary.cost, summary.trimmed.cost_saved) == ([4], None, None)
     assert_agrees(summary.trimmed.reduction_lost, (gain[4, 5] - gain[4,]) / exact_risk())
+
+
+def test_every_algorithm_plans_a_year_within_a_budget(tmp_path):
+    (tmp_path / "assets.csv").write_text("branch,cost\n4,3\n5,3\n6,2\n7,1\n")
+    exact = exact_year_mwh("real_rates")
+    assert min([(4, 7), (5, 7), (6, 7)], key=exact.get) == (4, 7)
+    for algorithm in ("exact", "greedy", "shortlist", "enumerate"):
+        changes = {
+            "assets": str(tmp_path / "assets.csv"),
+            "maintenance": {"budget": 4},
+            "algorithm": algorithm,
+        }
+        summary = run_year(tmp_path / "out", "real_rates", **changes).summary
+        assert (summary.plan, summary.cost) == ([4, 7], 4)
+        assert_agrees(summary.year.after_mwh, exact[4, 7])

@@ -62,4 +62,4 @@ def test_sampling_stops_once_no_plan_could_matter(tmp_path):
 
 def test_limits_that_leave_no_choice_have_no_regret(tmp_path):
     summary = run(tmp_path, maintenance={"max_components": 0}, credibility={"regret": 0.05}).summary
-    assert (summary.regret, summary.converged) == (None, True)
+    assert (summary.regret, summary.converged) == (0, True)

@@ -4,7 +4,8 @@ import pandas as pd
 import pytest
 
 from gridmaint.report.terminal import describe_evaluation, describe_study
-from tests.steps.runs import run, warned
+from tests.reference import assert_agrees
+from tests.steps.runs import exact_year_mwh, run, run_year, warned
 
 
 def test_few_blackouts_and_heavy_tails_are_warned_of(tmp_path):
@@ -57,3 +58,12 @@ def test_a_sample_with_no_blackout_bounds_what_it_could_have_missed(tmp_path):
         "six_bus",
         True,
     )
+
+
+def test_a_value_of_lost_load_turns_the_saving_into_money(tmp_path):
+    changes = {"year": {"value_of_lost_load": 1000}, "maintenance": {"default_cost": 250_000}}
+    summary, exact = run_year(tmp_path, "real_rates", **changes).summary, exact_year_mwh("real_rates")
+    saved = 1000 * (exact[()] - exact[4, 5])
+    assert summary.cost == 500_000
+    assert_agrees(summary.money.saved_per_year, saved)
+    assert_agrees(summary.money.payback_years, 500_000 / saved)

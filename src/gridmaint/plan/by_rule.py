@@ -22,6 +22,8 @@ def plan_by_rule(choices: Choices, rank: Floats, gain: Floats) -> tuple[int, ...
     limits = Limits.of(choices)
     plan = list(limits.least_plan)
     for component in dict.fromkeys(limits.component[known[np.argsort(-level, kind="stable")]].tolist()):
+        if len(plan) - len(limits.least_plan) == limits.slots and component not in choices.required:
+            continue
         rest = [column for column in plan if limits.component[column] != component]
         actions = np.flatnonzero(limits.component == component).tolist()
         if fitting := [column for column in actions if limits.allow([*rest, column])]:

@@ -10,6 +10,7 @@ from gridmaint.base.estimate import Estimate
 from gridmaint.files.tables import write_csv
 from gridmaint.grid.model import Grid
 from gridmaint.inputs.catalogue import Catalogue
+from gridmaint.risk.credibility import Regret
 from gridmaint.settings.study import Study
 from gridmaint.store.cautions import cautions
 from gridmaint.store.holdout import Firmness, Validation
@@ -44,7 +45,8 @@ def _summarise(layout: Layout, settings: Study) -> tuple[Summary, Catalogue]:
     }
     stored = Samples.of(layout, sizes, verdict.resimulation_keys)
     catalogue, last = stored.catalogue, verdict.round
-    actions, regret = catalogue.candidates[verdict.choice.columns], validation.regret
+    actions = catalogue.candidates[verdict.choice.columns]
+    regret = validation.regret or Regret(share=0.0, most_mw=0.0)  # the limits leave no other plan
     cost, schedule = total_cost(catalogue, actions), read_schedule(layout)
     value_of_lost_load = settings.year.value_of_lost_load if settings.year else None
     own_plans = [set(each.own_plan) for each in validation.scenarios.values()]
@@ -86,8 +88,8 @@ def _summarise(layout: Layout, settings: Study) -> tuple[Summary, Catalogue]:
             grid_name="" if catalogue.grid is None else catalogue.grid.name,
             run_date=date.today(),
         ),
-        regret=None if regret is None else regret.share,
-        regret_mw=None if regret is None else regret.most_mw,
+        regret=regret.share,
+        regret_mw=regret.most_mw,
         cost=cost,
         currency=catalogue.currency,
         trimmed=validation.trimmed,
