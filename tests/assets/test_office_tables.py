@@ -86,6 +86,10 @@ def test_a_cost_with_two_readings_is_refused(read, text, message):
         read(text)
 
 
+def test_a_computed_cost_may_have_three_decimals(read):
+    assert column(read("branch,Cost (EUR) / 4,60.125 / 5,7.5"), "cost") == [60.125, 7.5]
+
+
 @pytest.mark.parametrize(
     "row",
     [
@@ -128,6 +132,19 @@ def test_what_only_looks_like_a_year_of_installation_gives_no_age(read):
     register = read("branch,cost,In service,Installation cost,Decommissioned,Year / 4,5,yes,2000,2020,2001")
     assert register.assets[4].age_years is None
     assert [says([warning], "'Year' looks like install_year") for warning in register.warnings] == [True]
+
+
+def test_a_column_that_the_study_can_do_without_does_not_stop_it(save, valley):
+    path = save("branch,cost,Install year,Repair hours / 4,5,n/k,tbd")
+    register = read_assets(path, valley, {}, Ageing(), in_year=False)
+    assert register.rows == ({"row": 2, "branch": 4, "cost": 5},)
+    assert [says([warning], "not read at all, because of row 2") for warning in register.warnings] == [
+        True
+    ] * 2
+    with pytest.raises(GridmaintError, match="row 2: Repair hours 'tbd'"):
+        read_assets(path, valley, {}, Ageing(), in_year=True)
+    with pytest.raises(GridmaintError, match="row 2: Install year is 'n/k'"):
+        read_assets(path, valley, {"install_year": "Install year"}, Ageing(), in_year=False)
 
 
 def test_a_stated_age_or_rate_wins_over_the_year(read):

@@ -11,6 +11,7 @@ from gridmaint.base.errors import GridmaintError
 from gridmaint.files import tables, workbook
 from gridmaint.files.tables import read_table, write_csv
 from gridmaint.files.units import MONEY
+from tests.files.books import book
 
 HEADERS = ["name", "cost", "crew_hours"]
 CLEAN = "name,cost,crew_hours\nSüd bank,1200.5,8\nNorth,1234,\n"
@@ -25,15 +26,6 @@ def saved(tmp_path, content):
     path = tmp_path / "table.csv"
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
     return path
-
-
-def book(tmp_path, rows, edit=lambda sheet: None):
-    made = openpyxl.Workbook()
-    for row in rows:
-        made.active.append(row)
-    edit(made.active)
-    made.save(tmp_path / "table.xlsx")
-    return tmp_path / "table.xlsx"
 
 
 SAME = {

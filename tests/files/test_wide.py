@@ -3,13 +3,13 @@ import subprocess
 import sys
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 
 from gridmaint.base.errors import GridmaintError
 from gridmaint.files import wide
 from gridmaint.files.wide import read_wide
+from tests.files.books import book
 
 KNOWN = ["time", "year", "hours", "total", "North", *map(str, range(1, 2000))]
 TIMES = [f"2020-07-05 0{hour}:00:00" for hour in range(4)]
@@ -25,15 +25,6 @@ def read(tmp_path):
         return read_wide(tmp_path / "year.csv", KNOWN)
 
     return read
-
-
-def book(tmp_path, rows, edit=lambda sheet: None):
-    made = openpyxl.Workbook()
-    for row in rows:
-        made.active.append(row)
-    edit(made.active)
-    made.save(tmp_path / "year.xlsx")
-    return tmp_path / "year.xlsx"
 
 
 def assert_clean(table):
@@ -175,7 +166,7 @@ def test_one_of_two_like_sheets_must_be_named(tmp_path):
         sheet.parent.copy_worksheet(sheet)["A2"] = 7
 
     path = book(tmp_path, [["total"], [5]], edit)
-    with pytest.raises(GridmaintError, match=r"name one sheet after the path, as in `year.xlsx#Sheet`\.$"):
+    with pytest.raises(GridmaintError, match=r"name one sheet after the path, as in `table.xlsx#Sheet`\.$"):
         read_wide(path, KNOWN)
     assert read_wide(f"{path}#sheet copy", KNOWN).numbers([0]).tolist() == [[7]]
 

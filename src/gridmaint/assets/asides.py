@@ -1,12 +1,12 @@
 """The totals, headings and footers of an asset table. No asset may ever pass for one."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping
 from functools import partial
 
 from gridmaint.assets.columns import PLACES, UNITS
 from gridmaint.files.asides import (
     Aside,
-    adds_up,
+    Sum,
     has_summary_word,
     is_number,
     is_sum_label,
@@ -20,9 +20,10 @@ from gridmaint.files.tables import Table
 def proven_totals(table: Table, position: Mapping[str, int]) -> dict[int, Aside]:
     """The rows that are called totals and add up, whatever stands under `branch` or the buses."""
     totals: dict[int, Aside] = {}
+    sums = _RunningSums(table, position, totals)
     for index, row in enumerate(table.rows):
         labelled = any(isinstance(cell, str) and is_sum_label(cell.strip()) for cell in row.cells)
-        if labelled and _sums(row, table.rows[:index], totals, position):
+        if labelled and sums.stand_in(index):
             totals[row.number] = "total"
     return totals
 
@@ -34,6 +35,7 @@ def asides_among(table: Table, position: Mapping[str, int], unmatched: Collectio
         return {}
     has_figures = any(sum(map(bool, row.texts)) > 1 for row in matched)
     asides: dict[int, Aside] = {}
+    sums = _RunningSums(table, position, asides)
     for index, row in enumerate(table.rows):
         if row.number not in unmatched:
             continue
@@ -41,7 +43,7 @@ def asides_among(table: Table, position: Mapping[str, int], unmatched: Collectio
         places = [cell.get(column, "") for column in PLACES]
         if is_number(places[0]) or all(map(is_number, places[1:])):
             continue
-        if _is_total(row, cell, partial(_sums, row, table.rows[:index], asides, position)):
+        if _is_total(row, cell, partial(sums.stand_in, index)):
             asides[row.number] = "total"
         elif _is_remark(row, cell, has_figures, at_end=row.number > matched[-1].number):
             asides[row.number] = "remark"
@@ -76,16 +78,24 @@ def _states_something(cell: Mapping[str, str]) -> bool:
     return bool(cell.get("maintain")) or any(starts_with_digit(text) or is_number(text) for text in figures)
 
 
-def _sums(row: Row, above: Sequence[Row], asides: Collection[int], position: Mapping[str, int]) -> bool:
-    """Whether a figure of this row is the sum of all those above, or of those since the last total."""
-    last = max(asides, default=0)
-    groups: Iterable[list[Row]] = (
-        [other for other in above if other.number > start and other.number not in asides]
-        for start in {0, last}
-    )
-    return any(
-        adds_up(row.cells[at], (other.cells[at] for other in group))
-        for group in groups
-        for column, at in position.items()
-        if column in UNITS and row.cells[at] != ""
-    )
+class _RunningSums:
+    """The sums of each column of figures, over all rows so far and over those since the last aside."""
+
+    def __init__(self, table: Table, position: Mapping[str, int], asides: Collection[int]) -> None:
+        self._rows, self._asides, self._next = table.rows, asides, 0
+        self._columns = [at for column, at in position.items() if column in UNITS]
+        self._all, self._group = self._fresh(), self._fresh()
+
+    def stand_in(self, index: int) -> bool:
+        """Whether a figure of this row is such a sum. Ask of rows in rising order."""
+        for row in self._rows[self._next : index]:
+            if row.number in self._asides:
+                self._group = self._fresh()
+                continue
+            for at, so_far in (*self._all, *self._group):
+                so_far.add(row.cells[at])
+        self._next = index
+        return any(so_far.stands_in(self._rows[index].cells[at]) for at, so_far in (*self._all, *self._group))
+
+    def _fresh(self) -> list[tuple[int, Sum]]:
+        return [(at, Sum()) for at in self._columns]

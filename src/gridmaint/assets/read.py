@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,13 +22,16 @@ from gridmaint.settings.assets import Ageing
 
 # Another simulator's cascades already hold each component's failure probabilities and the effect on them.
 COMPONENT_COLUMNS = ("branch", "name", "cost", "crew_hours", "maintain")
+_ONLY_IN_A_YEAR = ("repair_hours", "outage_hours", "repair_factor")
 
 
 def read_assets(
-    path: Path | str, grid: Grid, columns: Mapping[str, str], ageing: Ageing, skip_unmatched: bool = False
-) -> AssetRegister:
+    path: Path | str, grid: Grid, columns: Mapping[str, str], ageing: Ageing, skip_unmatched: bool = False,
+    in_year: bool = True,
+) -> AssetRegister:  # fmt: skip
     """The assets of a grid. `columns` maps our column names to the table's headers."""
-    rows = read_rows(path, columns, COLUMNS, lambda entries: match_branches(entries, grid), skip_unmatched)
+    unneeded = () if in_year else _ONLY_IN_A_YEAR
+    rows = read_rows(path, columns, COLUMNS, partial(match_branches, grid=grid), skip_unmatched, unneeded)
     assets = _assets(rows, ageing)
     _check_ordinals(rows, grid, assets)
     stated = {number for entry, number in rows.number.items() if entry.age_years is not None}

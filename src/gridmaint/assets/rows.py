@@ -44,9 +44,12 @@ class Rows:
 
 def read_rows(
     path: Path | str, mapped: Mapping[str, str], wanted: Collection[str],
-    match: Callable[[Sequence[Entry]], Matches], skip_unmatched: bool,
+    match: Callable[[Sequence[Entry]], Matches], skip_unmatched: bool, unneeded: Collection[str] = (),
 ) -> Rows:  # fmt: skip
-    """Rows are matched before their figures are read, so that nothing in a skipped row can stop a study."""
+    """Rows are matched before their figures are read, so that nothing in a skipped row can stop a study.
+
+    Nor can an `unneeded` column, which is read only if it is sound.
+    """
     tables = read_tables(path, likely_headers(mapped, wanted), setting="assets")
     check_mapped(tables, mapped, wanted)
     columns = [_identifying_columns(table, mapped, wanted) for table in tables]
@@ -76,7 +79,7 @@ def read_rows(
         raise _refusal(unmatched, matches, tables)
 
     for table, found, own in zip(tables, columns, entries, strict=True):
-        position, notes, doubts = _readable(table, found)
+        position, notes, doubts = _readable(table, found, mapped, unneeded)
         numbers = [matches.number[entry] for entry in own if entry in matches.number]
         rows.number.update(zip(read_entries(table, position), numbers, strict=True))
         rows.headers = {column: table.header[at] for column, at in position.items()} | rows.headers
@@ -106,11 +109,15 @@ def _identifying_columns(table: Table, mapped: Mapping[str, str], wanted: Collec
     return found
 
 
-def _readable(table: Table, found: Columns) -> tuple[dict[str, int], list[str], list[str]]:
+def _readable(
+    table: Table, found: Columns, mapped: Collection[str], unneeded: Collection[str]
+) -> tuple[dict[str, int], list[str], list[str]]:
     """The columns to read, with notes and warnings. One that nobody asked for cannot stop a study."""
     position, doubts = dict(found.position), list(found.doubts)
-    spare = {"install_year"} if position.keys() & {"age_years", "outages_per_year"} else set()
-    for column in sorted(position.keys() & (found.guessed | spare)):
+    spare = {*found.guessed, *unneeded}
+    if "install_year" not in mapped and "install_year" not in table.header:
+        spare.add("install_year")
+    for column in sorted(position.keys() & spare):
         try:
             read_column(table, column, position)
         except GridmaintError as error:

@@ -1,5 +1,6 @@
 """The rows of a table that are no part of its data: totals, headings and footers."""
 
+import contextlib
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -53,19 +54,37 @@ def is_number(text: str) -> bool:
     return unit is not None and (not unit or unit in MONEY or (starts_with_digit(text) and is_unit(unit)))
 
 
-def adds_up(total: Cell, above: Iterable[Cell]) -> bool:
-    """Whether a cell is the sum of several others, as far as rounding allows."""
-    cells = [total, *above]
-    for mark in (".", ","):
-        values = [
-            cell if isinstance(cell, float) else read_number(text, mark, [unit_of(text) or ""])[0]
-            for cell in cells
-            if isinstance(cell, float) or is_number(text := cell_text(cell))
-        ]
-        several = sum(map(bool, values)) > 2 and is_number(cell_text(total))
-        if several and math.isclose(values[0], sum(values[1:]), rel_tol=1e-3):
-            return True
-    return False
+class Sum:
+    """The sum of some cells, under either decimal mark."""
+
+    def __init__(self, cells: Iterable[Cell] = ()) -> None:
+        self._terms, self._sums = 0, [0.0, 0.0]
+        for cell in cells:
+            self.add(cell)
+
+    def add(self, cell: Cell) -> None:
+        if any(values := readings(cell)):
+            self._terms += 1
+            self._sums = [so_far + value for so_far, value in zip(self._sums, values, strict=True)]
+
+    def stands_in(self, cell: Cell) -> bool:
+        """Whether this cell holds the sum of several, as far as rounding allows."""
+        pairs = zip(readings(cell), self._sums, strict=True)
+        return self._terms > 1 and any(
+            value and math.isclose(value, own, rel_tol=1e-3) for value, own in pairs
+        )
+
+
+def readings(cell: Cell) -> tuple[float, float]:
+    """A cell's value under a decimal point and under a decimal comma; 0 if it is no number."""
+    if isinstance(cell, float):
+        return cell, cell
+    if not is_number(text := cell_text(cell)):
+        return 0.0, 0.0
+    units = [unit_of(text) or ""]
+    with contextlib.suppress(ValueError):  # too large, which its own column's reading will say
+        return read_number(text, ".", units)[0], read_number(text, ",", units)[0]
+    return 0.0, 0.0
 
 
 def aside_among_numbers(texts: Sequence[str], usual: Sequence[str], at_end: bool) -> Aside | None:

@@ -59,9 +59,11 @@ def read_column(
                 values.append(_stored(cell, units, default_unit))
             else:
                 text = cell_text(cell)
-                # A script may pad a bare number to three decimals, but puts no currency beside it.
-                against = mark if proven or not unit_of(text) else None
-                its_mark = _money_mark(text, against) if in_cents else mark
+                # A script may give a bare number three decimals, but puts no currency beside it.
+                bare = in_cents and not unit_of(text)
+                computed = bare and len(own) == 1 and not text.endswith("00")
+                against = mark if proven or bare else None
+                its_mark = _money_mark(text, against) if in_cents and not computed else mark
                 values.append(_typed(text, its_mark, units, default_unit))
         except ValueError as error:
             raise CellError(index, f"{cell_text(cell)[:60]!r} {error}.") from None

@@ -9,10 +9,9 @@ import numpy as np
 
 from gridmaint.base.arrays import Floats, Ints
 from gridmaint.base.errors import GridmaintError
-from gridmaint.files.asides import Aside, adds_up, aside_among_numbers, is_number, notes_on
+from gridmaint.files.asides import Aside, Sum, aside_among_numbers, is_number, notes_on, readings
 from gridmaint.files.cells import Row, cell_text, rows_named, starts_with_digit
 from gridmaint.files.code_page import decode_names
-from gridmaint.files.numerals import read_number, unit_of
 from gridmaint.files.sheet_path import split_sheet
 from gridmaint.files.sheets import choose_sheets
 from gridmaint.files.tables import (
@@ -207,22 +206,13 @@ def _without_unlabelled_total(table: WideTable) -> WideTable:
     ):
         return table
     # Nearly every table is told from its first rows, without reading a whole column.
-    top = [cell_text(cells[0]) for cells in table._cells.take(table._rows[:-1][:24], filled[:1])]
-    if sum(_size(text) for text in top) > 1.01 * _size(last.texts[filled[0]], largest=True):
+    top = [cells[0] for cells in table._cells.take(table._rows[:-1][:24], filled[:1])]
+    if sum(min(readings(cell)) for cell in top) > 1.01 * max(readings(last.cells[filled[0]])):
         return table
     for at in filled[:5] + filled[5:][-5:]:
-        if not adds_up(last.cells[at], (cells[0] for cells in table._cells.take(table._rows[:-1], [at]))):
+        if not Sum(cells[0] for cells in table._cells.take(table._rows[:-1], [at])).stands_in(last.cells[at]):
             return table
     return table._without([len(table) - 1], notes_on({last.number: "total"}, []))
-
-
-def _size(text: str, largest: bool = False) -> float:
-    """The least or the most that a text can mean, whatever the decimal mark."""
-    units = [unit_of(text) or ""]
-    readings = (
-        [read_number(text, ".", units)[0], read_number(text, ",", units)[0]] if is_number(text) else [0]
-    )
-    return max(readings) if largest else min(readings)
 
 
 def _converts(header: str, units: Collection[str]) -> bool:
