@@ -3,8 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from gridmaint.base.arrays import Floats, Ints
+from gridmaint.cascade.year.model import YearModel
 from gridmaint.year.snapshots import Snapshots
 
 FEATURES = 24
@@ -13,38 +15,53 @@ NEIGHBOURS = 4
 
 
 class Cells(NamedTuple):
-    """The first centres, however many, are spread over the whole year's extremes."""
-
     centre: Ints  # positions among the snapshots given
     cell: Ints  # per snapshot
-    distance: Floats  # cells x cells, squared
+    nearest: Ints  # per cell: itself, and its neighbours
 
     def blend(self, at_centres: Floats) -> Floats:
-        """Values for every cell from those at the first centres: the mean of the nearest, and the nearest."""
-        nearest = np.argsort(self.distance[:, : len(at_centres)], axis=1, kind="stable")[:, :NEIGHBOURS]
-        return (at_centres[nearest[:, 0]] + sum(at_centres[near] for near in nearest.T) / len(nearest.T)) / 2
+        """Half a cell's own value and half its neighbourhood's, as its edges differ from its centre."""
+        return (at_centres + sum(at_centres[near] for near in self.nearest.T) / len(self.nearest.T)) / 2
+
+    def carry_over(self, earlier: "Cells", values: Floats) -> Floats:
+        """For each of these cells, the mean over its snapshots of the values of their earlier cells."""
+        share = 1 / np.bincount(self.cell)[self.cell]
+        return sparse.csr_array((share, (self.cell, earlier.cell))) @ values
 
 
-def group_snapshots(snapshots: Snapshots, rows: Ints, most_cells: int) -> Cells:
-    """Start from the peak, and add the snapshot furthest from all centres so far, again and again."""
-    features = _features(snapshots, rows)
-    centres, cell = [int(np.argmax(snapshots.timeline.demand_mw[rows]))], np.zeros(len(rows), dtype=np.int64)
+def group_snapshots(features: Floats, most_cells: int) -> Cells:
+    """Start where the first feature peaks, and add the snapshot furthest from all centres, again and again.
+
+    So the centres reach the year's extremes, where its risk tends to lie.
+    """
+    centres, cell = [int(np.argmax(features[:, 0]))], np.zeros(len(features), dtype=np.int64)
     nearest = _squared(features - features[centres[0]])
     while len(centres) < most_cells and nearest.max() > 0:
         centres.append(int(np.argmax(nearest)))
         distance = _squared(features - features[centres[-1]])
         cell[distance < nearest] = len(centres) - 1
         nearest = np.minimum(nearest, distance)
-    return Cells(np.array(centres), cell, _squared(features[centres, None] - features[centres]))
+    order = np.argsort(_squared(features[centres, None] - features[centres]), axis=1, kind="stable")
+    return Cells(np.array(centres), cell, order[:, :NEIGHBOURS])
 
 
-def _features(snapshots: Snapshots, rows: Ints) -> Floats:
+def table_features(snapshots: Snapshots, rows: Ints) -> Floats:
     """The total demand, and the tables' columns under a random projection, which keeps distances."""
     rng, features = np.random.default_rng(0), np.zeros((len(snapshots), FEATURES))
     for table_mw, weight in ((snapshots.loads.table_mw, LOAD_WEIGHT), (snapshots.units.table_mw, 1.0)):
         directions = rng.normal(0, weight / np.sqrt(FEATURES), (table_mw.shape[1], FEATURES))
         features += np.einsum("rc,cf->rf", table_mw, directions)  # BLAS would round by the number of cores
-    return np.column_stack([features, snapshots.timeline.demand_mw])[rows]
+    return np.column_stack([snapshots.timeline.demand_mw, features])[rows]
+
+
+def flow_features(model: YearModel, rows: Ints, risk: Floats) -> Floats:
+    """The total demand, and the flows that the riskiest branches would leave to others if they failed."""
+    riskiest = np.argsort(-risk, kind="stable")[:FEATURES]
+    blocks = np.split(rows, [block[0] for block in model.snapshots.blocks()[1:] if block[0] < len(rows)])
+    flows_mw = np.concatenate([model.base_flows_mw(block)[:, riskiest] for block in blocks])
+    features = np.column_stack([model.snapshots.timeline.demand_mw[rows], flows_mw])
+    weight = np.sqrt(np.append(risk[riskiest].sum() / 2, risk[riskiest]))
+    return features * weight / np.maximum(features.std(axis=0), 1e-6)
 
 
 def _squared(differences: Floats) -> Floats:

@@ -81,7 +81,7 @@ def run_block(work: Workspace, block: Block, start: int, stop: int) -> int:
                 block.headroom_mw[point],
             )
             close_all(states, dispatcher)
-            now.intact_mw = states.shed_mw[solve_into(states, dispatcher, np.int64(FIRST))]
+            now.intact_mw = states.shed_mw[solve_into(states, dispatcher, int(np.int64(FIRST)))]
         now.place, now.trial = place, block.trial[place]
         if np.isnan(now.intact_mw) or not _run_trial(work) or now.is_full:
             return place
@@ -113,7 +113,8 @@ def _run_trial(work: Workspace) -> bool:
         if chain > 0:
             _close_after(states, work.dispatcher, outages)
             _begin_trail(work)
-        if not _follow_chain(work, unrest, unrest / (chains * min(deserved, 1.0))):
+        chance = (chain + uniform(work.stream)) / chains  # so that the chains part ways at once
+        if not _follow_chain(work, unrest, chance, unrest / (chains * min(deserved, 1.0))):
             return False
     return True
 
@@ -129,20 +130,20 @@ def _solve_first_state(work: Workspace) -> bool:
         open_branch(states, dispatcher, trials.standing_branch[entry])
     now.before_mw = now.intact_mw
     if starter == NONE or dispatcher.count[0].outages > 0:
-        now.before_mw = states.shed_mw[solve_into(states, dispatcher, np.int64(FIRST))]
+        now.before_mw = states.shed_mw[solve_into(states, dispatcher, int(np.int64(FIRST)))]
     if starter != NONE:
         open_branch(states, dispatcher, starter)
-        solve_into(states, dispatcher, np.int64(FIRST))
+        solve_into(states, dispatcher, int(np.int64(FIRST)))
     return not np.isnan(now.before_mw + states.shed_mw[FIRST])
 
 
 @inlined
-def _follow_chain(work: Workspace, unrest: float, weight: float) -> bool:
+def _follow_chain(work: Workspace, unrest: float, chance: float, weight: float) -> bool:
     """Go on from the first state, given that something fails in it. False if a solve failed."""
-    states, state = work.states, np.int64(FIRST)
+    states, state = work.states, int(np.int64(FIRST))
     while has_room(work.trail, len(states.is_open)):
-        _fail_some(work, state, unrest)
-        state = solve_into(states, work.dispatcher, np.int64(LATEST))
+        _fail_some(work, state, chance * unrest)
+        state = solve_into(states, work.dispatcher, int(np.int64(LATEST)))
         if np.isnan(states.shed_mw[state]):
             return False
         record_stage(work.trail, states, state)
@@ -151,7 +152,7 @@ def _follow_chain(work: Workspace, unrest: float, weight: float) -> bool:
         survival = unrest ** work.rules[0].roulette_power
         if uniform(work.stream) >= survival:
             return True
-        weight *= unrest / survival
+        weight, chance = weight * unrest / survival, uniform(work.stream)
     work.now[0].is_full = True
     return True
 
@@ -172,10 +173,10 @@ def _unrest(work: Workspace, state: int) -> float:
 
 
 @inlined
-def _fail_some(work: Workspace, state: int, unrest: float) -> None:
-    """Draw the first branch to fail, given that one does. Those after it fail by their own chance."""
+def _fail_some(work: Workspace, state: int, point: float) -> None:
+    """This point of the unrest picks the first branch to fail. Those after it fail by their own chance."""
     states = work.states
-    point, so_far, first = uniform(work.stream) * unrest, 0.0, 0
+    so_far, first = 0.0, 0
     for entry in range(states.stress_start[state], states.stress_stop[state]):
         if so_far <= point and _overload(work, entry) > 0:
             first = entry

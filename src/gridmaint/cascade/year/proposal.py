@@ -155,7 +155,8 @@ def draw_standing(standing: Floats, seed: Ints) -> tuple[Ints, Ints]:
     """
     line = np.cumsum(-np.log1p(-standing))
     trial, point = np.arange(len(seed)), np.zeros(len(seed))
-    trials, branches = [trial[:0]], [trial[:0]]
+    trials: list[Ints] = [trial[:0]]
+    branches: list[Ints] = [trial[:0]]
     while len(trial):
         point = point - np.log(uniforms(seed[trial], _OWN_PLACES + len(trials)))
         trial, point = trial[point < line[-1]], point[point < line[-1]]

@@ -46,7 +46,7 @@ class YearSampler:
         def changed(before: PerBranch, after: PerBranch) -> PerBranch:
             values = np.array(before, dtype=float)
             values[:, index] = after
-            return before._make(values)
+            return type(before)(*values)
 
         curves, outages = changed(model.curves, after_curves), changed(model.outages, after_outages)
         return replace(self, model=replace(model, curves=curves, outages=outages))
