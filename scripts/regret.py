@@ -7,30 +7,25 @@ from that pool, which costs no simulation. Run it from the repository's root:
 scripts/run python -m scripts.regret config.yaml ieee300 --seeds 20 --dealt 200
 """
 
-import argparse
 import sys
 from collections.abc import Callable, Sequence
-from contextlib import chdir
 from dataclasses import dataclass
-from pathlib import Path
+from functools import partial
 
 import numpy as np
-import yaml
 
-from gridmaint.cascade.streams import stream_key
 from gridmaint.inputs.catalogue import Catalogue
 from gridmaint.inputs.read import read_inputs
 from gridmaint.plan.exact import exact
 from gridmaint.plan.problem import Problem
 from gridmaint.risk.matrices import Plan, RiskMatrices
-from gridmaint.risk.reweight import build_matrices
 from gridmaint.settings.study import Study
 from gridmaint.settings.values import merged
 from gridmaint.steps.choose_plan import choose, planner_of
 from gridmaint.steps.credibility import judge
 from gridmaint.store.holdout import Holdout, measure_plan
 from scripts.pooling import Urn, pooled
-from scripts.shares import share_text
+from scripts.studies import drawn, named_study, share_text, study_parser
 
 LEAST_KEEPING = 19 / 20
 
@@ -51,8 +46,8 @@ def run_rounds(settings: Study, catalogue: Catalogue, draw: Draw) -> tuple[Outco
     parts: dict[str, list[RiskMatrices]] = {"cascades": [], "holdout": []}
     samples = settings.credibility.initial_samples
     while True:
-        for stream, drawn in parts.items():
-            drawn.append(draw(stream, done, samples))
+        for stream, so_far in parts.items():
+            so_far.append(draw(stream, done, samples))
         matrices, holdout = map(pooled, parts.values())
         choice = choose(planner, matrices)
         judged = judge(settings, catalogue, choice, matrices, holdout, looks)
@@ -61,21 +56,6 @@ def run_rounds(settings: Study, catalogue: Catalogue, draw: Draw) -> tuple[Outco
             outcome = Outcome(choice.columns, judged.regret.share, measure_plan(holdout, choice.columns))
             return outcome, pooled([matrices, holdout])
         looks, done, samples = judged.looks, samples, judged.next_samples
-
-
-def simulated(settings: Study) -> tuple[Catalogue, Draw]:
-    inputs = read_inputs(settings)
-    catalogue, sampler = inputs.catalogue, inputs.source.prepare()
-    effects = catalogue.effects(catalogue.candidates)
-
-    def draw(stream: str, start: int, stop: int) -> RiskMatrices:
-        batches = sampler.draw(stream_key(settings.sampling.seed, stream), start, stop)
-        renumbered = (paths._replace(replicate=paths.replicate - start) for paths in batches)
-        return build_matrices(
-            renumbered, stop - start, effects, settings.threshold_mw, catalogue.restoration_hours
-        )
-
-    return catalogue, draw
 
 
 def tell(outcomes: Sequence[Outcome], risks_mw: Sequence[Sequence[float]], target: float) -> bool:
@@ -99,7 +79,9 @@ def measure(study: dict[str, object], seeds: int, dealt: int) -> bool:
     outcomes, samples = [], []
     for seed in range(1, seeds + 1):
         settings = Study.model_validate(merged(study, {"sampling": {"seed": seed}}))
-        catalogue, draw = simulated(settings)
+        inputs = read_inputs(settings)
+        catalogue = inputs.catalogue
+        draw = partial(drawn, settings, catalogue, inputs.source.prepare(), catalogue.candidates)
         outcome, sample = run_rounds(settings, catalogue, draw)
         outcomes.append(outcome)
         samples.append(sample)
@@ -135,19 +117,13 @@ def measure(study: dict[str, object], seeds: int, dealt: int) -> bool:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("config", type=Path)
-    parser.add_argument("study", help="its scenarios, if it has any, are left out")
+    parser = study_parser("Measure what plans are truly worth when the regret stops the sampling.")
     parser.add_argument("--seeds", type=int, default=20, help="simulated; at least 2 (default: 20)")
     parser.add_argument("--dealt", type=int, default=0, help="further seeds, dealt from the pool")
-    parser.add_argument("--regret", type=float, default=0.05)
-    parser.add_argument("--data", type=Path, help="where the study's files are (default: beside the config)")
     options = parser.parse_args()
-    study = yaml.safe_load(options.config.read_bytes())["studies"][options.study]
-    study = merged(study, {"credibility": {"regret": options.regret}}) | {"scenarios": {}}
-    with chdir(options.data or options.config.parent):
-        if not measure(study, options.seeds, options.dealt):
-            sys.exit(f"Fewer than 19 plans in 20 kept {1 - options.regret:.0%} of the best gain.")
+    study = merged({"credibility": {"regret": 0.05}}, named_study(options))
+    if not measure(study, options.seeds, options.dealt):
+        sys.exit("Fewer than 19 plans in 20 kept their share of the best gain.")
 
 
 if __name__ == "__main__":
