@@ -9,3 +9,6 @@ studies:
     cascades: results/town_cascades.csv
     maintenance:
       max_components: 2
+      min_gain: 0.01
+    credibility:
+      regret: 0.05

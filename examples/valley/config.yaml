@@ -21,5 +21,9 @@ studies:
     maintenance:
       budget: 150000
       min_gain: 0.01
+      compare: ["Dam bank A:replace"]   # what was planned before
+    scenarios:
+      usual: {weight: 3}
+      touchy_relays: {weight: 1, failure: {line: {at_limit: 0.4}, transformer: {at_limit: 0.4}}}
     credibility:
       regret: 0.05

@@ -1,6 +1,8 @@
 import pytest
 
 from gridmaint import GridmaintError
+from gridmaint.inputs.read import read_inputs
+from gridmaint.settings.config import parse_study
 from tests.inputs.studies import inputs_of
 
 
@@ -23,6 +25,13 @@ def test_a_warning_names_the_scenarios_that_it_holds_for():
     scenarios = {"tight": {"failure": {"transformer": {"ramp_start": 0.7}}}, "usual": {}}
     (warning,) = inputs_of(scenarios=scenarios).catalogue.warnings
     assert warning.startswith("Under tight: The intact grid is already on the overload ramp")
+
+
+def test_placeholders_are_named_once_whichever_scenarios_use_them():
+    scenarios = {"known": {"maintenance": {"random_factor": 0.5}}, "guessed": {}}
+    catalogue = read_inputs(parse_study({"case": "ieee14", "scenarios": scenarios})).catalogue
+    (warning,) = [each for each in catalogue.warnings if "placeholders" in each]
+    assert warning.count("maintenance.random_factor") == warning.count("failure.line.at_limit") == 1
 
 
 def test_only_a_scenarios_own_fault_is_laid_at_its_door():

@@ -2,15 +2,14 @@
 
 import textwrap
 from collections.abc import Iterator, Sequence
-from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
 from gridmaint.assets import AssetRegister, describe_assets
-from gridmaint.base.errors import GridmaintError, blaming
+from gridmaint.base.errors import blaming
 from gridmaint.base.wording import counted, megawatts
 from gridmaint.cascade.year.model import YearModel
-from gridmaint.cli.lookup import CONFIG_FILE, find_config, find_study
+from gridmaint.cli.lookup import CONFIG_FILE, config_to_run, find_config
 from gridmaint.grid.check import describe_grid
 from gridmaint.inputs.read import Inputs, read_inputs
 from gridmaint.year.read import YearTables
@@ -19,18 +18,11 @@ _WIDTH = 100
 
 
 def check(case: str | None, config: Path | None) -> None:
-    settings = find_config(config)
-    if case is not None:
-        studies = dict([find_study(case, settings)])
-    elif settings is not None:
-        studies = {name: settings.studies[name] for name in settings.run or settings.studies}
-    else:
-        raise GridmaintError("there is no config.yaml here. Name a case, as in `gridmaint check ieee57`.")
-    for place, (name, study) in enumerate(studies.items()):
-        is_configured = settings is not None and name in settings.studies
-        with blaming(f"studies.{name}") if is_configured else nullcontext():
-            described = describe_inputs(read_inputs(study))
-        if is_configured:
+    settings, own = config_to_run(case, config), find_config(config)
+    for place, name in enumerate(settings.run or ()):
+        with blaming(f"studies.{name}"):
+            described = describe_inputs(read_inputs(settings.studies[name]))
+        if own is not None and name in own.studies:
             print("\n" * bool(place) + f"With the settings of the study {name} in {config or CONFIG_FILE}.\n")
         print(described)
 

@@ -1,18 +1,21 @@
 """The figures that only the user can know, and that a study had to guess."""
 
+from collections.abc import Iterable
+
 from gridmaint.assets import AssetRegister
 from gridmaint.base.wording import counted, listing
 from gridmaint.inputs.actions import action_pairs
 from gridmaint.inputs.catalogue import Catalogue
 from gridmaint.inputs.failures import Failures
+from gridmaint.inputs.source import Placeholders
 from gridmaint.settings.study import Study
 from gridmaint.settings.values import is_given
 
 
 def guesses(
     settings: Study, catalogue: Catalogue, register: AssetRegister, failures: Failures
-) -> tuple[dict[str, float], list[str]]:
-    """The placeholders in use by setting, and the warnings that say so."""
+) -> tuple[Placeholders, list[str]]:
+    """The placeholders in use, and warnings of what an age is taken to mean."""
     used = {
         name: (value, counted(branches, "branch"))
         for name, (value, branches) in failures.used.items()
@@ -34,12 +37,6 @@ def guesses(
     used = {name: each for name, each in used.items() if not is_given(settings, name)}
 
     warnings = []
-    if used:
-        shown = [f"{name} = {value:.3g} ({whose})" for name, (value, whose) in used.items()]
-        warnings.append(
-            f"These are placeholders, not your grid's figures: {listing(shown, most=len(shown))}. "
-            "Set your own before relying on the result."
-        )
     if "failure.ageing.scale_years" in used:
         warnings.append(
             "The default ageing curve is an assumption. It gives about 2.9 times the hazard of a Weibull fit "
@@ -53,4 +50,15 @@ def guesses(
             else "An age gives an asset's whole outage rate here, so a new asset never fails. "
             "Set failure.ageing.base_per_year to the outages a year that owe nothing to age."
         )
-    return {name: value for name, (value, _) in used.items()}, warnings
+    return used, warnings
+
+
+def placeholder_warnings(by_scenario: Iterable[Placeholders]) -> list[str]:
+    """One warning, or none, for all that any scenario had to guess."""
+    used = {name: each for placeholders in by_scenario for name, each in placeholders.items()}
+    shown = [f"{name} = {value:.3g} ({whose})" for name, (value, whose) in used.items()]
+    warning = (
+        f"These are placeholders, not your grid's figures: {listing(shown, most=len(shown))}. "
+        "Set your own before relying on the result."
+    )
+    return [warning] if used else []

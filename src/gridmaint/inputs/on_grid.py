@@ -23,6 +23,7 @@ from gridmaint.settings.study import Sampling, Study
 from gridmaint.settings.year import HOURS_PER_YEAR
 
 MOST_FAILURES_PER_STAGE = 0.1
+_FILE_RULES = ("auto", "file")  # those that can read a rating set
 
 
 def on_grid(settings: Study, reading: Reading) -> tuple[Catalogue, Source]:
@@ -67,22 +68,28 @@ def on_grid(settings: Study, reading: Reading) -> tuple[Catalogue, Source]:
     warnings = (
         *guess_warnings,
         *_doubts(reading, model, failures, settings.failure.stage_hours),
+        *(
+            each
+            for each in grid.warnings
+            if "ratings.set" not in each or settings.ratings.rule in _FILE_RULES
+        ),
         *unused_on_grid(settings, catalogue, register, failures),
     )
-    catalogue = replace(catalogue, warnings=warnings, derived_settings=catalogue.derived_settings | guessed)
+    derived = catalogue.derived_settings | {name: value for name, (value, _) in guessed.items()}
     facts = _facts(settings, reading, failures)
     if year is None:
-        return catalogue, _point_source(
-            model, reading, facts, settings.sampling, settings.aim_mw, choices.component
-        )
-    assert outages is not None
-    year_model = YearModel(grid, ratings.limit_mw, failures.curves, outages, year.snapshots)
-    return catalogue, _year_source(year_model, reading, facts | {"year": year.facts}, settings.sampling.seed)
+        source = _point_source(model, reading, facts, settings.sampling, settings.aim_mw, choices.component)
+    else:
+        assert outages is not None
+        year_model = YearModel(grid, ratings.limit_mw, failures.curves, outages, year.snapshots)
+        source = _year_source(year_model, reading, facts | {"year": year.facts}, settings.sampling.seed)
+    return replace(catalogue, warnings=warnings, derived_settings=derived), replace(
+        source, placeholders=guessed
+    )
 
 
 def _doubts(reading: Reading, model: CascadeModel, failures: Failures, stage_hours: float) -> Iterator[str]:
     grid, curves = reading.grid, failures.curves
-    yield from grid.warnings
     yield from (note for note in grid.notes if "no part of the risk" in note)
     yield from reading.register.warnings
     if reading.year is not None:

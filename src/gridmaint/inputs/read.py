@@ -10,6 +10,7 @@ from gridmaint.cascade.year.model import YearModel
 from gridmaint.inputs.calendar import check_calendar
 from gridmaint.inputs.catalogue import Catalogue
 from gridmaint.inputs.files import Reader
+from gridmaint.inputs.guesses import placeholder_warnings
 from gridmaint.inputs.naming import find_plan
 from gridmaint.inputs.on_grid import on_grid
 from gridmaint.inputs.scenarios import joined
@@ -50,7 +51,8 @@ def read_inputs(settings: Study) -> Inputs:
             for case in catalogue.cases if catalogue.grid is not None else ():
                 case.catalogue.effects(plan)
         catalogue = replace(catalogue, users_plan=np.array(plan, dtype=np.int64))
-    return Inputs(settings, catalogue, sources)
+    guessed = placeholder_warnings(source.placeholders for source in sources)
+    return Inputs(settings, replace(catalogue, warnings=(*guessed, *catalogue.warnings)), sources)
 
 
 def _without_scenarios(settings: Study) -> tuple[Catalogue, tuple[Source, ...]]:

@@ -1,12 +1,15 @@
 """Where one scenario's cascades come from."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from gridmaint.assets import AssetRegister
 from gridmaint.cascade.model import CascadeModel
 from gridmaint.cascade.year.model import YearModel
 from gridmaint.inputs.files import Reading
+
+Placeholders = dict[str, tuple[float, str]]
+"""By setting: the value that was guessed, and whose it is."""
 
 
 @dataclass(frozen=True)
@@ -16,3 +19,4 @@ class Source:
     register: AssetRegister
     facts: dict[str, object]  # all that the cascades depend on, and no more
     prepare: Callable[[], object]  # gives the sampler or the checked table, to be stored
+    placeholders: Placeholders = field(default_factory=dict)

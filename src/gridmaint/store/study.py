@@ -1,11 +1,12 @@
 """A finished study, opened from its folder, and what-if questions put to its stored cascades."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 from pathlib import Path
+
+import numpy as np
 
 from gridmaint.base.errors import GridmaintError
 from gridmaint.base.estimate import Estimate
@@ -13,10 +14,10 @@ from gridmaint.base.wording import listing
 from gridmaint.inputs.naming import find_plan
 from gridmaint.settings.study import Study
 from gridmaint.store.cautions import holdout_cautions
-from gridmaint.store.holdout import YearEnergy, measure_plan
+from gridmaint.store.holdout import YearEnergy, measure_plan, measure_year
 from gridmaint.store.samples import Samples
 from gridmaint.store.schedule import Outage
-from gridmaint.store.summary import Summary
+from gridmaint.store.summary import Summary, total_cost
 
 
 @dataclass(frozen=True)
@@ -74,10 +75,9 @@ class FinishedStudy:
             reduction=measured.reduction,
             helped_blackouts=measured.helped_blackouts,
             warnings=(*holdout_cautions(measured, has_plan=bool(actions)), *catalogue.warnings),
-            cost=None
-            if not actions or math.isnan(cost := float(catalogue.actions.cost[actions].sum()))
-            else cost,
+            cost=total_cost(catalogue, np.array(actions, dtype=np.int64)),
             currency=catalogue.currency,
+            year=measure_year(matrices, range(len(actions)), catalogue.timeline),
         )
 
     def outage(self, branch: int | str, start: str | date | int, hours: float) -> Outage:
