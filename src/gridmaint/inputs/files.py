@@ -91,6 +91,7 @@ def _read_register(settings: Study, grid: Grid) -> AssetRegister:
             asset_columns(settings),
             settings.failure.ageing,
             skip_unmatched=settings.skip_unmatched_assets,
+            in_year=settings.year is not None,
         )
 
 

@@ -11,6 +11,7 @@ from gridmaint.base.wording import counted, listing
 from gridmaint.cascade.model import CascadeModel
 from gridmaint.cascade.year.model import YearModel
 from gridmaint.grid.load import reader_versions
+from gridmaint.grid.model import Grid
 from gridmaint.inputs.actions import left_out, list_actions, list_choices
 from gridmaint.inputs.catalogue import Catalogue
 from gridmaint.inputs.components import Components
@@ -23,7 +24,6 @@ from gridmaint.settings.study import Sampling, Study
 from gridmaint.settings.year import HOURS_PER_YEAR
 
 MOST_FAILURES_PER_STAGE = 0.1
-_FILE_RULES = ("auto", "file")  # those that can read a rating set
 
 
 def on_grid(settings: Study, reading: Reading) -> tuple[Catalogue, Source]:
@@ -68,11 +68,7 @@ def on_grid(settings: Study, reading: Reading) -> tuple[Catalogue, Source]:
     warnings = (
         *guess_warnings,
         *_doubts(reading, model, failures, settings.failure.stage_hours),
-        *(
-            each
-            for each in grid.warnings
-            if "ratings.set" not in each or settings.ratings.rule in _FILE_RULES
-        ),
+        *_of_the_case(grid, settings.ratings.rule),
         *unused_on_grid(settings, catalogue, register, failures),
     )
     derived = catalogue.derived_settings | {name: value for name, (value, _) in guessed.items()}
@@ -86,6 +82,11 @@ def on_grid(settings: Study, reading: Reading) -> tuple[Catalogue, Source]:
     return replace(catalogue, warnings=warnings, derived_settings=derived), replace(
         source, placeholders=guessed
     )
+
+
+def _of_the_case(grid: Grid, rating_rule: str) -> list[str]:
+    """Its warnings, less those about ratings that the rule never reads."""
+    return [each for each in grid.warnings if rating_rule in ("auto", "file") or "Rating set" not in each]
 
 
 def _doubts(reading: Reading, model: CascadeModel, failures: Failures, stage_hours: float) -> Iterator[str]:
