@@ -1,5 +1,6 @@
 """Small grids for the tests, written as files and loaded as a user would load them."""
 
+import json
 from pathlib import Path
 
 import numpy as np
@@ -64,3 +65,32 @@ def assert_same_grid(found, expected):
                 np.testing.assert_allclose(
                     getattr(getattr(found, part), name), values, atol=1e-9, err_msg=name
                 )
+
+
+def rundcpp_error_mw(path):
+    """How far our flows are from those that `rundcpp` stored in a saved net's result tables."""
+    net = json.loads(Path(path).read_text())
+    net = net.get("_object", net)
+    net = json.loads(net) if isinstance(net, str) else net
+
+    def column(table, name):
+        stored = json.loads(net[table]["_object"])
+        return np.array([row[stored["columns"].index(name)] for row in stored["data"]], float)
+
+    stored_mw = np.nan_to_num(
+        np.concatenate(
+            [
+                column("res_line", "p_from_mw"),
+                column("res_trafo", "p_hv_mw"),
+                column("res_trafo3w", "p_hv_mw"),
+                -column("res_trafo3w", "p_mv_mw"),
+                -column("res_trafo3w", "p_lv_mw"),
+                column("res_impedance", "p_from_mw"),
+            ]
+        )
+    )
+    branches = load_grid(path).branches
+    listed = branches.number <= len(stored_mw)  # switches with an impedance follow
+    flows_mw = np.zeros_like(stored_mw)
+    flows_mw[branches.number[listed] - 1] = branches.base_flow_mw[listed]
+    return np.abs(flows_mw - stored_mw).max()

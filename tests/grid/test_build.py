@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from gridmaint.grid.build import build_grid
+from gridmaint.grid.flow import Network
 from gridmaint.grid.load import load_grid
 from gridmaint.grid.readers.matpower import case_from_tables
 from tests.grid.cases import DATA, branch, bus, load, m_text, notes, refusal, unit
@@ -147,3 +148,35 @@ def test_power_is_conserved_at_every_bus_whatever_the_file_asks(demands, units, 
     assert buses.generation_mw - buses.demand_mw == approx(leaving_mw - arriving_mw, abs=1e-9)
     for values in (buses.demand_mw, buses.generation_mw, buses.headroom_mw):
         assert np.all(np.isfinite(values) & (values >= 0))
+
+
+def test_rows_of_injections_give_the_flows_of_each_row():
+    grid = load_grid(DATA / "six_bus.m")
+    branches, injection_mw = grid.branches, grid.buses.generation_mw - grid.buses.demand_mw
+    network = Network(len(grid.buses), branches.from_index, branches.to_index, branches.susceptance_mw)
+    rows_mw, shift_rad = np.array([injection_mw, injection_mw[::-1]]), np.linspace(0, 0.1, len(branches))
+    one_by_one = np.array([network.flows_mw(row_mw, shift_rad) for row_mw in rows_mw])
+    assert network.flows_mw(rows_mw, shift_rad) == approx(one_by_one)
+
+
+@pytest.mark.parametrize(
+    ("demand_mw", "line", "said"),
+    [
+        (90, branch(1, 2, rating=100), None),
+        (0, branch(1, 2, rating=100), "serves no demand"),
+        (900, branch(1, 2), "can serve only 200"),
+        (90, branch(1, 2, x=10), "angle above 90 degrees"),
+        (90, branch(1, 2, rating=1), "overloads 1 of the 1"),
+        (0.9, branch(1, 2, rating=100), "No branch carries 2%"),
+        (90, branch(1, 2, x=0.001, tap=105), "far from 1, such as 105"),
+    ],
+)
+def test_what_is_legal_but_hardly_meant_gets_one_warning(tmp_path, demand_mw, line, said):
+    grid = load(tmp_path, m_text([bus(1), bus(2, demand_mw)], SUPPLY, [line]))
+    assert [said in warning for warning in grid.warnings] == ([True] if said else [])
+
+
+def test_limits_that_are_all_zero_were_not_filled_in(tmp_path):
+    grid = load(tmp_path, m_text(PAIR, [unit(1, 90, 0)], [branch(1, 2)]))
+    assert grid.branches.base_flow_mw == approx([90])
+    assert "Pmax is 0 for every unit" in notes(grid)

@@ -17,6 +17,7 @@ from gridmaint.grid.model import Branches, Buses, Grid
 
 LEAST_REACTANCE_PU = 1e-6
 _UNSERVED_WORTH_A_WARNING = 0.01  # a share of demand
+_LOADING_WORTH_A_WARNING = 0.02  # powers in per unit give at most 0.01 on the usual base
 
 
 def build_grid(name: str, case: Case) -> Grid:
@@ -45,7 +46,8 @@ def _doubts(asked_mw: float, buses: Buses, branches: Branches) -> Iterator[str]:
     served_mw = float(buses.demand_mw.sum())
     if not served_mw:
         yield "The grid serves no demand, so it has no risk. Check the loads, and the units' upper limits."
-    elif asked_mw - served_mw > _UNSERVED_WORTH_A_WARNING * asked_mw:
+        return
+    if asked_mw - served_mw > _UNSERVED_WORTH_A_WARNING * asked_mw:
         yield (
             f"Even intact, the grid can serve only {megawatts(served_mw)} of its {megawatts(asked_mw)} of "
             "demand, and the rest is left out. Check the units' upper limits, and what is out of service."
@@ -54,6 +56,18 @@ def _doubts(asked_mw: float, buses: Buses, branches: Branches) -> Iterator[str]:
         yield (
             f"The base flow needs an angle above 90 degrees across branch {listing(steep)}, which no real "
             "grid can hold. Check that powers are in MW and reactances in per unit, and the phase shifts."
+        )
+    rated = np.isfinite(branches.file_rating_mw)
+    loading = np.abs(branches.base_flow_mw[rated]) / branches.file_rating_mw[rated]
+    if 2 * (overloaded := np.count_nonzero(loading > 1)) > len(loading):
+        yield (
+            f"The base flow overloads {overloaded:,} of the {len(loading):,} branches that the case rates. "
+            "Check that ratings are in MVA and demand in MW."
+        )
+    elif rated.all() and 0 < loading.max() < _LOADING_WORTH_A_WARNING:
+        yield (
+            f"No branch carries {_LOADING_WORTH_A_WARNING:.0%} of its rating in the case. "
+            "Check that ratings are in MVA and demand in MW."
         )
 
 

@@ -14,6 +14,7 @@ MAX_BUSES = 100_000
 MAX_BRANCHES = 200_000
 NO_LIMIT_FROM_MW = 9900
 UNNUMBERED = -1
+_USUAL_RATIOS = (0.5, 2)
 ISOLATED = 4  # the type of a bus out of service, in MATPOWER and PSS/E alike
 
 
@@ -120,6 +121,23 @@ def regions(numbers: Floats, names: Mapping[int, str] = MappingProxyType({})) ->
 def limit_or_infinity(rating_mw: Floats) -> Floats:
     """Files write "no limit" as 0, or as a number such as 9900 or 9999."""
     return np.where((rating_mw > 0) & (rating_mw < NO_LIMIT_FROM_MW), rating_mw, np.inf)
+
+
+def upper_limits_mw(max_mw: Floats, running: Bools, column: str, remarks: Remarks) -> Floats:
+    """A power flow needs no limits on units, so some writers leave them all at 0."""
+    if not running.any() or max_mw[running].any():
+        return max_mw
+    remarks.note(f"{column} is 0 for every unit in service, which is taken for no upper limit. Fill it in.")
+    return np.where(max_mw == 0, np.inf, max_mw)
+
+
+def check_ratios(ratio: Floats, in_service: Bools, remarks: Remarks) -> None:
+    """A ratio multiplies the reactance, so one in kV or percent changes every flow."""
+    if (odd := in_service & ((ratio < _USUAL_RATIOS[0]) | (ratio > _USUAL_RATIOS[1]))).any():
+        remarks.warn(
+            f"The tap ratio of {some_branches(odd)} is far from 1, such as {ratio[odd][0]:g}. "
+            "Check that it is in per unit of its buses' voltages."
+        )
 
 
 def check_size(bus_count: int, branch_count: int) -> None:

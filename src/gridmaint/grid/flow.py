@@ -40,13 +40,14 @@ class Network:
             raise GridmaintError("the power flow has no solution") from None
 
     def flows_mw(self, injection_mw: Floats, shift_rad: Floats) -> Floats:
-        """Branch flows for injections that balance in each island."""
+        """Branch flows for injections that balance in each island. Rows of injections give rows of flows."""
         shift_mw = self._susceptance_mw * shift_rad
-        angle = self._factors.solve(injection_mw[self._free] + self._incidence.T @ shift_mw)
-        flow_mw = self._flow_per_angle @ angle - shift_mw
-        if not np.all(np.abs(self._incidence.T @ flow_mw - injection_mw[self._free]) < _RESIDUAL_MW):
+        free_mw, by_bus = injection_mw[..., self._free], self._incidence.T
+        angle = self._factors.solve((free_mw + by_bus @ shift_mw).T)
+        flow_mw = (self._flow_per_angle @ angle).T - shift_mw
+        if not np.all(np.abs(by_bus @ flow_mw.T - free_mw.T) < _RESIDUAL_MW):
             raise GridmaintError("the power flow has no solution")
-        return flow_mw
+        return np.ascontiguousarray(flow_mw)
 
     def transfer_factors(self, branches: Ints) -> Floats:
         """Flows (rows) for one MW sent between the ends of each of these branches (columns)."""

@@ -14,6 +14,7 @@ raw_substation_open_breaker.raw: {flows_mw: [90, 90, 0], demand_mw: 90, says: "o
 raw_vsc_both_power.raw: {flows_mw: [20, 20, 40], demand_mw: 120, says: Both converters}
 raw_line_shunts.raw: {flows_mw: [110], demand_mw: 110, says: shunt conductance}
 
+pp1_kilowatts.json: {flows_mw: [8.286, 21.714, 18.286], demand_mw: 45, headroom_mw: [45, 15, 0]}
 pp_saved_by_3_1_2.json: *ring
 pp2_ideal_shifter_percent.json: {flows_mw: [80.005, 19.995], demand_mw: 100}
 pp3_switch_with_impedance.json: {flows_mw: [30, 60, 30], demand_mw: 90, says: z_ohm}

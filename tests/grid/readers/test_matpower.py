@@ -2,6 +2,7 @@ import io
 import re
 
 import pytest
+from pypower.savecase import savecase
 from scipy.io import savemat
 
 from gridmaint.grid.load import load_grid
@@ -83,3 +84,24 @@ def test_a_mat_file_that_cannot_be_used_says_why(tmp_path, tables):
         (mat({"x": 1}), "lacks `baseMVA`"),
     ):
         assert said in refusal(tmp_path, data, "case.mat")
+
+
+def test_a_mat_file_from_pypowers_savecase(tmp_path, six_bus, tables):
+    assert_same_grid(load_grid(savecase(str(tmp_path / "case.mat"), dict(tables))), six_bus)
+
+
+def test_of_several_cases_the_one_called_mpc_is_read(tmp_path, six_bus, tables):
+    other = tables | {"gen": tables["gen"][:1]}
+    grid = load(tmp_path, mat({"before": other, "mpc": tables | {"order": {"ext": other}}}), "case.mat")
+    assert_same_grid(grid, six_bus)
+    assert "and not before." in notes(grid)
+
+
+def test_a_mat_file_in_octaves_text_format(tmp_path, six_bus, tables):
+    text = "# Created by Octave\n# name: mpc\n# type: scalar struct\n# ndims: 2\n 1 1\n# length: 4\n"
+    text += "# name: baseMVA\n# type: scalar\n100\n\n\n"
+    for name in ("bus", "gen", "branch"):
+        rows, columns = tables[name].shape
+        text += f"# name: {name}\n# type: matrix\n# rows: {rows}\n# columns: {columns}\n"
+        text += "".join(f" {' '.join(map(str, row))}\n" for row in tables[name].tolist()) + "\n\n"
+    assert_same_grid(load(tmp_path, text, "case.mat"), six_bus)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tests.grid.cases import assert_same_grid, load, notes, refusal
+from tests.grid.cases import assert_same_grid, load, notes, refusal, rundcpp_error_mw
 
 pp = pytest.importorskip("pandapower")
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::FutureWarning")
@@ -64,6 +64,26 @@ def test_flows_match_pandapowers_own(tmp_path, net, open_winding):
     assert grid.branches.base_flow_mw == approx(expected_mw[grid.branches.number - 1], abs=1e-8)
 
 
+@pytest.mark.filterwarnings("ignore:invalid value:RuntimeWarning:pandapower")
+@pytest.mark.parametrize("seed", range(6))
+def test_a_random_net_has_the_flows_of_rundcpp(tmp_path, seed):
+    from tests.grid.random_nets import random_net
+
+    pp.to_json(random_net(seed), str(tmp_path / "net.json"))
+    assert rundcpp_error_mw(tmp_path / "net.json") < 1e-8
+
+
+def test_a_unit_can_be_turned_up_only_if_it_is_controllable(tmp_path, net):
+    def headroom_mw(bus):
+        buses = read(tmp_path, net).buses
+        return buses.headroom_mw[buses.number == bus].item()
+
+    net.sgen["max_p_mw"] = 10.0
+    assert (headroom_mw(12), headroom_mw(20)) == approx((25, 0))  # pandapower's defaults
+    net.gen["controllable"], net.sgen["controllable"] = False, True
+    assert (headroom_mw(12), headroom_mw(20)) == approx((0, 6))
+
+
 def test_buses_ratings_and_names_are_the_nets(tmp_path, net):
     grid = read(tmp_path, net)
     line_mw = np.sqrt(3) * 110 * 0.5
@@ -101,8 +121,8 @@ def test_a_fault_is_refused_by_its_element(tmp_path, net, table, column, value, 
 
 
 def test_an_element_with_no_model_is_refused(tmp_path, net):
-    pp.create_asymmetric_load(net, 20, p_a_mw=1)
-    assert "`asymmetric_load` table is not modelled" in refusal(tmp_path, pp.to_json(net), "net.json")
+    pp.create_tcsc(net, 10, 11, 1, -10, 5, 140)
+    assert "`tcsc` table is not modelled" in refusal(tmp_path, pp.to_json(net), "net.json")
 
 
 def test_a_table_in_another_layout_is_not_taken_for_empty(tmp_path, net):

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from gridmaint.grid.load import load_grid
-from tests.grid.cases import assert_same_grid, branch, bus, edited, load, m_text, notes, refusal, unit
+from tests.grid.cases import DATA, assert_same_grid, branch, bus, edited, load, m_text, notes, refusal, unit
 from tests.grid.oracle import matpower_folder
 
 RAW = """\
@@ -97,6 +97,13 @@ FORMS = {f"revision {number}": revision(number) for number in range(30, 36)} | {
     "nominal voltages and losses": edited(
         RAW, TWO_WINDINGS, "3, 3, 1, 0, 0, 2,'', 1\n3.75E6, 0.125, 50.0\n1.0, 241.5, 3.0, 90.0\n0.98, 0\n"
     ),
+    "a revision that only the buses show": edited(RAW, ", 33, 0, 0, 50.0", "").replace(
+        "230.0, 3", "230.0, 3, 1, 1, 1, 1.0, 0.0"
+    ),
+    "comment lines": "@! by hand\n" + edited(RAW, "\n3,'1 ',1,,,", "\n/ Bob's\n@! I, ID\n\n3,'1 ',1,,,"),
+    "no titles": edited(RAW, "Bob's title\n\n", ""),
+    "double quotes": RAW.replace("'", '"'),
+    "commas that a spreadsheet adds": "".join(f"{line},,,\n" for line in RAW.splitlines()),
     "no closing Q": with_later_sections(),
     "Windows": RAW.replace("EAST", "Liège").replace("\n", "\r\n").encode("cp1252"),
 }
@@ -133,6 +140,7 @@ def test_a_switching_device_is_a_line(tmp_path):
         {"two_terminal": "'A', 2, 5.0, 30.0, 500.0\n1, 2\n4, 2\n"},
         {"vsc": "'A', 1, 0.7\n4, 2, 1, 15.0\n1, 1, 1, 320.0\n"},
         {"vsc": "'A', 1, 0.7\n4, 1, 1, 320.0\n1, 2, 1, -15.0\n"},
+        {"vsc": "'A', 1, 0.7\n4, 2, 1, 15.0\n1, 2, 1, -16.0\n'B', 1, 0.7\n4, 2, 1, 9.0\n1, 0, 1, 320.0\n"},
     ],
 )
 def test_a_dc_link_carries_15_of_the_mills_20_mw(tmp_path, records):
@@ -149,6 +157,9 @@ def test_a_dc_link_carries_15_of_the_mills_20_mw(tmp_path, records):
         (edited(RAW, "'EAST'", "'EAST"), "line 5: a quote is never closed"),
         (edited(RAW, "1.0, 0, 0, 30.0\n", ""), "line 26: this entry needs 5 lines"),
         (edited(RAW, "1, -2,", "1, 5,"), "line 19, field 2 (bus)"),
+        (edited(RAW, "0 / END OF LOAD DATA\n", ""), "even an empty one, ends with a `0`"),
+        (edited(RAW, "230.0, 3", "230.0, 1"), "has units only at load buses"),
+        (with_later_sections(vsc="'A', 1, 0.7\n4, 2, 1, 15.0\n1, 2, 1, 15.0\n"), "do not balance"),
         (RAW[: RAW.index("1, 2,'2 '")], "stops in its branch data"),
         (with_later_sections(multi="'M', 0, 0, 0, 1\n"), "line 36: a multi-terminal DC line"),
         (with_later_sections(facts="'F', 1, 2, 1\n"), "line 41: a series FACTS device"),
@@ -164,3 +175,53 @@ def test_a_fault_is_refused_by_its_place(tmp_path, text, said):
 def test_flows_match_matpowers_own_conversion(name):
     raw, converted = (load_grid(matpower_folder() / "lib" / "t" / f"{name}{end}") for end in (".raw", ".m"))
     assert np.sort(raw.branches.base_flow_mw) == approx(np.sort(converted.branches.base_flow_mw), abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("written", "name"),
+    [
+        ("'O'NEIL'", "O'NEIL"),
+        ("'BANK '1''", "BANK '1'"),
+        ("'BANK ''1'''", "BANK '1'"),
+        ("'ST JAMES' PARK'", "ST JAMES' PARK"),
+        ("'L'EAU, 1/2'", "L'EAU, 1/2"),
+        ('"KING\'S"', "KING'S"),
+        ("'6\" DUCT'", '6" DUCT'),
+        ("BARE", "BARE"),
+    ],
+)
+def test_quotes_in_a_name_shift_no_field(tmp_path, written, name):
+    text = edited(RAW, "'', 1\n0, 0.2,", f"{written}, 0 / it's 'open'\n0, 0.2,").replace("'EAST'", written)
+    grid = load(tmp_path, text, "case.raw")
+    assert (grid.buses.name[1], grid.branches.number.tolist()) == (name, [1, 4, 5, 6])
+
+
+def test_every_kind_of_shunt_and_machine_is_demand(tmp_path):
+    machine = "4,'1',1,1,2,1,1,1,1,1, 10.0, 20.0, 2, 7.0\n"
+    text = with_later_sections() + f"0\n0\n{machine}0\nQ\n"
+    text = edited(text, "120.0, 0, 0, 0, 0, 0, 0,", "120.0, 0, 0, 0.01, 0, 0.02, 0,")  # one line is open
+    text = edited(text, "1, 3, 0,'1 ', 1, 1, 1, 0,", "1, 3, 0,'1 ', 1, 1, 2, 5E5,")
+    assert load(tmp_path, text, "case.raw").buses.demand_mw == approx([1.5, 42, 82, 27, 0])
+
+
+@pytest.mark.parametrize(
+    ("table", "factor"), [("1, 1.0, 1.0, 1.1, 1.4", 1.2), ("1, -9.0, 2.0, 0.0, 1.0, 9.0, 2.5", 1.5)]
+)
+def test_a_correction_table_scales_the_reactance_by_ratio_or_by_angle(tmp_path, table, factor):
+    text = edited(with_later_sections(correction=table + "\n"), "3.0, 90.0", "3.0, 90.0" + ", 0" * 9 + ", 1")
+    reactance_pu = 100 / load(tmp_path, text, "case.raw").branches.susceptance_mw[1]
+    assert reactance_pu == approx(0.2 * 1.05 * 0.98 * factor)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "flows_mw"),
+    [
+        ("'CB',2,0", "'CB',2,1", [30, 30, 60]),
+        ("'CB',2,0", "'CB',2,2", [30, 30, 60]),  # stuck closed
+        ("3,1,'L'", "3,2,'L'", [0, 0, 90]),
+        ("2,'B',3,1,1,0", "2,'B',3,0,1,0", [90, 90]),  # the node is out of service
+    ],
+)
+def test_breakers_and_nodes_decide_what_a_bus_joins(tmp_path, old, new, flows_mw):
+    text = edited((DATA / "grids" / "raw_substation_open_breaker.raw").read_text(), old, new)
+    assert load(tmp_path, text, "case.raw").branches.base_flow_mw == approx(flows_mw, abs=1e-9)

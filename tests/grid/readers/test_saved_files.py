@@ -5,7 +5,7 @@ import yaml
 from pytest import approx
 
 from gridmaint.grid.load import load_grid
-from tests.grid.cases import DATA, notes
+from tests.grid.cases import DATA, notes, rundcpp_error_mw
 
 FOLDER = DATA / "grids"
 EXPECTED = yaml.safe_load((FOLDER / "expected.yaml").read_text())
@@ -24,3 +24,9 @@ def test_a_file_gives_its_expected_values(name):
         assert list(grid.buses.name) == expected["bus_names"]
     if "says" in expected:
         assert expected["says"] in notes(grid)
+
+
+@pytest.mark.parametrize("path", sorted((DATA / "random_nets").iterdir()), ids=lambda path: path.name)
+def test_a_net_from_an_older_pandapower_has_the_flows_that_it_was_saved_with(path):
+    pytest.importorskip("pandapower")
+    assert rundcpp_error_mw(path) < 1e-8

@@ -2,7 +2,6 @@
 
 import importlib
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,18 @@ from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.base.errors import GridmaintError
 from gridmaint.base.wording import listing
 from gridmaint.files.text import decode
-from gridmaint.grid.case import ISOLATED, BranchTable, BusTable, Case, DcLink, Remarks, UnitTable, regions
+from gridmaint.grid.case import (
+    ISOLATED,
+    BranchTable,
+    BusTable,
+    Case,
+    DcLink,
+    Remarks,
+    UnitTable,
+    check_ratios,
+    regions,
+    upper_limits_mw,
+)
 from gridmaint.grid.readers.matlab.script import read_fields
 from gridmaint.grid.readers.rating_sets import chosen_limits_mw
 from gridmaint.settings.grid import RATING_SETS
@@ -118,16 +128,14 @@ def case_from_tables(
         area=regions(bus.unchecked(COLUMNS["bus"]["area"])),
         zone=regions(bus.unchecked(_ZONE)),
     )
+    running = gen.numbers("status") > 0
     units = UnitTable(
         bus=gen.bus_numbers("bus"),
         name=_names(fields, gen, remarks),
-        in_service=gen.numbers("status") > 0,
+        in_service=running,
         output_mw=gen.numbers("Pg"),
-        max_mw=gen.numbers("Pmax", unlimited=True),
+        max_mw=upper_limits_mw(gen.numbers("Pmax", unlimited=True), running, "Pmax", remarks),
     )
-    if units.in_service.any() and not units.max_mw[units.in_service].any():
-        units = replace(units, max_mw=np.where(units.max_mw == 0, np.inf, units.max_mw))
-        remarks.note("Pmax is 0 for every unit in service, which is taken for no upper limit. Fill Pmax in.")
     if ignored := sorted(set(fields) - {*FIELDS, "version"}):
         remarks.note(f"Ignored these fields of the case: {listing(ignored, most=30)}.")
     kv_by_bus = dict(zip(buses.number.tolist(), bus.numbers("baseKV").tolist(), strict=True))
@@ -156,12 +164,14 @@ def _branches(
         remarks.note(
             "No branch has tap 0, so one with tap 1, no shift and one voltage level counts as a line."
         )
+    ratio = np.where(tap == 0, 1, tap)
+    check_ratios(ratio, status == 1, remarks)
     return BranchTable(
         from_bus=from_bus,
         to_bus=to_bus,
         in_service=status == 1,
         is_transformer=is_transformer,
-        reactance_pu=table.numbers("x") * np.where(tap == 0, 1, tap),
+        reactance_pu=table.numbers("x") * ratio,
         shift_deg=shift_deg,
         rating_mw=chosen_limits_mw(sets_mw, rating_set, remarks),
         name=_names(fields, table, remarks),

@@ -14,8 +14,7 @@ from gridmaint.grid.readers.net.buses import Nodes
 from gridmaint.grid.readers.net.tables import ELEMENTS, Net, read_net
 from gridmaint.grid.readers.net.units import dc_links, unit_table
 
-_NOT_MODELLED = ("tcsc", "vsc", "b2b_vsc", "bi_vsc", "vsc_stacked", "vsc_bipolar", "asymmetric_load",
-                 "asymmetric_sgen")  # fmt: skip
+_NOT_MODELLED = ("tcsc", "vsc", "b2b_vsc", "bi_vsc", "vsc_stacked", "vsc_bipolar")
 
 
 def read_json(data: bytes, rating_set: str) -> Case:
@@ -57,6 +56,8 @@ def _account_for_other_tables(net: Net, remarks: Remarks) -> None:
             raise GridmaintError(
                 f"the `{name}` table is not modelled. Put loads, generators or impedances in its place."
             )
+    if any(net[name].in_service.any() for name in ("asymmetric_load", "asymmetric_sgen")):
+        remarks.note("An asymmetric load or generator counts as demand, by the sum of its three phases.")
     if controllers := active.pop("controller", 0):
         remarks.note(
             f"Ignored {counted(controllers, 'controller')}: taps and set points stay as they were saved."

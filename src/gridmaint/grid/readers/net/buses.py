@@ -56,6 +56,9 @@ class Nodes:
             "ward": ward.numbers("ps_mw") + shunts_mw["ward"],
             "xward": xward.numbers("ps_mw") + shunts_mw["xward"],
         }
+        for name, sign in (("asymmetric_load", 1), ("asymmetric_sgen", -1)):
+            phases_mw = np.sum([net[name].numbers(f"p_{phase}_mw") for phase in "abc"], axis=0)
+            drawn_mw[name] = sign * phases_mw * net[name].numbers("scaling", 1)
         return self._by_node(drawn_mw), self._by_node(shunts_mw)
 
     def table(self, demand_mw: Floats, shunt_mw: Floats) -> BusTable:

@@ -14,10 +14,13 @@ import numpy as np
 
 from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.base.errors import GridmaintError
+from gridmaint.grid.readers.net.kilowatts import in_megawatts
 
 SAVE_AGAIN = "Save the net with pandapower.to_json(net, 'grid.json')."
 ELEMENTS = ("bus", "load", "sgen", "gen", "ext_grid", "storage", "motor", "shunt", "ward", "xward", "line",
-            "trafo", "trafo3w", "impedance", "switch", "dcline")  # fmt: skip
+            "trafo", "trafo3w", "impedance", "switch", "dcline", "asymmetric_load",
+            "asymmetric_sgen")  # fmt: skip
+_LATEST = (3, 3)  # stands in for a version that the file does not state
 
 
 @dataclass(frozen=True)
@@ -72,7 +75,7 @@ class Table:
 @dataclass(frozen=True)
 class Net:
     tables: Mapping[str, Table]
-    release: int  # the major version of the format
+    release: tuple[int, ...]  # of the pandapower that saved it, such as (2, 14)
     base_mva: float
     frequency_hz: float
 
@@ -112,16 +115,19 @@ def read_net(text: str) -> Net:
         if isinstance(content, dict) and content.get("_class") == "pandapowerNet":
             content = content["_object"]
         content = json.loads(content) if isinstance(content, str) else content
+        in_kilowatts = "sn_kva" in content
         tables = {
-            name: _table(name, entry)
+            name: _table(name, entry, in_kilowatts=in_kilowatts)
             for name, entry in content.items()
             if isinstance(entry, dict)
             and entry.get("_class") == "DataFrame"
             and entry.get("orient") == "split"
             if not name.startswith(("res_", "_")) and not name.endswith("geodata")
         }
-        version = re.match(r"\d+", str(plain(content.get("format_version") or content.get("version"))))
+        version = re.match(r"(\d+)\.(\d+)", str(plain(content.get("version"))))
         base_mva, frequency_hz = (float(plain(content.get(*key))) for key in (("sn_mva", 1), ("f_hz", 50)))
+        if in_kilowatts:
+            base_mva = plain(content["sn_kva"]) * 1e-3
     except json.JSONDecodeError as error:
         raise GridmaintError(
             f"line {error.lineno}, column {error.colno}: is not valid JSON ({error.msg}). {SAVE_AGAIN}"
@@ -133,7 +139,7 @@ def read_net(text: str) -> Net:
     for name in ELEMENTS:
         if name in content and name not in tables:
             raise GridmaintError(f"the `{name}` table is not stored as a plain DataFrame. {SAVE_AGAIN}")
-    return Net(tables, int(version[0]) if version else 3, base_mva, frequency_hz)
+    return Net(tables, tuple(map(int, version.groups())) if version else _LATEST, base_mva, frequency_hz)
 
 
 def plain(value: Any) -> Any:
@@ -147,7 +153,7 @@ def plain(value: Any) -> Any:
     return None if value != value else value
 
 
-def _table(name: str, entry: dict[str, Any]) -> Table:
+def _table(name: str, entry: dict[str, Any], *, in_kilowatts: bool) -> Table:
     stored = json.loads(entry["_object"])
     names, index, rows = stored["columns"], stored["index"], stored["data"]
     if len(rows) != len(index) or any(len(row) != len(names) for row in rows):
@@ -155,4 +161,4 @@ def _table(name: str, entry: dict[str, Any]) -> Table:
     if name == "bus" and not (len(set(index)) == len(index) and all(bus == int(bus) for bus in index)):
         raise GridmaintError("the bus table's index is not distinct whole numbers. Renumber the buses.")
     columns = {str(column): [plain(row[place]) for row in rows] for place, column in enumerate(names)}
-    return Table(name, index, columns)
+    return Table(name, index, in_megawatts(name, columns) if in_kilowatts and name in ELEMENTS else columns)

@@ -19,7 +19,7 @@ def tap_columns(net: Net, table: Table) -> dict[str, Any]:
         position, neutral, percent, degree = (
             table.numbers(f"{tap}_{key}", np.nan) for key in ("pos", "neutral", "step_percent", "step_degree")
         )
-        if f"{tap}_changer_type" in table or (net.release >= 3 and f"{tap}_phase_shifter" not in table):
+        if f"{tap}_changer_type" in table or (net.release >= (3, 0) and f"{tap}_phase_shifter" not in table):
             kind = np.array(table.labels(f"{tap}_changer_type"), object)
         else:
             kind = np.where(table.flags(f"{tap}_phase_shifter", default=False), "Ideal", "Ratio").astype(
@@ -27,7 +27,7 @@ def tap_columns(net: Net, table: Table) -> dict[str, Any]:
             )
         moves = (np.nan_to_num(percent) != 0) | (np.nan_to_num(degree) != 0)
         kind[np.isnan(position - neutral) | ~moves] = ""
-        if net.release < 3 and table.name == "trafo3w":
+        if net.release < (3, 0) and table.name == "trafo3w":
             percent, degree = _star_point_steps(table, position - neutral, percent, degree)
         columns |= {
             f"{tap}_changer_type": kind,

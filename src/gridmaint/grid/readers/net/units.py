@@ -6,7 +6,7 @@ import numpy as np
 
 from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.base.wording import counted, listing, megawatts
-from gridmaint.grid.case import DcLink, Remarks, UnitTable
+from gridmaint.grid.case import DcLink, Remarks, UnitTable, upper_limits_mw
 from gridmaint.grid.readers.net.buses import Nodes
 from gridmaint.grid.readers.net.tables import Net
 
@@ -20,8 +20,8 @@ def dc_links(net: Net, nodes: Nodes) -> Iterator[DcLink]:
     kept = 1 - table.numbers("loss_percent", 0) / 100
     ends = np.column_stack([nodes.at("dcline", "from_bus"), nodes.at("dcline", "to_bus")])
     for row in np.flatnonzero(table.in_service):
-        # pandapower 2 takes the losses at `to_bus` whichever way the power goes.
-        forward = power_mw[row] > 0 or net.release < 3
+        # Before 3.2, pandapower takes the losses at `to_bus` whichever way the power goes.
+        forward = power_mw[row] > 0 or net.release < (3, 2)
         sender, receiver = ends[row] if forward else ends[row, ::-1]
         sent_mw = power_mw[row] if forward else abs(power_mw[row])
         yield DcLink(sender, receiver, sent_mw, sent_mw * kept[row] - loss_mw[row])
@@ -53,6 +53,7 @@ def unit_table(net: Net, nodes: Nodes, island: Ints, lacking_mw: Floats, remarks
     if fixed := np.count_nonzero(~free & running & (max_mw > output_mw)):
         remarks.note(f"Not being `controllable`, {counted(fixed, 'unit')} cannot be turned up to `max_p_mw`.")
     max_mw = np.where(np.isnan(max_mw) | ~free, np.where(slack, np.inf, output_mw), max_mw)
+    max_mw[free] = upper_limits_mw(max_mw, running, "`max_p_mw`", remarks)[free]
 
     lacking_mw = lacking_mw.copy()
     np.subtract.at(lacking_mw, island[bus], output_mw * running)

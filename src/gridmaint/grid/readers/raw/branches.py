@@ -9,7 +9,7 @@ import numpy as np
 from gridmaint.base.arrays import Floats
 from gridmaint.base.errors import GridmaintError
 from gridmaint.base.wording import counted
-from gridmaint.grid.case import BranchTable, Remarks, some_branches
+from gridmaint.grid.case import BranchTable, Remarks, check_ratios, some_branches
 from gridmaint.grid.readers.rating_sets import chosen_limits_mw
 from gridmaint.grid.readers.raw.corrections import Corrections
 from gridmaint.grid.readers.raw.records import Record
@@ -35,6 +35,7 @@ class Branch(NamedTuple):
     shunts_mw: tuple[float, float] = (0.0, 0.0)  # conductance at each end
     shift_deg: float = 0.0
     is_transformer: bool = False
+    ratio: float = 1.0  # of its windings together
     remarks: tuple[str, ...] = ()  # sentences, each with a place for all the branches that it is true of
 
 
@@ -55,10 +56,12 @@ def branch_table(raw: RawFile, branches: list[Branch], rating_set: str, remarks:
             chosen := np.array([branch.in_service and sentence in branch.remarks for branch in branches])
         ).any():
             remarks.note(sentence.format(some_branches(chosen)))
+    in_service = np.array([branch.in_service for branch in branches], bool)
+    check_ratios(np.array([branch.ratio for branch in branches]), in_service, remarks)
     return BranchTable(
         from_bus=np.array([branch.from_bus for branch in branches], np.int64),
         to_bus=np.array([branch.to_bus for branch in branches], np.int64),
-        in_service=np.array([branch.in_service for branch in branches], bool),
+        in_service=in_service,
         is_transformer=np.array([branch.is_transformer for branch in branches], bool),
         reactance_pu=np.array([branch.reactance_pu for branch in branches]),
         shift_deg=np.array([branch.shift_deg for branch in branches]),
@@ -137,6 +140,7 @@ def _transformers(raw: RawFile, base_kv: dict[int, float]) -> Iterator[Branch]:
                 shunts_mw=(core_mw, 0.0),
                 shift_deg=shift_deg,
                 is_transformer=True,
+                ratio=ratios[index] * (ratios[1] if len(buses) == 2 else 1),
                 remarks=tuple(said),
             )
 

@@ -6,7 +6,16 @@ import numpy as np
 
 from gridmaint.base.errors import GridmaintError
 from gridmaint.base.wording import counted, listing, megawatts
-from gridmaint.grid.case import ISOLATED, UNNUMBERED, BusTable, Regions, Remarks, UnitTable, regions
+from gridmaint.grid.case import (
+    ISOLATED,
+    UNNUMBERED,
+    BusTable,
+    Regions,
+    Remarks,
+    UnitTable,
+    regions,
+    upper_limits_mw,
+)
 from gridmaint.grid.readers.raw.branches import Branch
 from gridmaint.grid.readers.raw.records import Record
 from gridmaint.grid.readers.raw.sections import RawFile
@@ -119,11 +128,8 @@ def unit_table(raw: RawFile, remarks: Remarks) -> UnitTable:
             )
         remarks.note(f"As in PSS/E, no unit runs at a load bus (type 1): {which}. Set IDE to 2 to run them.")
 
-    # A power flow needs no limits, so writers often leave PT at 0.
-    if running.any() and not max_mw[running].any():
-        max_mw = np.where(max_mw == 0, np.inf, max_mw)
-        remarks.note("PT is 0 for every unit in service, which is taken for no upper limit. Fill PT in.")
-    elif (unstated := running & (max_mw == 0) & (output_mw > 0)).any():
+    max_mw = upper_limits_mw(max_mw, running, "PT", remarks)
+    if (unstated := running & (max_mw == 0) & (output_mw > 0)).any():
         max_mw = np.where(unstated, output_mw, max_mw)
         remarks.note(
             f"With a PT of 0, the output is taken for the limit of {counted(unstated.sum(), 'unit')} "

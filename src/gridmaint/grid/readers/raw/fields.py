@@ -24,7 +24,7 @@ _OPENING_QUOTE = re.compile(r"""\s*(['"])""")
 _BARE_NAME = re.compile(rf"([^\s,/]*){_GAP}")
 _COMMENT_OR_END = re.compile(r"\s*(?:/|@!|$)")
 _AFTER_A_NAME = re.compile(_GAP)
-_RUNS_INTO_NUMBERS = re.compile(rf",\s*{_NUMBER}\s*[,/]|(?:\s+{_NUMBER}){{2}}\s")
+_RUNS_INTO_NUMBERS = re.compile(rf""",\s*{_NUMBER}\s*,|['"][\s,]+{_NUMBER}\s*/|(?:\s+{_NUMBER}){{2}}\s""")
 
 
 class Text(NamedTuple):
