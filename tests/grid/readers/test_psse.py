@@ -120,6 +120,11 @@ def test_a_three_winding_status_opens_its_winding(tmp_path, status, closed):
     assert grid.branches.number.tolist() == [1, 3, *closed]
 
 
+def test_tabs_that_may_stand_for_empty_cells_get_a_warning(tmp_path):
+    grid = load(tmp_path, RAW.replace(",", "\t"), "case.raw")
+    assert "one gap between fields (line 10, 11 and 12)" in grid.warnings[0]
+
+
 def test_a_switching_device_is_a_line(tmp_path):
     device = "3, 4,'S1', 0.0001, 40.0," + " 0," * 11 + " 1, 1, 1, 2,'Tie'\n"
     grid = load(tmp_path, edited(revision(34), "BRANCH DATA\n", "BRANCH DATA\n" + device), "case.raw")
@@ -160,6 +165,7 @@ def test_a_dc_link_carries_15_of_the_mills_20_mw(tmp_path, records):
         (edited(RAW, "0 / END OF LOAD DATA\n", ""), "even an empty one, ends with a `0`"),
         (edited(RAW, "230.0, 3", "230.0, 1"), "has units only at load buses"),
         (with_later_sections(vsc="'A', 1, 0.7\n4, 2, 1, 15.0\n1, 2, 1, 15.0\n"), "do not balance"),
+        (RAW.replace(",", ";"), "line 1: has semicolons"),
         (RAW[: RAW.index("1, 2,'2 '")], "stops in its branch data"),
         (with_later_sections(multi="'M', 0, 0, 0, 1\n"), "line 36: a multi-terminal DC line"),
         (with_later_sections(facts="'F', 1, 2, 1\n"), "line 41: a series FACTS device"),

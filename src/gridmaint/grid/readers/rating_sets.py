@@ -9,6 +9,8 @@ from gridmaint.base.errors import GridmaintError
 from gridmaint.base.wording import listing
 from gridmaint.grid.case import Remarks, limit_or_infinity, some_branches
 
+_LEAST_SHARE_RATED = 0.1
+
 
 def chosen_limits_mw(sets_mw: Mapping[str, Floats], chosen: str, remarks: Remarks) -> Floats:
     """The limits of the chosen set, from each set's ratings as the file writes them."""
@@ -18,9 +20,10 @@ def chosen_limits_mw(sets_mw: Mapping[str, Floats], chosen: str, remarks: Remark
         if chosen != "A":
             fix = f"Choose {' or '.join(filled)} in `ratings.set`" if filled else "Leave `ratings.set` out"
             raise GridmaintError(f"has no branch rating in set {chosen}. {fix}.")
-        if filled:
+        # A few stray values, such as the one in IEEE 300, are no set of ratings.
+        if usable := [name for name in filled if np.isfinite(limits_mw[name]).mean() >= _LEAST_SHARE_RATED]:
             remarks.warn(
-                f"Rating set A is empty, but the case has ratings in {listing(filled)}. "
+                f"Rating set A is empty, but the case has ratings in {listing(usable)}. "
                 "Choose a set with `ratings.set`."
             )
         return limits_mw[chosen]

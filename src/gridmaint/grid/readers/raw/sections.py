@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from gridmaint.base.errors import GridmaintError
-from gridmaint.base.wording import counted
+from gridmaint.base.wording import counted, listing
 from gridmaint.grid.case import Remarks
 from gridmaint.grid.readers.raw.fields import Text, split_line
 from gridmaint.grid.readers.raw.records import Record, take
@@ -19,6 +19,7 @@ Line = tuple[int, str]  # its number, and its text
 
 _COMMENT_OR_BLANK = re.compile(r"\s*(?:[/#%!]|@!|$)")
 _ONLY_COMMAS = re.compile(r"[\s,]*")  # a spreadsheet's blank line, or a winding with every default
+_TWO_TABS = re.compile(r"^[^/]*[^\s/] *\t *\t\s*[^\s/]")
 _END_OF_SECTION = re.compile(r"\s*0[\s,]*(/.*|@!.*|end\b.*)?", re.IGNORECASE)
 _END_OF_DATA = re.compile(r"\s*Q[\s,]*(/.*)?", re.IGNORECASE)
 _BUS_RECORD = re.compile(r"""\s*\d+[\s,]+(['"]).*\1[\s,]+\d+\.?\d*[\s,]+[1-4](?:[\s,/]|$)""")
@@ -109,6 +110,7 @@ def split_raw(text: str, remarks: Remarks) -> RawFile:
     body = deque(item for item in lines if not _COMMENT_OR_BLANK.match(item[1]))
     while body and _ONLY_COMMAS.fullmatch(body[0][1]):
         body.popleft()
+    _check_separators(first, body, remarks)
     header = split_line(first[0], re.split(r"""['"]""", first[1])[0], Text())
     if header.loose(0, -1) not in (0, 1) and header.text(0):
         raise GridmaintError(f"line {header.line}: is no RAW header, such as `0, 100.0, 33`. {EXPORT}")
@@ -121,6 +123,19 @@ def split_raw(text: str, remarks: Remarks) -> RawFile:
     return RawFile(
         revision, header.positive(1, "SBASE", 100.0), header.loose(0, 0) == 1, sections, substations
     )
+
+
+def _check_separators(first: Line, body: deque[Line], remarks: Remarks) -> None:
+    """For a file that went through a spreadsheet."""
+    if re.match(r"\s*[01]\s*;", first[1]):
+        raise GridmaintError(
+            f"line {first[0]}: has semicolons between its fields. Save it with commas and decimal points."
+        )
+    if gaps := [number for number, line in body if "," not in line and _TWO_TABS.search(line)]:
+        remarks.warn(
+            f"Tabs in a row count as one gap between fields (line {listing(gaps)}). If they stand for empty "
+            "cells, the fields after them are misread: save the file with commas."
+        )
 
 
 def _revision(header: Record, line: str, first_bus: Line, remarks: Remarks) -> int:
