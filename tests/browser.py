@@ -74,3 +74,16 @@ def assert_renders(page):
         assert view["images"] > 0
         assert (view["broken_images"], view["broken_links"], view["overflow_px"]) == (0, [], 0)
     return views
+
+
+def printed_pages(page):
+    """The text of each sheet when the page is printed, on Letter paper, which is shorter than A4."""
+    if shutil.which("pdftotext") is None:
+        pytest.skip("pdftotext is not on PATH")
+    with tempfile.TemporaryDirectory() as folder:
+        pdf = Path(folder) / "page.pdf"
+        run_chromium("--no-pdf-header-footer", f"--print-to-pdf={pdf}", page.as_uri())
+        text = subprocess.run(
+            ["pdftotext", pdf, "-"], capture_output=True, encoding="utf-8", check=True
+        ).stdout
+    return [" ".join(sheet.split()) for sheet in text.split("\f")[:-1]]

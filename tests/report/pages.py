@@ -4,13 +4,16 @@ from html.parser import HTMLParser
 
 AWKWARD_NAME = "<script>alert(1)</script> & 变电站 " + "Long" * 15
 AWKWARD_ACTION = r"$\frac$ <b>检查"
+CHINESE_NAME = "北京变电站"
 
 
 class Page(HTMLParser):
+    """Of a study, or in a folder."""
+
     def __init__(self, study):
         super().__init__()
         self.tags, self.addresses, self._text = set(), [], []
-        self.feed((study.folder / "report.html").read_text(encoding="utf-8"))
+        self.feed((getattr(study, "folder", study) / "report.html").read_text(encoding="utf-8"))
         self.text = " ".join("".join(self._text).replace("−", "-").split())
 
     def handle_starttag(self, tag, attrs):

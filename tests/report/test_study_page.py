@@ -137,7 +137,7 @@ def test_a_long_plan_on_a_large_grid_gains_a_full_list_and_close_ups(tmp_path):
     study = run_study(settings, tmp_path)
     text = Page(study).text
     assert figure_files(study) == files_of(*USUAL, "close_ups")
-    assert "… and 8 more, under The plan in detail" in text
+    assert "… and 4 more, under The plan in detail" in text
     whole_plan = text.partition("Branch, by its row")[2].partition("Ranking")[0]
     assert all(line.label in whole_plan for line in study.summary.maintained)
     assert 14 in [step.limit for step in examine(study).by_count]

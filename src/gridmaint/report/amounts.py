@@ -53,12 +53,18 @@ def payback(cost: float, saved_per_year: Estimate, confidence: float) -> str:
     if least <= 0:
         return f"{_to_digits(cost / most, 1, up=False)} years or more, if ever"
     years = cost / least
-    per_year, unit = (1, "years") if years > 1 else (12, "months") if years > 1 / 6 else (365, "days")
+    per_year, unit = (1, "years") if years > 2 else (12, "months") if years > 1 / 6 else (365, "days")
     soonest, latest = per_year * cost / most, per_year * years
     if math.isclose(soonest, latest):
         return f"{_to_digits(latest, 3, up=True)} {unit}"
     width = latest - soonest
     return f"{_near(soonest, width, up=False)} to {_near(latest, width, up=True)} {unit}"
+
+
+def net_saving(saved_mwh: Estimate, confidence: float) -> str:
+    """`saves 5.5 ± 0.9 MWh`, or `loses 3.4 ± 0.9 MWh`."""
+    verb, sign = ("saves", 1) if saved_mwh.mean >= 0 else ("loses", -1)
+    return f"{verb} {saved_mwh.scaled(sign).text(confidence)} MWh"
 
 
 def window(job: Job) -> str:

@@ -81,8 +81,9 @@ def _panel(axes: Axes, job: Job, added_mwh: Floats, is_continuous: bool) -> None
         axes.axvspan(job.snapshot - 1, job.snapshot - 1 + job.rows * is_continuous, color=BLUE, alpha=0.25)
         axes.plot(job.snapshot - 1, max(job.added_mwh.mean, floor), "o", color=BLUE, ms=8, label="Chosen")
     axes.margins(y=0.12)
+    axes.tick_params(labelsize="small")
     bottom, top = axes.get_ylim()
-    if top > 30 * bottom:
+    if top > 100 * bottom:
         axes.yaxis.set_major_locator(LogLocator(numticks=5))
     elif top < 1.5 * bottom:  # a radial feed costs nearly the same at any time
         axes.set_ylim(top / 1.5, bottom * 1.5)

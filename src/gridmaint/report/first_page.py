@@ -3,15 +3,35 @@
 from collections.abc import Sequence
 from itertools import accumulate
 
-MOST_LINES = 6  # of the plan
+from gridmaint.store.summary import Summary
+
+MOST_LINES = 10  # of the plan
 MOST_SCENARIOS = 4
-WARNING_CHARACTERS = 650
-LINE_CHARACTERS = 130  # a warning wastes part of its last line
+MOST_WARNING_LINES = 8
+LINE_CHARACTERS = 100
+ROOMY_ROWS = 16  # with more than these, the page is printed smaller
+
+# The page marks placeholders in its own words, and a setting that does nothing is the author's business.
+_NOT_FOR_THE_SIGNER = ("placeholders, not", "no effect")
 
 
 def split_warnings(warnings: Sequence[str]) -> tuple[list[str], list[str]]:
-    """Those for the first page, and the others. That page marks placeholders in its own words."""
-    urgent = [each for each in warnings if "placeholders, not" not in each]
-    used = accumulate(-(-len(each) // LINE_CHARACTERS) * LINE_CHARACTERS for each in urgent)
-    first = [each for each, room in zip(urgent, used, strict=True) if room <= WARNING_CHARACTERS]
+    """Those for the first page, and the others."""
+    urgent = [each for each in warnings if not any(words in each for words in _NOT_FOR_THE_SIGNER)]
+    used = accumulate(map(_lines, urgent))
+    first = [each for each, lines in zip(urgent, used, strict=True) if lines <= MOST_WARNING_LINES]
     return first, [each for each in warnings if each not in first]
+
+
+def is_crowded(summary: Summary) -> bool:
+    rows = (
+        2 * min(len(summary.plan), MOST_LINES),  # a long name takes two
+        sum(map(_lines, split_warnings(summary.warnings)[0])),
+        min(len(summary.scenarios), MOST_SCENARIOS),
+        3 * bool(summary.trimmed),
+    )
+    return sum(rows) > ROOMY_ROWS
+
+
+def _lines(sentence: str) -> int:
+    return -(-len(sentence) // LINE_CHARACTERS)

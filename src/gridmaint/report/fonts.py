@@ -60,7 +60,8 @@ def _installed_font(character: str) -> tuple[str, FT2Font] | None:
                 family = font_manager.ttfFontProperty(FT2Font(path)).name
                 if all(known.fname != path for known in font_manager.fontManager.ttflist):
                     font_manager.fontManager.addfont(path)  # installed since matplotlib made its list
-                font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties([family])))
+                wanted = font_manager.FontProperties(family=[family])
+                font = font_manager.get_font(font_manager.findfont(wanted))
                 if font.get_char_index(ord(character)) and not PLACEHOLDER_FONT.search(family):
                     return family, font
     return None

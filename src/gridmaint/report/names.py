@@ -27,7 +27,17 @@ class Names:
 
     def short(self, column: int) -> str:
         """`41` or `41 Mill bank: refurbish`, cut to fit a figure."""
-        action = int(self.catalogue.candidates[column])
+        return self._short(int(self.catalogue.candidates[column]))
+
+    def of_label(self, number: int, label: str) -> str:
+        """The same for an action that the summary names, which need not be a candidate."""
+        own = np.flatnonzero(self.catalogue.actions.component == number).tolist()
+        return next((self._short(action) for action in own if self.catalogue.label(action) == label), label)
+
+    def of_labels(self, numbers: Sequence[int], labels: Sequence[str]) -> str:
+        return listing(map(self.of_label, numbers, labels)) or "nothing"
+
+    def _short(self, action: int) -> str:
         work = shortened(self.catalogue.actions.name[action], WIDEST_ACTION)
         component = self.brief(int(self.catalogue.actions.component[action]))
         return f"{component}: {work}" if work else component
@@ -36,6 +46,9 @@ class Names:
         """`41` or `41 Mill bank`."""
         name = self._name(number)
         return str(number) if name in ("", str(number)) else f"{number} {shortened(name, WIDEST_NAME)}"
+
+    def briefs(self, numbers: Iterable[int]) -> str:
+        return listing(map(self.brief, numbers))
 
     def title(self, number: int) -> str:
         """What the staff would call it: `Mill bank`, or with no name `Transformer Mill-Town`."""

@@ -27,6 +27,7 @@ def environment(confidence: float, currency: str = "") -> Environment:
         money=lambda value: numbers.typeset(amounts.money(value, currency)),
         payback=lambda saved, cost: amounts.payback(cost, saved, confidence),
         day=lambda date: f"{date.day} {date:%B %Y}",
+        net_saving=lambda saved: amounts.net_saving(saved, confidence),
         window=amounts.window,
         shortened=shortened,
         counted=counted,

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from gridmaint.base.estimate import Estimate
 from gridmaint.base.wording import counted, listing
-from gridmaint.report.amounts import RiskUnit, money, payback, plan_cost, window
+from gridmaint.report.amounts import RiskUnit, money, net_saving, payback, plan_cost, window
 from gridmaint.report.headline import trimming, why_nothing
 from gridmaint.report.rivals import rivals
 from gridmaint.report.trust import assurance
@@ -126,7 +126,7 @@ def _schedule(summary: Summary) -> list[str]:
         for job in schedule.jobs
         if job.added_mwh
     ]
-    net = f"    Net of these, the plan saves {schedule.net_saved_mwh.text(confidence)} MWh in its first year."
+    net = f"    Net of these, the plan {net_saving(schedule.net_saved_mwh, confidence)} in its first year."
     return ["  Outages for the work:", *rows, net]
 
 

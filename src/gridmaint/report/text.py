@@ -5,6 +5,7 @@ from bisect import bisect_right
 from itertools import accumulate
 
 JOINERS = "\u200c\u200d"  # invisible, but part of the spelling in Persian and in Indic scripts
+LEFT_TO_RIGHT = "\u200e"  # keeps Arabic or Hebrew from drawing the numbers beside it into its own direction
 
 
 def shortened(text: str, most: int) -> str:
@@ -13,9 +14,12 @@ def shortened(text: str, most: int) -> str:
     # XML forbids control characters, and an override of direction would turn the text around it too.
     kept = [each for each in text if each.isprintable() or each in JOINERS]
     widths = list(accumulate(_width(each) for each in kept))
+    short = "".join(kept)
     if kept and widths[-1] > most:
-        return "".join(kept[: bisect_right(widths, most - 1)]).rstrip() + "…"
-    return "".join(kept)
+        short = short[: bisect_right(widths, most - 1)].rstrip() + "…"
+    if any(unicodedata.bidirectional(each) in ("R", "AL") for each in short):
+        return f"{LEFT_TO_RIGHT}{short}{LEFT_TO_RIGHT}"
+    return short
 
 
 def _width(character: str) -> int:

@@ -1,6 +1,8 @@
 """Working side by side, in forked processes that need not import anything again."""
 
+import os
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
@@ -23,9 +25,21 @@ def processes(count: int) -> Iterator[Start]:
         from multiprocessing import get_context
 
         with suppress(OSError, NotImplementedError):  # some containers have no shared semaphores
-            pool = ProcessPoolExecutor(count, get_context("fork"))
+            pool = ProcessPoolExecutor(count, get_context("fork"), _end_with_parent)
     if pool is None:
         yield partial
         return
     with pool:
         yield lambda function, *arguments: pool.submit(function, *arguments).result
+
+
+def _end_with_parent() -> None:
+    """A parent that is killed cannot close its pool, whose processes would then wait for ever."""
+    from multiprocessing import parent_process
+
+    def watch() -> None:
+        if parent := parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()

@@ -1,0 +1,161 @@
+"""What a year's report and its terminal text say to whoever signs."""
+
+import dataclasses
+import shutil
+
+import numpy as np
+import pytest
+
+from gridmaint import open_study
+from gridmaint.base.estimate import Estimate
+from gridmaint.report.calendar_chart import calendar_chart, date_ticks
+from gridmaint.report.guesses import guesses
+from gridmaint.report.study_page import write_report
+from gridmaint.report.terminal import describe_evaluation, describe_study
+from gridmaint.report.trust import assurance
+from gridmaint.store.holdout import Trimmed
+from gridmaint.store.study import stored_samples
+from gridmaint.year.timeline import Timeline
+from tests.browser import assert_renders, printed_pages
+from tests.reference import DATA
+from tests.report.pages import CHINESE_NAME, Page, figure_files, files_of
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
+
+
+def changed(study, **changes):
+    return dataclasses.replace(study, summary=study.summary.model_copy(update=changes))
+
+
+def test_a_year_is_told_in_mwh_money_and_dates(year_study):
+    summary, year = year_study.summary, year_study.summary.year
+    wide, _ = assert_renders(year_study.folder / "report.html")
+    assert wide["scrolling_tables"] == 0
+    assert figure_files(year_study) >= files_of(
+        "calendar", "by_time", "by_demand", "scenarios", "comparisons"
+    )
+    page, terminal = Page(year_study).text, " ".join(describe_study(year_study).split())
+    assert f"energy lost falls from {year.before_mwh} to {year.after_mwh} MWh a year" in page
+    for text in (page, terminal):
+        assert "per draw" not in text
+        for said in (
+            CHINESE_NAME,
+            "€12,000",
+            f"€{year.saved_mwh.scaled(10)} a year",
+            f"saves {summary.schedule.net_saved_mwh} MWh",
+            f"worse by {summary.comparisons['yours'].shortfall.scaled(100)} points",
+            str(summary.scenarios["slow"].reduction.scaled(100)),
+            *(job.start for job in summary.schedule.jobs),
+        ):
+            assert said in text
+
+
+def test_evaluating_a_plan_prints_its_cost_and_its_energy(year_study):
+    evaluation = year_study.evaluate([6, 7])
+    text = describe_evaluation(year_study, evaluation)
+    saved_mwh = 8760 * (evaluation.risk_before.mean - evaluation.risk_after.mean)
+    assert evaluation.year.saved_mwh.mean == pytest.approx(saved_mwh)
+    for said in ("Cost         €18,000", f"Saved        {evaluation.year.saved_mwh} MWh a year", "Payback"):
+        assert said in text
+
+
+def test_the_fullest_first_page_prints_on_one_sheet(year_study, tmp_path, monkeypatch):
+    summary, long = year_study.summary, "A very long name of a substation in the north"
+    monkeypatch.setattr("gridmaint.report.names.Names.title", lambda self, number: long)
+    shutil.copy(year_study.folder / "windows.csv", tmp_path)
+    label, yours = f"7 (T4, buses 3-6, circuit 1, {long}): refurbish", summary.comparisons["yours"]
+    rules = ("oldest_first", "highest_rate_first", "most_loaded_first", "yours")
+    placeholders = dict.fromkeys(
+        ("failure.line.at_limit", "failure.line.repair_hours", "failure.ageing.shape"), 1
+    )
+    warnings = [f"Warning {number} " + "says much " * 18 for number in range(9)]
+    full = changed(
+        year_study,
+        plan=summary.plan * 6,
+        maintained=summary.maintained * 6,
+        warnings=warnings,
+        scenarios={f"{number} {long}": summary.scenarios["slow"] for number in range(6)},
+        comparisons=dict.fromkeys(rules, yours.model_copy(update={"within_limits": False})),
+        trimmed=Trimmed(
+            full_plan=[],
+            left_out=[label] * 5,
+            put_in=[label] * 3,
+            cost_saved=9000,
+            reduction_lost=Estimate(0.004, 0.001),
+        ),
+        provenance=summary.provenance.model_copy(
+            update={"derived_settings": summary.provenance.derived_settings | placeholders}
+        ),
+    )
+    write_report(full, tmp_path)
+    first, second, *_ = printed_pages(tmp_path / "report.html")
+    for said in (
+        "What to do",
+        "Pays back in",
+        "That saves €9,000, and gives up 0.40 ± 0.20% of the risk",
+        "Restoring",
+    ):
+        assert said in first
+    assert second.startswith("The plan in detail")
+    assert all(f"Warning {number} " in first + second for number in range(9))
+
+
+@pytest.mark.parametrize(
+    ("changes", "said"),
+    [
+        ({"regret": 0.031}, "this plan gains at least 96% of what the best plan would"),
+        ({"regret": 0.0}, "no plan within the limits gains more"),
+        ({"regret": 1.0}, "too small to say how near"),
+        ({"plan": [], "regret": 1.0, "regret_mw": 0.001}, "would save more than 8.8 MWh a year"),
+    ],
+)
+def test_regret_is_said_in_words(year_study, changes, said):
+    assert said in assurance(changed(year_study, **changes).summary)
+
+
+def test_only_figures_that_nobody_gave_are_marked_and_ranges_cover_the_scenarios(year_study):
+    settings, derived = year_study.settings, year_study.summary.provenance.derived_settings
+    found = {
+        each.topic: each for each in guesses(settings, derived, stored_samples(year_study).catalogue, [0])
+    }
+    assert {topic for topic, each in found.items() if each.is_placeholder} - {"Restoring"} == {"The work"}
+    assert "9 to 18 times a year, and takes 10 to 100 hours" in found["Outages"].text
+    assert "3 to 9 hours" in found["Restoring"].text
+    assert found["Ratings"].text.startswith("Set A of the case")
+
+
+def test_a_folder_of_format_1_is_drawn_alike_by_one_process_and_by_two(tmp_path):
+    study = open_study(shutil.copytree(DATA / "format_1" / "study", tmp_path / "study"))
+    write_report(study, tmp_path / "one")
+    write_report(study, tmp_path / "two", workers=2)
+    assert (tmp_path / "one" / "report.html").read_bytes() == (tmp_path / "two" / "report.html").read_bytes()
+    for text in (Page(tmp_path / "one").text, describe_study(study)):
+        assert all(line.label in text for line in study.summary.maintained)
+        assert str(study.summary.holdout.risk_after) in text
+        assert "of what the best plan would" not in text
+
+
+def test_the_calendar_draws_each_windows_energy_and_marks_the_chosen_one(year_study):
+    job, timeline = year_study.summary.schedule.jobs[0], stored_samples(year_study).catalogue.timeline
+    (axes,) = calendar_chart([job], [""], {job.branch: np.arange(1.0, 49)}, timeline).axes
+    lines = {line.get_label(): line.get_xydata() for line in axes.lines}
+    assert lines["Any window"][:, 1] == pytest.approx(
+        [sum(range(start, start + 6)) for start in range(1, 44)]
+    )
+    ((row, added_mwh),) = lines["Chosen"]
+    assert (timeline.label(int(row)), added_mwh) == (job.start, job.added_mwh.mean)
+
+
+@pytest.mark.parametrize(
+    ("days", "first_names"),
+    [
+        (0.5, ["00:00", "02:00"]),
+        (14, ["1 Jan", "4 Jan"]),
+        (366, ["Jan", "Feb"]),
+        (731, ["Jan 2024", "May 2024"]),
+    ],
+)
+def test_dates_are_named_to_suit_the_span(days, first_names):
+    time = np.datetime64("2024-01-01T00:00") + np.arange(int(24 * days)) * np.timedelta64(60, "m")
+    _, names = date_ticks(Timeline(np.ones(len(time)), np.ones(len(time)), time, step_hours=1))
+    assert names[:2] == first_names
