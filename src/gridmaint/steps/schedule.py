@@ -27,10 +27,9 @@ from gridmaint.year.timeline import Timeline
 
 
 def run(layout: Layout, settings: Study) -> None:
-    catalogue = archive.load(layout.catalogue, Catalogue)
+    catalogue, key = archive.load(layout.catalogue, Catalogue), windows.key(layout, settings)
     priced = {
-        branch: archive.load(windows.path(layout, settings, branch), Windows)
-        for branch in windows.branches(layout)
+        branch: archive.load(layout.windows(key, branch), Windows) for branch in windows.branches(layout)
     }
     schedule = _schedule(layout, settings, catalogue, priced)
     if priced:

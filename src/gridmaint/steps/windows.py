@@ -1,6 +1,5 @@
 """Price taking one branch of the plan out, in every snapshot of the year."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -23,7 +22,7 @@ def run(layout: Layout, settings: Study, branch: int) -> None:
     assert catalogue.timeline is not None
     prices, rows = prices_of(layout, settings, catalogue), np.arange(len(catalogue.timeline))
     windows = Windows(prices.added([branch], rows, "windows"), prices.own_shed_mw(branch, rows))
-    archive.save(path(layout, settings, branch), windows)
+    archive.save(layout.windows(key(layout, settings), branch), windows)
 
 
 def branches(layout: Layout) -> list[int]:
@@ -40,10 +39,6 @@ def key(layout: Layout, settings: Study) -> str:
         (weight, own.year and own.year.restoration_hours) for weight, own in cases or [(1.0, settings)]
     ]
     return short_hash([layout.sample_keys, figures, settings.threshold_mw, source_hash("steps.windows")])
-
-
-def path(layout: Layout, settings: Study, branch: int) -> Path:
-    return layout.folder / "windows" / f"{key(layout, settings)}-{branch}.npz"
 
 
 def prices_of(layout: Layout, settings: Study, catalogue: Catalogue) -> "Prices":

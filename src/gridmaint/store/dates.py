@@ -15,7 +15,7 @@ from gridmaint.plan.schedule.problem import Group, Problem
 from gridmaint.plan.schedule.search import best_schedule
 from gridmaint.plan.schedule.spans import Span
 from gridmaint.settings.schedule import Calendar
-from gridmaint.store.prices import TRIALS, Prices
+from gridmaint.store.prices import Prices
 from gridmaint.store.windows import Added
 from gridmaint.year.timeline import Timeline
 
@@ -44,8 +44,8 @@ def find_dates(work: Sequence[Work], calendar: Calendar, catalogue: Catalogue, p
         return Dates({branch: Span(row, row + 1) for branch, row in quietest.items()}, True)
 
     def together(group: Group, rows: Ints) -> Floats:
-        branches, trials = [work[job].branch for job in group], TRIALS * len(rows) // len(timeline)
-        return prices.added(branches, rows, "windows", trials).mwh_per_hour * step_hours
+        branches, effort = [work[job].branch for job in group], len(rows) / len(timeline)
+        return prices.added(branches, rows, "windows", effort).mwh_per_hour * step_hours
 
     limits = limits_of([(job.branch, job.hours) for job in work], calendar, catalogue, timeline)
     alone = np.array([job.added.mwh_per_hour for job in work]) * step_hours

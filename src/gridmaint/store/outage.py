@@ -25,7 +25,6 @@ from gridmaint.store.schedule import Outage, Schedule, Window
 from gridmaint.year.timeline import Timeline, is_number
 
 NEARBY_DAYS = 14
-NEARBY_TRIALS = 50_000
 
 
 def price_proposal(
@@ -110,7 +109,7 @@ class _Request:
         if not len(starts := np.flatnonzero(may_start)):
             return None
         rows = np.arange(starts[0], starts[-1] + math.ceil(length))
-        added = self.prices.added([self.branch], rows, "nearby", NEARBY_TRIALS)
+        added = self.prices.added([self.branch], rows, "nearby", effort=2)
         best = int(starts[window_prices(added.mwh_per_hour, length)[starts - starts[0]].argmin()])
         return Span(best, round(best + length, 9))
 

@@ -56,9 +56,9 @@ class Prices:
         )
         return cls(tuple(cases), threshold_mw, seed)
 
-    def added(self, branches: Sequence[int], rows: Ints, purpose: str, trials: int = TRIALS) -> Added:
-        """What these branches add in these rows, all out together."""
-        draws = max(trials // max(len(rows), 1), LEAST_DRAWS)
+    def added(self, branches: Sequence[int], rows: Ints, purpose: str, effort: float = 1.0) -> Added:
+        """What these branches add in these rows, all out together. `effort` multiplies the trials."""
+        draws = max(round(effort * TRIALS / max(len(rows), 1)), LEAST_DRAWS)
         mean, variance = np.zeros((2, len(rows)))
         for place, (weight, model, restoration_hours) in enumerate(self.cases):
             key = stream_key(self.seed, f"{purpose} {sorted(branches)} {place}")

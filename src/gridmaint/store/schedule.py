@@ -69,8 +69,7 @@ class Outage(Window):
 
 def read_schedule(layout: Layout) -> Schedule | None:
     """What the `schedule` step found. None where it did not run, or had no job."""
-    path = layout.work / "schedule.json"
-    schedule = Schedule.read(path) if path.exists() else None
+    schedule = Schedule.read(layout.schedule) if layout.schedule.exists() else None
     return schedule if schedule and schedule.jobs else None
 
 

@@ -1,0 +1,143 @@
+import csv
+import re
+from itertools import product
+
+import numpy as np
+import pytest
+
+from gridmaint import Estimate, GridmaintError, run_study
+from gridmaint.cascade.year.pricer import price_outage
+from gridmaint.store import prices
+from gridmaint.store.windows import read_windows_table
+from tests.dated_year import added_mwh_per_hour, exact_mwh, hour_of, quick, run_dated
+from tests.reference import assert_agrees
+from tests.reference_year import reference_year, year_study
+from tests.steps.runs import warned
+
+
+@pytest.fixture(autouse=True)
+def _fewer_trials(monkeypatch):
+    monkeypatch.setattr(prices, "TRIALS", 4000)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """Shared, since no calendar draws the cascades or the windows again."""
+    return tmp_path_factory.mktemp("dated")
+
+
+def table_of(study):
+    with (study.folder / "schedule.csv").open() as file:
+        return {int(row["branch"]): row for row in csv.DictReader(file)}
+
+
+def figure(row, name):
+    return Estimate(float(row[name]), float(row[f"{name}_stderr"]))
+
+
+@pytest.mark.parametrize(
+    ("calendar", "hours", "is_allowed"),
+    [
+        ({}, 24, lambda branch, start: True),
+        ({"working_days_only": True}, 24, lambda branch, start: not 48 <= start < 96),
+        ({"barred": "2020-07-05"}, 18, lambda branch, start: not 72 - 18 < start < 96),
+        (
+            {"barred_for": {"T1": ["2020-07-04 to 2020-07-05"]}},
+            24,
+            lambda branch, start: branch != 4 or not 24 < start < 96,
+        ),
+    ],
+)
+def test_the_schedule_is_the_best_that_the_calendar_allows(folder, calendar, hours, is_allowed):
+    table = table_of(run_dated(folder, schedule=calendar, maintenance={"default_outage_hours": hours}))
+    starts = range(0, 144 - hours + 1, 12)
+    costs = {
+        (first, second): exact_mwh(4, first, hours) + exact_mwh(5, second, hours)
+        for first, second in product(starts, starts)
+        if abs(first - second) >= hours and is_allowed(4, first) and is_allowed(5, second)
+    }
+    assert costs[hour_of(table[4]["start"]), hour_of(table[5]["start"])] == pytest.approx(min(costs.values()))
+    for branch, row in table.items():
+        start, every = hour_of(row["start"]), [exact_mwh(branch, each, hours) for each in starts]
+        assert hour_of(row["end"]) == start + hours
+        assert_agrees(figure(row, "added_mwh"), exact_mwh(branch, start, hours))
+        assert_agrees(figure(row, "average_mwh"), np.mean(every))
+        assert_agrees(figure(row, "worst_mwh"), max(every))
+
+
+def test_the_chosen_window_is_quoted_afresh_and_set_against_the_saving(folder):
+    study = run_dated(folder)
+    schedule, chose = study.summary.schedule, read_windows_table(study.folder / "windows.csv")
+    for job in schedule.jobs:
+        by_the_choosing_draws = 12 * chose[job.branch].mwh_per_hour[job.snapshot - 1 :][:2].sum()
+        assert job.added_mwh.mean != pytest.approx(by_the_choosing_draws, rel=1e-6)
+    assert schedule.added_mwh.mean == pytest.approx(sum(job.added_mwh.mean for job in schedule.jobs))
+    assert schedule.net_saved_mwh.mean == pytest.approx(
+        study.summary.year.saved_mwh.mean - schedule.added_mwh.mean
+    )
+    assert not schedule.warnings
+
+
+def test_outages_that_must_overlap_are_priced_together(folder):
+    weekend = ["2020-07-02 to 2020-07-03", "2020-07-06 to 2020-07-07"]
+    study = run_dated(
+        folder, schedule={"barred": weekend, "jobs_at_once": 2}, maintenance={"default_outage_hours": 36}
+    )
+    schedule = study.summary.schedule
+    assert {job.branch: job.overlaps_with for job in schedule.jobs} == {4: [5], 5: [4]}
+    pair = price_outage(reference_year("real_rates"), [4, 5], np.array([3]), 0.0, 3.0, key=1, draws=4000)
+    apart_mwh = added_mwh_per_hour(4)[3] + added_mwh_per_hour(5)[3]
+    assert pair.mwh_per_hour[0] > 2 * apart_mwh
+    assert_agrees(schedule.added_mwh, 24 * pair.mwh_per_hour[0] + 12 * apart_mwh, 24 * pair.stderr[0])
+
+
+@pytest.mark.parametrize(
+    ("calendar", "hours", "message"),
+    [
+        ({}, 84, "jobs_at_once at 1, the outages of branches 4 and 5 do not all find room. Raise it to 2."),
+        ({"barred": "2020-07-04 to 2020-07-06"}, 48, "Raise it to 2, or ease schedule.barred."),
+        ({"barred_for": {5: "2020-07-04"}}, 84, "has no window that is allowed. Ease schedule.barred_for."),
+        ({}, 200, "200 hours, is longer than the year's rows"),
+    ],
+)
+def test_where_nothing_fits_the_limit_is_named_and_the_study_is_kept(folder, calendar, hours, message):
+    study = run_dated(folder, schedule=calendar, maintenance={"default_outage_hours": hours})
+    assert warned(study, message)
+    assert study.summary.plan == [4, 5]
+    assert study.summary.schedule.net_saved_mwh is None
+    assert [row["start"] for row in table_of(study).values()] == ["", ""]
+
+
+def test_a_radial_feed_and_work_that_costs_more_than_it_saves_are_warned_of(tmp_path):
+    (tmp_path / "assets.csv").write_text("branch,outage_hours\n4,24\n9,100\n")
+    maintenance = {"candidates": [4, 5, 9], "default_outage_hours": None}
+    settings = quick(year_study("real_rates"), assets=str(tmp_path / "assets.csv"), maintenance=maintenance)
+    study = run_study(settings, tmp_path / "out", report=False)
+    radial, costly, unknown = study.summary.schedule.warnings
+    assert re.match(r"Taking branch 9 .* sheds load by itself at every hour", radial)
+    assert re.match(r"The work on branch 9 .* costs more energy in its best window", costly)
+    assert "leave out the work on 5," in unknown
+    assert {radial, costly, unknown} <= set(study.summary.warnings)
+    job = next(job for job in study.summary.schedule.jobs if job.branch == 4)
+    assert (job.snapshot, job.start) == (4, None)
+    assert_agrees(job.added_mwh, 24 * added_mwh_per_hour(4)[3])
+    assert_agrees(job.average_mwh, 24 * np.average(added_mwh_per_hour(4), weights=[1000, 3000, 760, 4000]))
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"schedule": {"barred": "2020-02-30"}}, "'2020-02-30' is no real date"),
+        ({"schedule": {"barred": ["03/07/2020"]}}, "could mean 2020-07-03 or 2020-03-07"),
+        ({"schedule": {"barred": "2020-07-05 to 2020-07-03"}}, "ends before it begins"),
+        ({"schedule": {"barred": "2021-07-05"}}, "2021-07-05 is outside the year's rows"),
+        ({"schedule": {"barred_for": {"T9": "2020-07-05"}}}, "schedule.barred_for: .*'T9'"),
+        ({"schedule": {"jobs_at_once": 0}}, "jobs_at_once"),
+        ({"maintenance": {"default_outage_hours": -1}}, "default_outage_hours"),
+        ({"maintenance": {"default_outage_hours": 9000}}, "9,000 hours, which is longer than a year"),
+    ],
+)
+def test_a_bad_date_or_duration_is_refused_before_any_sampling(tmp_path, changes, message):
+    with pytest.raises(GridmaintError, match=message):
+        run_dated(tmp_path, **changes)
+    assert not list(tmp_path.rglob("*.parquet"))
