@@ -7,6 +7,7 @@ from gridmaint.base.errors import GridmaintError
 from tests.year.years import every_row, named_case, timed, year_of
 
 CASE_MW = np.array([0, 40, 70, 90, 60, 35])
+BY_DAY = f"date,{','.join(map(str, range(1, 25)))}\n2020-07-13{',50' * 24}\n2020-07-14{',50' * 24}"
 HOURS = [f"2021-06-06 {hour:02}:00" for hour in range(24)]
 
 
@@ -34,6 +35,11 @@ def test_a_column_replaces_or_scales_the_load_of_what_it_names(tmp_path, table, 
 def test_energy_by_half_hour_is_converted(tmp_path):
     year = year_of(tmp_path, demand="time,total (MWh)\n2021-01-01 00:00,100\n2021-01-01 00:30,110")
     assert year.snapshots.timeline.demand_mw == pytest.approx([200, 220])
+
+
+def test_a_header_may_have_its_columns_number_format(tmp_path):
+    year = year_of(tmp_path, demand="hours,3.00,4E+00\n1,71,91")
+    assert every_row(year).demand_mw[0].tolist() == [0, 40, 71, 91, 60, 35]
 
 
 def test_a_column_that_matches_nothing_is_shown_and_warned_of(tmp_path):
@@ -74,6 +80,13 @@ def test_a_column_that_matches_nothing_is_shown_and_warned_of(tmp_path):
             {"demand": "hours,total\n1,200\n2,200", "output": "hours,Wind\n1,40\n3,40"},
             r"output.csv, row 3: stands for 3 hours, but row 3 of .*demand.csv for 2",
         ),
+        ({"demand": "North,South\n-110,-185"}, r"row 2: demand is negative or 0, here and in every row"),
+        ({"demand": "time,bus,MW\n2020-07-13 00:00,2,40"}, r"'bus' names a place in each row.*pivot"),
+        ({"demand": "bus,2020-07-13 00:00,2020-07-13 01:00\n2,40,41"}, r"times run across the header"),
+        (
+            {"demand": BY_DAY},
+            r"columns 1 to 24 look like times of day",
+        ),
         ({"demand": "generic", "output": "Wind\n40"}, r"generic shape follows the time"),
     ],
 )
@@ -85,6 +98,9 @@ def test_a_faulty_table_gets_a_message_that_names_the_place(tmp_path, tables, me
 def test_values_that_are_merely_odd_get_a_warning(tmp_path):
     assert "in 1 column ('6')" in year_of(tmp_path, demand="3,4,6\n70,90,0.035").warnings[0]
     assert "peaks at 30 MW, where the case has 295.0 MW" in year_of(tmp_path, demand="total\n30").warnings[0]
+    missing = year_of(tmp_path, demand="North,South\n110,185\n0,0\n110,-999")
+    assert "demand sums to 0 or less in 2 rows (3 and 4)" in missing.warnings[0]
+    assert "left out 1 column" in year_of(tmp_path, demand="hours,3,\n1,70,90\n1,70,90").warnings[0]
     counting = timed("hours", range(1, 25))
     assert "call the column `hour`" in year_of(tmp_path, demand=counting).warnings[0]
 

@@ -1,4 +1,3 @@
-import csv
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,11 +8,11 @@ from hypothesis import strategies as st
 
 from gridmaint.files import archive
 from gridmaint.grid.case import DcLink
-from gridmaint.grid.flow import Network
 from gridmaint.grid.load import grid_of, load_case
 from gridmaint.settings.year import Year
 from gridmaint.year.read import read_year
 from gridmaint.year.snapshots import Snapshots
+from scripts.check_plexos_flows import flow_differences_mw
 from tests.year.years import every_row, named_case, year_of
 
 RTS = Path(__file__).parents[3] / "shared" / "data" / "rts-gmlc"
@@ -113,26 +112,7 @@ def test_the_tables_of_rts_gmlc_are_read_as_published():
 
 
 @needs_rts
-def test_flows_match_two_weeks_of_a_commercial_simulator(tmp_path):
-    with (RTS / "PLEXOS_DA_solution_flow.csv").open() as file:
-        flows = list(csv.DictReader(file))
-    with (RTS / "branch.csv").open() as file:
-        names = [row["UID"] for row in csv.DictReader(file)]
-    lines = (RTS / "DAY_AHEAD_regional_Load.csv").read_text().splitlines()
-    first = next(row for row, line in enumerate(lines) if line.startswith("2020,7,5,1,"))
-    (tmp_path / "demand.csv").write_text("\n".join([lines[0], *lines[first : first + len(flows)]]))
-    case, output = load_case(RTS / "RTS_GMLC.m"), str(RTS / "PLEXOS_DA_solution_generation.csv")
-    grid = grid_of(case)
-    points = every_row(
-        read_year(Year(demand=str(tmp_path / "demand.csv"), output=output, available=output), case, grid)
-    )
-    branches = grid.branches
-    network = Network(len(grid.buses), branches.from_index, branches.to_index, branches.susceptance_mw)
-    link = (grid.buses.number == 316).astype(float) - (grid.buses.number == 113)  # the simulator steers it
-    differences_mw = [
-        network.flows_mw(injection_mw + link * float(row["113_316_1"]), branches.shift_rad)
-        - [float(row[name]) for name in names]
-        for injection_mw, row in zip(points.generation_mw - points.demand_mw, flows, strict=True)
-    ]
-    assert len(differences_mw) == 336
+def test_flows_match_two_weeks_of_a_commercial_simulator():
+    differences_mw = flow_differences_mw(RTS)
+    assert differences_mw.shape == (336, 120)
     assert np.abs(differences_mw).max() < 1.25

@@ -27,17 +27,34 @@ def check_demand(table: YearTable, values_mw: Floats, times: RowTimes, case: Cas
     if total_mw[row] > REFUSED_BEYOND * load_mw.sum():
         column = table.headers[int(np.argmax(np.abs(values_mw[row])))]
         raise times.fault(row, f"{found}; the most is in column {column!r}. Give MW. {_KW_FIX}.")
-    if ratio < 1 / REFUSED_BEYOND and 2 * case_mw.sum() > load_mw.sum():
+    is_most_of_the_load = 2 * case_mw.sum() > load_mw.sum()
+    if ratio < 1 / REFUSED_BEYOND and is_most_of_the_load:
         raise times.fault(
             row,
             f"{found}. Give MW. If it is in GW, multiply by 1,000 or end each header with (GW); "
             "if it is per unit, multiply by its base.",
         )
+    gaps = _rows_without_demand(values_mw, times) if is_most_of_the_load else []
     if not 1 / WARNED_BEYOND <= ratio <= WARNED_BEYOND:
-        return [f"{found} (row {times.row_number(row)}). Check that it is in MW, not kW, GW or per unit"]
+        return [
+            *gaps,
+            f"{found} (row {times.row_number(row)}). Check that it is in MW, not kW, GW or per unit",
+        ]
     peak_mw = np.abs(values_mw).max(axis=0)
     far = (peak_mw > _ONE_COLUMN_BEYOND * case_mw) | (_ONE_COLUMN_BEYOND * peak_mw < case_mw)
-    return _far_columns(table, far & (case_mw > 0) & (peak_mw > 0), "demand")
+    return gaps + _far_columns(table, far & (case_mw > 0) & (peak_mw > 0), "demand")
+
+
+def _rows_without_demand(values_mw: Floats, times: RowTimes) -> list[str]:
+    """Exports write 0 or -999 where a reading is missing, and some count load as negative."""
+    if (values_mw <= 0).all():
+        raise times.fault(0, "demand is negative or 0, here and in every row. Give it as positive MW.")
+    if not len(rows := np.flatnonzero(values_mw.sum(axis=1) <= 0)):
+        return []
+    return [
+        f"demand sums to 0 or less in {counted(len(rows), 'row')} "
+        f"({listing((times.row_number(row) for row in rows), 5)}). Fill in any missing readings"
+    ]
 
 
 def check_units(table: YearTable, values_mw: Floats, times: RowTimes, case: Case) -> list[str]:

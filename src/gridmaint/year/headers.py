@@ -41,13 +41,14 @@ class Directory:
         """All that the header could name. A number counts before a name, and a name before its likeness."""
         for text in dict.fromkeys((header.casefold(), split_unit(header)[0].casefold())):
             bare = re.sub(rf"^(?:{_PREFIXES[self.kind]})(?:[ _:#-]+|(?=\d))", "", text)
-            number = re.fullmatch(r"(\d{1,18})(?:\.0)?", bare)
-            if text == bare and number and int(number[1]) in self.by_number:
-                return [self.by_number[int(number[1])]]
+            number = _whole_number(bare)
+            place = None if number is None else self.by_number.get(number)
+            if text == bare and place is not None:
+                return [place]
             if text in self.by_name:
                 return self.by_name[text]
-            if number and int(number[1]) in self.by_number:
-                return [self.by_number[int(number[1])]]
+            if place is not None:
+                return [place]
             for key in (_likeness(text), _likeness(bare)):
                 if key in self.by_name:
                     return self.by_name[key]
@@ -102,6 +103,13 @@ def _directory(kind: str, members: list[Ints], numbers: Iterable[int], names: Se
         for key in {name.casefold(), _likeness(name)} - {""}:
             by_name[key].append(place)
     return Directory(kind, members, labels, by_number, dict(by_name))
+
+
+def _whole_number(text: str) -> int | None:
+    """A header may be formatted as a number, as in `6.00` or `6E+00`. `6.000` may be thousands."""
+    if not re.fullmatch(r"\d{1,15}(\.00?|(\.\d+)?e\+\d\d)?", text):
+        return None
+    return int(float(text)) if float(text).is_integer() else None
 
 
 def _likeness(name: str) -> str:

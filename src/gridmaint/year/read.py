@@ -20,6 +20,7 @@ from gridmaint.year.doubts import check_demand, check_units
 from gridmaint.year.headers import demand_directories, unit_directory
 from gridmaint.year.reading import TableReading
 from gridmaint.year.row_times import RowTimes, check_agreement, read_row_times
+from gridmaint.year.shapes import refuse_days_by_hour
 from gridmaint.year.snapshots import Loads, Snapshots
 from gridmaint.year.table import YearTable, open_table
 from gridmaint.year.timeline import Timeline
@@ -94,6 +95,8 @@ def _read_tables(
     for settings, table in opened:
         with blaming(f"year.{settings[0]}"):
             times = read_row_times(table.time_columns, weighted)
+            if "demand" in settings and demand_by is None:
+                refuse_days_by_hour(table.table, times.step_minutes)
             for earlier in tables:
                 check_agreement(earlier.times, times)
             values_mw, notes = table.values_mw(times)

@@ -13,6 +13,7 @@ from gridmaint.files.tables import header_key, split_unit
 from gridmaint.files.wide import WideTable, read_wide
 from gridmaint.year.headers import TOTAL_HEADERS, Directory
 from gridmaint.year.row_times import RowTimes
+from gridmaint.year.shapes import refuse_other_shapes
 from gridmaint.year.time_columns import TIME_HEADERS, TimeColumns, find_time_columns
 
 _WEIGHT_HEADERS = ("hours", "weight", "weights", "weighting")
@@ -138,6 +139,7 @@ def _best(
     """The kind that most columns name."""
     most = max(map(len, found))
     if not most:
+        refuse_other_shapes(table, [table.header[column] for column in others], directories[0].kind)
         headers = listing((repr(table.header[column]) for column in others), 5)
         kinds = " or ".join(each.kind for each in directories)
         problem = (

@@ -143,7 +143,8 @@ def _role(table: WideTable, column: int) -> str | None:
         return "clock"
     if role == "stamp" and all(re.fullmatch(r"\d{1,4}", text) for text in texts):
         return "hour"
-    return role
+    # Only an index goes unheaded, and it comes first. Any other column has lost its header.
+    return None if column and not _key(table.header[column]) else role
 
 
 def _key(header: str) -> str:
