@@ -152,7 +152,7 @@ def test_a_study_with_no_grid_points_to_draws_of_its_table(tmp_path):
         "validation": {"bootstrap_resamples": 10},
     }
     study = run_study(settings, tmp_path / "study")
-    assert figure_files(study) == files_of(*USUAL) - files_of("grid")
+    assert figure_files(study) == files_of(*USUAL) - files_of("grid", "comparisons")
     assert "DC power flow" not in Page(study).text
     with table.open(encoding="utf-8") as file:
         loss_mw = {int(row["draw"]): float(row["loss_mw"]) for row in csv.DictReader(file)}

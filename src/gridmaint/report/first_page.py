@@ -9,7 +9,7 @@ MOST_LINES = 10  # of the plan
 MOST_SCENARIOS = 4
 MOST_WARNING_LINES = 8
 LINE_CHARACTERS = 100
-ROOMY_ROWS = 16  # with more than these, the page is printed smaller
+ROOMY_ROWS = 14  # with more than these, the page is printed smaller
 
 # The page marks placeholders in its own words, and a setting that does nothing is the author's business.
 _NOT_FOR_THE_SIGNER = ("placeholders, not", "no effect")
@@ -25,7 +25,7 @@ def split_warnings(warnings: Sequence[str]) -> tuple[list[str], list[str]]:
 
 def is_crowded(summary: Summary) -> bool:
     rows = (
-        2 * min(len(summary.plan), MOST_LINES),  # a long name takes two
+        min(len(summary.plan), MOST_LINES) * (2 if summary.schedule else 1),  # dates leave a name less room
         sum(map(_lines, split_warnings(summary.warnings)[0])),
         min(len(summary.scenarios), MOST_SCENARIOS),
         3 * bool(summary.trimmed),

@@ -1,5 +1,6 @@
 """A study's report.html and its figures."""
 
+from functools import partial
 from pathlib import Path
 
 from gridmaint.base.estimate import Estimate
@@ -53,7 +54,7 @@ def write_report(study: FinishedStudy, into: Path | None = None, workers: int = 
         unit=RiskUnit.of(summary),
         headline=headline(summary),
         cost=plan_cost(summary),
-        trimming=trimming(summary, most=2),
+        trimming=partial(trimming, summary),
         lines=findings.by_worth(summary),
         jobs={job.branch: job for job in summary.schedule.jobs} if summary.schedule else {},
         ranked=names.ranked(findings, summary.firmness),
