@@ -15,13 +15,20 @@ from tests.workflow.project import Project
 CERTAIN = {"failure": {"transformer": {"at_limit": 1}}, "maintenance": {"candidates": "lines"}}
 
 
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
 def config_of(results, ieee57=None, **changes):
     studies = {"ieee57": settings_of("ieee57", **(ieee57 or {})), "ieee300": settings_of("ieee300")}
     return {"results_dir": str(results), "reproduce_paper": True, "studies": studies} | changes
 
 
 def reproduction_of(results, **changes):
-    return Reproduction(Pipeline(Resolved(Config(**config_of(results, **changes))), None, None, "report"))
+    return Reproduction(
+        Pipeline(Resolved(Config(**config_of(results, **changes))), SimpleNamespace(slot=None))
+    )
 
 
 def test_the_default_target_plans_the_experiments_on_the_study_s_chunks(tmp_path):

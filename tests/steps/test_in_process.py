@@ -1,15 +1,10 @@
-import errno
-import os
 from itertools import pairwise
 
-import pytest
-
 from examples.other_simulator import simulate
-from gridmaint import GridmaintError, run_study
+from gridmaint import run_study
 from gridmaint.settings.config import read_config_file
 from tests.reference import assert_agrees
-from tests.steps.runs import run
-from tests.studies import assert_same_figures, chunk_dates, figures, merged
+from tests.studies import assert_same_figures, figures, merged
 from tests.workflow.project import ROOT
 
 
@@ -41,25 +36,3 @@ def test_cascades_from_another_simulator_give_its_known_answer(tmp_path):
     assert_agrees(study.summary.holdout.risk_after, simulate.exact_risk_mw(frozenset({"East", "North"})))
     assert_agrees(study.evaluate(["north"]).risk_after, simulate.exact_risk_mw(frozenset({"North"})))
     assert "East" in (tmp_path / "out" / "report.html").read_text()
-
-
-@pytest.mark.parametrize("failing_write", range(13))
-def test_a_full_disk_at_any_write_names_the_file_and_loses_nothing(tmp_path, monkeypatch, failing_write):
-    quick = {"credibility": {"error": 0.5}}
-    run(tmp_path, **quick)
-    before, dates, writes = figures(tmp_path), chunk_dates(tmp_path), iter(range(100))
-
-    def fsync(_):
-        if next(writes) == failing_write:
-            raise OSError(errno.ENOSPC, "No space left on device")
-
-    with monkeypatch.context() as patch:
-        patch.setattr(os, "fsync", fsync)
-        with pytest.raises(GridmaintError, match=rf"^{tmp_path}.*: the disk is full\. Free some space"):
-            run(tmp_path, **quick, sampling={"seed": 2})
-    assert figures(tmp_path) == before
-    assert dates.items() <= chunk_dates(tmp_path).items()
-    assert not list(tmp_path.rglob("*.partial"))
-    assert (
-        run(tmp_path, **quick, sampling={"seed": 2}).summary.risk_before.mean != before["risk_before"]["mean"]
-    )

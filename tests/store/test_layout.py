@@ -7,11 +7,18 @@ from gridmaint.store.layout import chunk_bounds
 
 
 @settings(derandomize=True, deadline=None)
-@given(st.integers(1, 10**7), st.integers(1, 10**7), st.integers(10_000, 10**8))
-def test_chunks_tile_the_draws_and_stay_put_as_the_sample_grows(samples, more, chunk_size):
-    bounds = list(chunk_bounds(samples, chunk_size))
+@given(st.integers(1, 10**7), st.integers(1, 10**7), st.integers(10_000, 10**8), st.integers(5000, 10**7))
+def test_chunks_tile_the_draws_and_stay_put_as_the_sample_grows(samples, more, chunk_size, job_draws):
+    bounds = list(chunk_bounds(samples, chunk_size, job_draws))
     assert bounds[0][0] == 0
     assert bounds[-1][0] < samples <= bounds[-1][1]
     assert all(first[1] == second[0] for first, second in pairwise(bounds))
     assert all(0 < stop - start <= chunk_size for start, stop in bounds)
-    assert list(chunk_bounds(samples + more, chunk_size))[: len(bounds)] == bounds
+    assert list(chunk_bounds(samples + more, chunk_size, job_draws))[: len(bounds)] == bounds
+
+
+def test_slow_draws_are_cut_into_jobs_that_keep_32_cores_busy():
+    sizes = [stop - start for start, stop in chunk_bounds(1_000_000, 500_000, job_draws=3000)]
+    assert max(sizes) <= 1_000_000 / 64
+    assert min(sizes) > 3000 / 2
+    assert len(sizes) < 200

@@ -23,7 +23,7 @@ SUMMARY = "my results/mine/summary.json"
 class Project:
     def __init__(self, folder):
         self.folder, self.results = folder, folder / "my results" / "mine"
-        self.environment = dict(os.environ)
+        self.environment, self.snakefile = dict(os.environ), ROOT / "Snakefile"
 
     @classmethod
     def create(cls, folder):
@@ -37,19 +37,19 @@ class Project:
         config = {"results_dir": "my results", "studies": {"mine": merged(STUDY, changes), **(others or {})}}
         (self.folder / "config.yaml").write_text(yaml.safe_dump(config))
 
-    def command(self, *arguments, cores=2):
+    def command(self, *arguments, cores=1):
         return [
             sys.executable,
             "-m",
-            "snakemake",
+            "gridmaint.workflow.launch",
             *arguments,
             "--snakefile",
-            ROOT / "Snakefile",
+            self.snakefile,
             "--cores",
             str(cores),
         ]
 
-    def snakemake(self, *arguments, cores=2, succeeds=True, **options):
+    def snakemake(self, *arguments, cores=1, succeeds=True, **options):
         """Run, and return all that was printed."""
         done = subprocess.run(
             self.command(*arguments, cores=cores),

@@ -6,17 +6,23 @@ Which settings need new cascades is settled by the keys, and tested in full in t
 import shutil
 
 import pandas as pd
-import pytest
 
-from gridmaint.base.source import PACKAGE
 from tests.studies import chunk_dates, figures
 from tests.workflow.project import STUDY, SUMMARY
 
 
 def test_with_no_change_nothing_runs(finished):
     (finished.folder / "six bus.m").touch()
-    assert "Nothing to be done" in finished.snakemake("--dry-run")
+    assert "Nothing to be done" in finished.snakemake("--dry-run", SUMMARY)
     assert finished.rules_run() == []
+
+
+def test_touch_gives_no_error_and_passes_nothing_stale_for_fresh(finished):
+    finished.snakemake("--touch", "--forceall")
+    finished.configure(threshold_mw=10)
+    finished.snakemake("--touch", SUMMARY)
+    finished.snakemake(SUMMARY)
+    finished.assert_as_if_fresh()
 
 
 def test_a_new_question_keeps_the_cascades(finished):
@@ -50,7 +56,7 @@ def test_an_edited_case_is_sampled_afresh_even_without_snakemakes_records(finish
     case.write_text(case.read_text().replace("4\t1\t90", "4\t1\t80"))
     shutil.rmtree(finished.folder / ".snakemake")
     page = (finished.results / "report.html").read_text()
-    finished.snakemake()
+    finished.snakemake("my results/mine/report.html")
     assert not chunk_dates(finished.results).keys() & before.keys()
     assert pd.read_parquet(finished.results / "cascades").replicate.is_unique
     assert (finished.results / "report.html").read_text() != page
@@ -65,25 +71,13 @@ def test_one_study_of_several_runs_alone(finished):
     assert {path: path.stat().st_mtime_ns for path in finished.results.rglob("*")} == dates
 
 
-@pytest.fixture
-def edit_source(finished, tmp_path):
-    """Makes the project run on a copy of the package, with a comment added to one file."""
-
-    def edit(file):
-        copy = shutil.copytree(PACKAGE, tmp_path / "source" / "gridmaint")
-        (copy / file).write_text((copy / file).read_text() + "# edited\n")
-        finished.environment["PYTHONPATH"] = str(copy.parent)
-
-    return edit
-
-
 def test_an_edit_to_the_reports_code_redraws_only_the_report(finished, edit_source):
     edit_source("report/study_page.py")
-    assert finished.rules_run() == ["report", "all"]
+    assert finished.rules_run() == ["report", "publish", "all"]
 
 
 def test_an_edit_to_the_simulators_code_samples_again(finished, edit_source):
-    edit_source("cascade/simplex.py")
+    edit_source("dispatch/simplex.py")
     planned = finished.snakemake("--dry-run")  # a real run would compile the edited kernels
     assert "mine: sampling my results/mine/cascades" in planned
     assert "mine: drawing the report" in planned

@@ -1,3 +1,4 @@
+import json
 import os
 import pty
 import re
@@ -9,7 +10,7 @@ import pytest
 
 from gridmaint import open_study
 from tests.studies import assert_same_figures, figures
-from tests.workflow.project import SUMMARY
+from tests.workflow.project import ROOT, STUDY, SUMMARY
 
 
 def test_a_run_ends_by_printing_the_answer(first_run):
@@ -83,7 +84,26 @@ def test_a_configfile_adds_its_studies_to_the_shipped_ones_and_runs_only_those(e
     assert "ieee57: preparing the case" in planned
 
 
-def test_the_linter_asks_only_for_an_environment_per_rule(empty):
-    """Jobs must run on the code that the Snakefile hashed, so they share its environment."""
-    lints = re.findall(r"^ +\* (.*):$", empty.snakemake("--lint", succeeds=False), re.MULTILINE)
-    assert set(lints) == {"Specify a conda environment or container for each rule."}
+def test_the_linter_finds_nothing(empty):
+    assert "in a good condition" in empty.snakemake("--lint")
+
+
+def test_a_module_follows_the_config_that_it_is_given(empty):
+    given = {"results_dir": "elsewhere", "studies": {"theirs": STUDY}}
+    empty.snakefile = empty.folder / "Snakefile"
+    empty.snakefile.write_text(
+        f"module grid:\n    snakefile: {str(ROOT / 'Snakefile')!r}\n    config: {json.dumps(given)}\n"
+        "use rule * from grid as grid_*\n"
+    )
+    planned = empty.snakemake("--dry-run", "elsewhere/theirs/summary.json")
+    assert "theirs: preparing the case" in planned
+    assert "grid_prepare_case" in planned
+
+
+def test_a_job_that_reads_the_snakefile_again_gets_the_settings_of_the_run(empty):
+    """Without threads, each job starts Snakemake afresh, as on a cluster."""
+    (empty.folder / "config.yaml").rename(empty.folder / "mine.yaml")
+    (empty.folder / "config.yaml").write_text("studies: {mine: {cascades: other.csv}}")
+    flags = ["--configfile", "mine.yaml", "--replace-workflow-config", "--workflow-profile", "none"]
+    empty.snakemake(*flags, "--until", "list_candidates")
+    assert len(list(empty.results.glob("model/catalogue-*.npz"))) == 1

@@ -6,11 +6,14 @@ from gridmaint.base.errors import plain_errors
 from gridmaint.store.layout import TABLES
 from gridmaint.workflow.cluster import check_can_submit
 from gridmaint.workflow.console import Console
+from gridmaint.workflow.host import Host
+from gridmaint.workflow.pipeline import Pipeline
 from gridmaint.workflow.reproduction import Reproduction
-from gridmaint.workflow.resources import for_analysis, for_sampling
-from gridmaint.workflow.start import start_pipeline
+from gridmaint.workflow.resources import for_a_page, for_analysis, for_sampling
 
-pipeline = start_pipeline(workflow, config, checkpoints)
+host = Host(workflow, checkpoints)
+with plain_errors():
+    pipeline = Pipeline(host.resolve(config), host)
 reproduction = Reproduction(pipeline)
 console = Console(pipeline, reproduction)
 
@@ -31,6 +34,10 @@ def one_of(*names):
 def check_executor():
     with plain_errors():
         check_can_submit(workflow.executor_plugin.name)
+
+
+envvars:
+    host.variable,
 
 
 wildcard_constraints:

@@ -46,7 +46,7 @@ rule reproduction_report:
     log:
         reproduction.folder.logs / "report-{key}.log",
     resources:
-        **ANALYSIS,
+        **for_a_page(),
     message:
         "reproduction: drawing the report"
     run:

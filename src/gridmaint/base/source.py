@@ -14,25 +14,39 @@ _IMPORT = re.compile(r"^ *from gridmaint\.([\w.]+) import (\([^)]*|.*)", re.MULT
 
 def source_hash(*names: str, whole_packages: bool = True) -> str:
     """A hash of these modules or packages, such as `cascade`, and of all that they import."""
+    return _hash(source_files(*names, whole_packages=whole_packages))
+
+
+def package_hash() -> str:
+    return _hash(sorted(_files_of("")))
+
+
+def _hash(paths: list[Path]) -> str:
     digest = hashlib.sha256()
-    for path in source_files(*names, whole_packages=whole_packages):
-        digest.update(path.relative_to(PACKAGE).as_posix().encode() + path.read_bytes())
+    for path in paths:
+        digest.update(str(path).removeprefix(f"{PACKAGE}/").encode() + path.read_bytes())
     return digest.hexdigest()
 
 
 def source_files(*names: str, whole_packages: bool = True) -> list[Path]:
     """An import from another package takes in all of it, since a package may load its parts by name."""
     found: set[Path] = set()
-    waiting = [path for name in names for path in _files_of(name)]
+    waiting = {path for name in names for path in _files_of(name)}
     while waiting:
-        if (path := waiting.pop()) not in found:
-            found.add(path)
-            own_package = path.relative_to(PACKAGE).parts[0]
-            for module in _imports_of(path):
-                package = module.partition(".")[0]
-                is_whole = whole_packages and package != own_package
-                waiting += _files_of(package) if is_whole else _module_file(module)
+        found |= waiting
+        waiting = set().union(*(_imported_files(path, whole_packages) for path in waiting)) - found
     return sorted(found)
+
+
+@cache
+def _imported_files(path: Path, whole_packages: bool) -> set[Path]:
+    files, own_package = set[Path](), path.relative_to(PACKAGE).parts[0]
+    for module in _imports_of(path):
+        package = module.partition(".")[0]
+        files.update(
+            _files_of(package) if whole_packages and package != own_package else _module_file(module)
+        )
+    return files
 
 
 @cache
@@ -44,6 +58,7 @@ def _files_of(name: str) -> list[Path]:
     return files
 
 
+@cache
 def _module_file(name: str) -> list[Path]:
     """Empty where the name is that of a function or a class."""
     stem = PACKAGE.joinpath(*name.split("."))

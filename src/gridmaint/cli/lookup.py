@@ -56,9 +56,7 @@ def find_study(case: str, config: Config | None) -> tuple[str, Study]:
         return names[0], studies[names[0]]
     results = Path(config.results_dir if config else Config.model_fields["results_dir"].default).expanduser()
     if case not in BUILT_IN_CASES and not results.resolve().is_relative_to(Path.cwd()):
-        case = str(
-            Path(case).expanduser().absolute()
-        )  # other folders, with a file of this name, may share it
+        case = str(Path(case).expanduser().absolute())  # another folder's file of this name may go there
     study = Study(case=case)
     return next(name for name in _names(case, studies) if _may_write(results / name, study)), study
 
@@ -81,10 +79,8 @@ def _may_write(folder: Path, study: Study) -> bool:
         earlier = parse_study(Summary.read(folder / "summary.json").provenance.settings)
     except GridmaintError:
         return False
-    same_file = (
-        Path(earlier.case or "").expanduser().resolve() == Path(study.case or "").expanduser().resolve()
-    )
-    return same_file and earlier.model_dump(exclude={"case"}) == study.model_dump(exclude={"case"})
+    files = {Path(each.case or "").expanduser().resolve() for each in (earlier, study)}
+    return len(files) == 1 and earlier.model_dump(exclude={"case"}) == study.model_dump(exclude={"case"})
 
 
 def study_name(case: str) -> str:

@@ -48,7 +48,7 @@ def run(
         sys.executable,
         "-P",
         "-m",
-        "snakemake",
+        "gridmaint.workflow.launch",
         "--snakefile",
         str(home / "Snakefile"),
         "--configfile",

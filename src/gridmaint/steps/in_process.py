@@ -7,8 +7,8 @@ from gridmaint.inputs.read import read_inputs
 from gridmaint.settings.study import Study
 from gridmaint.steps.keys import layout_of
 from gridmaint.steps.order import Job, Order, Results, run_step
-from gridmaint.steps.publish import withdraw_false_receipts
 from gridmaint.store.layout import Layout
+from gridmaint.store.receipt import withdraw_false_receipts
 from gridmaint.store.rounds import Verdict
 
 

@@ -1,5 +1,6 @@
 """The keys that name a study's files, from all that those files depend on."""
 
+import math
 from pathlib import Path
 
 from gridmaint.base.errors import GridmaintError
@@ -7,7 +8,7 @@ from gridmaint.base.source import source_hash
 from gridmaint.inputs.read import Inputs, read_inputs
 from gridmaint.settings.study import Study
 from gridmaint.steps.order import RULES
-from gridmaint.store.layout import Layout, short_hash
+from gridmaint.store.layout import JOB_SECONDS, Layout, short_hash
 
 _ANSWERING_STEPS = [f"steps.{rule}" for rule in ("order", *RULES[: RULES.index("report")])]
 
@@ -19,7 +20,21 @@ def layout_of(inputs: Inputs, folder: Path) -> Layout:
     sample_keys = tuple(short_hash([each, facts.index(each)]) for each in facts)
     study_key = short_hash([sample_keys, inputs.study_facts, source_hash(*_ANSWERING_STEPS)])
     chunk_size = settings.sampling.chunk_size if settings.case else None
-    return Layout(folder, sample_keys, study_key, short_hash(source_hash("steps.report")), chunk_size)
+    report_key, components = short_hash(source_hash("steps.report")), len(inputs.catalogue.number)
+    return Layout(folder, sample_keys, study_key, report_key, chunk_size, _job_draws(inputs), components)
+
+
+def _job_draws(inputs: Inputs) -> int:
+    """From a count of the work and never from the clock, so that every machine names the same chunks.
+
+    The factors are rough fits to grids of 9 to 12,706 branches. They change no answer.
+    """
+    branches, curves = len(inputs.catalogue.number), inputs.catalogue.cases[0].catalogue.curves
+    if curves is None or inputs.settings.year is not None or inputs.settings.sampling.method != "plain":
+        microseconds = 30 + 0.3 * branches  # every draw holds failures
+    else:
+        microseconds = 2 + 0.03 * branches * min(float(curves.random.sum()), 1.0)
+    return math.ceil(JOB_SECONDS * 1e6 / microseconds)
 
 
 def unchanged_inputs(layout: Layout, settings: Study) -> Inputs:

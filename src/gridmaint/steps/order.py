@@ -113,7 +113,8 @@ class Order:
 
     def publish(self, results: Results) -> Job:
         def reads() -> list[Job]:
-            return [self.summarise(), self.report()] if results == "report" else [self.summarise()]
+            drafts = [self.summarise(), self.report()] if results == "report" else [self.summarise()]
+            return [*self.samples(), *self._checks(), *drafts]
 
         return Job("publish", (results,), self.layout.receipt(results), reads)
 

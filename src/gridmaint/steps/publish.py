@@ -5,11 +5,11 @@ import shutil
 from contextlib import ExitStack
 from typing import get_args
 
-from gridmaint.base.errors import GridmaintError
-from gridmaint.files.atomic import PARTIAL_SUFFIX, atomic_path, flush, write_text
+from gridmaint.files.atomic import PARTIAL_SUFFIX, atomic_path, flush
 from gridmaint.settings.study import Study
 from gridmaint.steps.order import Results
 from gridmaint.store.layout import FIGURE_FORMATS, FIGURES, TABLES, Layout, Stream
+from gridmaint.store.receipt import published_key, write_receipt
 from gridmaint.store.summary import Summary
 
 
@@ -20,41 +20,16 @@ def run(layout: Layout, settings: Study, results: Results) -> None:
     drafted = [layout.summary.name, *TABLES, *(report if results == "report" else ())]
     drafted = [name for name in drafted if (layout.draft / name).exists()]
     # A run may ask for the summary alone, and a page of other results must never stand beside it.
-    stale = {*TABLES, *(report if results == "report" or not summary_is_fresh(layout) else ())} - {*drafted}
+    keeps_report = published_key(layout) == layout.study_key and results == "summary"
+    stale = {*TABLES, *(() if keeps_report else report)} - {*drafted}
     with ExitStack() as renames:  # no file takes its place until all are on the disk; the summary goes last
         for name in drafted:
             scratch = renames.enter_context(atomic_path(layout.folder / name, is_flushed=True))
             flush(shutil.copyfile(layout.draft / name, scratch))
         for name in stale:
             (layout.folder / name).unlink(missing_ok=True)
-    for path in list(layout.work.glob(f"published-{results}-*.stamp")):
-        path.unlink()
     _prune(layout, settings, summary)
-    write_text(layout.receipt(results), "")
-
-
-def summary_is_fresh(layout: Layout) -> bool:
-    try:
-        provenance = Summary.read(layout.summary).provenance
-    except GridmaintError as error:
-        if error.__cause__ is None:  # not damaged, but of a newer format: never write over that
-            raise
-        return False
-    return provenance.study_key == layout.study_key and all(
-        (layout.folder / path).exists() for path in provenance.files.paths()
-    )
-
-
-def withdraw_false_receipts(layout: Layout) -> None:
-    """Have the results published again where one of them, or a file behind them, has been deleted."""
-    tables = (name for name in TABLES if (layout.draft / name).exists())
-    is_whole = summary_is_fresh(layout) and all((layout.folder / name).exists() for name in tables)
-    if not layout.catalogue.exists():  # no verdict can be read without it
-        layout.round(0).unlink(missing_ok=True)
-    if not is_whole:
-        layout.receipt("summary").unlink(missing_ok=True)
-    if not (is_whole and layout.page.exists()):
-        layout.receipt("report").unlink(missing_ok=True)
+    write_receipt(layout, results, [*drafted, *summary.provenance.files.paths()])
 
 
 def _prune(layout: Layout, settings: Study, summary: Summary) -> None:

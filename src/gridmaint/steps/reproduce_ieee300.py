@@ -2,14 +2,13 @@
 
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from gridmaint.base.errors import GridmaintError
 from gridmaint.base.estimate import Estimate, ratio_of
 from gridmaint.plan.choices import Search
-from gridmaint.plan.search import check_searchable, choose_plan
+from gridmaint.plan.search import choose_plan
+from gridmaint.reproduction import published
 from gridmaint.reproduction.experiments import design
 from gridmaint.reproduction.experiments.draws import Draws
 from gridmaint.reproduction.experiments.records import Ieee300, Procedure, Step
@@ -29,7 +28,7 @@ def run(layout: Layout, settings: Study, record: Path) -> None:
     stored = Samples.of(layout, {"holdout": holdout_samples})
     transformers, draws = Transformers(stored.catalogue), Draws(layout, study_samples, settings.sampling.seed)
     holdout = stored.matrices("holdout", holdout_samples, transformers.actions, settings.threshold_mw)
-    plan_size, shortlist = _search_sizes(settings, transformers)
+    plan_size, shortlist = design.PLAN_SIZE, design.SHORTLIST
     choose = partial(
         choose_plan,
         choices=transformers.choices(plan_size),
@@ -51,15 +50,6 @@ def run(layout: Layout, settings: Study, record: Path) -> None:
     ).write(record)
 
 
-def _search_sizes(settings: Study, transformers: Transformers) -> tuple[int, int]:
-    """The study's plan size and shortlist. Under another algorithm or a budget they may be unusable."""
-    if (plan_size := settings.maintenance.max_components) is not None:
-        with suppress(GridmaintError):
-            check_searchable(transformers.choices(plan_size), "shortlist", shortlist=settings.shortlist)
-            return plan_size, settings.shortlist
-    return design.PLAN_SIZE, design.SHORTLIST
-
-
 def _run_procedure(
     draws: Draws,
     holdout: RiskMatrices,
@@ -68,10 +58,10 @@ def _run_procedure(
     algorithm: Algorithm,
     choose: Callable[..., Search],
 ) -> Procedure:
-    target, effects = settings.credibility, transformers.effects()
+    most, effects = settings.credibility.max_samples, transformers.effects()
     steps: list[Step] = []
     plans: list[Plan] = []
-    drawn, samples = 0, target.initial_samples
+    drawn, samples = 0, min(published.INITIAL_SAMPLES, most)
     while True:
         draws.extend_to(samples)
         started = time.process_time()
@@ -81,7 +71,7 @@ def _run_procedure(
         chosen = time.process_time()
 
         risk = risk_after(matrices, search.plan)
-        precision = assess(risk, matrices, target.error, target.confidence)
+        precision = assess(risk, matrices, published.ERROR, published.CONFIDENCE)
         plans.append(search.plan)
         steps.append(
             Step(
@@ -101,14 +91,14 @@ def _run_procedure(
                 ),
             )
         )
-        if precision.is_met or samples >= target.max_samples:
+        if precision.is_met or samples >= most:
             return Procedure(
                 algorithm=algorithm,
                 steps=steps,
                 converged=precision.is_met,
                 first_share_of_last=_share(holdout, plans[0], plans[-1]),
             )
-        drawn, samples = samples, next_samples(samples, precision.required_samples, target.max_samples)
+        drawn, samples = samples, next_samples(samples, precision.required_samples, most)
 
 
 def _share(matrices: RiskMatrices, plan: Plan, of: Plan) -> Estimate:

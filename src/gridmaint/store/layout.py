@@ -6,8 +6,10 @@ input or source file therefore asks for other files, and a stale one can never b
 
 import hashlib
 import json
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Literal
 
@@ -15,6 +17,8 @@ Stream = Literal["cascades", "holdout", "resimulation"]
 """A study's independent samples, by their folders. The first chooses the plan."""
 
 LARGEST_FIRST_CHUNK = 16_000
+JOB_SECONDS = 3  # the work of `job_draws`
+JOBS_PER_DOUBLING = 32
 FIGURES = (
     "ranking", "risk_by_count", "risk_by_budget", "exceedance", "convergence", "grid", "close_ups",
     "comparisons", "scenarios", "by_time", "by_demand", "calendar",
@@ -27,15 +31,21 @@ def short_hash(facts: object) -> str:
     return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()[:12]
 
 
-def chunk_bounds(samples: int, chunk_size: int) -> Iterator[tuple[int, int]]:
-    """Chunks that cover `samples` draws. They double up to `chunk_size`, at places that no N changes."""
+def chunk_bounds(samples: int, chunk_size: int, job_draws: int) -> Iterator[tuple[int, int]]:
+    """Chunks that cover `samples` draws, at places that no N changes.
+
+    They double in size up to `job_draws`, which is enough to be worth a job. From there they grow only as
+    a share of the draws before them, so that many cores stay busy, and never beyond `chunk_size`.
+    """
     halvings = 0
-    while chunk_size >> halvings > LARGEST_FIRST_CHUNK:
+    while chunk_size >> halvings > min(LARGEST_FIRST_CHUNK, job_draws):
         halvings += 1
     start = 0
     while start < samples:
         stop = chunk_size >> halvings if start < chunk_size else start + chunk_size
-        yield start, stop
+        parts = math.ceil((stop - start) / max(job_draws, start // JOBS_PER_DOUBLING))
+        edges = [start + (stop - start) * part // parts for part in range(parts + 1)]
+        yield from (bounds for bounds in pairwise(edges) if bounds[0] < samples)
         start, halvings = stop, max(halvings - 1, 0)
 
 
@@ -51,6 +61,8 @@ class Layout:
     study_key: str  # of all that the answer depends on
     report_key: str  # of the code that draws the report
     chunk_size: int | None  # None for cascades made elsewhere
+    job_draws: int = 1  # about as many as are worth a job
+    components: int = 0  # by which a job's memory grows
 
     @property
     def has_simulator(self) -> bool:
@@ -122,7 +134,7 @@ class Layout:
 
     def chunk_bounds(self, samples: int) -> list[tuple[int, int]]:
         """The chunks of the first `samples` draws; none for cascades made elsewhere."""
-        return [] if self.chunk_size is None else list(chunk_bounds(samples, self.chunk_size))
+        return [] if self.chunk_size is None else list(chunk_bounds(samples, self.chunk_size, self.job_draws))
 
     def chunks(self, stream: Stream, samples: int, keys: Sequence[str] | None = None) -> list[Path]:
         """The chunks of every scenario, or of these keys."""

@@ -7,10 +7,8 @@ from contextlib import suppress
 from typing import Any
 
 from gridmaint.base.errors import GridmaintError, tolerate_any_locale
-from gridmaint.report.terminal import describe_round, describe_study
-from gridmaint.steps.publish import summary_is_fresh
+from gridmaint.store.receipt import is_published
 from gridmaint.store.rounds import read_verdicts
-from gridmaint.store.study import open_study
 from gridmaint.workflow.pipeline import Pipeline
 from gridmaint.workflow.reproduction import Reproduction
 
@@ -31,7 +29,7 @@ class Console:
         tolerate_any_locale()
         self._is_brief = sys.stderr.isatty() and not workflow.output_settings.verbose
         for name, layout in self._pipeline.resolved.layouts.items():
-            if summary_is_fresh(layout):
+            if is_published(layout):
                 self._rounds_shown[name] = len(read_verdicts(layout))
         for handler in logging.getLogger("snakemake.logging").handlers:
             if getattr(handler, "stream", None) in (sys.stdout, sys.stderr):
@@ -54,11 +52,14 @@ class Console:
         return record.levelno >= logging.WARNING
 
     def show_answers(self) -> None:
+        from gridmaint.report.terminal import describe_study  # these import scipy
+        from gridmaint.store.study import open_study
+
         if self._is_brief:
             sys.stderr.write(_ERASE_LINE)
         self._show_new_rounds()
         for layout in self._pipeline.resolved.layouts.values():
-            if summary_is_fresh(layout):
+            if is_published(layout):
                 print(f"\n{describe_study(open_study(layout.folder))}", flush=True)
             elif layout.summary.exists():  # as after --until
                 print(f"Warning: {layout.summary} is still from earlier settings or inputs.", file=sys.stderr)
@@ -66,6 +67,8 @@ class Console:
             print(f"\n{line}", flush=True)
 
     def _show_new_rounds(self) -> None:
+        from gridmaint.report.terminal import describe_round
+
         for name, layout in list(self._pipeline.resolved.layouts.items()):
             shown = self._rounds_shown.get(name, 0)
             if not layout.round(shown).exists():

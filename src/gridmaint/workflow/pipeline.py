@@ -15,10 +15,11 @@ from snakemake.io import ancient
 from gridmaint.base.errors import GridmaintError, plain_errors
 from gridmaint.files.atomic import write_text
 from gridmaint.settings.study import Study
-from gridmaint.steps.order import Job, Order, Results
-from gridmaint.steps.publish import withdraw_false_receipts
+from gridmaint.steps.order import Job, Order
 from gridmaint.store.layout import Layout
+from gridmaint.store.receipt import withdraw_false_receipts
 from gridmaint.store.rounds import Verdict
+from gridmaint.workflow.host import Host
 from gridmaint.workflow.resolved import RECORDS, Resolved
 from gridmaint.workflow.worker import Workers, run_logged
 
@@ -27,13 +28,10 @@ InputFunction = Callable[[Wildcards], list[Any]]
 
 
 class Pipeline:
-    def __init__(
-        self, resolved: Resolved, slot: int | None, checkpoints: Any, goal: Callable[[], Results]
-    ) -> None:
-        """`slot` is None within a job, and otherwise says where to hand the settings on."""
+    def __init__(self, resolved: Resolved, host: Host) -> None:
         self.config, self.results, self.resolved = resolved.config, resolved.results, resolved
         self.run = tuple(self.config.studies) if self.config.run is None else self.config.run
-        self._slot, self._checkpoints, self._goal = slot, checkpoints, goal
+        self._host = host
         self._workers, self._verdicts = Workers(), dict[Path, Verdict]()
         if set("{}") & set(self.config.results_dir):
             raise GridmaintError(
@@ -41,8 +39,8 @@ class Pipeline:
             )
         if self.results.is_file():
             raise GridmaintError(f"results_dir: {self.results} is a file. Name a folder.")
-        if slot is not None:
-            resolved.hand_on(slot)
+        if host.slot is not None:
+            resolved.hand_on(host.slot)
             # Read them all now, so that a fault in the last does not surface after the first has sampled.
             for name in self.run:
                 self.layout(name)
@@ -51,17 +49,16 @@ class Pipeline:
         if name not in self.resolved.layouts:
             with plain_errors():
                 self.resolved.read_study(name)
-                if self._slot is not None:
+                if self._host.slot is not None:
                     withdraw_false_receipts(self.resolved.layouts[name])
-                    self.resolved.hand_on(self._slot)
+                    self.resolved.hand_on(self._host.slot)
         return self.resolved.layouts[name]
 
     def order(self, name: str) -> Order:
         layout = self.layout(name)
 
         def await_verdict(job: Job) -> Verdict:
-            """The checkpoint defers the asking job until that round has been judged."""
-            self._checkpoints.credibility.get(study=name, study_key=layout.study_key, round=job.arguments[0])
+            self._host.await_round(study=name, study_key=layout.study_key, round=job.arguments[0])
             if job.writes not in self._verdicts:  # Snakemake takes the file away while it is made again
                 self._verdicts[job.writes] = Verdict.read(job.writes)
             return self._verdicts[job.writes]
@@ -89,9 +86,12 @@ class Pipeline:
 
     def reads(self, rule: str) -> InputFunction:
         def files(wildcards: Wildcards) -> list[Any]:
-            with plain_errors():
-                job = self.job(rule, wildcards)
-                paths = [str(each.writes) for each in job.reads()]
+            job = self.job(rule, wildcards)
+            paths = self.written_by(job.reads)
+            if rule == "sample_chunk" and self._host.is_on_cluster and int(wildcards.start):
+                # Its time limit comes from the first chunk's pace.
+                (first,) = self.order(wildcards.study).chunks(wildcards.stream, 1, [wildcards.key])
+                paths.append(str(first.writes))
             if not job.is_settled:
                 return paths
             # Snakemake would redo the job after making a deleted input again, however ancient.
@@ -99,12 +99,21 @@ class Pipeline:
 
         return files
 
+    def written_by(self, jobs: Callable[[], list[Job]]) -> list[str]:
+        with plain_errors():
+            try:
+                return [str(job.writes) for job in jobs()]
+            except GridmaintError:
+                if self._host.only_touches:  # so a round counts as done that was never judged
+                    return []
+                raise
+
     def execute(self, rule: str, wildcards: Wildcards, log: Any, *more: object) -> None:
         study = self.layout(wildcards.study), self.config.studies[wildcards.study]
         self.run_step(log, rule, *study, *self.job(rule, wildcards).arguments, *more)
 
     def run_step(self, log: Any, rule: str, *arguments: object) -> None:
-        run = run_logged if self._slot is None else self._workers.run
+        run = run_logged if self._host.slot is None else self._workers.run
         if fault := run(Path(log[0]), rule, *arguments):
             print(f"gridmaint: {fault}", file=sys.stderr)
             raise WorkflowError(f"{rule} failed, for the reason given above.")
@@ -115,14 +124,14 @@ class Pipeline:
     def behind_result(self, wildcards: Wildcards) -> list[Any]:
         layout = self.layout(wildcards.study)
         with_report = wildcards.file == layout.page.name or layout.receipt("report").exists()
-        return self.behind(layout.receipt("report" if with_report else self._goal()))
+        return self.behind(layout.receipt("report" if with_report else self._host.goal))
 
     def behind(self, receipt: Path) -> list[Any]:
         """The inputs of a result that is asked for by its own name, which no change of settings alters.
 
         Snakemake does not make a missing input of a file that exists, unless another input is newer.
         """
-        return [receipt, ancient(self._start_mark) if receipt.exists() else self._start_mark]
+        return [ancient(str(receipt))] if receipt.exists() else [receipt, self._start_mark]
 
     @cached_property
     def _start_mark(self) -> str:

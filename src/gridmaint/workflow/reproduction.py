@@ -4,15 +4,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from gridmaint.base.errors import GridmaintError, plain_errors
-from gridmaint.grid.load import load_grid
-from gridmaint.inputs.read import read_inputs
 from gridmaint.reproduction.experiments.design import ieee57_samples
-from gridmaint.reproduction.experiments.transformers import Transformers
 from gridmaint.reproduction.layout import Folder
-from gridmaint.settings.study import REPRODUCTION
+from gridmaint.settings.study import REPRODUCTION, Study
 from gridmaint.workflow.pipeline import Pipeline, Wildcards
 
 STUDIES = ("ieee57", "ieee300")
@@ -39,9 +34,8 @@ class Reproduction:
         jobs = [*order.model(), *order.chunks("cascades", ieee57_samples(order.settings))]
         return [job.writes for job in jobs]
 
-    def ieee300_inputs(self, wildcards: Wildcards) -> list[Path]:
-        with plain_errors():
-            return [job.writes for job in self._pipeline.order(wildcards.study).samples()]
+    def ieee300_inputs(self, wildcards: Wildcards) -> list[str]:
+        return self._pipeline.written_by(self._pipeline.order(wildcards.study).samples)
 
     def run_experiments(self, wildcards: Wildcards, output: Any, log: Any) -> None:
         order = self._pipeline.order(wildcards.study)
@@ -70,17 +64,28 @@ class Reproduction:
     @cached_property
     def _obstacle(self) -> str | None:
         """The sentence that says why the studies, as they are set, cannot stand for the paper's."""
+        studies = self._pipeline.config.studies
         for name in STUDIES:
-            settings = self._pipeline.config.studies.get(name)
-            if settings is None or settings.case != name:
+            if name not in studies or studies[name].case != name:
                 return f"they need a study named {name} with `case: {name}`."
-            self._pipeline.layout(name)  # a fault in the study itself gets its usual message
-            catalogue = read_inputs(settings).catalogue
-            assert catalogue.grid is not None
-            if np.any(catalogue.grid.branches.is_transformer != load_grid(name).branches.is_transformer):
-                return f"the asset table of {name} changes which branches are transformers."
-            try:
-                Transformers(catalogue).effects()
-            except GridmaintError as error:
-                return f"they maintain the transformers of {name}. {error}"
-        return None
+            if studies[name].year is not None or studies[name].scenarios:
+                return f"the study {name} has a year or scenarios, and the paper has neither."
+        if self._stamp.exists():  # they have been run on these very inputs
+            return None
+        return next(filter(None, (_obstacle_in_inputs(name, studies[name]) for name in STUDIES)), None)
+
+
+def _obstacle_in_inputs(name: str, settings: Study) -> str | None:
+    from gridmaint.grid.load import load_grid
+    from gridmaint.inputs.read import read_inputs
+    from gridmaint.reproduction.experiments.transformers import Transformers
+
+    catalogue = read_inputs(settings).catalogue
+    assert catalogue.grid is not None
+    if (catalogue.grid.branches.is_transformer != load_grid(name).branches.is_transformer).any():
+        return f"the asset table of {name} changes which branches are transformers."
+    try:
+        Transformers(catalogue).effects()
+    except GridmaintError as error:
+        return f"they maintain the transformers of {name}. {error}"
+    return None

@@ -6,12 +6,18 @@ and so never see a config that was edited since, or another config.yaml.
 
 import json
 import os
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
+from typing import Any
 
 from gridmaint.base.errors import GridmaintError, blaming
-from gridmaint.files.atomic import write_text
-from gridmaint.settings.study import Config
+from gridmaint.base.source import package_hash
+from gridmaint.files.atomic import file_hash, write_text
+from gridmaint.files.sheet_path import split_sheet
+from gridmaint.settings.study import Config, Study
 from gridmaint.store.layout import Layout, short_hash
 
 VARIABLE = "GRIDMAINT_RUN"
@@ -22,30 +28,34 @@ RECORDS = Path(".snakemake", "gridmaint")
 class Resolved:
     config: Config
     layouts: dict[str, Layout] = field(default_factory=dict)
-    branches: dict[str, int] = field(default_factory=dict)
 
     @property
     def results(self) -> Path:
         return Path(self.config.results_dir).expanduser()
 
     def read_study(self, name: str) -> None:
+        """Reading a year's tables takes seconds, so the keys are kept for as long as nothing changes."""
+        settings = self.config.studies[name]
+        memo = RECORDS / f"keys-{_fingerprint(settings)}.json"
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            self._add(name, json.loads(memo.read_bytes()))
+            return
         from gridmaint.inputs.read import read_inputs
         from gridmaint.steps.keys import layout_of
 
         with blaming(f"studies.{name}"):
-            inputs = read_inputs(self.config.studies[name])
-        self.layouts[name] = layout_of(inputs, self.results / name)
-        self.branches[name] = len(inputs.catalogue.number)
+            self.layouts[name] = layout_of(read_inputs(settings), self.results / name)
+        if memo.stem.endswith(_fingerprint(settings)):  # no file was saved while it was being read
+            write_text(memo, json.dumps(_plain(self.layouts[name])))
 
     def hand_on(self, slot: int) -> None:
         """`slot` tells apart the modules of one workflow that each use gridmaint."""
         record = {
             "config": self.config.model_dump(mode="json", exclude_unset=True),
-            "layouts": {name: asdict(each) | {"folder": ""} for name, each in self.layouts.items()},
-            "branches": self.branches,
+            "layouts": {name: _plain(layout) for name, layout in self.layouts.items()},
         }
-        path = RECORDS / f"run-{short_hash(record)}.json"
-        write_text(path, json.dumps(record))
+        if not (path := RECORDS / f"run-{short_hash(record)}.json").exists():
+            write_text(path, json.dumps(record))
         os.environ[f"{VARIABLE}_{slot}"] = str(path)
 
     @classmethod
@@ -57,8 +67,36 @@ class Resolved:
             raise GridmaintError(
                 f"{path}: this job cannot read the run's settings. Run from a folder that every node sees."
             ) from None
-        resolved = cls(Config.model_validate(record["config"]), branches=record["branches"])
+        resolved = cls(Config.model_validate(record["config"]))
         for name, fields in record["layouts"].items():
-            own = {"folder": resolved.results / name, "sample_keys": tuple(fields["sample_keys"])}
-            resolved.layouts[name] = Layout(**fields | own)
+            resolved._add(name, fields)
         return resolved
+
+    def _add(self, name: str, fields: dict[str, Any]) -> None:
+        own = {"folder": self.results / name, "sample_keys": tuple(fields["sample_keys"])}
+        self.layouts[name] = Layout(**fields | own)
+
+
+def _plain(layout: Layout) -> dict[str, Any]:
+    return asdict(layout) | {"folder": None}
+
+
+def _fingerprint(settings: Study) -> str:
+    """Of the settings, any file that one of them could name, our code, and every installed package."""
+    given, files, packages = settings.model_dump(mode="json", exclude_unset=True), {}, list[str]()
+    for text in _texts(given):
+        with suppress(OSError, ValueError):
+            if (path := split_sheet(text)[0]).is_file():
+                files[text] = file_hash(path)
+    for folder in sys.path:
+        packages += sorted(path.name for path in Path(folder).glob("*.*-info"))
+    # As text, since the order of the scenarios counts.
+    return short_hash([json.dumps(given), files, package_hash(), packages])
+
+
+def _texts(value: object) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list):
+        for each in value.values() if isinstance(value, dict) else value:
+            yield from _texts(each)

@@ -2,66 +2,98 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 
-from gridmaint.base.errors import plain_errors
+from gridmaint.base.errors import GridmaintError, plain_errors
+from gridmaint.store.layout import JOB_SECONDS, Layout, Stream
 from gridmaint.store.rounds import read_verdicts
 from gridmaint.workflow.pipeline import Pipeline, Wildcards
-
-Request = dict[str, Callable[[Wildcards, int], int]]
 
 START_UP_MB = 1200  # Slurm also counts the two Snakemake processes that wrap each job
 MB_PER_BRANCH = 0.08  # the rows of a deep cascade's dispatch
 MB_PER_MILLION_DRAWS = 150  # matrices, where one draw in ten is a blackout
+YEAR_ROWS = 40  # times as many, since a year's draw holds about four losses
 START_UP_MINUTES = 10  # with room to compile the kernels on a new kind of node
-SECONDS_PER_DRAW_AND_BRANCH = {"plain": 2e-7, "importance": 4e-6, "splitting": 4e-6, "auto": 4e-6}
 MINUTES_PER_MILLION_DRAWS = 2
+# How many times its expected time a chunk is given: for a slower node or a deeper cascade than any
+# measured so far; and, before any is measured, for cascades of unknown depth.
+MEASURED_MARGIN, UNMEASURED_MARGIN = 5, 300
+MEASURED_CHUNKS = 16
+# A pilot or a survey, and the prices of a year's outages, go by the size of the grid and of the year.
+YEAR_MB, YEAR_MINUTES_PER_BRANCH = 1000, 0.05
 
-
-def memory_mb(branches: int, draws_held: int, attempt: int) -> int:
-    """`draws_held` is 0 for a sampling job, whose memory does not grow with its draws."""
-    needed_mb = START_UP_MB + MB_PER_BRANCH * branches + MB_PER_MILLION_DRAWS * draws_held / 1e6
-    return math.ceil(needed_mb * 2 ** (attempt - 1))
-
-
-def sampling_minutes(branches: int, draws: int, method: str, attempt: int) -> int:
-    minutes = START_UP_MINUTES + SECONDS_PER_DRAW_AND_BRANCH[method] * branches * draws / 60
-    return math.ceil(minutes * 2 ** (attempt - 1))
-
-
-def analysis_minutes(branches: int, draws: int, attempt: int) -> int:
-    minutes = START_UP_MINUTES + branches / 1000 + MINUTES_PER_MILLION_DRAWS * draws / 1e6
-    return math.ceil(minutes * 2 ** (attempt - 1))
+Request = dict[str, Callable[[Wildcards, int], int]]
 
 
 def for_sampling(pipeline: Pipeline) -> Request:
-    def minutes(wildcards: Wildcards, attempt: int) -> int:
-        draws = int(wildcards.get("stop", 0)) - int(wildcards.get("start", 0))
-        method = pipeline.config.studies[wildcards.study].sampling.method
-        return sampling_minutes(_branches(pipeline, wildcards), draws, method, attempt)
+    def minutes(wildcards: Wildcards) -> float:
+        layout = pipeline.layout(wildcards.study)
+        if wildcards.get("stream") is None:
+            return START_UP_MINUTES + YEAR_MINUTES_PER_BRANCH * layout.components
+        draws = int(wildcards.stop) - int(wildcards.start)
+        return chunk_minutes(layout, wildcards.stream, wildcards.key, draws)
 
-    return {
-        "mem_mb": lambda wildcards, attempt: memory_mb(_branches(pipeline, wildcards), 0, attempt),
-        "runtime": minutes,
-    }
+    return _doubling(lambda wildcards: _memory_mb(pipeline, wildcards, draws_held=0), minutes)
 
 
 def for_analysis(pipeline: Pipeline) -> Request:
-    def size(wildcards: Wildcards) -> tuple[int, int]:
-        if not wildcards.get("study"):
-            return 0, 0
-        if samples := wildcards.get("samples"):
-            return _branches(pipeline, wildcards), int(samples)
+    def draws(wildcards: Wildcards) -> int:
+        """Those of every scenario; after the last round, the hold-out's too."""
+        layout = pipeline.layout(wildcards.study)
+        if wildcards.get("samples") is not None:
+            return int(wildcards.samples) * len(layout.sample_keys)
         with plain_errors():
-            verdicts = read_verdicts(pipeline.layout(wildcards.study))
-        draws = 2 * verdicts[-1].round.samples if verdicts else 0  # the hold-out too
-        return _branches(pipeline, wildcards), draws
+            verdicts = read_verdicts(layout)
+        return 2 * verdicts[-1].round.samples * len(layout.sample_keys) if verdicts else 0
 
+    def minutes(wildcards: Wildcards) -> float:
+        branches = pipeline.layout(wildcards.study).components
+        return START_UP_MINUTES + branches / 1000 + MINUTES_PER_MILLION_DRAWS * draws(wildcards) / 1e6
+
+    return _doubling(lambda wildcards: _memory_mb(pipeline, wildcards, draws(wildcards)), minutes)
+
+
+def for_a_page() -> Request:
+    return _doubling(lambda _: START_UP_MB, lambda _: START_UP_MINUTES)
+
+
+def chunk_minutes(layout: Layout, stream: Stream, key: str, draws: int) -> float:
+    """By the pace of the sample's finished chunks. On a cluster all wait for the first, to have one."""
+    seconds, measured = 0.0, 0
+    for start, stop in layout.chunk_bounds(MEASURED_CHUNKS * layout.job_draws)[:MEASURED_CHUNKS]:
+        if (path := layout.chunk(stream, key, start, stop)).exists():
+            with suppress(GridmaintError):  # the job that reads a damaged chunk will name it
+                seconds, measured = seconds + _seconds(path, key, start, stop), measured + stop - start
+    pace = (
+        MEASURED_MARGIN * seconds / measured
+        if measured
+        else UNMEASURED_MARGIN * JOB_SECONDS / layout.job_draws
+    )
+    return START_UP_MINUTES + pace * draws / 60
+
+
+@cache
+def _seconds(path: Path, key: str, start: int, stop: int) -> float:
+    from gridmaint.cascade.store import Chunk, sampling_seconds  # imports pyarrow
+
+    return sampling_seconds(Chunk(path, key, start, stop))
+
+
+def _memory_mb(pipeline: Pipeline, wildcards: Wildcards, draws_held: int) -> float:
+    is_year = pipeline.config.studies[wildcards.study].year is not None
+    draws_mb = MB_PER_MILLION_DRAWS * draws_held / 1e6 * (YEAR_ROWS if is_year else 1)
+    return (
+        START_UP_MB
+        + YEAR_MB * is_year
+        + MB_PER_BRANCH * pipeline.layout(wildcards.study).components
+        + draws_mb
+    )
+
+
+def _doubling(memory_mb: Callable[[Wildcards], float], minutes: Callable[[Wildcards], float]) -> Request:
     return {
-        "mem_mb": lambda wildcards, attempt: memory_mb(*size(wildcards), attempt),
-        "runtime": lambda wildcards, attempt: analysis_minutes(*size(wildcards), attempt),
+        "mem_mb": lambda wildcards, attempt: math.ceil(memory_mb(wildcards) * 2 ** (attempt - 1)),
+        "runtime": lambda wildcards, attempt: math.ceil(minutes(wildcards) * 2 ** (attempt - 1)),
     }
-
-
-def _branches(pipeline: Pipeline, wildcards: Wildcards) -> int:
-    pipeline.layout(wildcards.study)
-    return pipeline.resolved.branches[wildcards.study]

@@ -22,7 +22,7 @@ SEARCHES: tuple[tuple[Algorithm, int | None], ...] = (
     ("exact", None),
 )
 
-# IEEE 300. The study's own plan size and shortlist come first, if Algorithm I can work with them.
+# IEEE 300. These, and the stopping rule, hold whatever the study's own settings are.
 PROCEDURE_ALGORITHMS: tuple[Algorithm, ...] = ("shortlist", "greedy")
 PLAN_SIZE = 8
 SHORTLIST = 20

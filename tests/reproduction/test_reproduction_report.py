@@ -1,5 +1,6 @@
 import re
 import shutil
+from contextlib import chdir
 from types import SimpleNamespace
 
 import pandas as pd
@@ -10,6 +11,7 @@ from gridmaint.settings.study import Config
 from gridmaint.steps import reproduction_report
 from gridmaint.workflow.pipeline import Pipeline
 from gridmaint.workflow.reproduction import Reproduction
+from gridmaint.workflow.resolved import Resolved
 from tests.browser import assert_renders
 from tests.reproduction.studies import run_experiments, settings_of
 
@@ -33,7 +35,8 @@ def closing_line(results, **ieee300):
         "ieee300": settings_of("ieee300", algorithm="greedy", **ieee300),
     }
     config = Config(results_dir=str(results), reproduce_paper=True, studies=studies)
-    return Reproduction(Pipeline(config, SimpleNamespace(is_main_process=False))).closing_line()
+    with chdir(results):
+        return Reproduction(Pipeline(Resolved(config), SimpleNamespace(slot=None))).closing_line()
 
 
 def test_the_page_stands_alone_and_shows_each_verdict(folder):
@@ -62,7 +65,12 @@ def test_tables_set_the_published_value_beside_ours(folder, ieee57):
 
 
 def test_older_records_are_cleared_and_nothing_else(folder, ieee57, ieee300):
-    kept = {ieee57.path.name, ieee300.path.name, "my notes.json", folder.stamp.name}
+    kept = {
+        ieee57.path.name,
+        ieee300.path.name,
+        "my notes.json",
+        folder.stamp(ieee57.path, ieee300.path).name,
+    }
     assert {path.name for path in folder.work.iterdir()} == kept
 
 
@@ -87,5 +95,5 @@ def test_studies_without_blackouts_decide_nothing_and_the_page_says_how_they_dif
     claims = pd.read_csv(folder.table("claims"))
     assert set(claims.verdict[~claims.criterion.str.contains("this one run")]) == {"cannot tell"}
     warnings = " ".join(re.findall(r'class="warning">(.*)</p>', folder.page.read_text(encoding="utf-8")))
-    for words in ("ieee57 has other candidates", "to 50 draws", "initial_samples is 20", "not converged"):
+    for words in ("ieee57 has other candidates", "to 50 draws", "not converged"):
         assert words in warnings

@@ -1,0 +1,51 @@
+import re
+
+from gridmaint.base.source import PACKAGE
+from gridmaint.steps.order import RULES, Order, run_step
+from gridmaint.store.rounds import Verdict
+from tests.reference_year import year_study
+from tests.studies import merged
+from tests.workflow.project import ROOT
+
+
+def test_every_rule_that_runs_anything_has_a_module_and_a_test_file_of_its_name():
+    text = "".join(path.read_text() for path in (ROOT / "workflow" / "rules").iterdir())
+    blocks = re.split(r"^(?:rule|checkpoint) ", text, flags=re.MULTILINE)[1:]
+    rules = {block.partition(":")[0] for block in blocks if "    run:" in block}
+    assert {rule for rule in rules if not rule.startswith("reproduc")} == set(RULES)
+    assert [rule for rule in rules if not (PACKAGE / "steps" / f"{rule}.py").exists()] == []
+    assert [rule for rule in rules if not any((ROOT / "tests").glob(f"*/test_{rule}.py"))] == []
+
+
+def test_a_step_opens_no_stored_file_that_its_job_does_not_wait_for(maker_of):
+    """In one process a step would find such a file by luck. Side by side, it might not."""
+    changes = {
+        "maintenance": {"max_components": 1, "default_outage_hours": 1},
+        "credibility": {"regret": 0.5},
+    }
+    maker = maker_of(merged(year_study("frequent"), changes | {"sampling": {"chunk_size": 5000}}))
+    folder, done = maker.layout.folder, {}
+
+    def behind(job):
+        for each in job.reads():
+            yield each.writes
+            yield from done[each.writes]
+
+    def make_alone(job):
+        """Run the job with every file out of sight but those behind it."""
+        if job.writes not in done:
+            for each in job.reads():
+                make_alone(each)
+            needed = set(behind(job))
+            hidden = {
+                path: path.rename(folder / f"hidden {n}") for n, path in enumerate(done.keys() - needed)
+            }
+            run_step(job.rule, maker.layout, maker.order.settings, *job.arguments)
+            for path, elsewhere in hidden.items():
+                elsewhere.rename(path)
+            done[job.writes] = needed
+        return job.writes
+
+    order = Order(maker.layout, maker.order.settings, lambda job: Verdict.read(make_alone(job)))
+    make_alone(order.publish("summary"))
+    assert (folder / "windows.csv").exists()
