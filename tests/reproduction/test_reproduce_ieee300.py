@@ -31,7 +31,7 @@ def test_further_draws_are_those_that_the_study_would_have_stored(ieee300):
     def blackouts(batches):
         return [(k, mw) for each in batches for k, mw in zip(each.replicate, each.loss_mw, strict=True) if mw]
 
-    draws = Draws(ieee300.study, study_samples=5000)
+    draws = Draws(ieee300.study, study_samples=5000, seed=ieee300.record.setup.settings.sampling.seed)
     for samples in (20_000, 30_000, 25_000):
         draws.extend_to(samples)
         stored = Samples.of(ieee300.study, {"cascades": samples})

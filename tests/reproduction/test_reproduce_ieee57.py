@@ -72,12 +72,20 @@ def test_resampling_simulates_the_maintained_grid(ieee57):
     transformers = Transformers(Samples.of(ieee57.study, {}).catalogue)
     reference = REFERENCE_57[0]["plans"][0]
     plan = np.searchsorted(transformers.branches, reference["plan"]).tolist()
-    assert_agrees(risk_before(resample(ieee57.study, transformers, plan, 50_000)), **reference["after"])
+    assert_agrees(
+        risk_before(resample(*ieee57.study.models, transformers, plan, 50_000, seed=1)), **reference["after"]
+    )
 
 
 def test_resampling_shares_no_draws_with_the_study(ieee57):
     stored = Samples.of(ieee57.study, {"cascades": 2000})
-    unmaintained = resample(ieee57.study, Transformers(stored.catalogue), [], 2000)
+    unmaintained = resample(
+        *ieee57.study.models,
+        Transformers(stored.catalogue),
+        [],
+        2000,
+        ieee57.record.setup.settings.sampling.seed,
+    )
     own = stored.matrices("cascades", 2000, [], threshold_mw=0)
     assert len(np.intersect1d(unmaintained.replicate, own.replicate)) < len(own.replicate) / 2
 
