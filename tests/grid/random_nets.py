@@ -32,6 +32,8 @@ def random_net(seed):
         net[table].loc[net[table].index[-1], "in_service"] = bool(rng.rand() < 0.7)
         if "tap_dependent_impedance" in net[table]:  # release 2.10 leaves gaps, and trips over them
             net[table]["tap_dependent_impedance"] = net[table].tap_dependent_impedance.eq(True)
+    if RELEASE >= (2, 14):
+        _add_second_taps(net, rng)
     pp.rundcpp(net)
     return net
 
@@ -98,6 +100,19 @@ def _add_taps(net, rng, table, row, short_circuit):
         slope = rng.uniform(0.01, 0.03)
         curves = {name: at_0 * (1 + slope * (POSITIONS + 0.5)) for name, at_0 in short_circuit.items()}
         _add_steps(net, table, row, curves)
+
+
+def _add_second_taps(net, rng):
+    ideal = rng.rand(len(net.trafo)) < 0.5
+    net.trafo["tap2_side"] = rng.choice(["hv", "lv"], len(ideal)).tolist()
+    net.trafo["tap2_pos"] = rng.choice(POSITIONS, len(ideal))
+    net.trafo["tap2_neutral"] = 0
+    net.trafo["tap2_step_percent"] = 0.5
+    net.trafo["tap2_step_degree"] = np.where(ideal, 0.0, 90.0)
+    if RELEASE >= (3, 0):
+        net.trafo["tap2_changer_type"] = np.where(ideal, "Ideal", "Symmetrical").tolist()
+    else:
+        net.trafo["tap2_phase_shifter"] = ideal
 
 
 def _add_steps(net, table, row, curves):
