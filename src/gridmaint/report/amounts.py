@@ -67,8 +67,10 @@ def net_saving(saved_mwh: Estimate, confidence: float) -> str:
     return f"{verb} {saved_mwh.scaled(sign).text(confidence)} MWh"
 
 
-def window(job: Job) -> str:
+def window(job: Job, summary: Summary) -> str:
     """`2020-07-06 08:00 to 2020-07-09 08:00`, or the snapshot where there are no dates."""
+    if summary.year and summary.year.snapshots == 1:
+        return "at any time"
     if job.start is None or job.end is None:
         return "none fits" if job.snapshot is None else f"as in snapshot {job.snapshot}"
     return f"{job.start} to {job.end.removeprefix(job.start.partition(' ')[0] + ' ')}"

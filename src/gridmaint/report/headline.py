@@ -20,7 +20,7 @@ def why_nothing(summary: Summary) -> str:
         return "there are no candidates"
     if not summary.rounds[-1].blackouts:
         return "no blackouts occurred in the draws that choose the plan"
-    return "in this sample, no action within the limits lowers the risk"
+    return "no action within the limits lowers the risk in this sample"
 
 
 def trimming(summary: Summary, most: int = 10) -> str:

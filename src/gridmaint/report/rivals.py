@@ -34,7 +34,7 @@ def rivals(summary: Summary) -> list[Rival]:
     return [
         Rival(name, each, "same" if sorted(each.labels) == ours else _standing(each.shortfall, summary))
         for rule, name in RULE_NAMES.items()
-        if (each := summary.comparisons.get(rule))
+        if (each := summary.comparisons.get(rule)) and (each.plan or summary.plan)
     ]
 
 

@@ -69,7 +69,7 @@ def write_report(study: FinishedStudy, into: Path | None = None, workers: int = 
         assumptions=list(assumptions(summary, settings, findings.catalogue)),
         all_settings=list(flattened(summary.provenance.settings)),
         uncosted=uncosted(findings.catalogue),
-        is_calibrated=settings.case in trust.CALIBRATED_CASES,
+        is_calibrated=trust.is_calibrated(settings),
         fewest_blackouts=FEWEST_BLACKOUTS,
         fewest_for_band=FEWEST_FOR_BAND,
         most_panels=calendar_chart.MOST_PANELS,

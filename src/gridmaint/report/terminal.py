@@ -121,7 +121,7 @@ def _schedule(summary: Summary) -> list[str]:
     if schedule is None or schedule.added_mwh is None or schedule.net_saved_mwh is None or not schedule.jobs:
         return []  # where nothing fits, a warning says why
     rows = [
-        f"    {job.branch:<6} {window(job)} adds {job.added_mwh.text(confidence)} MWh "
+        f"    {job.branch:<6} {window(job, summary)} adds {job.added_mwh.text(confidence)} MWh "
         f"(on average {job.average_mwh.text(confidence)})"
         for job in schedule.jobs
         if job.added_mwh

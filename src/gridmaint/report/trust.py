@@ -29,6 +29,8 @@ def assurance(summary: Summary) -> str:
             return ""
         if summary.regret_mw is None:
             return "The sample is too small to say how much some plan might gain."
+        if summary.regret_mw == 0:
+            return f"{sure} no plan within the limits would save anything."
         missed = RiskUnit.of(summary).at_most(summary.regret_mw)
         return f"{sure} no plan within the limits would save more than {missed}."
     if summary.regret is None:
@@ -45,6 +47,10 @@ def checks(summary: Summary, settings: Study) -> list[Check]:
     if summary.plan and summary.rounds[-1].blackouts:
         found += [_search(summary, settings), _resimulation(summary, settings), _firmness(summary)]
     return [*found, _inputs(settings)]
+
+
+def is_calibrated(settings: Study) -> bool:
+    return settings.case in CALIBRATED_CASES and not settings.year
 
 
 def _convergence(summary: Summary, settings: Study) -> Check:
@@ -72,7 +78,7 @@ def _search(summary: Summary, settings: Study) -> Check:
         detail = "No plan within the limits does better on the draws that chose it"
         if summary.trimmed:
             return Check("good", "Best, then trimmed", f"{detail}, but for what was left out to save work.")
-        return Check("good", "Proven best", f"{detail}.")
+        return Check("good", "Proven best on its draws", f"{detail}.")
     if summary.gap_mw is not None:
         gap = RiskUnit.of(summary).at_most(summary.gap_mw)
         return Check(
@@ -129,7 +135,7 @@ def _firmness(summary: Summary) -> Check:
 
 
 def _inputs(settings: Study) -> Check:
-    if settings.case in CALIBRATED_CASES:
+    if is_calibrated(settings):
         return Check(
             "fair",
             "Test grid",
