@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from gridmaint.base.wording import counted, listing
 from gridmaint.inputs.catalogue import Catalogue
 from gridmaint.risk.credibility import FEWEST_BLACKOUTS, TRIFLING_REDUCTION
-from gridmaint.settings.study import Study
+from gridmaint.settings.study import Algorithm, Credibility, Maintenance, Study
 from gridmaint.settings.year import HOURS_PER_YEAR
 from gridmaint.store.holdout import USUAL_MIN_GAIN, Holdout, Trimmed, Validation
-from gridmaint.store.rounds import Verdict
+from gridmaint.store.rounds import Choice, Round, Verdict
 
 FEWEST_EFFECTIVE_SAMPLES = 100
 LARGEST_SAFE_SHARE = 0.05
@@ -18,62 +18,44 @@ LARGEST_SAFE_SHARE = 0.05
 def cautions(
     settings: Study, catalogue: Catalogue, verdict: Verdict, validation: Validation
 ) -> Iterator[str]:
-    last, holdout, resimulation = verdict.round, validation.holdout, validation.resimulation
+    last, holdout, target = verdict.round, validation.holdout, settings.credibility
     if not len(catalogue.candidates):
         yield (
             "There are no candidates to maintain. Set maintenance.candidates to lines, all, "
             "or a list of branch numbers."
         )
-    if last.blackouts == 0:
-        size = f"of {settings.threshold_mw:g} MW or more " if settings.threshold_mw else ""
-        yield (
-            f"No blackout {size}occurred in {last.samples:,} draws, so there is no risk to reduce that "
-            "this sample can see. Check threshold_mw, the ratings and the failure probabilities."
-        )
-    elif last.blackouts < FEWEST_BLACKOUTS:
-        yield (
-            f"The plan was chosen on only {counted(last.blackouts, 'blackout')}: "
-            "too few to trust it or its error."
-        )
+    yield from _few_blackouts(last, settings.threshold_mw)
     if not verdict.converged:
-        yield _not_converged(settings, verdict)
-    elif (regret := verdict.regret) and last.plan and regret.share > (settings.credibility.regret or 1):
+        yield _not_converged(verdict, target, settings.algorithm, is_table=catalogue.grid is None)
+    elif (regret := verdict.regret) and last.plan and regret.share > (target.regret or 1):
         yield (
             f"No plan within the limits removes as much as {TRIFLING_REDUCTION:.0%} of the risk, so sampling "
             "stopped without making sure which is best."
         )
     if not last.plan and validation.regret is not None:
-        yield _nothing_shown(settings, validation.regret.most_mw, holdout)
+        in_year = validation.year is not None
+        yield _nothing_shown(validation.regret.most_mw, holdout, target.confidence, in_year)
     if last.blackouts:
         yield from holdout_cautions(holdout, has_plan=bool(last.plan))
-    if last.plan and holdout.reduction.interval(settings.credibility.confidence)[0] <= 0:
+    if last.plan and holdout.reduction.interval(target.confidence)[0] <= 0:
         yield (
             "The hold-out cannot show that the plan helps at all. "
             "Set credibility.reduction_error to sample more."
         )
-    if _may_lie_elsewhere(settings, catalogue, holdout):
+    if _may_lie_elsewhere(settings.maintenance, catalogue, holdout, target.confidence):
         yield (
             f"Maintaining {settings.maintenance.candidates} removes under {TRIFLING_REDUCTION:.0%} of the "
             "risk. To look among the other branches too, set maintenance.candidates to all."
         )
-    if resimulation is not None and resimulation.agrees is False:
+    if (resimulation := validation.resimulation) is not None and resimulation.agrees is False:
         yield (
             "Resimulating the maintained grid disagrees with the reweighted risk, by "
-            f"{resimulation.difference.text(settings.credibility.confidence)} MW. "
+            f"{resimulation.difference.text(target.confidence)} MW. "
             "Lower credibility.error to look closer."
         )
-    if settings.algorithm == "exact" and not verdict.choice.proven_optimal:
-        yield (
-            "The search stopped at its limit, so on this sample another plan could be better by up to "
-            f"{verdict.choice.gap_mw:.2g} MW. Raise search_limit to narrow that gap."
-        )
-    if settings.algorithm in ("exact", "enumerate") and not verdict.choice.proven_cheapest:
-        yield (
-            "The search for a cheaper plan stopped at its limit, so one may exist that keeps as much. "
-            "Raise search_limit to find out."
-        )
+    yield from _unproven(verdict.choice, settings.algorithm)
     if validation.cheaper is not None:
-        yield _padded(validation.cheaper, catalogue.currency, settings.credibility.confidence)
+        yield _padded(validation.cheaper, catalogue.currency, target.confidence)
     if (yours := validation.comparisons.get("yours")) and not yours.within_limits:
         yield (
             "Your own plan (maintenance.compare) does not keep to the study's limits, or lacks a component "
@@ -101,19 +83,46 @@ def holdout_cautions(holdout: Holdout, has_plan: bool) -> Iterator[str]:
         )
 
 
-def _nothing_shown(settings: Study, most_mw: float | None, holdout: Holdout) -> str:
+def _few_blackouts(last: Round, threshold_mw: float) -> Iterator[str]:
+    if last.blackouts == 0:
+        size = f"of {threshold_mw:,.12g} MW or more " if threshold_mw else ""
+        yield (
+            f"No blackout {size}occurred in {last.samples:,} draws, so there is no risk to reduce that "
+            "this sample can see. Check threshold_mw, the ratings and the failure probabilities."
+        )
+    elif last.blackouts < FEWEST_BLACKOUTS:
+        yield (
+            f"The plan was chosen on only {counted(last.blackouts, 'blackout')}: "
+            "too few to trust it or its error."
+        )
+
+
+def _unproven(choice: Choice, algorithm: Algorithm) -> Iterator[str]:
+    if algorithm == "exact" and not choice.proven_optimal:
+        yield (
+            "The search stopped at its limit, so on this sample another plan could be better by up to "
+            f"{choice.gap_mw:.2g} MW. Raise search_limit to narrow that gap."
+        )
+    if algorithm in ("exact", "enumerate") and not choice.proven_cheapest:
+        yield (
+            "The search for a cheaper plan stopped at its limit, so one may exist that keeps as much. "
+            "Raise search_limit to find out."
+        )
+
+
+def _nothing_shown(most_mw: float | None, holdout: Holdout, confidence: float, in_year: bool) -> str:
     if most_mw is None:
         return (
             "The sample shows nothing worth maintaining, but it has too few blackouts to bound what it "
             "could have missed. Do not read it as a finding that no maintenance helps."
         )
     amount = f"{_rounded_up(most_mw)} MW per draw"
-    if settings.year is not None:
+    if in_year:
         amount = f"{_rounded_up(most_mw * HOURS_PER_YEAR)} MWh a year"
     if holdout.blackouts >= FEWEST_BLACKOUTS and most_mw < holdout.risk_before.mean:
         amount += f", or about {_rounded_up(100 * most_mw / holdout.risk_before.mean)}% of the risk"
     return (
-        f"The sample shows nothing worth maintaining. At {100 * settings.credibility.confidence:g}% "
+        f"The sample shows nothing worth maintaining. At {100 * confidence:g}% "
         f"confidence, a plan that it missed would remove at most {amount}."
     )
 
@@ -141,20 +150,21 @@ def _padded(cheaper: Trimmed, currency: str, confidence: float) -> str:
     )
 
 
-def _may_lie_elsewhere(settings: Study, catalogue: Catalogue, holdout: Holdout) -> bool:
+def _may_lie_elsewhere(
+    maintenance: Maintenance, catalogue: Catalogue, holdout: Holdout, confidence: float
+) -> bool:
     """Whether one kind of branch was searched, and gave next to nothing."""
-    maintenance = settings.maintenance
     return (
         catalogue.grid is not None
         and maintenance.candidates in ("transformers", "lines")
         and 0 not in (len(catalogue.candidates), maintenance.max_components, maintenance.budget)
         and holdout.blackouts >= FEWEST_BLACKOUTS
-        and holdout.reduction.interval(settings.credibility.confidence)[1] < TRIFLING_REDUCTION
+        and holdout.reduction.interval(confidence)[1] < TRIFLING_REDUCTION
     )
 
 
-def _not_converged(settings: Study, verdict: Verdict) -> str:
-    last, target = verdict.round, settings.credibility
+def _not_converged(verdict: Verdict, target: Credibility, algorithm: Algorithm, is_table: bool) -> str:
+    last = verdict.round
     if last.blackouts < FEWEST_BLACKOUTS or last.relative_error is None:
         cause = f"it has fewer than {FEWEST_BLACKOUTS} blackouts"
     elif last.relative_error > target.error:
@@ -172,12 +182,12 @@ def _not_converged(settings: Study, verdict: Verdict) -> str:
                 f"The study has not converged: {cause}, because the search cannot rule out better plans. "
                 "More draws would not help: raise search_limit."
             )
-        if settings.algorithm in ("greedy", "shortlist"):
-            cause += f" (`{settings.algorithm}` may miss the best plan at any size: try algorithm: exact)"
+        if algorithm in ("greedy", "shortlist"):
+            cause += f" (`{algorithm}` may miss the best plan at any size: try algorithm: exact)"
     else:
         cause = f"the reduction is not yet known to within {100 * (target.reduction_error or 0):g}% of itself"
     about = "at least" if last.blackouts < FEWEST_BLACKOUTS or last.regret == 1 else "about"
-    if settings.cascades is not None:
+    if is_table:
         more = 2 * max(last.required_samples - last.samples, 1)  # half of the table is the hold-out
         return f"The study has not converged: {cause}. The cascade table needs {about} {more:,} more draws."
     return (
