@@ -57,7 +57,7 @@ def _calendar(study: FinishedStudy, findings: Findings, windows_table: Path) -> 
     if schedule and schedule.jobs and timeline and len(timeline) > 1:
         added = {branch: each.mwh_per_hour for branch, each in read_windows_table(windows_table).items()}
         names = Names(findings.catalogue)
-        titles = [f"Branch {names.brief(job.branch)}, out for {job.hours:g} hours" for job in schedule.jobs]
+        titles = [f"Branch {names.brief(job.branch)}, out for {job.hours:,g} hours" for job in schedule.jobs]
         yield "calendar", partial(calendar_chart, schedule.jobs, titles, added, timeline)
 
 

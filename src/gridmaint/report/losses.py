@@ -1,10 +1,10 @@
 """A year's hold-out, row by row: what each loses, in which snapshot, and with which outages."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from gridmaint.base.arrays import Bools, Floats, Ints, owners
 from gridmaint.cascade.paths import Paths
@@ -48,18 +48,16 @@ def read_losses(
     parts = []
     for scenario, paths, energy_mwh in _batches(stored, "holdout", samples, threshold_mw):
         row, branch = _outages(paths)
-        rows = np.arange(len(energy_mwh))
-        has_pair = np.zeros((len(rows), len(pairs)), dtype=bool)
+        rows = len(energy_mwh)
+        has_pair = np.zeros((rows, len(pairs)), dtype=bool)
         for place, (first, second) in enumerate(pairs):
-            has_pair[:, place] = (
-                np.bincount(row[(branch == first) | (branch == second)], None, len(rows)) == 2
-            )
+            has_pair[:, place] = np.bincount(row[(branch == first) | (branch == second)], None, rows) == 2
         parts.append(
             Losses(
                 replicate=paths.replicate,
                 snapshot=first_snapshot[scenario] + paths.snapshot - 1,
                 is_waiting=paths.is_waiting,
-                outages=np.bincount(row, minlength=len(rows)),
+                outages=np.bincount(row, minlength=rows),
                 has_pair=has_pair,
                 loss_mw=paths.loss_mw,
                 per_hour=cases[scenario].weight * paths.weight,
@@ -72,15 +70,18 @@ def read_losses(
 
 def leading_pairs(stored: Samples, samples: int, threshold_mw: float) -> list[Pair]:
     """The pairs of outages under which most is lost. The hold-out would flatter those that it picked."""
-    total_mwh: Counter[int] = Counter()
+    shape = (int(stored.catalogue.number.max()) + 1,) * 2
+    total_mwh = sparse.csr_array(shape)
     for _, paths, energy_mwh in _batches(stored, "cascades", samples, threshold_mw):
         row, branch = _outages(paths)
         for gap in range(1, np.bincount(row, minlength=1).max()):
             first = np.flatnonzero(row[:-gap] == row[gap:])
-            keys, place = np.unique(branch[first] << 32 | branch[first + gap], return_inverse=True)
-            sums_mwh = np.bincount(place, energy_mwh[row[first]])
-            total_mwh.update(dict(zip(keys.tolist(), sums_mwh.tolist(), strict=True)))
-    return [divmod(key, 1 << 32) for key, _ in total_mwh.most_common(MOST_PAIRS)]
+            total_mwh += sparse.csr_array(
+                (energy_mwh[row[first]], (branch[first], branch[first + gap])), shape
+            )
+    pairs = total_mwh.tocoo()
+    leading = np.argsort(-pairs.data, kind="stable")[:MOST_PAIRS]
+    return list(zip(pairs.row[leading].tolist(), pairs.col[leading].tolist(), strict=True))
 
 
 def _batches(
@@ -98,6 +99,6 @@ def _outages(paths: Paths) -> tuple[Ints, Ints]:
     """The row and the branch of every outage that owes nothing to overload, in rising order."""
     starts = paths.failed_stage == 0
     row = np.concatenate([owners(paths.standing_start), owners(paths.failed_start)[starts]])
-    branch = np.concatenate([paths.standing_branch, paths.failed_branch[starts]]).astype(np.int64)
+    branch = np.concatenate([paths.standing_branch, paths.failed_branch[starts]])
     order = np.lexsort((branch, row))
     return row[order], branch[order]
