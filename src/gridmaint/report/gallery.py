@@ -47,8 +47,8 @@ def _maps(study: FinishedStudy, findings: Findings) -> Iterator[Sketch]:
     branches = [branch_index(grid, number) for number in numbers]
     yield "grid", partial(maps.grid_map, grid, branches)
     if branches and len(grid.buses) > maps.MOST_NUMBERED_BUSES:
-        briefs = map(Names(findings.catalogue).brief, numbers)
-        titles = [f"Branch {brief}" if brief.isdecimal() else brief for brief in briefs]
+        names = Names(findings.catalogue)
+        titles = [names.caption(names.brief(number)) for number in numbers]
         yield "close_ups", partial(maps.close_ups, grid, branches, titles)
 
 

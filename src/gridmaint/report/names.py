@@ -47,6 +47,10 @@ class Names:
         name = self._name(number)
         return str(number) if name in ("", str(number)) else f"{number} {shortened(name, WIDEST_NAME)}"
 
+    def caption(self, short: str) -> str:
+        """`Branch 41`, where a bare number in a figure might be anything."""
+        return f"{'Branch' if self.catalogue.grid else 'Component'} {short}" if short.isdecimal() else short
+
     def briefs(self, numbers: Iterable[int]) -> str:
         return listing(map(self.brief, numbers))
 
@@ -93,7 +97,7 @@ class Names:
         share = {pick.label: pick.share for pick in firmness.picks}
         return [
             Ranked(
-                name=self.short(single.column),
+                name=self.caption(self.short(single.column)),
                 reduction=single.reduction,
                 in_plan=single.column in findings.plan,
                 picked_share=share.get(self.label(single.column), 0.0) if firmness.resamples else None,
