@@ -9,7 +9,7 @@ from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as in a job; this must come before NumPy loads
 
-from scripts.benchmarks import rare, sampler, search, studies
+from scripts.benchmarks import many_cores, rare, sampler, search, studies
 
 
 def main() -> None:
@@ -18,6 +18,8 @@ def main() -> None:
         "rare": lambda: rare.main(options.rts, options.seed),
         "search": search.main,
         "shipped": studies.shipped,
+        "release": studies.against_first_release,
+        "cores": lambda: many_cores.main(options.rts),
         "large": studies.large_grids,
         "scaling": studies.scaling,
         "scheduler": studies.scheduler,

@@ -1,7 +1,6 @@
 """Draws a second on ieee300 and one core, against two library baselines."""
 
 import statistics
-import subprocess
 import sys
 import tempfile
 import time
@@ -11,7 +10,7 @@ from gridmaint.cascade.plain import sample_plain
 from gridmaint.cascade.simulator import Simulator
 from gridmaint.steps import prepare_case
 from gridmaint.steps.keys import layout_of
-from gridmaint.workflow.job import write_request
+from gridmaint.workflow.worker import Workers
 from scripts.benchmarks.baselines import time_linprog_sampler, time_warm_highs
 from scripts.benchmarks.workloads import shipped_inputs
 
@@ -40,19 +39,10 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         layout = layout_of(inputs, Path(folder))
         prepare_case.run(layout, inputs.settings, layout.sample_keys[0])
-        job = [
-            sys.executable,
-            "-m",
-            "gridmaint.workflow.job",
-            "sample_chunk",
-            write_request(layout, inputs.settings),
-            "cascades",
-            layout.sample_keys[0],
-            "0",
-            str(DRAWS),
-        ]
+        log, chunk = Path(folder, "log"), ("cascades", layout.sample_keys[0], 0, DRAWS)
         started = time.perf_counter()
-        subprocess.run(job, check=True, stdout=subprocess.DEVNULL)
+        if fault := Workers().run(log, "sample_chunk", layout, inputs.settings, *chunk):
+            sys.exit(fault)
         whole_job = DRAWS / (time.perf_counter() - started)
     print(f"gridmaint, a whole job with start-up and Parquet: {whole_job:,.0f} draws/s")
 

@@ -1,122 +1,84 @@
 """Whole runs of the workflow, each in an empty folder, with the kernels already compiled."""
 
-import json
-import re
-import subprocess
-import sys
+import statistics
 import tempfile
-import time
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import matpower
+from gridmaint.settings.config import read_config_file
+from gridmaint.settings.values import merged
+from gridmaint.steps.prepare_case import compile_kernels
+from scripts.benchmarks.runs import Run, run_workflow, time_snakemake
+from scripts.benchmarks.workloads import MATPOWER_CASES, ROOT, exactly, first_release, shipped_settings
 
-from gridmaint.steps.sample_chunk import compile_kernels
-from scripts.benchmarks.workloads import ROOT, shipped_settings
-
-CASES = Path(matpower.__file__).parent / "data"
-
-
-@dataclass(frozen=True)
-class Run:
-    seconds: float
-    jobs: list[tuple[str, float, float]]  # rule, seconds, peak MB
-    summaries: dict[str, Any]
-
-    def peak_mb(self, rule: str | None = None) -> float:
-        return max(megabytes for name, _, megabytes in self.jobs if rule in (None, name))
-
-    def __str__(self) -> str:
-        largest = max(self.jobs, key=lambda job: job[2])[0]
-        sizes = "; ".join(
-            f"{name}: {summary['samples']:,} draws, {len(summary['rounds'])} rounds, "
-            f"{summary['fallbacks']} fallbacks"
-            for name, summary in self.summaries.items()
-        )
-        return (
-            f"{self.seconds:.1f} s, {len(self.jobs)} jobs, at most {self.peak_mb():.0f} MB ({largest}); "
-            f"{sizes}"
-        )
+REPEATS = 3
+FEWER = {"maintenance": {"max_components": 6}}
+LONG_DRAWS = 16_000_000
 
 
-def run_workflow(study: dict[str, Any] | None, cores: int = 2) -> Run:
-    """Run one study through to its report or, given None, the default target."""
+def run_afresh(study: dict[str, Any] | None, cores: int = 2) -> Run:
     compile_kernels()
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        if study is not None:
-            (folder / "config.yaml").write_text(json.dumps({"studies": {"study": study}}))
-        command = [
-            sys.executable,
-            "-m",
-            "snakemake",
-            "--snakefile",
-            str(ROOT / "Snakefile"),
-            "--cores",
-            str(cores),
-        ]
-        started = time.perf_counter()
-        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
-        seconds = time.perf_counter() - started
-        if done.returncode:
-            sys.exit(done.stderr[-3000:])
-        logs = "".join(log.read_text() for log in folder.glob("results/*/logs/*"))
-        jobs = [
-            (rule, float(took), float(peak))
-            for rule, took, peak in re.findall(r"(\w+) took (\S+) s and at most (\d+)", logs)
-        ]
-        return Run(
-            seconds,
-            jobs,
-            {
-                path.parent.name: json.loads(path.read_text())
-                for path in folder.glob("results/*/summary.json")
-            },
-        )
-
-
-def exactly(draws: int) -> dict[str, Any]:
-    return {"credibility": {"initial_samples": draws, "max_samples": draws}}
+    with tempfile.TemporaryDirectory() as folder:
+        return run_workflow(Path(folder), study, cores)
 
 
 def shipped() -> None:
-    print("ieee300:", run_workflow(shipped_settings("ieee300")))
-    print("the default target:", run_workflow(None))
+    print("ieee300:", run_afresh(shipped_settings("ieee300")))
+    print("the default target:", run_afresh(None))
+
+
+def against_first_release() -> None:
+    """ieee300 as that release ships it: afresh, with nothing to do, and with another max_components."""
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        checkouts = {"first release": first_release(scratch / "old"), "now": ROOT}
+        study = read_config_file(scratch / "old" / "config.yaml")["studies"]["ieee300"]
+        stages = {"afresh": study, "nothing to do": study, "max_components": merged(study, FEWER)}
+        runs: dict[tuple[str, str], list[Run]] = {}
+        for repeat in range(1 + REPEATS):  # the first fills the caches
+            for version, checkout in checkouts.items():
+                for stage, settings in (
+                    stages.items() if repeat else [("warm-up", merged(study, exactly(5000)))]
+                ):
+                    run = run_workflow(scratch / f"{version} {repeat}", settings, checkout=checkout)
+                    runs.setdefault((stage, version), []).append(run)
+        for stage in stages:
+            old, new = (statistics.median(run.seconds for run in runs[stage, each]) for each in checkouts)
+            answers = [_answer(runs[stage, each][0]) for each in checkouts]
+            same = "the same answer" if answers[0] == answers[1] else f"OTHER ANSWERS: {answers}"
+            print(f"{stage}: {new:.2f} s against {old:.2f} s, or {new / old:.2f} of it; {same}")
+        (scratch / "Snakefile").write_text("rule all:\n    input: 'Snakefile'\n")
+        floor = statistics.median(time_snakemake(scratch, scratch / "Snakefile", 2) for _ in range(REPEATS))
+        print(f"Snakemake alone, on a Snakefile of one empty rule: {floor:.2f} s")
+
+
+def _answer(run: Run) -> list[object]:
+    summary = run.summaries["study"]
+    return [summary["plan"], summary["samples"], round(summary["holdout"]["reduction"]["mean"], 9)]
 
 
 def large_grids() -> None:
     for case in ("case_ACTIVSg2000", "case2383wp", "case_ACTIVSg10k"):
-        for candidates in ("transformers", "all"):
-            study = {"case": str(CASES / f"{case}.m"), "maintenance": {"candidates": candidates}} | exactly(
-                1_000_000
-            )
-            print(f"{case}, {candidates}:", run_workflow(study), flush=True)
+        study = {"case": str(MATPOWER_CASES / f"{case}.m"), "maintenance": {"candidates": "all"}}
+        print(f"{case}:", run_afresh(study | exactly(1_000_000)), flush=True)
 
 
 def scaling() -> None:
-    study, runs = shipped_settings("ieee300"), []
-    for draws in (3_000_000, 30_000_000):
-        both, alone = (run_workflow(study | exactly(draws), cores) for cores in (2, 1))
-        print(f"two cores: {both}; sampling jobs at most {both.peak_mb('sample_chunk'):.0f} MB")
-        print(
-            f"one core: {alone.seconds:.1f} s, or {alone.seconds / both.seconds:.2f} times that", flush=True
+    study = shipped_settings("ieee300") | exactly(LONG_DRAWS)
+    both, alone = (run_afresh(study, cores) for cores in (2, 1))
+    print(f"two cores: {both}; sampling jobs at most {both.peak_mb('sample_chunk'):.0f} MB")
+    print(f"one core: {alone.seconds:.1f} s, or {alone.seconds / both.seconds:.2f} times that")
+    for rule in dict.fromkeys(job.rule for job in both.jobs.values()):
+        two, one = (
+            sum(job.seconds for job in run.jobs.values() if job.rule == rule) for run in (both, alone)
         )
-        runs.append(both)
-    print(f"ten times the draws: {runs[1].seconds / runs[0].seconds:.1f} times the time")
+        print(f"  {rule}: {one:.1f} s of jobs on one core, {two:.1f} s on two")
 
 
 def scheduler() -> None:
     """500 chunks choose the plan and 500 are the hold-out. Each is tiny, so that overhead shows."""
-    study = (
-        shipped_settings("ieee57")
-        | exactly(500_000)
-        | {"sampling": {"chunk_size": 1000}, "validation": {"resimulation_samples": 0}}
-    )
-    run = run_workflow(study)
-    in_jobs = sum(seconds for _, seconds, _ in run.jobs) / 2
+    tiny = {"sampling": {"chunk_size": 1000}, "validation": {"resimulation_samples": 0}}
+    run = run_afresh(shipped_settings("ieee57") | exactly(500_000) | tiny)
+    outside = run.seconds - sum(job.seconds for job in run.jobs.values()) / 2
     print(f"1,000 chunks: {run}")
-    print(
-        f"outside the jobs' own steps: {run.seconds - in_jobs:.0f} s, "
-        f"or {(run.seconds - in_jobs) / len(run.jobs):.3f} s a job"
-    )
+    print(f"outside the jobs' own steps: {outside:.0f} s, or {outside / len(run.jobs):.3f} s a job")

@@ -27,6 +27,11 @@ def chunk_priority(wildcards):
     return int(wildcards.stream == "cascades")
 
 
+def report_cores(wildcards):
+    """A cluster's nodes may have fewer, and the job would wait for ever."""
+    return 1 if host.is_on_cluster or host.slot is None else 4
+
+
 def one_of(*names):
     return "|".join(map(re.escape, names))
 

@@ -21,7 +21,7 @@ rule report:
         pipeline.writes("report"),
     log:
         pipeline.log("report"),
-    threads: 4
+    threads: report_cores
     resources:
         **ANALYSIS,
     message:

@@ -1,0 +1,66 @@
+"""A whole run of the workflow, timed by the clock, and the times of its jobs."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from scripts.benchmarks.workloads import ROOT
+
+_COST = re.compile(r"(\w+) took (\S+) s .*at most (\d+) MB")
+
+
+class Cost(NamedTuple):
+    rule: str
+    seconds: float
+    peak_mb: float
+
+
+@dataclass(frozen=True)
+class Run:
+    seconds: float
+    jobs: dict[str, Cost]  # by the name of the log
+    summaries: dict[str, Any]
+
+    def peak_mb(self, rule: str | None = None) -> float:
+        return max(job.peak_mb for job in self.jobs.values() if rule in (None, job.rule))
+
+    def __str__(self) -> str:
+        largest = max(self.jobs.values(), key=lambda job: job.peak_mb).rule
+        sizes = "; ".join(
+            f"{name}: {summary['samples']:,} draws, {len(summary['rounds'])} rounds, "
+            f"{summary['fallbacks']} fallbacks"
+            for name, summary in self.summaries.items()
+        )
+        memory = f"at most {self.peak_mb():.0f} MB ({largest})"
+        return f"{self.seconds:.1f} s, {len(self.jobs)} jobs, {memory}; {sizes}"
+
+
+def run_workflow(folder: Path, study: dict[str, Any] | None, cores: int = 2, checkout: Path = ROOT) -> Run:
+    """Run one study through to its report or, given None, the default target."""
+    folder.mkdir(exist_ok=True)
+    if study is not None:
+        (folder / "config.yaml").write_text(json.dumps({"studies": {"study": study}}))
+    seconds = time_snakemake(folder, checkout / "Snakefile", cores)
+    logs = {log.name: _COST.match(log.read_text()) for log in folder.glob("results/*/logs/*")}
+    return Run(
+        seconds,
+        {name: Cost(cost[1], float(cost[2]), float(cost[3])) for name, cost in logs.items() if cost},
+        {path.parent.name: json.loads(path.read_text()) for path in folder.glob("results/*/summary.json")},
+    )
+
+
+def time_snakemake(folder: Path, snakefile: Path, cores: int) -> float:
+    command = [sys.executable, "-m", "snakemake", "--snakefile", str(snakefile), "--cores", str(cores)]
+    # Each checkout may keep its bytecode, as an installed package does.
+    variables = os.environ | {"PYTHONPATH": str(snakefile.with_name("src")), "PYTHONDONTWRITEBYTECODE": ""}
+    started = time.perf_counter()
+    done = subprocess.run(command, cwd=folder, env=variables, capture_output=True, text=True, check=False)
+    if done.returncode:
+        sys.exit(done.stderr[-3000:])
+    return time.perf_counter() - started
