@@ -36,6 +36,7 @@ def test_a_year_is_told_in_mwh_money_and_dates(year_study):
     )
     page, terminal = Page(year_study).text, " ".join(describe_study(year_study).split())
     assert f"energy lost falls from {year.before_mwh} to {year.after_mwh} MWh a year" in page
+    assert f"{year.waiting_mwh}" in page.partition("Waiting for repairs")[2].partition("In cascades")[0]
     for text in (page, terminal):
         assert "per draw" not in text
         for said in (
