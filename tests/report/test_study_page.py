@@ -89,7 +89,7 @@ def test_an_unknown_cost_is_not_taken_to_be_free(tmp_path):
             "there are no candidates",
             ["exceedance", "convergence", "grid"],
         ),
-        ({"maintenance": {"max_components": 0}}, "no action within the limits", USUAL),
+        ({"maintenance": {"max_components": 0}}, "no action within the limits", set(USUAL) - {"comparisons"}),
         (
             {
                 "credibility": {"initial_samples": 200, "max_samples": 200},
