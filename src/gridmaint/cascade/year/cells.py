@@ -19,6 +19,9 @@ class Cells(NamedTuple):
     cell: Ints  # per snapshot
     nearest: Ints  # per cell: itself, and its neighbours
 
+    def sums(self, per_snapshot: Floats) -> Floats:
+        return np.bincount(self.cell, per_snapshot).astype(float, copy=False)
+
     def blend(self, at_centres: Floats) -> Floats:
         """Half a cell's own value and half its neighbourhood's, as its edges differ from its centre."""
         return (at_centres + sum(at_centres[near] for near in self.nearest.T) / len(self.nearest.T)) / 2

@@ -39,8 +39,7 @@ class YearModel:
     def base_flows_mw(self, rows: Ints) -> Floats:
         """The flows of these snapshots' own dispatch on the intact grid, as rows x branches."""
         points, shift_rad = self.snapshots.at(rows), self.grid.branches.shift_rad
-        injections_mw = points.generation_mw - points.demand_mw
-        return np.array([self.network.flows_mw(injection_mw, shift_rad) for injection_mw in injections_mw])
+        return self.network.flows_mw(points.generation_mw - points.demand_mw, shift_rad)
 
     @cached_property
     def network(self) -> Network:

@@ -95,9 +95,9 @@ class _Pricer:
         others = model.outages._replace(per_hour=np.where(is_held, 0.0, model.outages.per_hour))
         self._proposal, self.trials_at_once = None, MOST_TRIALS
         if others.per_hour.any():
-            trials = min(max(len(rows) * strata // 2, LEAST_SURVEY_TRIALS), MOST_TRIALS)
+            size = min(max(len(rows) * strata // 2, LEAST_SURVEY_TRIALS) / MOST_TRIALS, 1.0)
             hours, survey_key = np.ones(len(rows)), stream_key(key, "survey")
-            worths = survey(self._simulator, others, rows, hours, held, survey_key, trials)
+            worths = survey(self._simulator, others, rows, hours, held, survey_key, size)
             self._proposal = Proposal(others, worths)
             self.trials_at_once = self._proposal.trials_at_once
 

@@ -7,12 +7,13 @@ costs time, and biases nothing.
 """
 
 import math
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from gridmaint.base.arrays import Floats, Ints
 from gridmaint.cascade.failure import Outages
+from gridmaint.cascade.streams import stream_key
 from gridmaint.cascade.year.cells import Cells, flow_features, group_snapshots, table_features
 from gridmaint.cascade.year.chains import Rules
 from gridmaint.cascade.year.pairs import screen_pairs
@@ -21,8 +22,9 @@ from gridmaint.cascade.year.simulator import YearSimulator
 from gridmaint.cascade.year.trials import NONE, build_trials, seeds_of
 
 MOST_TRIALS = 200_000
-MOST_WORK = 1e9  # in the simulator's count: some seconds
+MOST_WORK = 4e8  # in the simulator's count: some seconds
 ROUNDS = 3
+TRIAL_RUN_CORES = 48  # solved only to learn what a trial costs
 EARLIER_SHARE = 0.25  # of a worth, what the rounds before found
 MOST_EXTREMES, MOST_CELLS = 24, 256
 MOST_WORTHS = 1 << 19  # cells times cores
@@ -36,19 +38,25 @@ LESSER_CORES_SHARE = 0.3  # cores by the root of their risk: they are what is le
 FLOOR_SHARES = (0.03, 0.1, 0.07)  # of no branch, any branch and any listed pair, by their chance alone
 
 
-@dataclass(frozen=True)
 class _Probe:
     """Solves cores. With `held` branches, it gives the difference that holding them out makes."""
 
-    simulator: YearSimulator
-    held: Ints
-    key: int
+    def __init__(self, simulator: YearSimulator, held: Ints, key: int, size: float) -> None:
+        self.simulator, self.held, self.key = simulator, held, key
+        self._most_trials, self._most_work = size * MOST_TRIALS / ROUNDS, size * MOST_WORK / ROUNDS
+        self._work_per_trial = 1.0
+
+    @property
+    def affordable_trials(self) -> int:
+        """For one round, judged by the work that the last trials took."""
+        return int(max(min(self._most_trials, self._most_work / self._work_per_trial), MOST_EXTREMES))
 
     def __call__(self, rows: Ints, cores: Cores, chosen: Ints, effort: Floats) -> Floats:
         """The shed, the latent loss and the unrest, as 3 x rows x cores. Zero for cores not chosen."""
         found = np.zeros((3, len(rows), len(cores.first)))
         members = np.tile(np.column_stack(cores)[chosen], (len(rows), 1))
         row, effort = np.repeat(rows, len(chosen)), np.tile(effort, len(rows))
+        work, self.key = self.simulator.work, stream_key(self.key, "next")
         for held, sign in ((self.held, 1), (self.held[:0], -1))[: 1 + bool(len(self.held))]:
             out = np.column_stack([members, np.tile(held, (len(row), 1))])
             # One seed for a snapshot, so that a core differs from its parts by more than chance.
@@ -57,7 +65,15 @@ class _Probe:
             outcomes, _ = self.simulator.run(trials, Rules())
             values = np.array([outcomes.waiting_mw, outcomes.cascade_mw, outcomes.unrest])
             found[:, :, chosen] += sign * values.reshape(3, len(rows), len(chosen))
+        self._work_per_trial = (self.simulator.work - work + 1) / len(row)
         return found
+
+
+class _Findings(NamedTuple):
+    cells: Cells
+    cores: Cores
+    worth_mw: Floats  # the shed and the latent loss, as 2 x cells x cores
+    chain_mw: float
 
 
 def survey(
@@ -67,50 +83,62 @@ def survey(
     hours: Floats,
     held: Ints,
     key: int,
-    most_trials: int = MOST_TRIALS,
+    size: float = 1.0,
 ) -> Worths:
-    """The worths over these snapshots, which weigh `hours`. Some branch of `outages` must be able to fail."""
-    model, probe, branches = simulator.year, _Probe(simulator, held, key), len(outages.per_hour)
-    singles = list_cores(branches, held[:0])
-    likelihood = Chances(outages, singles).masses_mw(1.0, 0.0).sum(axis=1)[1:]
-    likeliest = 1 + np.argsort(-likelihood, kind="stable")[: np.count_nonzero(likelihood)]
-    trials = _affordable_trials(probe, rows, singles, likeliest, most_trials) // ROUNDS
+    """The worths over these snapshots, which weigh `hours`. Some branch of `outages` must be able to fail.
 
-    extremes = min(max(trials // (12 * branches), 2), MOST_EXTREMES)
-    most_cells = max(min(math.isqrt(trials), MOST_CELLS, MOST_WORTHS // (2 * branches)), extremes)
-    cells = group_snapshots(table_features(model.snapshots, rows), extremes)
-    most_pairs = trials // len(cells.centre) - len(likeliest)
-    cores = list_cores(branches, screen_pairs(model, likelihood, most_pairs) if most_pairs > 0 else held[:0])
+    `size` scales the work that may be spent.
+    """
+    probe = _Probe(simulator, held, key, size)
+    findings = _first_round(probe, outages, rows)
+    for rounds_left in range(ROUNDS - 1, 0, -1):
+        findings = _further_round(probe, outages, rows, hours, findings, rounds_left)
+    cells, cores, worth_mw, chain_mw = findings
+    shed_mw, latent_mw = _hedged(worth_mw, cells.sums(hours), cores, Chances(outages, cores))
+    return Worths(cells.cell, cores, shed_mw, latent_mw, chain_mw)
+
+
+def _first_round(probe: _Probe, outages: Outages, rows: Ints) -> _Findings:
+    """The likeliest cores, in a few extreme snapshots."""
+    model, branches = probe.simulator.year, len(outages.per_hour)
+    cores = list_cores(branches, rows[:0])
+    likelihood = Chances(outages, cores).masses_mw(1.0, 0.0).sum(axis=1)[1:]
+    can_fail, features = 1 + _riskiest(likelihood, branches), table_features(model.snapshots, rows)
+    some = can_fail[:: len(can_fail) // TRIAL_RUN_CORES + 1]
+    probe(rows[group_snapshots(features, 2).centre], cores, some, np.full(len(some), 2.0))
+
+    cells = group_snapshots(features, min(probe.affordable_trials // (12 * branches) + 1, MOST_EXTREMES))
+    trials = probe.affordable_trials // len(cells.centre)
+    if trials > len(can_fail):
+        cores = list_cores(branches, screen_pairs(model, likelihood, trials - len(can_fail)))
     likely_mw = Chances(outages, cores).masses_mw(0.0, 1.0).sum(axis=1)
-    chosen, effort = _share_out(trials / len(cells.centre), likely_mw, cores)
+    chosen, effort = _share_out(trials + 1, likely_mw, cores)
     found = probe(rows[cells.centre], cores, chosen, effort)
     latent_mw, unrest = (np.abs(found[1:]) * likely_mw).sum(axis=(1, 2))
     least_chain_mw = LEAST_CHAIN_SHARE * float(model.snapshots.timeline.demand_mw.max())
     chain_mw = max(float(latent_mw / unrest) if unrest else 0.0, least_chain_mw)
-    worth_mw = _own_worths_mw(found, cores, chosen, cells, chain_mw)
-
-    for cell_count in np.geomspace(extremes, most_cells, ROUNDS)[1:].round().astype(int).tolist():
-        risk_mw = _core_risks_mw(worth_mw, np.bincount(cells.cell, hours), Chances(outages, cores))
-        kept = np.union1d(np.arange(branches + 1), _riskiest(risk_mw, MOST_WORTHS // (2 * cell_count)))
-        cores, risk_mw = Cores(cores.first[kept], cores.second[kept]), risk_mw[kept]
-        branch_risk_mw = sum(np.bincount(member + 1, risk_mw, branches + 1)[1:] for member in cores)
-        earlier, cells = cells, group_snapshots(flow_features(model, rows, branch_risk_mw), cell_count)
-        worth_mw = np.array([cells.carry_over(earlier, each_mw[:, kept]) for each_mw in worth_mw])
-        chosen, effort = _share_out(trials / len(cells.centre), risk_mw, cores)
-        found = replace(probe, key=key + cell_count)(rows[cells.centre], cores, chosen, effort)
-        worth_mw[:, :, chosen] *= EARLIER_SHARE
-        worth_mw += (1 - EARLIER_SHARE) * _own_worths_mw(found, cores, chosen, cells, chain_mw)
-    shed_mw, latent_mw = _hedged(worth_mw, np.bincount(cells.cell, hours), cores, Chances(outages, cores))
-    return Worths(cells.cell, cores, shed_mw, latent_mw, chain_mw)
+    return _Findings(cells, cores, _own_worths_mw(found, cores, chosen, cells, chain_mw), chain_mw)
 
 
-def _affordable_trials(probe: _Probe, rows: Ints, singles: Cores, likeliest: Ints, most_trials: int) -> int:
-    """Judged by the work that a few take."""
-    some_rows, some = rows[:: len(rows) // 8 + 1], likeliest[:: len(likeliest) // 8 + 1]
-    work = probe.simulator.work
-    probe(some_rows, singles, some, np.ones(len(some)))
-    work_per_trial = (probe.simulator.work - work + 1) / (len(some_rows) * len(some))
-    return max(min(most_trials, int(MOST_WORK / work_per_trial)), ROUNDS * MOST_EXTREMES)
+def _further_round(
+    probe: _Probe, outages: Outages, rows: Ints, hours: Floats, earlier: _Findings, rounds_left: int
+) -> _Findings:
+    """The cores that have shown most risk, in finer cells. Pairs that have shown none are dropped."""
+    model, branches = probe.simulator.year, len(outages.per_hour)
+    finest = min(math.isqrt(probe.affordable_trials), MOST_CELLS, MOST_WORTHS // (2 * branches))
+    most_cells = max(finest // 3 ** (rounds_left - 1), 1)
+    risk_mw = _core_risks_mw(earlier.worth_mw, earlier.cells.sums(hours), Chances(outages, earlier.cores))
+    kept = np.union1d(np.arange(branches + 1), _riskiest(risk_mw, MOST_WORTHS // (2 * most_cells)))
+    cores, risk_mw = Cores(earlier.cores.first[kept], earlier.cores.second[kept]), risk_mw[kept]
+    branch_risk_mw = np.sum([np.bincount(member + 1, risk_mw, branches + 1)[1:] for member in cores], axis=0)
+    cells = group_snapshots(flow_features(model, rows, branch_risk_mw), most_cells)
+
+    chosen, effort = _share_out(probe.affordable_trials / len(cells.centre), risk_mw, cores)
+    found = probe(rows[cells.centre], cores, chosen, effort)
+    worth_mw = np.array([cells.carry_over(earlier.cells, each_mw[:, kept]) for each_mw in earlier.worth_mw])
+    worth_mw[:, :, chosen] *= EARLIER_SHARE
+    worth_mw += (1 - EARLIER_SHARE) * _own_worths_mw(found, cores, chosen, cells, earlier.chain_mw)
+    return _Findings(cells, cores, worth_mw, earlier.chain_mw)
 
 
 def _riskiest(risk_mw: Floats, most: int) -> Ints:
