@@ -19,7 +19,7 @@ from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.cascade.streams import stream_key
 from gridmaint.cascade.year.chains import Rules
 from gridmaint.cascade.year.model import YearModel
-from gridmaint.cascade.year.proposal import Proposal, draw_standing
+from gridmaint.cascade.year.proposal import FurtherOutages, Proposal
 from gridmaint.cascade.year.simulator import YearSimulator
 from gridmaint.cascade.year.survey import MOST_TRIALS, survey
 from gridmaint.cascade.year.trials import (
@@ -128,10 +128,12 @@ class _Pricer:
         if line[-1] == 0:
             return np.zeros((len(places), 1, 2))
         starter = self._held[pick(line, uniforms(seed, 0) * line[-1])]
-        trial, branch = draw_standing(self._outages.standing, seed)
+        further = FurtherOutages(self._outages.standing)
+        trial, branch = further.draw(seed)
         stands = branch != starter[trial]
         outcomes = self._run(row, (trial[stands], branch[stands]), starter, seed, 1.0)
-        return (self._restoration_hours * line[-1] * outcomes.cascade_mw).reshape(len(places), -1, 2)
+        share = self._restoration_hours * line[-1] * further.weights(trial, branch, len(row))
+        return (share * outcomes.cascade_mw).reshape(len(places), -1, 2)
 
     def _energies_mw(self, places: Ints, row: Ints, seed: Ints, sides: list[Bools]) -> list[Floats]:
         """Per trial, F for each side, which says which of the held branches are out in it."""

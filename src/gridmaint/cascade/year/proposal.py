@@ -4,16 +4,19 @@ Call A the standing outages together with the starter k. As u / (1 - u) = rate *
 reach A by way of k come at the rate P(A) / r_k, where P(A) is the probability that just A stands
 open. So one trial serves both the waiting in A and a cascade into it.
 
-A trial begins with a core C: no branch, one, or a pair. Its starter is one of the core, or any other
-branch by its rate of failing. Every remaining branch stands open by its own chance. Each core of A
-could have led to the same trial, and with h hours to restore and rho(C) the sum of 1 / r over C,
-the probability of (A, k) is P(A) / r_k times
+A trial begins with a core C: no branch, one, or a pair, picked by its mass. Its starter is one of
+the core, or any other branch by its rate of failing. Every remaining branch stands open with b times
+its own chance, where b >= 1 keeps further outages from being so rare that a sample's error misses
+them. Each core of A could have led to the same trial. With h hours to restore, and rho the sum of
+1 / r over C, the probability of (A, k) is Q(A) / r_k times
 
-    D = (h * sum of latent over the cores in A  +  sum of shed * (1 / rho + h) over those with k) / Z
+    D = sum over the cores C in A of  b^-|C| / Z * (shed * (1 / rho + h) + latent * h   if k is in C
+                                                    latent * h / b                      if it is not)
 
-where Z is the sum of all cores' masses. A cascade's weight is 1 / D, and the waiting's is one over
-the sum of D / r_k over the k in A. `shed` and `latent` are only guesses: the weights are exact
-whatever they are, so long as the empty core's `latent` is above zero.
+where Z is the sum of all cores' masses, and Q(A) is P(A) with every chance raised b times. A
+cascade's weight is P / (Q * D), and the waiting's is P / Q over the sum of D / r_k over the k in A.
+`shed` and `latent` are only guesses: the weights are exact whatever they are, so long as the empty
+core's `latent` is above zero.
 """
 
 from typing import NamedTuple
@@ -26,6 +29,7 @@ from gridmaint.cascade.year.trials import NOMINAL_RESTORATION_HOURS, NONE, pick,
 
 INSTANT_HOURS = 1e-12  # stands for no repair time, so that the same formulas hold
 FROM_CORE, FROM_OUTSIDE = 0, 1  # where a trial's starter comes from
+LEAST_FURTHER_OUTAGES, MOST_RAISE = 0.15, 1000.0  # the mean number in a trial, and the limit on b
 _OWN_PLACES = 2  # of a seed's numbers, those before this are the caller's
 
 
@@ -89,6 +93,7 @@ class Chances:
 class Proposal:
     def __init__(self, outages: Outages, worths: Worths) -> None:
         self.worths, self.chances = worths, Chances(outages, worths.cores)
+        self._further = FurtherOutages(self.chances.standing)
         self.mass_mw = self.chances.masses_mw(worths.shed_mw, worths.latent_mw)  # cells x cores x 2
         self._branches = len(outages.per_hour)
         self._pairs = (worths.cores.first * self._branches + worths.cores.second)[self._branches + 1 :]
@@ -108,7 +113,7 @@ class Proposal:
         outsider = pick(line, chance * line[-1])
         starter = np.where(source == FROM_CORE, np.where(is_second, second, first), outsider)
 
-        other_trial, other_branch = draw_standing(chances.standing, seed)
+        other_trial, other_branch = self._further.draw(seed)
         trial = np.concatenate([trials, trials, trials, other_trial])
         branch = np.concatenate([first, second, starter, other_branch])
         events = np.sort((trial * self._branches + branch)[branch != NONE])
@@ -116,27 +121,29 @@ class Proposal:
         waiting_density, cascade_density = self._densities(cell, trial, branch, starter)
         # A starter that should have come from outside its core and did not makes a trial of no weight.
         counts = (source == FROM_CORE) | ((starter != first) & (starter != second))
-        stands = branch != starter[trial]
+        ratio, stands = counts * self._further.weights(trial, branch, len(seed)), branch != starter[trial]
         return Drawn(
-            (trial[stands], branch[stands]), starter, counts / waiting_density, counts / cascade_density
+            (trial[stands], branch[stands]), starter, ratio / waiting_density, ratio / cascade_density
         )
 
     def _densities(self, cell: Ints, trial: Ints, branch: Ints, starter: Ints) -> tuple[Floats, Floats]:
         """The sum of D / r_k, and D, both times Z. The outages are in order, and include the starters."""
-        worths, hours = self.worths, NOMINAL_RESTORATION_HOURS
+        worths, hours, factor = self.worths, NOMINAL_RESTORATION_HOURS, self._further.factor
         pair_trial, pair_core = self._pairs_within(trial, branch)
-        owner, core = np.concatenate([trial, pair_trial]), np.concatenate([branch + 1, pair_core])
+        trials = np.arange(len(cell))
+        owner = np.concatenate([trials, trial, pair_trial])
+        core = np.concatenate([np.zeros_like(trials), branch + 1, pair_core])
+        scale = factor ** -np.repeat([0.0, 1.0, 2.0], [len(trials), len(trial), len(pair_trial)])
+        shed_mw, latent_mw = (scale * each[cell[owner], core] for each in (worths.shed_mw, worths.latent_mw))
 
-        def total(values: Floats) -> Floats:
-            return np.bincount(owner, values, len(cell)).astype(float, copy=False)
-
-        shed_mw, repairs = worths.shed_mw[cell[owner], core], self.chances.core_repairs_per_hour[core]
-        latent_mwh = hours * (worths.latent_mw[cell, 0] + total(worths.latent_mw[cell[owner], core]))
+        repairs = self.chances.core_repairs_per_hour[core]
+        other_repairs = np.bincount(trial, self.chances.repairs_per_hour[branch], len(cell))[owner] - repairs
+        from_core = shed_mw * (repairs > 0) + (shed_mw + latent_mw) * hours * repairs
+        from_outside = latent_mw * hours / factor
         starts = (worths.cores.first[core] == starter[owner]) | (worths.cores.second[core] == starter[owner])
-        all_repairs = np.bincount(trial, self.chances.repairs_per_hour[branch], len(cell))
         return (
-            latent_mwh * all_repairs + total(shed_mw * (1 + hours * repairs)),
-            latent_mwh + total(starts * shed_mw * (1 / repairs + hours)),
+            np.bincount(owner, from_core + from_outside * other_repairs).astype(float, copy=False),
+            np.bincount(owner, np.divide(from_core, repairs, out=from_outside, where=starts)).astype(float),
         )
 
     def _pairs_within(self, trial: Ints, branch: Ints) -> tuple[Ints, Ints]:
@@ -146,6 +153,24 @@ class Proposal:
         place = np.searchsorted(self._pairs, pair)
         is_core = np.append(self._pairs, NONE)[place] == pair
         return trial[high[is_core]], self._branches + 1 + place[is_core]
+
+
+class FurtherOutages:
+    """Outages by their own chances, all raised by one factor where they would be too rare to be seen."""
+
+    def __init__(self, standing: Floats) -> None:
+        least = max(float(standing.sum()), LEAST_FURTHER_OUTAGES / MOST_RAISE)
+        self.factor = max(LEAST_FURTHER_OUTAGES / least, 1.0)
+        self._raised = self.factor * standing
+        self._closed_log_ratio = np.log1p(-standing) - np.log1p(-self._raised)
+
+    def draw(self, seed: Ints) -> tuple[Ints, Ints]:
+        return draw_standing(self._raised, seed)
+
+    def weights(self, trial: Ints, branch: Ints, trials: int) -> Floats:
+        """Per trial, the true chance that just its branches stand open, over the raised one."""
+        open_log_ratio = np.bincount(trial, -np.log(self.factor) - self._closed_log_ratio[branch], trials)
+        return np.exp(self._closed_log_ratio.sum() + open_log_ratio)
 
 
 def draw_standing(standing: Floats, seed: Ints) -> tuple[Ints, Ints]:
