@@ -89,6 +89,10 @@ def test_outages_that_must_overlap_are_priced_together(folder):
     apart_mwh = added_mwh_per_hour(4)[3] + added_mwh_per_hour(5)[3]
     assert pair.mwh_per_hour[0] > 2 * apart_mwh
     assert_agrees(schedule.added_mwh, 24 * pair.mwh_per_hour[0] + 12 * apart_mwh, 24 * pair.stderr[0])
+    share = {job.branch: job.added_mwh for job in schedule.jobs}
+    assert share[4].mean + share[5].mean == pytest.approx(schedule.added_mwh.mean)
+    overlap_mwh = 24 * (pair.mwh_per_hour[0] - apart_mwh)
+    assert_agrees(share[5], 36 * added_mwh_per_hour(5)[3] + overlap_mwh / 2, 12 * pair.stderr[0])
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from gridmaint.base.wording import listing
 from gridmaint.files import archive
 from gridmaint.inputs.calendar import on_the_calendar, outage_hours
 from gridmaint.inputs.catalogue import Catalogue
+from gridmaint.plan.schedule.problem import Group
 from gridmaint.plan.schedule.spans import Span, mean_shares, shares_by_group, window_prices
 from gridmaint.risk.matrices import gain
 from gridmaint.settings.study import Study
@@ -55,14 +56,16 @@ def _schedule(layout: Layout, settings: Study, catalogue: Catalogue, priced: dic
     ]
     prices = windows.prices_of(layout, settings, catalogue)
     dates = find_dates(work, settings.schedule, catalogue, prices)
-    quotes = prices.quote(_hours_by_group(work, dates.spans, timeline))
+    hours_by_group = _hours_by_group(work, dates.spans, timeline)
+    quotes = prices.quote(hours_by_group)
+    shares = {group: _shares(group, hours_by_group[group], quotes[group], prices) for group in quotes}
 
     holdout = read_matrices(layout, "holdout", settings.holdout_samples(verdict.asked_samples))
     jobs = []
     for each in work:
         others = [column for column in plan if catalogue.candidates[column] != action_of[each.branch]]
         saved_mwh = gain(holdout, plan, against=others).scaled(HOURS_PER_YEAR)
-        own = {group: quote for group, quote in quotes.items() if each.branch in group}
+        own = {group: share[each.branch] for group, share in shares.items() if each.branch in group}
         always_sheds = bool(priced[each.branch].own_shed_mw.all())
         jobs.append(_job(each, dates.spans.get(each.branch), own, saved_mwh, always_sheds, timeline, prices))
 
@@ -81,9 +84,7 @@ def _schedule(layout: Layout, settings: Study, catalogue: Catalogue, priced: dic
     )
 
 
-def _hours_by_group(
-    work: Sequence[Work], spans: dict[int, Span], timeline: Timeline
-) -> dict[tuple[int, ...], Floats]:
+def _hours_by_group(work: Sequence[Work], spans: dict[int, Span], timeline: Timeline) -> dict[Group, Floats]:
     """The hours of each snapshot in which each group of branches is out."""
     rows = len(timeline)
     if timeline.step_hours is None:  # the same snapshot comes round again, so no two jobs need meet
@@ -91,10 +92,23 @@ def _hours_by_group(
     return {group: shares * timeline.step_hours for group, shares in shares_by_group(spans, rows).items()}
 
 
+def _shares(group: Group, hours: Floats, together: Estimate, prices: Prices) -> dict[int, Estimate]:
+    """Each branch bears what it would add alone in these hours, and an equal part of the rest."""
+    if len(group) == 1:
+        return {group[0]: together}
+    alone, part = prices.quote({(branch,): hours for branch in group}, "share"), 1 / len(group)
+    return {
+        branch: sum_of(
+            [together.scaled(part), *(alone[each,].scaled((each == branch) - part) for each in group)]
+        )
+        for branch in group
+    }
+
+
 def _job(
     work: Work,
     span: Span | None,
-    quotes: dict[tuple[int, ...], Estimate],
+    shares: dict[Group, Estimate],
     saved_mwh: Estimate,
     always_sheds: bool,
     timeline: Timeline,
@@ -114,12 +128,12 @@ def _job(
         snapshot=None if span is None else int(span.start) + 1,
         start=timeline.time_at(span.start) if span and is_dated else None,
         end=timeline.time_at(span.end) if span and is_dated else None,
-        added_mwh=span and sum_of(quote.scaled(1 / len(group)) for group, quote in quotes.items()),
+        added_mwh=span and sum_of(shares.values()),
         average_mwh=work.added.over(usual_shares * hours_per_row),
         worst_mwh=sum_of(prices.quote({(work.branch,): worst_hours}).values()),
         worst_snapshot=worst + 1,
         saved_mwh=saved_mwh,
-        overlaps_with=np.setdiff1d([each for group in quotes for each in group], work.branch).tolist(),
+        overlaps_with=np.setdiff1d([each for group in shares for each in group], work.branch).tolist(),
         always_sheds=always_sheds,
     )
 

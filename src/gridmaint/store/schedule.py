@@ -26,7 +26,7 @@ class Job(Part):
     snapshot: int | None  # the first of the chosen window, from 1; None where nothing fits
     start: str | None  # None also where the rows are not consecutive times
     end: str | None
-    added_mwh: Estimate | None  # with an equal share of each hour in which other jobs run too
+    added_mwh: Estimate | None  # alone, plus an equal part of what any overlap changes
     average_mwh: Estimate  # these two are of this job alone, over the whole year, whatever the calendar
     worst_mwh: Estimate
     worst_snapshot: int
