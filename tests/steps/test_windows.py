@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from gridmaint import Estimate, run_study
+from gridmaint.store import prices
 from tests.dated_year import added_mwh_per_hour, quick, run_dated
 from tests.reference import assert_agrees
 from tests.reference_year import RATES, year_study
@@ -26,7 +27,8 @@ def test_the_added_energy_agrees_with_the_exact_sums(tmp_path, rates):
     assert not (tmp_path / "schedule.csv").exists()
 
 
-def test_scenarios_give_their_weighted_mean(tmp_path):
+def test_scenarios_give_their_weighted_mean(tmp_path, monkeypatch):
+    monkeypatch.setattr(prices, "TRIALS", 4000)
     scenarios = {
         "real": {},
         "weak": {"weight": 2, "maintenance": {"random_factor": 0.5}},
@@ -39,7 +41,9 @@ def test_scenarios_give_their_weighted_mean(tmp_path):
     )
 
 
-def test_another_duration_or_calendar_draws_nothing_again_but_a_threshold_prices_again(tmp_path):
+def test_another_duration_or_calendar_draws_nothing_again_but_a_threshold_prices_again(tmp_path, monkeypatch):
+    monkeypatch.setattr(prices, "TRIALS", 100)
+
     def dates():
         return chunk_dates(folder), {path: path.stat().st_mtime_ns for path in folder.glob("windows/*")}
 

@@ -45,6 +45,12 @@ def test_a_better_window_keeps_to_the_calendar(study):
     assert study.outage(7, "2020-07-04 20:00", 5).warnings[0] == "This window is against schedule.barred_for."
 
 
+def test_the_search_widens_only_where_nothing_near_is_better(study, monkeypatch):
+    monkeypatch.setattr("gridmaint.store.outage.NEARBY_DAYS", (0.5, 3))
+    assert study.outage(6, "2020-07-02 12:00", 12).better.start == "2020-07-03 00:00"
+    assert study.outage(6, "2020-07-03 00:00", 12).better.start[:10] == "2020-07-05"
+
+
 def test_a_window_as_good_as_any_has_no_better(study):
     outage = study.outage(4, "2020-07-04 12:00", 12)
     assert (outage.better, outage.warnings) == (None, ())

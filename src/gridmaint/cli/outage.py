@@ -20,7 +20,7 @@ def outage(folder: str, branch: str, start: str, hours: str) -> None:
         when = f"{window.start} to {window.end}" if window.end else f"{window.start}, held throughout,"
         return f"{when} adds {window.added_mwh.text(confidence)} MWh"
 
-    allowed = f"free window within {NEARBY_DAYS} days" if priced.end else "other snapshot"
+    allowed = f"free window within {NEARBY_DAYS[-1]} days" if priced.end else "other snapshot"
     print(f"Branch {priced.label}, out for {priced.hours:,g} hours, with {confidence * 100:g}% intervals")
     print(f"  Proposed  {told(priced)}")
     print(f"  Better    {told(priced.better) if priced.better else f'no {allowed} is clearly better'}")

@@ -24,7 +24,7 @@ from gridmaint.store.samples import Samples
 from gridmaint.store.schedule import Outage, Schedule, Window
 from gridmaint.year.timeline import Timeline, is_number
 
-NEARBY_DAYS = 14
+NEARBY_DAYS = (14, 60)  # the wider reach is searched only where the first has nothing better
 
 
 def price_proposal(
@@ -47,18 +47,19 @@ def price_proposal(
         if job.snapshot and job.branch != number
     }
     asked = _Request(number, float(hours), catalogue, timeline, settings.schedule, planned, prices)
-    proposed, nearby = asked.window(span, "proposal"), asked.best_near(span)
-    better = None if nearby is None or nearby == span else asked.window(nearby, "quote")
-    confidence = settings.credibility.confidence
-    if better and sum_of([proposed.added_mwh, better.added_mwh.scaled(-1)]).interval(confidence)[0] <= 0:
-        better = None
+    proposed, confidence = asked.window(span, "proposal"), settings.credibility.confidence
+    clearly_better = (
+        window
+        for window in asked.rivals(span)
+        if sum_of([proposed.added_mwh, window.added_mwh.scaled(-1)]).interval(confidence)[0] > 0
+    )
     label = branch_label(catalogue.grid, int(np.searchsorted(catalogue.number, number)))
     return Outage(
         **vars(proposed),
         branch=number,
         label=label,
         hours=float(hours),
-        better=better,
+        better=next(clearly_better, None),
         warnings=tuple(asked.warnings(span, confidence)),
     )
 
@@ -100,11 +101,19 @@ class _Request:
             return Window(row + 1, timeline.label(row), None, added_mwh)
         return Window(row + 1, timeline.time_at(span.start), timeline.time_at(span.end), added_mwh)
 
-    def best_near(self, span: Span) -> Span | None:
+    def rivals(self, span: Span) -> Iterator[Window]:
+        """The best other window within each reach. Where the rows have no dates, all are near."""
+        tried = {span}
+        for days in NEARBY_DAYS[: None if self.timeline.step_hours else 1]:
+            if (best := self._best_near(span, days)) and best not in tried:
+                tried.add(best)
+                yield self.window(best, "quote")
+
+    def _best_near(self, span: Span, days: int) -> Span | None:
         """Among the windows that the calendar allows, and that meet no other work."""
         timeline, length = self.timeline, self.timeline.rows_in(self.hours)
         may_start = (
-            np.ones(len(timeline), dtype=bool) if timeline.step_hours is None else self._free_near(span)
+            np.ones(len(timeline), dtype=bool) if timeline.step_hours is None else self._free_near(span, days)
         )
         if not len(starts := np.flatnonzero(may_start)):
             return None
@@ -134,9 +143,9 @@ class _Request:
                 f"{sum_of(self.prices.quote(hours).values()).text(confidence)} MWh in these hours."
             )
 
-    def _free_near(self, span: Span) -> Bools:
+    def _free_near(self, span: Span, days: int) -> Bools:
         first, length = np.arange(len(self.timeline)), self.timeline.rows_in(self.hours)
-        is_near = np.abs(first - span.start) <= max(self.timeline.rows_in(NEARBY_DAYS * 24), 1)
+        is_near = np.abs(first - span.start) <= max(self.timeline.rows_in(days * 24), 1)
         is_clear = [(first >= other.end) | (first + length <= other.start) for other in self.planned.values()]
         fits = first + length <= len(first)
         return np.logical_and.reduce([is_near, fits, *is_clear, *self._limits(self.hours).values()])

@@ -34,7 +34,8 @@ def spread_loads(case: Case, members: Sequence[Ints], table_mw: Floats) -> Loads
         live = rows[buses.in_service[rows]]
         column[live], fixed_mw[live] = place, buses.shunt_mw[live]
         share[live] = load_mw[live] / load_mw[live].sum() if len(live) > 1 else 1
-    return Loads(table_mw, *(values[buses.in_service] for values in (column, share, fixed_mw)))
+    kept = buses.in_service
+    return Loads(table_mw, column[kept], share[kept], fixed_mw[kept])
 
 
 def assemble(

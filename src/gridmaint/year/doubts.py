@@ -53,7 +53,7 @@ def _rows_without_demand(values_mw: Floats, times: RowTimes) -> list[str]:
         return []
     return [
         f"demand sums to 0 or less in {counted(len(rows), 'row')} "
-        f"({listing((times.row_number(row) for row in rows), 5)}). Fill in any missing readings"
+        f"({listing((times.row_number(row) for row in rows.tolist()), 5)}). Fill in any missing readings"
     ]
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridmaint.base.arrays import Floats
+from gridmaint.base.arrays import Floats, Ints
 from gridmaint.base.errors import GridmaintError, blaming
 from gridmaint.base.wording import counted, listing
 from gridmaint.files.atomic import file_hash
@@ -187,7 +187,7 @@ def _loads(case: Case, timeline: Timeline, demand: list[_Read]) -> Loads:
         shape = (
             generic.generic_shape(timeline.time) if timeline.generic and timeline.time is not None else None
         )
-        live = np.flatnonzero(buses.in_service)
+        live: Ints = np.flatnonzero(buses.in_service)
         column = np.zeros(len(live), dtype=np.int64)
         peak_mw = np.maximum(buses.load_mw[live], 0)
         if shape is None or not peak_mw.any():

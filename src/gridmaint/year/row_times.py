@@ -146,7 +146,7 @@ def _in_order(stamps: Stamps) -> tuple[Ints, Ints, int]:
     minutes = stamps.minutes - (0 if stamps.offset_minutes is None else stamps.offset_minutes)
     order = np.arange(len(minutes))[:: -1 if minutes[0] > minutes[-1] else 1]
     order = order[np.argsort(minutes[order], kind="stable")]
-    steady = minutes[order]
+    steady: Ints = minutes[order]
     strides, counts = np.unique(np.diff(np.unique(steady)), return_counts=True)
     step = int(strides[np.argmax(counts)]) if len(strides) else 0
     if step and stamps.offset_minutes is None:
