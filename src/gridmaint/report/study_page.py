@@ -28,6 +28,7 @@ def write_report(study: FinishedStudy, into: Path | None = None, workers: int = 
     The files are the same for any number of `workers`.
     """
     summary, settings, folder = study.summary, study.settings, into or study.folder
+    figures = folder / "figures"
     with processes(min(workers - 1, 1)) as start:
         examined = start(examine, study)
         # Meanwhile: loading matplotlib and compiling the templates take about as long.
@@ -40,9 +41,11 @@ def write_report(study: FinishedStudy, into: Path | None = None, workers: int = 
         findings = examined()
 
     sketches = gallery.sketches(study, findings, folder / "windows.csv")
-    with processes(min(workers, len(sketches)) if workers > 1 else 0) as start:
-        drawn = [start(gallery.draw, sketch, folder / "figures") for sketch in sketches]
-        pictures = {picture.name: picture for picture in (result() for result in drawn)}
+    with processes(min(workers - 1, len(sketches))) as start:
+        own = sketches[workers - 1 :: workers]  # the lightest share, as this process also writes the page
+        sent = [start(gallery.draw, each, figures) for each in sketches if each not in own]
+        drawn = [gallery.draw(each, figures) for each in own] + [result() for result in sent]
+    pictures = {picture.name: picture for picture in drawn}
 
     names = Names(findings.catalogue)
     page = pages.get_template("study.html").render(
@@ -77,4 +80,4 @@ def write_report(study: FinishedStudy, into: Path | None = None, workers: int = 
         most_close_ups=maps.MOST_CLOSE_UPS,
     )
     write_text(folder / "report.html", page)
-    remove_figures(folder / "figures", set(FIGURES) - set(pictures))
+    remove_figures(figures, set(FIGURES) - set(pictures))

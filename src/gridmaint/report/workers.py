@@ -20,7 +20,7 @@ class Start(Protocol):
 def processes(count: int) -> Iterator[Start]:
     """With none, or where forking is unsafe, a call is made here when its result is asked for."""
     pool = None
-    if count and sys.platform == "linux":
+    if count > 0 and sys.platform == "linux":
         from concurrent.futures import ProcessPoolExecutor
         from multiprocessing import get_context
 
