@@ -9,7 +9,26 @@ expect from it. A guide holds a model of that worth, and how much effort each un
 
 from typing import NamedTuple
 
-from gridmaint.base.arrays import Floats
+from gridmaint.base.arrays import Bools, Floats, Ints
+
+
+class Atlas(NamedTuple):
+    """The likely beginnings of cascades, solved once and for all. The fields are those of a `Tree`.
+
+    No weight is taken from it, so it serves the maintained grid too. Node 0 is the intact grid.
+    """
+
+    parent: Ints
+    depth: Ints
+    shed_mw: Floats
+    by_highs: Bools
+    failed_start: Ints
+    failed_branch: Ints
+    stressed_start: Ints
+    stressed_branch: Ints
+    stressed_loading: Floats
+    plan_ratio: Floats
+    worth_mw: Floats
 
 
 class Guide(NamedTuple):
@@ -27,3 +46,9 @@ class Guide(NamedTuple):
     least_effort: float  # further paths per unit of weight, however little they promise
     rows_per_mw: float  # paths to store per unit of weight times loss, whatever the aim
     most_children: int  # 1 never splits
+    # Only `auto` changes the rest.
+    random_synergy: float = 8.0  # a failure is worth this much more in a weakened grid than in the intact one
+    settled_share: float = 0.0  # of the load already shed, the share that going on should not change
+    likely_plan: Bools | None = None  # the branches that a plan is expected to maintain
+    remaining_share: float = 0.0  # of the payoff, under that plan
+    atlas: Atlas | None = None

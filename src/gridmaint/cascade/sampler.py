@@ -21,6 +21,7 @@ from gridmaint.settings.study import Method
 class Sampler:
     model: CascadeModel
     guide: Guide | None  # what a rare-event method learnt from its pilot
+    notes: tuple[str, ...] = ()  # for the summary: what `auto` chose, and why
 
     def draw(self, key: int, start: int, stop: int) -> Iterator[Paths]:
         """The kernel is loaded or compiled at once, so that timing the batches times only the sampling."""
@@ -48,11 +49,18 @@ def prepare_sampler(
 
     `candidates` are the numbers of the branches that may be maintained. Only `auto` looks at them.
     """
-    guide = None
+    guide, notes, key = None, [], stream_key(seed, "pilot")
     if method in ("importance", "splitting"):
         from gridmaint.cascade.rare import train_guide
 
-        guide = train_guide(Simulator(model), method, aim_mw, stream_key(seed, "pilot"))
-    sampler = Sampler(model, guide)
+        guide = train_guide(Simulator(model), method, aim_mw, key)
+    elif method == "auto":
+        from gridmaint.cascade.rare.auto import choose_method
+
+        guide, reason = choose_method(model, aim_mw, candidates, key)
+        notes.append(
+            f"sampling.method auto chose {'guided' if guide else 'plain'} sampling, because {reason}."
+        )
+    sampler = Sampler(model, guide, tuple(notes))
     sampler.draw(key=0, start=0, stop=0)
     return sampler

@@ -5,7 +5,7 @@ below the aim as a power of the loss, and the power doubles from round to round.
 finds blackouts that are large enough to teach the next.
 """
 
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,8 @@ from gridmaint.base.arrays import Floats
 from gridmaint.cascade.guide import Guide
 from gridmaint.cascade.model import CascadeModel
 from gridmaint.cascade.rare.fit import fit_first_worth, fit_scores, fit_tilts, worths_mw
-from gridmaint.cascade.rare.sampler import WORTH_POWER, explore
+from gridmaint.cascade.rare.proposal import WORTH_POWER
+from gridmaint.cascade.rare.sampler import explore
 from gridmaint.cascade.rare.survey import Survey, pooled, survey_of
 from gridmaint.cascade.rare.tree import FEATURES
 from gridmaint.cascade.simulator import Simulator
@@ -37,13 +38,28 @@ HEADROOM = 1.25  # the most that a state's worth can exceed its shed, in typical
 EVERY_ROW = 1e100
 
 
+class Pilot(NamedTuple):
+    guide: Guide
+    survey: Survey  # of its last rounds
+    payoff_mw: Floats | None  # per node of the survey; None if no blackout was found
+
+
 def train_guide(
     simulator: Simulator, method: Literal["importance", "splitting"], aim_mw: float, key: int
 ) -> Guide:
     """A guide toward blackouts of `aim_mw` or more, from a fixed amount of work on streams of its own."""
+    pilot = run_pilot(simulator, aim_mw, key, affordable_share(simulator.model))
+    return pilot.guide._replace(most_children=MOST_CHILDREN[method])
+
+
+def affordable_share(model: CascadeModel) -> float:
+    return min(max(FULL_PILOT_BRANCHES / len(model.limit_mw), LEAST_PILOT_SHARE), 1.0)
+
+
+def run_pilot(simulator: Simulator, aim_mw: float, key: int, share: float) -> Pilot:
+    """Visit this share of the states of a full pilot."""
     model, branches = simulator.model, len(simulator.model.limit_mw)
     guide = untrained = untrained_guide(model, aim_mw)
-    share = min(max(FULL_PILOT_BRANCHES / branches, LEAST_PILOT_SHARE), 1.0)
     surveys: list[Survey] = []
     for number, nodes in enumerate(ROUND_NODES, start=1):
         round_key, entries = stream_key(key, f"pilot round {number}"), ENTRIES_PER_NODE * nodes + 4 * branches
@@ -57,7 +73,7 @@ def train_guide(
             guide = _budgeted(survey, guide, payoff_mw, states)._replace(most_children=PILOT_CHILDREN)
         else:
             guide = untrained._replace(least_effort=untrained.least_effort * DEEPER**number)
-    return (guide if guide.effort > 0 else untrained)._replace(most_children=MOST_CHILDREN[method])
+    return Pilot(guide, survey, payoff_mw) if guide.effort > 0 else Pilot(untrained, survey, None)
 
 
 def untrained_guide(model: CascadeModel, aim_mw: float) -> Guide:

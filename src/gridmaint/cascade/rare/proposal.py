@@ -27,16 +27,19 @@ from gridmaint.cascade.failure import FailureCurves
 from gridmaint.cascade.guide import Guide
 from gridmaint.cascade.model import CascadeModel
 from gridmaint.cascade.plain import CERTAIN_HAZARD, overload_probability
-from gridmaint.cascade.rare.tree import Tree
+from gridmaint.cascade.rare.focus import OVERLOAD_FACTOR, RANDOM_FACTOR, emphasis
+from gridmaint.cascade.rare.tree import NO_PARENT, Tree
 from gridmaint.cascade.states import States, open_branch
 from gridmaint.cascade.streams import exponential, uniform
 from gridmaint.dispatch.simplex import dot
 from gridmaint.dispatch.solver import Dispatcher
 
 LEAST_MULTIPLE_SHARE = 0.1  # of first stages, those in which the other branches may fail too
-RANDOM_SYNERGY = 8.0  # a failure is worth more in a weakened grid than in the intact one
 MOST_ADDED_HAZARD = 0.3  # on random failures, so a stage without one gains little weight
 MOST_SCORE = 30.0
+MOST_PLAN_RATIO = 1e6
+# Less than 1, because a state of little worth is the more uncertain for its size, and cheaper to follow.
+WORTH_POWER = 0.8
 KEPT_SHED = 0.9  # the share of its shed that a state is worth at least: further outages can lower it
 NEAR_THE_AIM, NEGLIGIBLE_SIZE = 0.05, 1e-4  # keep the logarithms among the features finite
 
@@ -54,18 +57,24 @@ class Proposal(NamedTuple):
     stress_score: Floats
     feature_score: Floats
     overload_tilt: Floats
+    likely_plan: Floats  # 1 or 0
     scalars: Counters  # the guide's; demand_mw; random_worth_mw, the sum of random hazard times worth
     hazard: Floats  # scratch, per branch: true and tilted
     tilted_hazard: Floats
 
 
+def hazard_of(probability: Floats) -> Floats:
+    with np.errstate(divide="ignore"):
+        return np.minimum(-np.log1p(-probability), CERTAIN_HAZARD)
+
+
 def build_proposal(model: CascadeModel, guide: Guide) -> Proposal:
     first_probability = model.curves.probability(model.base_loading)
-    with np.errstate(divide="ignore"):
-        first_hazard, random_hazard = np.minimum(
-            -np.log1p(-np.array([first_probability, model.curves.random])), CERTAIN_HAZARD
-        )
-    fields = {name: np.array(value, dtype=np.float64) for name, value in guide._asdict().items()}
+    first_hazard, random_hazard = hazard_of(np.array([first_probability, model.curves.random]))
+    given = guide._asdict()
+    if guide.likely_plan is None:
+        given["likely_plan"] = np.zeros(len(first_hazard))
+    fields = {name: np.array(value, dtype=np.float64) for name, value in given.items() if name != "atlas"}
     scalars = {name: value for name, value in fields.items() if value.ndim == 0}
     scalars["random_worth_mw"] = (random_hazard * guide.first_worth_mw).sum()
     scalars["demand_mw"] = demand_mw = np.maximum(model.grid.buses.demand_mw.sum(), 1.0)
@@ -85,7 +94,7 @@ def build_proposal(model: CascadeModel, guide: Guide) -> Proposal:
 
 @kernel
 def appraise(proposal: Proposal, tree: Tree, node: int, states: States, dispatcher: Dispatcher) -> None:
-    """Give the latest node its hazard, its features and its score."""
+    """Give the node of the present outages its hazard, features, score and plan ratio."""
     hazard = score = open_size = size_at_risk = squares_at_risk = 0.0
     for branch in range(len(states.is_open)):
         hazard += 0.0 if states.is_open[branch] else proposal.random_hazard[branch]
@@ -111,6 +120,42 @@ def appraise(proposal: Proposal, tree: Tree, node: int, states: States, dispatch
     features[7] = 100 * np.sqrt(squares_at_risk)
     score += dot(features, proposal.feature_score, len(features))
     tree.hazard[node], tree.score[node] = hazard, min(max(score, -MOST_SCORE), MOST_SCORE)
+    tree.plan_ratio[node] = _plan_ratio(proposal, tree, node)
+
+
+@inlined
+def _plan_ratio(proposal: Proposal, tree: Tree, node: int) -> float:
+    parent = tree.parent[node]
+    if parent == NO_PARENT:
+        return 1.0
+    ratio = tree.plan_ratio[parent]
+    for branch in tree.failed_branch[tree.failed_start[node] : tree.failed_start[node + 1]]:
+        if proposal.likely_plan[branch]:
+            factor = RANDOM_FACTOR
+            for entry in range(tree.stressed_start[parent], tree.stressed_start[parent + 1]):
+                if tree.stressed_branch[entry] == branch:  # the parent's ratio had it survive
+                    factor = OVERLOAD_FACTOR / _survival_ratio(proposal, tree, entry)
+            ratio *= factor
+    for entry in range(tree.stressed_start[node], tree.stressed_start[node + 1]):
+        if proposal.likely_plan[tree.stressed_branch[entry]]:
+            ratio *= _survival_ratio(proposal, tree, entry)
+    return min(ratio, MOST_PLAN_RATIO)
+
+
+@inlined
+def _survival_ratio(proposal: Proposal, tree: Tree, entry: int) -> float:
+    """How much likelier maintenance makes a stressed branch to survive a stage. Kept finite."""
+    branch, loading = tree.stressed_branch[entry], tree.stressed_loading[entry]
+    overload = min(overload_probability(proposal.curves, branch, loading), 0.9)
+    return (1 - OVERLOAD_FACTOR * overload) / (1 - overload)
+
+
+_emphasis = inlined(emphasis)
+
+
+@inlined
+def emphasis_at(proposal: Proposal, plan_ratio: float) -> float:
+    return 1.0 if plan_ratio == 1 else _emphasis(plan_ratio, proposal.scalars[0].remaining_share)
 
 
 @inlined
@@ -142,13 +187,41 @@ def draw_first_stage(proposal: Proposal, states: States, dispatcher: Dispatcher,
     return ratio * leaders[-1] / failed_worth_mw
 
 
+@inlined
+def chance_of_lone_first(proposal: Proposal, branch: int) -> float:
+    """How often `draw_first_stage` opens this branch and no other."""
+    leaders, line = proposal.leader_line, proposal.first_line
+    leads = leaders[branch] - (leaders[branch - 1] if branch else 0.0)
+    hazard = line[branch] - (line[branch - 1] if branch else 0.0)
+    drawn_others = max(-np.expm1(-line[-1]), LEAST_MULTIPLE_SHARE)
+    hit_again = np.exp(_log_odds(hazard) - _log_odds(line[-1]))
+    return leads / leaders[-1] * (1 - drawn_others + drawn_others * hit_again)
+
+
+@inlined
+def chance_of_later(proposal: Proposal, total: float, failures: Ints) -> float:
+    """How often `draw_later_stage` opens just these branches."""
+    log_chance = -_log_odds(total)
+    for branch in failures:
+        log_chance += _log_odds(proposal.tilted_hazard[branch])
+    return np.exp(log_chance)
+
+
 @kernel
 def draw_later_stage(
-    proposal: Proposal, tree: Tree, node: int, states: States, dispatcher: Dispatcher, stream: Ints
+    proposal: Proposal,
+    tree: Tree,
+    node: int,
+    total: float,
+    states: States,
+    dispatcher: Dispatcher,
+    stream: Ints,
 ) -> float:
-    """Open at least one more branch. Returns the likelihood ratio, both sides given that one fails."""
+    """Open at least one more branch, after `tilt_hazards` has given their `total`.
+
+    Returns the likelihood ratio, both sides given that one fails.
+    """
     hazard, tilted = proposal.hazard, proposal.tilted_hazard
-    total = _tilt(proposal, tree, node, states)
     point = _first_point(total, stream)
     log_ratio = _log_odds(total) - _log_odds(tree.hazard[node])
     for branch in range(len(tilted)):
@@ -160,20 +233,27 @@ def draw_later_stage(
     return np.exp(log_ratio)
 
 
-@inlined
-def _tilt(proposal: Proposal, tree: Tree, node: int, states: States) -> float:
+@kernel
+def tilt_hazards(proposal: Proposal, tree: Tree, node: int, states: States) -> float:
     """Fill in each branch's true and tilted hazard in a node, and return the total of the latter."""
     hazard, tilted = proposal.hazard, proposal.tilted_hazard
-    per_mw = RANDOM_SYNERGY / worth_mw(proposal, tree, node)
+    per_mw = proposal.scalars[0].random_synergy / worth_mw(proposal, tree, node)
     per_mw /= max(per_mw * proposal.scalars[0].random_worth_mw / MOST_ADDED_HAZARD, 1.0)
+    plan_ratio = tree.plan_ratio[node]
+    here = emphasis_at(proposal, plan_ratio)
+    if_likely = emphasis_at(proposal, plan_ratio * RANDOM_FACTOR) / here
     for branch in range(len(hazard)):
         hazard[branch] = 0.0 if states.is_open[branch] else proposal.random_hazard[branch]
-        tilted[branch] = hazard[branch] * (1 + proposal.first_worth_mw[branch] * per_mw)
+        usual = if_likely if proposal.likely_plan[branch] else 1.0
+        tilted[branch] = hazard[branch] * (usual + proposal.first_worth_mw[branch] * per_mw)
     high = 1 / (1 + np.exp(-tree.score[node]))
     for entry in range(tree.stressed_start[node], tree.stressed_start[node + 1]):
         branch = tree.stressed_branch[entry]
         overload = _hazard(overload_probability(proposal.curves, branch, tree.stressed_loading[entry]))
         tilt = (1 - high) * proposal.overload_tilt[branch, 0] + high * proposal.overload_tilt[branch, 1]
+        if proposal.likely_plan[branch]:
+            if_failed = plan_ratio * OVERLOAD_FACTOR / _survival_ratio(proposal, tree, entry)
+            tilt += np.log(emphasis_at(proposal, if_failed) / here)
         hazard[branch] += overload
         tilted[branch] += np.log1p(np.expm1(overload) * np.exp(tilt))
     total = 0.0

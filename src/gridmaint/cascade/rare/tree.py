@@ -26,6 +26,7 @@ class Tree(NamedTuple):
     hazard: Floats  # the next stage is quiet with probability exp(-hazard)
     features: Floats  # nodes by FEATURES
     score: Floats
+    plan_ratio: Floats  # what the likely plan does to the probability of ending here
     children_left: Ints
     child_weight: Floats  # before the likelihood ratio of its own failures
     failed_start: Ints  # the failures that led here
@@ -49,6 +50,7 @@ def build_tree(nodes: int, entries: int, branches: int) -> Tree:
         hazard=np.zeros(nodes),
         features=np.zeros((nodes, FEATURES)),
         score=np.zeros(nodes),
+        plan_ratio=np.ones(nodes),
         children_left=np.zeros(nodes, dtype=np.int32),
         child_weight=np.zeros(nodes),
         failed_start=np.zeros(nodes + 1, dtype=np.int32),
@@ -93,6 +95,14 @@ def copy_state(tree: Tree, node: int, states: States, state: int) -> None:
         tree.stressed_loading[place] = states.stressed_loading[entry]
         place += 1
     tree.stressed_start[node + 1] = place
+
+
+@inlined
+def trace_lineage(tree: Tree, node: int) -> None:
+    """Make any node count as the latest, for the steps that follow its ancestors."""
+    while node != NO_PARENT:
+        tree.lineage[tree.depth[node]] = node
+        node = tree.parent[node]
 
 
 @kernel
