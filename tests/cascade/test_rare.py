@@ -12,6 +12,8 @@ from gridmaint.base.errors import GridmaintError
 from gridmaint.base.estimate import mean_of
 from gridmaint.cascade.plain import sample_plain
 from gridmaint.cascade.rare import sample_guided, train_guide
+from gridmaint.cascade.rare.atlas import chart_atlas
+from gridmaint.cascade.rare.auto import train_focused_guide
 from gridmaint.cascade.simulator import Simulator
 from gridmaint.dispatch import highs
 from gridmaint.risk.matrices import risk_after, risk_before
@@ -20,7 +22,7 @@ from tests.cascade.test_plain import joined
 from tests.reference import EXPECTED, assert_agrees, effects_on, reference_model
 
 PLAN, COLUMNS = [4, 5], [0, 1]
-each_method = pytest.mark.parametrize("method", ["importance", "splitting"])
+each_method = pytest.mark.parametrize("method", ["importance", "splitting", "auto"])
 
 
 @cache
@@ -28,8 +30,23 @@ def splitting_guide(name, aim_mw, key):
     return train_guide(Simulator(reference_model(name)), "splitting", aim_mw, key)
 
 
+@cache
+def focused_guide(name, aim_mw, key):
+    return small_focused_guide(reference_model(name), aim_mw, key)
+
+
+def small_focused_guide(model, aim_mw, key):
+    """Its atlas is small enough for much of the risk to lie outside, and its replicates are short."""
+    simulator = Simulator(model)
+    guide = train_focused_guide(simulator, aim_mw, PLAN, key, share=0.1)
+    atlas = chart_atlas(simulator, guide, nodes=4 * len(model.limit_mw))
+    return guide._replace(atlas=atlas, effort=guide.effort / 3, least_effort=guide.least_effort / 3)
+
+
 def guide_for(name, method, aim_mw, key=0):
-    """One pilot serves both methods, as a test below holds."""
+    """One pilot serves `importance` and `splitting`, as a test below holds."""
+    if method == "auto":
+        return focused_guide(name, aim_mw, key)
     guide = splitting_guide(name, aim_mw, key)
     if method == "importance":
         return guide._replace(most_children=1)
@@ -128,7 +145,7 @@ def test_risk_is_exact_on_the_ramp_and_at_extreme_probabilities(curves, exact_ri
     exact = copy(exact_risk)  # the states are the same, and take long to solve
     exact.model = model
     guide = train_guide(Simulator(model), "splitting", 0, key=0)
-    for either in (eager(guide), guide._replace(most_children=1)):
+    for either in (eager(guide), guide._replace(most_children=1), small_focused_guide(model, 0, key=0)):
         drawn = joined(sample_guided(Simulator(model), either, 1, 0, 20_000))
         terms = np.bincount(drawn["replicate"], drawn["weight"] * drawn["loss_mw"])
         assert_agrees(mean_of(terms, 20_000), exact())
@@ -184,7 +201,7 @@ def test_the_pilot_depends_neither_on_the_method_nor_on_what_the_simulator_did_b
 
 @each_method
 @pytest.mark.parametrize(("name", "aim_mw"), [("six_bus", 60), ("ieee57", 200)])
-def test_rows_are_whole_cascades_and_only_splitting_forks_them(method, name, aim_mw):
+def test_rows_are_whole_cascades_and_importance_never_forks_them(method, name, aim_mw):
     simulator = Simulator(reference_model(name))
     guide = guide_for(name, method, aim_mw)
     (paths,) = sample_guided(simulator, guide if name == "six_bus" else eager(guide), 1, 0, 100)
@@ -201,7 +218,7 @@ def test_rows_are_whole_cascades_and_only_splitting_forks_them(method, name, aim
         for (earlier, later), step in zip(pairwise(stories), np.diff(paths.replicate), strict=True)
         if step == 0
     ]
-    assert any(forks) == (method == "splitting")
+    assert any(forks) == (method != "importance")
 
 
 def test_a_state_that_no_solver_can_dispatch_stops_the_pilot_and_the_sampling(monkeypatch):

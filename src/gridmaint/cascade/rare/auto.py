@@ -35,13 +35,15 @@ ROW_WORK, DRAW_WORK, FIT_WORK = (
     0.5,
     80.0,
 )  # a stored cascade, an empty draw, a state that is learnt from
-TRIAL_CASCADES, TRIAL_REPLICATES, MOST_TRIAL_DRAWS = 8000, 500, 1 << 32
+TRIAL_CASCADES, TRIAL_REPLICATES, MOST_TRIAL_DRAWS = 8000, 200, 1 << 32
 FEWEST_BLACKOUTS = 30
 # Relative, on the risk. It takes about this to tell a plan from its nearest rivals.
 WANTED_STDERR = 0.005
 PILOT_BUDGET, SHORTEST_PILOT = 0.1, 0.25  # of the work that plain sampling needs, and of a full pilot
 ATLAS_NODES = 10_000  # beside a full pilot
-EFFORT = 3.0  # against `splitting`: a larger replicate holds each kind of cascade nearer its due share
+# Against `splitting`. A larger replicate holds each kind of cascade nearer its due share, but makes
+# the first round dearer, so a large grid gets less.
+EFFORT = 10.0
 SETTLED_SHARE = 0.85
 # Where single failures shed load by themselves, a further one adds little more than its own worth.
 INSECURE_SHARE, INSECURE_SYNERGY = 0.1, 1.5
@@ -84,7 +86,7 @@ def choose_method(model: CascadeModel, aim_mw: float, candidates: Ints | None, k
     guide = train_focused_guide(Simulator(model), aim_mw, candidates, key, share * length)
     if guide is None:
         return Choice(None, "a pilot run found no blackout to aim at")
-    guided = _try(model, guide, aim_mw, stream_key(key, "guided trial"), math.ceil(share * TRIAL_REPLICATES))
+    guided = _try(model, guide, aim_mw, stream_key(key, "guided trial"), TRIAL_REPLICATES)
     if len(plain.blackouts.weight) < FEWEST_BLACKOUTS:
         return Choice(guide, "a trial of plain sampling found too few blackouts")
     if _beats_plain(guided, guide, model.grid.branches.number, plain.work):
@@ -105,9 +107,10 @@ def train_focused_guide(
     ending_mw = survey.quiet * payoff_mw
     if survey.mean(ending_mw * (survey.depth == 1)) > INSECURE_SHARE * survey.mean(ending_mw):
         guide = guide._replace(random_synergy=INSECURE_SYNERGY)
+    effort = EFFORT * affordable_share(simulator.model)
     return guide._replace(
-        effort=EFFORT * guide.effort,
-        least_effort=EFFORT * guide.least_effort,
+        effort=effort * guide.effort,
+        least_effort=effort * guide.least_effort,
         most_children=MOST_CHILDREN["splitting"],
         settled_share=SETTLED_SHARE,
         atlas=chart_atlas(simulator, guide, math.ceil(share * ATLAS_NODES)),
