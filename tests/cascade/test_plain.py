@@ -52,7 +52,7 @@ def test_fallbacks_change_no_cascade_and_are_counted():
 
 
 def test_a_state_that_no_solver_can_dispatch_stops_the_sampling(monkeypatch):
-    monkeypatch.setattr(highs, "_solve", lambda program: None)
+    monkeypatch.setattr(highs, "_solve", lambda program: (None, {highs.highspy.HighsModelStatus.kSolveError}))
     with pytest.raises(GridmaintError, match="no solver could dispatch"):
         list(sample_plain(Simulator(reference_model("six_bus"), most_rows=1), 1, 0, 2000))
 

@@ -14,6 +14,7 @@ from gridmaint.cascade.plain import sample_plain
 from gridmaint.cascade.rare import sample_guided, train_guide
 from gridmaint.cascade.rare.atlas import chart_atlas
 from gridmaint.cascade.rare.auto import train_focused_guide
+from gridmaint.cascade.rare.pilot import run_pilot
 from gridmaint.cascade.simulator import Simulator
 from gridmaint.dispatch import highs
 from gridmaint.risk.matrices import risk_after, risk_before
@@ -27,7 +28,11 @@ each_method = pytest.mark.parametrize("method", ["importance", "splitting", "aut
 
 @cache
 def splitting_guide(name, aim_mw, key):
-    return train_guide(Simulator(reference_model(name)), "splitting", aim_mw, key)
+    return quick_guide(reference_model(name), aim_mw, key)
+
+
+def quick_guide(model, aim_mw, key):
+    return run_pilot(Simulator(model), aim_mw, key, share=0.2).guide._replace(most_children=16)
 
 
 @cache
@@ -144,7 +149,7 @@ def test_risk_is_exact_on_the_ramp_and_at_extreme_probabilities(curves, exact_ri
     model = six_bus_with(**curves)
     exact = copy(exact_risk)  # the states are the same, and take long to solve
     exact.model = model
-    guide = train_guide(Simulator(model), "splitting", 0, key=0)
+    guide = quick_guide(model, 0, key=0)
     for either in (eager(guide), guide._replace(most_children=1), small_focused_guide(model, 0, key=0)):
         drawn = joined(sample_guided(Simulator(model), either, 1, 0, 20_000))
         terms = np.bincount(drawn["replicate"], drawn["weight"] * drawn["loss_mw"])
@@ -194,9 +199,8 @@ def test_replicates_are_the_same_to_the_bit_however_they_are_split(method):
 def test_the_pilot_depends_neither_on_the_method_nor_on_what_the_simulator_did_before():
     simulator = Simulator(reference_model("ieee57"))
     list(sample_plain(simulator, 7, 0, 20_000))
-    np.testing.assert_equal(
-        train_guide(simulator, "importance", 200, 0), guide_for("ieee57", "importance", 200)
-    )
+    fresh = train_guide(Simulator(simulator.model), "splitting", 200, 0)
+    np.testing.assert_equal(train_guide(simulator, "importance", 200, 0), fresh._replace(most_children=1))
 
 
 @each_method
@@ -223,7 +227,7 @@ def test_rows_are_whole_cascades_and_importance_never_forks_them(method, name, a
 
 def test_a_state_that_no_solver_can_dispatch_stops_the_pilot_and_the_sampling(monkeypatch):
     model, guide = reference_model("six_bus"), guide_for("six_bus", "splitting", 60)
-    monkeypatch.setattr(highs, "_solve", lambda program: None)
+    monkeypatch.setattr(highs, "_solve", lambda program: (None, {highs.highspy.HighsModelStatus.kSolveError}))
     with pytest.raises(GridmaintError, match="no solver could dispatch"):
         train_guide(Simulator(model, most_rows=1), "splitting", 60, key=0)
     with pytest.raises(GridmaintError, match="no solver could dispatch"):

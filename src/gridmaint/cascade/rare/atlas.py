@@ -55,7 +55,10 @@ def chart_atlas(simulator: Simulator, guide: Guide, nodes: int) -> Atlas:
 
     failures, stresses = tree.failed_start[size], tree.stressed_start[size]
     return Atlas(
-        *(values[:size] for values in (tree.parent, tree.depth, tree.shed_mw, tree.by_highs)),
+        parent=tree.parent[:size],
+        depth=tree.depth[:size],
+        shed_mw=tree.shed_mw[:size],
+        by_highs=tree.by_highs[:size],
         failed_start=tree.failed_start[: size + 1],
         failed_branch=tree.failed_branch[:failures],
         stressed_start=tree.stressed_start[: size + 1],

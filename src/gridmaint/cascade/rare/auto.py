@@ -79,7 +79,7 @@ def choose_method(model: CascadeModel, aim_mw: float, candidates: Ints | None, k
     plain = _try(model, None, aim_mw, stream_key(key, "plain trial"), draws)
     full_pilot_work = share * (sum(ROUND_NODES) + ATLAS_NODES) * (len(model.limit_mw) + FIT_WORK)
     pilots = _work_for_precision(plain) / full_pilot_work
-    if pilots < 2 * SHORTEST_PILOT:
+    if pilots < 1:  # a short pilot and the first guided round cost about as much
         return Choice(None, "it is too quick here for a pilot run to pay")
 
     length = min(max(PILOT_BUDGET * pilots, SHORTEST_PILOT), 1.0)

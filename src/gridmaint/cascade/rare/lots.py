@@ -70,7 +70,7 @@ def build_lots(model: CascadeModel, guide: Guide) -> Lots:
     ends, exits = chances.ends * rows, chances.leaves * stake * (guide.least_effort + guide.effort * promise)
 
     is_likely = False if guide.likely_plan is None else guide.likely_plan[atlas.failed_branch]
-    likely_failure = along_paths(atlas, np.maximum, is_likely * (atlas.failed_branch + 1))
+    likely_failure = along_paths(atlas, np.maximum, is_likely * (atlas.failed_branch + 1.0))
     node = np.lexsort((atlas.shed_mw, likely_failure))
     child = np.argsort(atlas.parent, kind="stable")
     with np.errstate(divide="ignore", invalid="ignore"):  # what has no length is never picked
@@ -110,9 +110,9 @@ def chances_in(atlas: Atlas, curves: FailureCurves) -> Chances:
     return Chances(reaches * np.exp(-hazard), goes_on, np.maximum(goes_on - stays, 0))
 
 
-def along_paths(atlas: Atlas, combine: np.ufunc, per_failure: Floats | Ints) -> Floats:
+def along_paths(atlas: Atlas, combine: np.ufunc, per_failure: Floats) -> Floats:
     """Per node, the sum or the maximum over all the failures that led to it, starting from 0."""
-    totals = np.zeros(len(atlas.parent), dtype=per_failure.dtype)
+    totals = np.zeros(len(atlas.parent))
     combine.at(totals, owners(atlas.failed_start), per_failure)
     ancestor = np.maximum(atlas.parent, 0)
     for _ in range(int(atlas.depth.max()).bit_length()):  # each pass doubles the stages that are covered
