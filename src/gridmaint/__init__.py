@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from gridmaint.base.estimate import Estimate
     from gridmaint.grid.load import load_grid
     from gridmaint.grid.model import Grid
+    from gridmaint.store.schedule import Outage
     from gridmaint.store.study import Evaluation, FinishedStudy, open_study
 
 __all__ = [
@@ -20,6 +21,7 @@ __all__ = [
     "FinishedStudy",
     "Grid",
     "GridmaintError",
+    "Outage",
     "load_grid",
     "open_study",
     "run_study",

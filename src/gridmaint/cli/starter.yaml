@@ -51,6 +51,7 @@ studies:
     credibility:
       error: 0.1                   # sample until the remaining risk is known to within this share of itself,
       regret: 0.05                 # and the plan's gain is surely within this share of the best plan's
+      max_samples: 1000000         # but stop here, and say so
     sampling:
       seed: 1
       method: auto
