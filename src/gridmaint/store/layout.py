@@ -24,7 +24,8 @@ FIGURES = (
     "comparisons", "scenarios", "by_time", "by_demand", "calendar",
 )  # fmt: skip
 FIGURE_FORMATS = ("svg", "png")
-TABLES = ("plan.csv", "windows.csv", "schedule.csv")
+YEAR_TABLES = ("windows.csv", "schedule.csv")
+TABLES = ("plan.csv", *YEAR_TABLES)
 
 
 def short_hash(facts: object) -> str:

@@ -14,7 +14,7 @@ from gridmaint.workflow.reproduction import Reproduction
 
 _ERASE_LINE = "\r\033[K"
 # A result is put in place before the rule that names it, which Snakemake finds odd.
-_RESULT_IS_THERE_ALREADY = re.compile(r"of rule (reproduction_)?result were not present when")
+_RESULT_IS_THERE_ALREADY = re.compile(r"of rule \w*result were not present when")
 
 
 class Console:

@@ -16,7 +16,7 @@ from gridmaint.base.errors import GridmaintError, plain_errors
 from gridmaint.files.atomic import write_text
 from gridmaint.settings.study import Study
 from gridmaint.steps.order import Job, Order
-from gridmaint.store.layout import Layout
+from gridmaint.store.layout import YEAR_TABLES, Layout
 from gridmaint.store.receipt import withdraw_false_receipts
 from gridmaint.store.rounds import Verdict
 from gridmaint.workflow.host import Host
@@ -123,6 +123,11 @@ class Pipeline:
 
     def behind_result(self, wildcards: Wildcards) -> list[Any]:
         layout = self.layout(wildcards.study)
+        if wildcards.file in YEAR_TABLES and self.config.studies[wildcards.study].year is None:
+            with plain_errors():
+                raise GridmaintError(
+                    f"{layout.folder / wildcards.file}: only a study with a `year` and outage_hours has one."
+                )
         with_report = wildcards.file == layout.page.name or layout.receipt("report").exists()
         return self.behind(layout.receipt("report" if with_report else self._host.goal))
 

@@ -56,7 +56,7 @@ def run_logged(log: Path, rule: str, *arguments: object) -> str | None:
     """Run a step in this process, and return why it failed if it did."""
     from gridmaint.steps.order import run_step
 
-    started, cpu_started, fault = time.perf_counter(), time.process_time(), None
+    started, cpu_started, fault = time.perf_counter(), _cpu_seconds(), None
     with suppress(OSError):  # Linux can forget the peak of earlier jobs
         Path("/proc/self/clear_refs").write_text("5")
     try:
@@ -65,11 +65,16 @@ def run_logged(log: Path, rule: str, *arguments: object) -> str | None:
         fault = str(error)
     except Exception:
         fault = f"{rule} met a fault in gridmaint itself.\n{traceback.format_exc()}"
-    seconds, cpu_seconds = time.perf_counter() - started, time.process_time() - cpu_started
+    seconds, cpu_seconds = time.perf_counter() - started, _cpu_seconds() - cpu_started
     cost = f"took {seconds:.2f} s ({cpu_seconds:.2f} s of processor time) and at most {_peak_mb():.0f} MB"
     with suppress(OSError):  # as on a full disk
         log.write_text(f"{rule} failed: {fault}\n" if fault else f"{rule} {cost}\n", encoding="utf-8")
     return fault
+
+
+def _cpu_seconds() -> float:
+    """With those of the processes that draw a report's figures."""
+    return sum(os.times()[:4])
 
 
 def _peak_mb() -> float:
@@ -84,6 +89,7 @@ def _serve(jobs: Connection) -> None:
     with suppress(EOFError, OSError):
         while True:
             jobs.send(run_logged(*jobs.recv()))
+            gc.collect(0)
     os._exit(0)  # every file is closed, and tidying up would keep the user's terminal waiting
 
 
