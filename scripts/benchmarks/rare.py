@@ -1,10 +1,11 @@
-"""Squared error times time for importance sampling and splitting, against plain sampling in the same run.
+"""Squared error times time for `sampling.method: auto`, against plain sampling in the same run.
 
-Each method gets the same CPU time, out of which it pays for its pilot. The methods take turns in
-short slices, so that a change in the machine's speed hits them alike. Only sampling is timed.
+Each method gets the same CPU time, out of which it pays for all its preparation. The methods take
+turns in short slices, so that a change in the machine's speed hits them alike. Only sampling is timed.
 """
 
 import time
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -13,20 +14,23 @@ import numpy as np
 
 from gridmaint.base.arrays import Floats
 from gridmaint.base.estimate import Estimate
+from gridmaint.cascade.paths import Paths
 from gridmaint.cascade.plain import sample_plain
-from gridmaint.cascade.rare import sample_guided, train_guide
+from gridmaint.cascade.rare import sample_guided
+from gridmaint.cascade.sampler import Sampler, prepare_sampler
 from gridmaint.cascade.simulator import Simulator
 from gridmaint.cascade.streams import stream_key
 from gridmaint.inputs.read import Inputs, read_inputs
 from gridmaint.plan.search import choose_plan
 from gridmaint.risk.reweight import Effects, build_matrices
 from gridmaint.settings.config import parse_study
+from gridmaint.settings.study import Method
 from scripts.benchmarks.workloads import shipped_settings
 
-METHODS = ("importance", "splitting")
-IEEE300_SECONDS, RTS_SECONDS = 45.0, 5.0
-SLICES = 100  # about; also the blocks of the bootstrap
-PLANNING_REPLICATES = 30_000
+IEEE300_SECONDS = {0: 15.0, 1500: 50.0}  # by threshold
+RTS_SECONDS = 5.0
+SLICES = 50  # about; also the blocks of the bootstrap
+PLANNING_REPLICATES = 4000
 RESAMPLES = 1000
 
 
@@ -47,10 +51,10 @@ class Result:
 class Run:
     """One method's sample so far. Each slice keeps only the sums that the errors need."""
 
-    draw: partial
+    draw: Callable[[int, int], Iterator[Paths]]
     pilot_seconds: float = 0.0
     replicates: int = 0
-    slice_replicates: int = 64
+    slice_replicates: int = 16
     slices: list[tuple[float, ...]] = field(default_factory=list)
 
     @property
@@ -77,19 +81,22 @@ class Run:
         return (times @ np.array(self.slices)).T
 
 
-def measure(inputs: Inputs, seconds: float, seed: int) -> dict[str, Result]:
-    """Give each method this much CPU time on one study, at its threshold."""
-    model, threshold_mw = inputs.model, inputs.settings.threshold_mw
-    effects = _good_plan(inputs, seed)
-    next(sample_plain(Simulator(model), 0, 0, 1))  # both kernels are now loaded
-    runs = {"plain": Run(partial(sample_plain, Simulator(model), stream_key(seed, "plain")))}
-    for method in METHODS:
+def measure(inputs: Inputs, seconds: float, seed: int, methods: Sequence[Method]) -> dict[str, Result]:
+    """Give plain sampling and each method this much CPU time on one study, at its threshold."""
+    threshold_mw = inputs.settings.threshold_mw
+    effects, runs = _good_plan(inputs, seed), {}  # this loads the kernels too
+    for method in ("plain", *methods):
         started = time.process_time()
-        guide = train_guide(Simulator(model), method, threshold_mw, stream_key(seed, f"{method} pilot"))
+        sampler = _prepared(inputs, method, seed)
         pilot_seconds = time.process_time() - started
+        for note in sampler.notes:
+            print(f"  {note}")
         # A new simulator, because a sampling job does not inherit the states that the pilot has kept.
-        draw = partial(sample_guided, Simulator(model), guide, stream_key(seed, method))
-        runs[method] = Run(draw, pilot_seconds)
+        simulator, key = Simulator(sampler.model), stream_key(seed, method)
+        if sampler.guide is None:
+            runs[method] = Run(partial(sample_plain, simulator, key), pilot_seconds)
+        else:
+            runs[method] = Run(partial(sample_guided, simulator, sampler.guide, key), pilot_seconds)
     while (behind := min(runs.values(), key=lambda run: run.seconds)).seconds < seconds:
         behind.advance(effects, threshold_mw, seconds / SLICES)
 
@@ -123,11 +130,15 @@ def _estimates(totals: Floats) -> tuple[Floats, Floats]:
     return np.array([risk, reduction]), np.array(variances)
 
 
+def _prepared(inputs: Inputs, method: Method, seed: int) -> Sampler:
+    candidates = np.unique(inputs.catalogue.choices.component)
+    return prepare_sampler(inputs.model, method, inputs.settings.threshold_mw, seed, candidates)
+
+
 def _good_plan(inputs: Inputs, seed: int) -> Effects:
-    """The greedy plan of a sample that plays no other part."""
-    simulator, catalogue, settings = Simulator(inputs.model), inputs.catalogue, inputs.settings
-    guide = train_guide(simulator, "splitting", settings.threshold_mw, stream_key(seed, "planning pilot"))
-    batches = sample_guided(simulator, guide, stream_key(seed, "planning"), 0, PLANNING_REPLICATES)
+    """The greedy plan of a pilot and a sample that play no other part."""
+    catalogue, settings = inputs.catalogue, inputs.settings
+    batches = _prepared(inputs, "auto", seed + 1).draw(stream_key(seed, "planning"), 0, PLANNING_REPLICATES)
     effects = catalogue.effects(catalogue.candidates)
     matrices = build_matrices(batches, PLANNING_REPLICATES, effects, settings.threshold_mw)
     search = choose_plan(matrices, catalogue.choices, "greedy", shortlist=1, search_limit=1)
@@ -145,9 +156,11 @@ def rts_settings(folder: Path) -> dict[str, object]:
     }
 
 
-def report(name: str, settings: dict[str, object], seconds: float, seed: int) -> None:
-    results = measure(read_inputs(parse_study(settings)), seconds, seed)
+def report(
+    name: str, settings: dict[str, object], seconds: float, seed: int, methods: Sequence[Method]
+) -> None:
     print(f"{name}: {seconds:g} s of CPU time for each method, seed {seed}; ± is a 95% interval")
+    results = measure(read_inputs(parse_study(settings)), seconds, seed, methods)
     plain = results["plain"]
     for method, result in results.items():
         each_us = 1e6 * result.sampling_seconds / result.replicates
@@ -163,12 +176,12 @@ def report(name: str, settings: dict[str, object], seconds: float, seed: int) ->
             print(line, flush=True)
 
 
-def main(rts_folder: Path | None, seed: int) -> None:
-    report(
-        "ieee300 from 1,500 MW", shipped_settings("ieee300") | {"threshold_mw": 1500}, IEEE300_SECONDS, seed
-    )
+def main(rts_folder: Path | None, seed: int, methods: Sequence[Method] = ("auto",)) -> None:
+    for threshold_mw, seconds in IEEE300_SECONDS.items():
+        settings = shipped_settings("ieee300") | {"threshold_mw": threshold_mw}
+        report(f"ieee300 from {threshold_mw:,} MW", settings, seconds, seed, methods)
     if rts_folder and all((rts_folder / name).is_file() for name in ("RTS_GMLC.m", "branch.csv")):
-        report("RTS-GMLC", rts_settings(rts_folder), RTS_SECONDS, seed)
+        report("RTS-GMLC", rts_settings(rts_folder), RTS_SECONDS, seed, methods)
     else:
         print(
             "RTS-GMLC: skipped. Its data is not shipped; give --rts a folder with RTS_GMLC.m and branch.csv."
