@@ -1,18 +1,46 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from gridmaint.base.estimate import Estimate
 from gridmaint.cascade.year.pricer import price_outage
+from tests.cascade.year.exact import ROW, exact_mw
 from tests.reference import assert_agrees
 from tests.reference_year import EXPECTED_YEAR, RATES, reference_year
 
-ROWS = np.arange(4)
+
+def exact_added_mw(model, branches, threshold_mw, restoration_hours):
+    per_hour, standing = model.outages.per_hour, model.outages.standing
+    held = np.where(np.isin(model.grid.branches.number, branches), 1.0, standing)
+    with_work, usual = (exact_mw(per_hour, u, threshold_mw, restoration_hours) for u in (held, standing))
+    return with_work - usual
 
 
 @pytest.mark.parametrize("rates", RATES)
 @pytest.mark.parametrize("branch", [4, 5, 6, 7])
-def test_the_added_energy_agrees_with_the_exact_sums(rates, branch):
-    added = price_outage(reference_year(rates), [branch], ROWS, 0.0, 3.0, key=1, draws=4000)
+def test_the_added_energy_agrees_with_the_reference(rates, branch):
+    model = reference_year(rates)
+    added = price_outage(model, [branch], np.arange(4), 0.0, 3.0, key=1, draws=2000)
     expected = EXPECTED_YEAR[rates]["added_mwh_per_hour_taken_out"][str(branch)]
     for mean, stderr, exact in zip(*added, expected, strict=True):
         assert_agrees(Estimate(mean, stderr), exact)
+        assert stderr < 0.05 * exact
+    assert exact_added_mw(model, [branch], 0.0, 3.0) == pytest.approx(expected[ROW])
+
+
+@pytest.mark.parametrize("rates", RATES)
+@pytest.mark.parametrize(("branches", "threshold_mw"), [([4, 5], 0.0), ([1, 6, 7], 0.0), ([2, 7], 60.0)])
+def test_branches_out_together_agree_with_the_exact_sum(rates, branches, threshold_mw):
+    model = reference_year(rates)
+    (mean,), (stderr,) = price_outage(model, branches, np.array([ROW]), threshold_mw, 8.0, key=1, draws=8000)
+    assert_agrees(Estimate(mean, stderr), exact_added_mw(model, branches, threshold_mw, 8.0))
+    assert stderr < 0.05 * mean
+
+
+def test_where_no_branch_can_fail_an_outage_adds_just_what_it_sheds():
+    model = reference_year("frequent")
+    model = replace(model, outages=model.outages.maintained(0.0, 1.0))
+    (mean,), (stderr,) = price_outage(model, [4], np.array([ROW]), 0.0, 3.0, key=1)
+    assert (mean, stderr) == (pytest.approx(exact_added_mw(model, [4], 0.0, 3.0)), 0)
+    assert mean > 0

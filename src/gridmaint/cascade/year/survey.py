@@ -68,6 +68,17 @@ class _Probe:
         self._work_per_trial = (self.simulator.work - work + 1) / len(row)
         return found
 
+    def blended(self, worth_mw: Floats, cells: Cells, chances: Chances) -> Floats:
+        """The worths of whole cells, from those at their centres.
+
+        Held branches are priced in each snapshot apart, and the quiet ones matter most. So there all
+        cells are brought to one level, lest a costly one drown its neighbours.
+        """
+        if len(self.held):
+            risk_mw = chances.masses_mw(*worth_mw).sum(axis=(1, 2))
+            worth_mw = worth_mw * (risk_mw.mean() / np.where(risk_mw > 0, risk_mw, np.inf))[:, None]
+        return np.array([cells.blend(each_mw) for each_mw in worth_mw])
+
 
 class _Findings(NamedTuple):
     cells: Cells
@@ -117,7 +128,8 @@ def _first_round(probe: _Probe, outages: Outages, rows: Ints) -> _Findings:
     latent_mw, unrest = (np.abs(found[1:]) * likely_mw).sum(axis=(1, 2))
     least_chain_mw = LEAST_CHAIN_SHARE * float(model.snapshots.timeline.demand_mw.max())
     chain_mw = max(float(latent_mw / unrest) if unrest else 0.0, least_chain_mw)
-    return _Findings(cells, cores, _own_worths_mw(found, cores, chosen, cells, chain_mw), chain_mw)
+    worth_mw = _own_worths_mw(found, cores, chosen, chain_mw)
+    return _Findings(cells, cores, probe.blended(worth_mw, cells, Chances(outages, cores)), chain_mw)
 
 
 def _further_round(
@@ -137,7 +149,8 @@ def _further_round(
     found = probe(rows[cells.centre], cores, chosen, effort)
     worth_mw = np.array([cells.carry_over(earlier.cells, each_mw[:, kept]) for each_mw in earlier.worth_mw])
     worth_mw[:, :, chosen] *= EARLIER_SHARE
-    worth_mw += (1 - EARLIER_SHARE) * _own_worths_mw(found, cores, chosen, cells, earlier.chain_mw)
+    found_mw = _own_worths_mw(found, cores, chosen, earlier.chain_mw)
+    worth_mw += (1 - EARLIER_SHARE) * probe.blended(found_mw, cells, Chances(outages, cores))
     return _Findings(cells, cores, worth_mw, earlier.chain_mw)
 
 
@@ -153,14 +166,14 @@ def _share_out(trials: float, risk_mw: Floats, cores: Cores) -> tuple[Ints, Floa
     return chosen, 1 + trials * root / (root.sum() or 1.0)
 
 
-def _own_worths_mw(found: Floats, cores: Cores, chosen: Ints, cells: Cells, chain_mw: float) -> Floats:
+def _own_worths_mw(found: Floats, cores: Cores, chosen: Ints, chain_mw: float) -> Floats:
     """The shed and the latent loss of each chosen core, beyond those of its parts, as 2 x cells x cores."""
     worth_mw = np.array([found[0], found[1] + DOUBT * chain_mw * found[2]])
     worth_mw[:, :, 1:] -= worth_mw[:, :, :1]
     is_pair = cores.second != NONE
     worth_mw[:, :, is_pair] -= sum(worth_mw[:, :, member[is_pair] + 1] for member in cores)
     counts = (np.abs(worth_mw) > LEAST_WORTH_MW) & np.isin(np.arange(len(is_pair)), chosen)
-    return np.array([cells.blend(each_mw) for each_mw in np.abs(worth_mw) * counts])
+    return np.abs(worth_mw) * counts
 
 
 def _over_the_year(worth_mw: Floats, cell_hours: Floats) -> Floats:

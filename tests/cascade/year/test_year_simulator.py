@@ -1,0 +1,48 @@
+import numpy as np
+import pytest
+
+from gridmaint.cascade.year.chains import Rules
+from gridmaint.cascade.year.simulator import YearSimulator
+from gridmaint.cascade.year.trials import build_trials, seeds_of
+from gridmaint.inputs.read import read_inputs
+from gridmaint.settings.config import parse_study
+from tests.oracle import LinprogDispatch
+from tests.reference_year import reference_year
+
+EVERY_ROW = Rules(rows_per_mw=1e30)
+
+
+def random_trials(model, count, standing):
+    rng, trial = np.random.default_rng(0), np.arange(count)
+    out = np.array([rng.choice(len(model.limit_mw), standing + 1, replace=False) for _ in trial])
+    row = rng.integers(len(model.snapshots), size=count)
+    trials = build_trials(
+        row, (trial.repeat(standing), out[:, 1:].ravel()), out[:, 0], seeds_of(1, trial), 3.0
+    )
+    trials.waiting_weight[:] = trials.cascade_weight[:] = 1.0
+    return trials
+
+
+def test_stored_rows_shed_what_another_solver_finds_in_their_snapshots():
+    model = read_inputs(parse_study({"case": "ieee57", "year": {"demand": "generic"}})).model
+    _, paths = YearSimulator(model).run(random_trials(model, 200, standing=3), EVERY_ROW)
+    assert paths.is_waiting.any()
+    assert np.diff(paths.stage_start).max() > 3
+    for index in np.linspace(0, len(paths.weight) - 1, 25).astype(int):
+        row = paths.select(np.array([index]))
+        dispatch = LinprogDispatch(model.at(row.snapshot[0] - 1))
+        before_mw = dispatch([] if row.is_waiting[0] else row.standing_branch - 1)[0]
+        after_mw = dispatch(np.append(row.standing_branch, row.failed_branch) - 1)[0]
+        assert row.shed_before_mw[0] == pytest.approx(before_mw, abs=1e-5)
+        assert row.loss_mw[0] == pytest.approx(after_mw - before_mw, abs=1e-5)
+
+
+@pytest.mark.parametrize("cramped", [{"most_rows": 1}, {"room": 1}], ids=["HiGHS", "small buffers"])
+def test_a_lack_of_room_changes_no_row(cramped):
+    model = reference_year("frequent")
+    trials, simulator = random_trials(model, 60, standing=1), YearSimulator(model, **cramped)
+    usual, paths = YearSimulator(model).run(trials, EVERY_ROW)[1], simulator.run(trials, EVERY_ROW)[1]
+    assert (simulator.fallbacks > 0) == ("most_rows" in cramped)
+    assert len(usual.weight) > 60
+    for name in set(paths._fields) - {"fallbacks"}:
+        np.testing.assert_allclose(getattr(paths, name), getattr(usual, name), atol=1e-5, err_msg=name)
