@@ -9,13 +9,15 @@ from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as in a job; this must come before NumPy loads
 
-from scripts.benchmarks import many_cores, rare, sampler, search, studies
+from scripts.benchmarks import many_cores, rare, sampler, search, studies, year
 
 
 def main() -> None:
     parts = {
         "sampler": sampler.main,
         "rare": lambda: rare.main(options.rts, options.seed),
+        "year": lambda: year.rts(options.rts, options.seed),
+        "year-large": year.large,
         "search": search.main,
         "shipped": studies.shipped,
         "release": studies.against_first_release,
@@ -26,8 +28,8 @@ def main() -> None:
     }
     parser = argparse.ArgumentParser(description="Measure gridmaint's speed and memory.")
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)}; default: all")
-    parser.add_argument("--rts", type=Path, metavar="FOLDER", help="holds RTS_GMLC.m and branch.csv")
-    parser.add_argument("--seed", type=int, default=2718, help="for the part `rare`")
+    parser.add_argument("--rts", type=Path, metavar="FOLDER", help="holds the data for examples/rts-gmlc")
+    parser.add_argument("--seed", type=int, default=2718, help="for the parts `rare` and `year`")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(parts):
         parser.error(f"there is no part {unknown.pop()}; choose from {', '.join(parts)}")

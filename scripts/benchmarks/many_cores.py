@@ -11,12 +11,11 @@ from typing import Any
 
 from gridmaint.inputs.read import read_inputs
 from gridmaint.settings.config import parse_study
-from gridmaint.settings.layers import load_config
 from gridmaint.steps.keys import layout_of
 from gridmaint.steps.order import Job, Order
 from gridmaint.store.rounds import Verdict
 from scripts.benchmarks.runs import Run, run_workflow
-from scripts.benchmarks.workloads import MATPOWER_CASES, ROOT, exactly, shipped_settings
+from scripts.benchmarks.workloads import MATPOWER_CASES, exactly, rts_year, shipped_settings
 
 CORES = 32
 
@@ -31,7 +30,7 @@ def main(rts: Path | None) -> None:
             measure(name, study, Path(folder))
     if rts is not None:
         with tempfile.TemporaryDirectory() as folder:
-            measure("the RTS-GMLC year", _rts_year(rts, Path(folder)), Path(folder))
+            measure("the RTS-GMLC year", rts_year(rts, Path(folder)), Path(folder))
 
 
 def measure(name: str, study: dict[str, Any], folder: Path) -> None:
@@ -93,10 +92,3 @@ def _finish(seconds: dict[Path, float], waits_for: dict[Path, set[Path]]) -> flo
         done[path] = max([heapq.heappop(free), *(done[each] for each in waits_for[path])]) + took
         heapq.heappush(free, done[path])
     return max(free)
-
-
-def _rts_year(data: Path, folder: Path) -> dict[str, Any]:
-    for path in (*data.iterdir(), ROOT / "examples" / "rts-gmlc" / "config.yaml"):
-        (folder / f"{'example.yaml' if path.suffix == '.yaml' else path.name}").symlink_to(path.resolve())
-    (study,) = load_config([folder / "example.yaml"], {}).studies.values()
-    return study.model_dump(mode="json", exclude_unset=True)
