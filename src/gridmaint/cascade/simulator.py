@@ -2,6 +2,7 @@
 
 import ctypes
 import math
+import weakref
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
@@ -30,7 +31,8 @@ class Simulator:
         self.dispatcher = build_dispatcher(model.grid, model.limit_mw, most_rows, every_bus)
         self.states = build_states(model)
         self._error: BaseException | None = None
-        self._callback = ctypes.CFUNCTYPE(ctypes.c_double)(self._fall_back)
+        weak_self = weakref.proxy(self)  # a cycle would hold all this memory until Python next looks for one
+        self._callback = ctypes.CFUNCTYPE(ctypes.c_double)(lambda: weak_self._fall_back())
         self.dispatcher.count["highs"] = ctypes.cast(self._callback, ctypes.c_void_p).value
 
     @property

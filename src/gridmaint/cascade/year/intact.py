@@ -26,8 +26,9 @@ class Intact(NamedTuple):
         worst, snapshots = int(self.shed_mw.argmax()), counted(int((self.shed_mw > 0).sum()), "snapshot")
         return [
             f"With nothing out, the grid already sheds load in {snapshots}: "
-            f"{_amount(np.sum(timeline.hours * self.shed_mw))} MWh a year, and most at {timeline.label(worst)} "
-            f"({_amount(self.shed_mw[worst])} MW). No maintenance changes that, so it is no part of the risk."
+            f"{_amount(np.sum(timeline.hours * self.shed_mw))} MWh a year, "
+            f"and most at {timeline.label(worst)} ({_amount(self.shed_mw[worst])} MW). "
+            "No maintenance changes that, so it is no part of the risk."
         ]
 
 
