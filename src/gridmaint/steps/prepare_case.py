@@ -3,6 +3,7 @@
 from gridmaint.files import archive
 from gridmaint.inputs.read import read_inputs
 from gridmaint.settings.study import Study
+from gridmaint.settings.year import Year
 from gridmaint.steps.keys import unchanged_inputs
 from gridmaint.store.layout import Layout
 
@@ -13,5 +14,6 @@ def run(layout: Layout, settings: Study, key: str) -> None:
 
 
 def compile_kernels() -> None:
-    """Fill the cache of the plain sampler at install time, so that the first study does not wait for it."""
-    read_inputs(Study(case="ieee14")).sources[0].prepare()
+    """Fill the cache at install time, so that the first study does not wait for it."""
+    for year in (None, Year()):
+        read_inputs(Study(case="ieee14", year=year)).source.prepare()

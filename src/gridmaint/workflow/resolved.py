@@ -73,7 +73,7 @@ class Resolved:
         return resolved
 
     def _add(self, name: str, fields: dict[str, Any]) -> None:
-        own = {"folder": self.results / name, "sample_keys": tuple(fields["sample_keys"])}
+        own: dict[str, Any] = {"folder": self.results / name, "sample_keys": tuple(fields["sample_keys"])}
         self.layouts[name] = Layout(**fields | own)
 
 
