@@ -19,9 +19,10 @@ from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.cascade.streams import stream_key
 from gridmaint.cascade.year.chains import Rules
 from gridmaint.cascade.year.model import YearModel
+from gridmaint.cascade.year.probe import MOST_TRIALS
 from gridmaint.cascade.year.proposal import FurtherOutages, Proposal
 from gridmaint.cascade.year.simulator import YearSimulator
-from gridmaint.cascade.year.survey import MOST_TRIALS, survey
+from gridmaint.cascade.year.survey import survey
 from gridmaint.cascade.year.trials import (
     NOMINAL_RESTORATION_HOURS,
     NONE,

@@ -15,6 +15,7 @@ from gridmaint.cascade.year.intact import Intact, solve_intact
 from gridmaint.cascade.year.model import YearModel
 from gridmaint.cascade.year.proposal import Proposal, Worths
 from gridmaint.cascade.year.simulator import YearSimulator
+from gridmaint.cascade.year.survey import survey
 from gridmaint.cascade.year.trials import NOMINAL_RESTORATION_HOURS, build_trials, pick, seeds_of, uniforms
 
 TRIALS_PER_REPLICATE = 4  # each from its own share of the cores
@@ -54,8 +55,6 @@ class YearSampler:
 
 def prepare_year_sampler(model: YearModel, seed: int) -> YearSampler:
     """Survey the year, which also compiles the kernel before the chunks all need it."""
-    from gridmaint.cascade.year.survey import survey
-
     worths, rows, hours = None, np.arange(len(model.snapshots)), model.snapshots.timeline.hours
     if model.outages.per_hour.any():
         key = stream_key(seed, "survey")

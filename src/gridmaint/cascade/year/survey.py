@@ -13,16 +13,13 @@ import numpy as np
 
 from gridmaint.base.arrays import Floats, Ints
 from gridmaint.cascade.failure import Outages
-from gridmaint.cascade.streams import stream_key
 from gridmaint.cascade.year.cells import Cells, flow_features, group_snapshots, table_features
-from gridmaint.cascade.year.chains import Rules
 from gridmaint.cascade.year.pairs import screen_pairs
+from gridmaint.cascade.year.probe import Probe
 from gridmaint.cascade.year.proposal import Chances, Cores, Worths, list_cores
 from gridmaint.cascade.year.simulator import YearSimulator
-from gridmaint.cascade.year.trials import NONE, build_trials, seeds_of
+from gridmaint.cascade.year.trials import NONE
 
-MOST_TRIALS = 200_000
-MOST_WORK = 4e8  # in the simulator's count: some seconds
 ROUNDS = 3
 TRIAL_RUN_CORES = 48  # solved only to learn what a trial costs
 EARLIER_SHARE = 0.25  # of a worth, what the rounds before found
@@ -36,48 +33,6 @@ LEAST_WORTH_MW = 1e-6
 ANY_HOUR_SHARE = 0.15  # a risky core in any cell
 LESSER_CORES_SHARE = 0.3  # cores by the root of their risk: they are what is left after a plan
 FLOOR_SHARES = (0.03, 0.1, 0.07)  # of no branch, any branch and any listed pair, by their chance alone
-
-
-class _Probe:
-    """Solves cores. With `held` branches, it gives the difference that holding them out makes."""
-
-    def __init__(self, simulator: YearSimulator, held: Ints, key: int, size: float) -> None:
-        self.simulator, self.held, self.key = simulator, held, key
-        self._most_trials, self._most_work = size * MOST_TRIALS / ROUNDS, size * MOST_WORK / ROUNDS
-        self._work_per_trial = 1.0
-
-    @property
-    def affordable_trials(self) -> int:
-        """For one round, judged by the work that the last trials took."""
-        return int(max(min(self._most_trials, self._most_work / self._work_per_trial), MOST_EXTREMES))
-
-    def __call__(self, rows: Ints, cores: Cores, chosen: Ints, effort: Floats) -> Floats:
-        """The shed, the latent loss and the unrest, as 3 x rows x cores. Zero for cores not chosen."""
-        found = np.zeros((3, len(rows), len(cores.first)))
-        members = np.tile(np.column_stack(cores)[chosen], (len(rows), 1))
-        row, effort = np.repeat(rows, len(chosen)), np.tile(effort, len(rows))
-        work, self.key = self.simulator.work, stream_key(self.key, "next")
-        for held, sign in ((self.held, 1), (self.held[:0], -1))[: 1 + bool(len(self.held))]:
-            out = np.column_stack([members, np.tile(held, (len(row), 1))])
-            # One seed for a snapshot, so that a core differs from its parts by more than chance.
-            standing = (np.nonzero(out != NONE)[0], out[out != NONE])
-            trials = build_trials(row, standing, NONE, seeds_of(self.key, row), effort)
-            outcomes, _ = self.simulator.run(trials, Rules())
-            values = np.array([outcomes.waiting_mw, outcomes.cascade_mw, outcomes.unrest])
-            found[:, :, chosen] += sign * values.reshape(3, len(rows), len(chosen))
-        self._work_per_trial = (self.simulator.work - work + 1) / len(row)
-        return found
-
-    def blended(self, worth_mw: Floats, cells: Cells, chances: Chances) -> Floats:
-        """The worths of whole cells, from those at their centres.
-
-        Held branches are priced in each snapshot apart, and the quiet ones matter most. So there all
-        cells are brought to one level, lest a costly one drown its neighbours.
-        """
-        if len(self.held):
-            risk_mw = chances.masses_mw(*worth_mw).sum(axis=(1, 2))
-            worth_mw = worth_mw * (risk_mw.mean() / np.where(risk_mw > 0, risk_mw, np.inf))[:, None]
-        return np.array([cells.blend(each_mw) for each_mw in worth_mw])
 
 
 class _Findings(NamedTuple):
@@ -100,7 +55,7 @@ def survey(
 
     `size` scales the work that may be spent.
     """
-    probe = _Probe(simulator, held, key, size)
+    probe = Probe(simulator, held, key, size / ROUNDS)
     findings = _first_round(probe, outages, rows)
     for rounds_left in range(ROUNDS - 1, 0, -1):
         findings = _further_round(probe, outages, rows, hours, findings, rounds_left)
@@ -109,7 +64,7 @@ def survey(
     return Worths(cells.cell, cores, shed_mw, latent_mw, chain_mw)
 
 
-def _first_round(probe: _Probe, outages: Outages, rows: Ints) -> _Findings:
+def _first_round(probe: Probe, outages: Outages, rows: Ints) -> _Findings:
     """The likeliest cores, in a few extreme snapshots."""
     model, branches = probe.simulator.year, len(outages.per_hour)
     cores = list_cores(branches, rows[:0])
@@ -133,7 +88,7 @@ def _first_round(probe: _Probe, outages: Outages, rows: Ints) -> _Findings:
 
 
 def _further_round(
-    probe: _Probe, outages: Outages, rows: Ints, hours: Floats, earlier: _Findings, rounds_left: int
+    probe: Probe, outages: Outages, rows: Ints, hours: Floats, earlier: _Findings, rounds_left: int
 ) -> _Findings:
     """The cores that have shown most risk, in finer cells. Pairs that have shown none are dropped."""
     model, branches = probe.simulator.year, len(outages.per_hour)
