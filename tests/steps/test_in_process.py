@@ -11,7 +11,7 @@ from tests.workflow.project import ROOT
 def test_ieee300_takes_several_rounds_and_meets_its_target_at_any_chunk_size(tmp_path):
     settings = merged(
         read_config_file(ROOT / "config.yaml")["studies"]["ieee300"],
-        {"validation": {"bootstrap_resamples": 5}},
+        {"credibility": {"regret": None}, "validation": {"bootstrap_resamples": 5}},
     )
     summary = run_study(settings, tmp_path / "usual", report=False).summary
     assert len(summary.rounds) > 1
