@@ -23,7 +23,7 @@ RANDOM_FACTOR, OVERLOAD_FACTOR = 0.1, 0.5
 LIKELY_BRANCHES = 12  # a usual plan, and its nearest rivals
 MOST_REMAINING_SHARE = 0.85
 SPREAD = 0.25
-LEAST_EMPHASIS, MOST_EMPHASIS = 0.4, 100.0
+LEAST_EMPHASIS, MOST_EMPHASIS = 0.7, 100.0
 
 
 def emphasis(plan_ratio: Any, remaining_share: float) -> Any:

@@ -253,7 +253,7 @@ def tilt_hazards(proposal: Proposal, tree: Tree, node: int, states: States) -> f
         tilt = (1 - high) * proposal.overload_tilt[branch, 0] + high * proposal.overload_tilt[branch, 1]
         if proposal.likely_plan[branch]:
             if_failed = plan_ratio * OVERLOAD_FACTOR / _survival_ratio(proposal, tree, entry)
-            tilt += np.log(emphasis_at(proposal, if_failed) / here)
+            tilt += np.log(emphasis_at(proposal, if_failed) / here) / 2  # half, as the plan is a guess
         hazard[branch] += overload
         tilted[branch] += np.log1p(np.expm1(overload) * np.exp(tilt))
     total = 0.0
