@@ -20,17 +20,14 @@ if TYPE_CHECKING:  # imports SciPy, which a sampling job does not need
     from gridmaint.cascade.rare.survey import Survey
 
 RANDOM_FACTOR, OVERLOAD_FACTOR = 0.1, 0.5
-LIKELY_BRANCHES = 12  # a usual plan, and its nearest rivals
+LIKELY_BRANCHES = 14  # a usual plan, and its nearest rivals
 MOST_REMAINING_SHARE = 0.85
-SPREAD = 0.25
-LEAST_EMPHASIS, MOST_EMPHASIS = 0.7, 100.0
+SPREAD = 0.25  # the variance of what r has yet to do, over the squared reduction
+LEAST_EMPHASIS, MOST_EMPHASIS = 0.7, 100.0  # the least is high, because the plan is a guess
 
 
 def emphasis(plan_ratio: Any, remaining_share: float) -> Any:
-    """The factor on the worth of paths whose r is `plan_ratio` so far. It is 1 where r is.
-
-    The second term stands for how far r may yet move.
-    """
+    """The factor on the effort for paths whose r is `plan_ratio` so far. It is 1 where r is."""
     reduction = 1 - remaining_share
     squares = (plan_ratio - remaining_share) ** 2 + SPREAD * (reduction * plan_ratio) ** 2
     return np.minimum(np.maximum(np.sqrt(squares / (1 + SPREAD)) / reduction, LEAST_EMPHASIS), MOST_EMPHASIS)

@@ -6,6 +6,9 @@ deserves a number of copies that rises with its weight and its worth. With too f
 roulette: it lives with some probability, and has its weight divided by that. With too many,
 splitting gives it several children. Both are decided before a child's state is paid for. Every step
 keeps the expected weight of every path, so any weighted sum over paths is unbiased.
+
+A replicate is one tree from the intact grid or, under a guide with an atlas, a tree from each of the
+exits that `lots` picks.
 """
 
 from collections.abc import Iterator
@@ -46,6 +49,7 @@ from gridmaint.dispatch.solver import Dispatcher
 
 # The worth is only an estimate, so a path that deserves a number of copies in this window is left alone.
 FEWEST_COPIES, MOST_COPIES = 0.67, 2.5
+UNFINISHED = -1.0  # for want of room, or of a solver
 
 
 def sample_guided(
@@ -113,25 +117,60 @@ def _draw_guided(
                 trace_lineage(tree, node)
             else:
                 node = _plant(tree, states, dispatcher)
-            while node != NO_PARENT:
-                if not can_grow(tree):
-                    return replicate
-                node = _grow_child(proposal, lots, tree, node, states, dispatcher, stream)
-                if node == NO_PARENT:
-                    break
-                if np.isnan(tree.shed_mw[node]):
-                    return replicate
-                weight = _plan_children(proposal, tree, node, stream)
-                survival = _row_survival(proposal, tree, node, weight)
-                # One random offset serves all of a replicate's rows, so that their number hardly varies.
-                row_credit += survival
-                if row_credit >= 1 and not is_pilot:
-                    row_credit -= 1
-                    if not record_path(tree, node, recorder, replicate, weight / survival):
-                        return replicate
-                while node != NO_PARENT and tree.children_left[node] <= 0:
-                    node = tree.parent[node]
+            row_credit = _grow_tree(
+                states,
+                dispatcher,
+                proposal,
+                lots,
+                tree,
+                recorder,
+                stream,
+                node,
+                replicate,
+                row_credit,
+                is_pilot,
+            )
+            if row_credit == UNFINISHED:
+                return replicate
     return stop
+
+
+@inlined
+def _grow_tree(
+    states: States,
+    dispatcher: Dispatcher,
+    proposal: Proposal,
+    lots: Lots,
+    tree: Tree,
+    recorder: Recorder,
+    stream: Ints,
+    node: int,
+    replicate: int,
+    row_credit: float,
+    is_pilot: bool,
+) -> float:
+    """Follow all paths from a node, and return the credit that is left toward the next row.
+
+    One random credit serves all of a replicate's rows, so that their number hardly varies.
+    """
+    while node != NO_PARENT:
+        if not can_grow(tree):
+            return UNFINISHED
+        node = _grow_child(proposal, lots, tree, node, states, dispatcher, stream)
+        if node == NO_PARENT:
+            break
+        if np.isnan(tree.shed_mw[node]):
+            return UNFINISHED
+        weight = _plan_children(proposal, tree, node, stream)
+        survival = _row_survival(proposal, tree, node, weight)
+        row_credit += survival
+        if row_credit >= 1 and not is_pilot:
+            row_credit -= 1
+            if not record_path(tree, node, recorder, replicate, weight / survival):
+                return UNFINISHED
+        while node != NO_PARENT and tree.children_left[node] <= 0:
+            node = tree.parent[node]
+    return row_credit
 
 
 @inlined
