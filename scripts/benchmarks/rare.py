@@ -45,6 +45,8 @@ class Result:
     reduction: Estimate
     gain: tuple[Estimate, Estimate]  # plain's squared error times time over this method's, pilot counted
     gain_without_pilot: tuple[Estimate, Estimate]
+    # As `gain`, with plain's variance read from these weighted rows, which reach further into its tail.
+    gain_from_rows: tuple[Estimate, Estimate]
 
 
 @dataclass
@@ -67,9 +69,11 @@ class Run:
         batches = list(self.draw(start, self.replicates))
         seconds = time.process_time() - started
         matrices = build_matrices(batches, self.replicates, effects, threshold_mw)
-        loss = matrices.per_replicate(matrices.weighted_loss_mw)
-        saved = loss - matrices.per_replicate(matrices.reweighted_loss_mw(range(matrices.columns)))
-        sums = loss.sum(), saved.sum(), loss @ loss, loss @ saved, saved @ saved
+        saved_mw = matrices.loss_mw * -np.expm1(matrices.log_ratio(range(matrices.columns)))
+        by_row = np.array([matrices.loss_mw, saved_mw])
+        terms = np.array([matrices.per_replicate(matrices.weight * values) for values in by_row])
+        products = (terms @ terms.T, (matrices.weight * by_row) @ by_row.T)
+        sums = np.concatenate([terms.sum(axis=1), *(each[np.triu_indices(2)] for each in products)])
         self.slices.append((seconds, self.slice_replicates, *sums))
         if seconds < slice_seconds / 2:
             self.slice_replicates *= 2
@@ -103,27 +107,27 @@ def measure(inputs: Inputs, seconds: float, seed: int, methods: Sequence[Method]
     rng, results = np.random.default_rng(seed), {}
     totals = {method: run.totals(rng) for method, run in runs.items()}
     plain_work = _estimates(totals["plain"])[1] * totals["plain"][0]
+    draw_seconds = totals["plain"][0] / totals["plain"][1]
     for method, run in runs.items():
-        (means, variances), sampling_seconds = _estimates(totals[method]), totals[method][0]
-        gains = plain_work / (variances * sampling_seconds)
-        risk_mw, reduction = map(Estimate, means[:, 0], np.sqrt(variances[:, 0]))
-        without_pilot = tuple(Estimate(gain[0], gain[1:].std()) for gain in gains)
-        with_pilot = tuple(gain.scaled(sampling_seconds[0] / run.seconds) for gain in without_pilot)
+        (means, variances), (sampling_seconds, replicates) = _estimates(totals[method]), totals[method][:2]
+        work_from_rows = _estimates(totals[method], as_plain=True)[1] * replicates * draw_seconds
+        without_pilot = variances * sampling_seconds
+        with_pilot = without_pilot * run.seconds / sampling_seconds[0]
+        gains = (plain_work / with_pilot, plain_work / without_pilot, work_from_rows / with_pilot)
         results[method] = Result(
             run.replicates,
             run.pilot_seconds,
             sampling_seconds[0],
-            risk_mw,
-            reduction,
-            with_pilot,
-            without_pilot,
+            *map(Estimate, means[:, 0], np.sqrt(variances[:, 0])),
+            *(tuple(Estimate(gain[0], gain[1:].std()) for gain in pair) for pair in gains),
         )
     return results
 
 
-def _estimates(totals: Floats) -> tuple[Floats, Floats]:
+def _estimates(totals: Floats, as_plain: bool = False) -> tuple[Floats, Floats]:
     """The risk and the reduction, and their squared standard errors, the second by the delta method."""
-    _, replicates, loss, saved, loss_squares, products, saved_squares = totals
+    replicates, loss, saved = totals[1:4]
+    loss_squares, products, saved_squares = totals[7:] if as_plain else totals[4:7]
     risk, reduction = loss / replicates, saved / loss
     residual_squares = saved_squares - 2 * reduction * products + reduction**2 * loss_squares
     variances = (loss_squares / replicates - risk**2) / replicates, residual_squares / loss**2
@@ -172,7 +176,8 @@ def report(
             if result is not plain:
                 apart = (ours.mean - theirs.mean) / np.hypot(ours.stderr, theirs.stderr)
                 line += f" ({apart:+.1f} standard errors from plain); gain {result.gain[index]}"
-                line += f", or {result.gain_without_pilot[index]} without the pilot"
+                line += f", {result.gain_from_rows[index]} by the weighted rows"
+                line += f", {result.gain_without_pilot[index]} without the pilot"
             print(line, flush=True)
 
 
