@@ -9,11 +9,12 @@ scripts/run python -m scripts.regret config.yaml ieee300 --seeds 20 --dealt 200
 
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from functools import partial
 
 import numpy as np
 
+from gridmaint.base.estimate import z_score
 from gridmaint.inputs.catalogue import Catalogue
 from gridmaint.inputs.read import read_inputs
 from gridmaint.plan.exact import exact
@@ -70,8 +71,13 @@ def tell(outcomes: Sequence[Outcome], risks_mw: Sequence[Sequence[float]], targe
     print(f"  plan kept {1 - target:.0%}: {share_text(kept >= 1 - target)}")
     truths = {"reduction": 1 - after_mw / before_mw, "risk_before": before_mw, "risk_after": after_mw}
     for name, truth in truths.items():
-        low, high = np.transpose([getattr(each.holdout, name).interval() for each in outcomes])
-        print(f"  interval held {name}: {share_text((low <= truth) & (truth <= high))}", flush=True)
+        mean, stderr = np.transpose([astuple(getattr(each.holdout, name)) for each in outcomes])
+        off = (mean - truth) / stderr  # honest errors give these a mean of 0 and a spread of 1
+        print(
+            f"  interval held {name}: {share_text(abs(off) <= z_score(0.95))}; "
+            f"off by {off.mean():+.2f} standard errors on average, with a spread of {off.std(ddof=1):.2f}",
+            flush=True,
+        )
     return bool(np.mean(kept >= 1 - target) >= LEAST_KEEPING)
 
 
