@@ -67,3 +67,8 @@ def test_a_value_of_lost_load_turns_the_saving_into_money(tmp_path):
     assert summary.cost == 500_000
     assert_agrees(summary.money.saved_per_year, saved)
     assert_agrees(summary.money.payback_years, 500_000 / saved)
+
+
+def test_the_notes_say_what_auto_chose(tmp_path):
+    notes = run(tmp_path, sampling={"method": "auto"}).summary.notes
+    assert sum("auto" in note for note in notes) == 1

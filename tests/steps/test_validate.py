@@ -47,6 +47,7 @@ def test_a_year_finds_the_best_plan_and_its_exact_energies(tmp_path, rates, thre
     assert_agrees(year.waiting_mwh, exact["waiting_mwh"])
     assert_agrees(year.cascades_mwh, exact["cascades_mwh"])
     assert_agrees(summary.resimulation.risk_after, exact[4, 5] / 8760)
+    assert any(note.startswith("With nothing out, the grid already sheds") for note in summary.notes)
     assert summary.holdout.risk_before.mean * 8760 == pytest.approx(year.before_mwh.mean)
 
 

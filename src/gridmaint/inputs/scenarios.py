@@ -18,15 +18,15 @@ def joined(catalogues: Mapping[str, Catalogue], weights: Mapping[str, float]) ->
         derived |= each.derived_settings
     return replace(
         heaviest,
-        notes=_sentences({name: each.notes for name, each in catalogues.items()}),
-        warnings=_sentences({name: each.warnings for name, each in catalogues.items()}),
+        notes=joined_sentences({name: each.notes for name, each in catalogues.items()}),
+        warnings=joined_sentences({name: each.warnings for name, each in catalogues.items()}),
         derived_settings=derived | heaviest.derived_settings,
         input_hashes=hashes,
         scenarios=tuple(Scenario(name, weights[name] / total, each) for name, each in catalogues.items()),
     )
 
 
-def _sentences(by_scenario: Mapping[str, Sequence[str]]) -> tuple[str, ...]:
+def joined_sentences(by_scenario: Mapping[str, Sequence[str]]) -> tuple[str, ...]:
     """Each sentence once, with the scenarios that it holds for unless those are all."""
     holders: dict[str, list[str]] = {}
     for name, sentences in by_scenario.items():

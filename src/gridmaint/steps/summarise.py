@@ -12,9 +12,10 @@ from gridmaint.grid.model import Grid
 from gridmaint.inputs.catalogue import Catalogue
 from gridmaint.risk.credibility import Regret
 from gridmaint.settings.study import Study
+from gridmaint.steps.validate import sample_sizes
 from gridmaint.store.cautions import cautions
 from gridmaint.store.holdout import Firmness, Validation
-from gridmaint.store.layout import Layout, Stream
+from gridmaint.store.layout import Layout
 from gridmaint.store.rounds import read_verdicts
 from gridmaint.store.samples import Samples
 from gridmaint.store.schedule import read_schedule
@@ -36,14 +37,9 @@ def run(layout: Layout, settings: Study) -> None:
 
 def _summarise(layout: Layout, settings: Study) -> tuple[Summary, Catalogue]:
     verdicts = read_verdicts(layout)
-    verdict, samples = verdicts[-1], verdicts[-1].asked_samples
+    verdict = verdicts[-1]
     validation, firmness = Validation.read(layout.validation), Firmness.read(layout.firmness)
-    sizes: dict[Stream, int] = {
-        "cascades": samples,
-        "holdout": settings.holdout_samples(samples),
-        "resimulation": settings.resimulation_samples(samples) if verdict.resimulation_keys else 0,
-    }
-    stored = Samples.of(layout, sizes, verdict.resimulation_keys)
+    stored = Samples.of(layout, sample_sizes(settings, verdict), verdict.resimulation_keys)
     catalogue, last = stored.catalogue, verdict.round
     actions = catalogue.candidates[verdict.choice.columns]
     regret = validation.regret or Regret(share=0.0, most_mw=0.0)  # the limits leave no other plan
@@ -70,12 +66,12 @@ def _summarise(layout: Layout, settings: Study) -> tuple[Summary, Catalogue]:
         resimulation=validation.resimulation,
         firmness=firmness,
         draws_per_year=catalogue.draws_per_year,
-        fallbacks=sum(stored.fallbacks(stream, size) for stream, size in sizes.items()),
+        fallbacks=validation.fallbacks,
         warnings=[
             *cautions(settings, catalogue, verdict, validation),
             *(schedule.warnings if schedule else ()),
         ],
-        notes=[*catalogue.notes, *(schedule.notes if schedule else ())],
+        notes=[*catalogue.notes, *validation.notes, *(schedule.notes if schedule else ())],
         provenance=Provenance(
             settings=settings.model_dump(mode="json"),
             derived_settings=catalogue.derived_settings,

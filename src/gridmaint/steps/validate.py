@@ -15,17 +15,14 @@ from gridmaint.store.alternatives import Alternatives, compare
 from gridmaint.store.holdout import Comparison, Resimulation, Validation, measure_plan, measure_year
 from gridmaint.store.layout import Layout, Stream
 from gridmaint.store.matrices import read_matrices
-from gridmaint.store.rounds import last_round
+from gridmaint.store.rounds import Verdict, last_round
 from gridmaint.store.samples import Samples
 
 
 def run(layout: Layout, settings: Study) -> None:
     verdict = last_round(layout)
     samples, plan, full_plan = verdict.asked_samples, verdict.choice.columns, verdict.choice.full_plan
-    sizes: dict[Stream, int] = {
-        "holdout": settings.holdout_samples(samples),
-        "resimulation": settings.resimulation_samples(samples),
-    }
+    sizes = sample_sizes(settings, verdict)
     stored = Samples.of(layout, sizes, verdict.resimulation_keys)
     catalogue, holdout = stored.catalogue, read_matrices(layout, "holdout", sizes["holdout"])
     others = Alternatives(
@@ -54,7 +51,19 @@ def run(layout: Layout, settings: Study) -> None:
         year=measure_year(holdout, plan, catalogue.timeline),
         scenarios=dict(others.by_scenario()),
         comparisons=comparisons,
+        fallbacks=sum(stored.fallbacks(stream, size) for stream, size in sizes.items()),
+        notes=list(stored.sampler_notes()),
     ).write(layout.validation)
+
+
+def sample_sizes(settings: Study, last: Verdict) -> dict[Stream, int]:
+    """The draws of each stream that the answer rests on."""
+    samples = last.asked_samples
+    return {
+        "cascades": samples,
+        "holdout": settings.holdout_samples(samples),
+        "resimulation": settings.resimulation_samples(samples) if last.resimulation_keys else 0,
+    }
 
 
 def _compare(stored: Samples, ours: Ints, theirs: Ints, samples: int, threshold_mw: float) -> Comparison:

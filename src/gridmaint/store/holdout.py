@@ -86,6 +86,8 @@ class Validation(Record):
     year: YearEnergy | None
     scenarios: dict[str, ScenarioResult]
     comparisons: dict[Rule, Comparison]
+    fallbacks: int  # the states that HiGHS solved, in all the samples
+    notes: list[str]  # the samplers'
 
 
 class Pick(Part):

@@ -9,6 +9,7 @@ from gridmaint.base.arrays import Ints
 from gridmaint.cascade.paths import Paths
 from gridmaint.files import archive
 from gridmaint.inputs.catalogue import Catalogue
+from gridmaint.inputs.scenarios import joined_sentences
 from gridmaint.risk.matrices import RiskMatrices
 from gridmaint.risk.scenarios import mix
 from gridmaint.store.layout import Layout, Stream
@@ -126,6 +127,20 @@ class Samples:
         table = archive.load(self.model_path(scenario), CascadeTable)
         components = catalogue.actions.component[list(actions)].tolist()
         return table.matrices("holdout" if stream == "holdout" else "choice", components, threshold_mw)
+
+    def sampler_notes(self) -> tuple[str, ...]:
+        """What the samplers found when they were prepared."""
+        from gridmaint.cascade.sampler import Sampler
+        from gridmaint.cascade.year.sampler import YearSampler
+
+        notes: dict[str, Sequence[str]] = {}
+        for scenario, case in enumerate(self.catalogue.cases):
+            path, timeline = self.model_path(scenario), case.catalogue.timeline
+            if timeline is not None:
+                notes[case.name] = archive.load(path, YearSampler).intact.notes(timeline)
+            elif case.catalogue.grid is not None:
+                notes[case.name] = archive.load(path, Sampler).notes
+        return joined_sentences(notes)
 
     def sampling_seconds(self, stream: Stream, start: int, stop: int) -> float:
         """The processor time of the draws from `start` to `stop`, as their share of each chunk's."""
