@@ -67,7 +67,9 @@ def build_lots(model: CascadeModel, guide: Guide) -> Lots:
     aimed = (atlas.shed_mw >= guide.aim_mw) * atlas.shed_mw**WORTH_POWER
     rows = stake * (guide.rows_per_mw * atlas.shed_mw + ROWS_PER_COPY * guide.effort * aimed)
     promise = _exit_promise(model, guide, atlas, chances)
-    ends, exits = chances.ends * rows, chances.leaves * stake * (guide.least_effort + guide.effort * promise)
+    exits = chances.leaves * stake * (guide.least_effort + guide.effort * promise)
+    rows, exits = rows * _to_whole((chances.ends * rows).sum()), exits * _to_whole(exits.sum())
+    ends = chances.ends * rows
 
     is_likely = False if guide.likely_plan is None else guide.likely_plan[atlas.failed_branch]
     likely_failure = along_paths(atlas, np.maximum, is_likely * (atlas.failed_branch + 1.0))
@@ -86,6 +88,14 @@ def build_lots(model: CascadeModel, guide: Guide) -> Lots:
         child_start,
         child,
     )
+
+
+def _to_whole(length: float) -> float:
+    """The factor that rounds a line's length up, so that every replicate takes as many from it.
+
+    Were exits so rare that a whole sample might hold none, its interval would be too narrow.
+    """
+    return np.ceil(length) / length if length else 1.0
 
 
 def chances_in(atlas: Atlas, curves: FailureCurves) -> Chances:
