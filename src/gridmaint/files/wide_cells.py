@@ -1,8 +1,8 @@
 """Where the cells of a wide table wait until they are asked for. Millions cannot each be an object."""
 
-import io
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -79,12 +79,11 @@ class ParquetCells:
 
         self.path = path
         try:
-            self.file = pyarrow.parquet.ParquetFile(io.BytesIO(data))
+            self.file = pyarrow.parquet.ParquetFile(pyarrow.BufferReader(data))
         except (pyarrow.ArrowException, OSError) as error:
             raise self._damaged(error) from None
         self.names: list[str] = self.file.schema_arrow.names
         self.rows: int = self.file.metadata.num_rows
-        self._table: Any = None
 
     def take(self, rows: Sequence[int], columns: Sequence[int]) -> list[list[Cell]]:
         values = [self._column(column).take(np.array(rows, dtype=np.int64)).to_pylist() for column in columns]
@@ -100,15 +99,25 @@ class ParquetCells:
             numbers[:, at] = column.to_numpy()[chosen]
         return numbers
 
+    @cached_property
+    def _columns(self) -> list[Any]:
+        """Read one name at a time, as the buffers of a thousand columns take five times their values."""
+        import pyarrow
+
+        try:
+            named = {name: self.file.read([name], use_threads=False) for name in dict.fromkeys(self.names)}
+        except (pyarrow.ArrowException, OSError) as error:
+            raise self._damaged(error) from None
+        namesakes = {
+            name: iter(table.select(table.schema.get_all_field_indices(name)).columns)
+            for name, table in named.items()
+        }
+        return [next(namesakes[name]) for name in self.names]
+
     def _column(self, position: int) -> Any:
         import pyarrow
 
-        if self._table is None:
-            try:
-                self._table = self.file.read(use_threads=False)
-            except (pyarrow.ArrowException, OSError) as error:
-                raise self._damaged(error) from None
-        column = self._table.column(position)
+        column = self._columns[position]
         if pyarrow.types.is_timestamp(column.type):  # Python's own times hold no nanoseconds
             return column.cast(pyarrow.timestamp("us", column.type.tz), safe=False)
         return column
