@@ -113,8 +113,7 @@ class Order:
 
     def publish(self, results: Results) -> Job:
         def reads() -> list[Job]:
-            drafts = [self.summarise(), self.report()] if results == "report" else [self.summarise()]
-            return [*self.samples(), *self._checks(), *drafts]
+            return [self.summarise(), self.report()] if results == "report" else [self.summarise()]
 
         return Job("publish", (results,), self.layout.receipt(results), reads)
 

@@ -21,6 +21,7 @@ def withdraw_false_receipts(layout: Layout) -> None:
     for results in ("summary", "report"):
         if layout.receipt(results).exists() and not _holds(layout, results):
             layout.receipt(results).unlink()
+            (layout.draft / layout.summary.name).unlink(missing_ok=True)  # it vouches for the same files
     if not is_published(layout):
         published_key(layout)  # refuses a newer format, before any work is done
     if not layout.catalogue.exists():  # no verdict can be read without it
