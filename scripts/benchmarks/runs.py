@@ -6,9 +6,13 @@ import re
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
+
+import psutil
 
 from scripts.benchmarks.workloads import ROOT
 
@@ -26,6 +30,7 @@ class Run:
     seconds: float
     jobs: dict[str, Cost]  # by the name of the log
     summaries: dict[str, Any]
+    total_mb: float | None  # the peak of all processes together, where it was watched
 
     def peak_mb(self, rule: str | None = None) -> float:
         return max(job.peak_mb for job in self.jobs.values() if rule in (None, job.rule))
@@ -38,21 +43,42 @@ class Run:
             for name, summary in self.summaries.items()
         )
         memory = f"at most {self.peak_mb():.0f} MB ({largest})"
+        memory += f", and {self.total_mb:.0f} MB in all processes together" if self.total_mb else ""
         return f"{self.seconds:.1f} s, {len(self.jobs)} jobs, {memory}; {sizes}"
 
 
-def run_workflow(folder: Path, study: dict[str, Any] | None, cores: int = 2, checkout: Path = ROOT) -> Run:
+def run_workflow(
+    folder: Path,
+    study: dict[str, Any] | None,
+    cores: int = 2,
+    checkout: Path = ROOT,
+    watch_memory: bool = False,
+) -> Run:
     """Run one study through to its report or, given None, the default target."""
     folder.mkdir(exist_ok=True)
     if study is not None:
         (folder / "config.yaml").write_text(json.dumps({"studies": {"study": study}}))
-    seconds = time_snakemake(folder, checkout / "Snakefile", cores)
+    total_mb = None
+    with ThreadPoolExecutor(1) as pool:
+        seconds = pool.submit(time_snakemake, folder, checkout / "Snakefile", cores)
+        while watch_memory and not wait([seconds], timeout=0.25).done:
+            total_mb = max(total_mb or 0, _children_mb())
     logs = {log.name: _COST.match(log.read_text()) for log in folder.glob("results/*/logs/*")}
     return Run(
-        seconds,
+        seconds.result(),
         {name: Cost(cost[1], float(cost[2]), float(cost[3])) for name, cost in logs.items() if cost},
         {path.parent.name: json.loads(path.read_text()) for path in folder.glob("results/*/summary.json")},
+        total_mb,
     )
+
+
+def _children_mb() -> float:
+    """Pages that processes share count once."""
+    total = 0
+    for child in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            total += child.memory_full_info().pss
+    return total / 2**20
 
 
 def time_snakemake(folder: Path, snakefile: Path, cores: int) -> float:

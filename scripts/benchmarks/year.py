@@ -97,9 +97,7 @@ def rts(data: Path | None, seed: int) -> None:
         study = rts_year(data, folder)
         against_baseline(study, seed)
         undated = study | {"maintenance": study["maintenance"] | {"default_outage_hours": None}}
-        plain, dated = run_workflow(folder / "plain", undated), run_workflow(folder / "dated", study)
-    print(f"the study, to its report: {plain}")
-    print(f"with four 72-hour jobs to schedule: {dated}; {dated.seconds - plain.seconds:.1f} s more")
+        print(f"the study, to its report: {run_workflow(folder / 'plain', undated, watch_memory=True)}")
 
 
 def large() -> None:
@@ -115,7 +113,6 @@ def large() -> None:
         table = Path(name) / "demand.parquet"
         pq.write_table(pa.table({"time": generic_times().astype("datetime64[s]")} | columns), table)
         year = {"demand": str(table), "demand_by": "bus"}
-        run = run_workflow(
-            Path(name), {"case": str(case), "year": year, "maintenance": {"candidates": "all"}}
-        )
+        study = {"case": str(case), "year": year, "maintenance": {"candidates": "all"}}
+        run = run_workflow(Path(name), study, watch_memory=True)
     print(f"ACTIVSg2000, {len(shape):,} hours of {len(columns):,} buses: {run}")

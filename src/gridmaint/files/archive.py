@@ -12,7 +12,7 @@ import numpy as np
 from gridmaint.base.errors import GridmaintError
 from gridmaint.files.atomic import atomic_path, check_format_version
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # it only adds fields, whose defaults mean what format 1 did
 Record = TypeVar("Record")
 
 

@@ -48,4 +48,4 @@ class LoadedCode:
         result, exception = (ctypes.c_uint64 * 2)(), ctypes.c_void_p()
         if self._function(result, ctypes.byref(exception), *words) not in _SUCCESS:
             raise RuntimeError(f"the kernel {self._code.symbol} raised an exception")
-        return np.frombuffer(result, self._code.returns)[0].item() if self._code.returns else None
+        return np.frombuffer(bytes(result), self._code.returns)[0].item() if self._code.returns else None

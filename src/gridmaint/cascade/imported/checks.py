@@ -112,7 +112,7 @@ def doubts_on_effect(rows: Rows, names: Sequence[str]) -> list[str]:
         np.bincount(rows.component[changed], minlength=len(names))
         for changed in (after > before, after < before)
     )
-    harmed = [names[component] for component in np.flatnonzero(raised > lowered)]
+    harmed = [names[component] for component in np.flatnonzero(raised > lowered).tolist()]
     if harmed:
         whom = (
             "most components" if 2 * len(harmed) > np.count_nonzero(raised + lowered) else "some components"
