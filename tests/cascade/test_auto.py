@@ -44,6 +44,14 @@ def test_a_seed_gives_one_sampler_and_storing_it_changes_no_draw(tmp_path):
     np.testing.assert_equal(joined(again.draw(1, 0, 200)), joined(rare_sampler().draw(1, 0, 200)))
 
 
+def test_the_maintained_grid_is_drawn_alike_however_its_replicates_are_split():
+    sampler = Sampler(reference_model("ieee57"), focused_guide("ieee57", 200, 0))
+    sampler = replace(sampler, guide=sampler.guide._replace(likely_plan=np.ones(80, dtype=bool)))
+    sampler = sampler.maintained(np.arange(1, 81), sampler.model.curves.maintained(0.1, 0.5))
+    parts = [batch for start in (0, 100, 200) for batch in sampler.draw(1, start, start + 100)]
+    np.testing.assert_equal(joined(parts), joined(sampler.draw(1, 0, 300)))
+
+
 def test_where_there_is_nothing_to_aim_at_the_reason_is_given():
     assert choose_method(six_bus_with(random=0), 0, None, key=0) == (None, "no branch can fail")
     harmless = six_bus_with(random=[0, 0, 0, 0.01, 0, 0, 0, 0, 0], at_limit=0)

@@ -11,7 +11,14 @@ from gridmaint.base.arrays import Floats, Ints, gather_ranges, owners
 from gridmaint.base.jit.compiled import entry_point
 from gridmaint.cascade.guide import Atlas, Guide
 from gridmaint.cascade.rare.focus import emphasis
-from gridmaint.cascade.rare.proposal import WORTH_POWER, Proposal, appraise, build_proposal, worth_mw
+from gridmaint.cascade.rare.proposal import (
+    WORTH_POWER,
+    Proposal,
+    appraise,
+    build_proposal,
+    plan_ratio_of,
+    worth_mw,
+)
 from gridmaint.cascade.rare.survey import NEARLY_CERTAIN, logistic, tilt_between
 from gridmaint.cascade.rare.tree import NO_PARENT, Tree, build_tree, copy_state, reopen, trace_lineage
 from gridmaint.cascade.simulator import Simulator
@@ -137,5 +144,6 @@ def _solve_nodes(
         if np.isnan(tree.shed_mw[node]):
             return
         appraise(proposal, tree, node, states, dispatcher)
+        tree.plan_ratio[node] = plan_ratio_of(proposal, tree, node)
         worths_mw[node] = worth_mw(proposal, tree, node)
         tree.count[0].nodes += 1

@@ -94,7 +94,7 @@ def build_proposal(model: CascadeModel, guide: Guide) -> Proposal:
 
 @kernel
 def appraise(proposal: Proposal, tree: Tree, node: int, states: States, dispatcher: Dispatcher) -> None:
-    """Give the node of the present outages its hazard, features, score and plan ratio."""
+    """Give the node of the present outages its hazard, its features and its score."""
     hazard = score = open_size = size_at_risk = squares_at_risk = 0.0
     for branch in range(len(states.is_open)):
         hazard += 0.0 if states.is_open[branch] else proposal.random_hazard[branch]
@@ -120,11 +120,11 @@ def appraise(proposal: Proposal, tree: Tree, node: int, states: States, dispatch
     features[7] = 100 * np.sqrt(squares_at_risk)
     score += dot(features, proposal.feature_score, len(features))
     tree.hazard[node], tree.score[node] = hazard, min(max(score, -MOST_SCORE), MOST_SCORE)
-    tree.plan_ratio[node] = _plan_ratio(proposal, tree, node)
 
 
-@inlined
-def _plan_ratio(proposal: Proposal, tree: Tree, node: int) -> float:
+@kernel
+def plan_ratio_of(proposal: Proposal, tree: Tree, node: int) -> float:
+    """Of a new node. Those of an atlas keep theirs, or one replicate would change the next."""
     parent = tree.parent[node]
     if parent == NO_PARENT:
         return 1.0

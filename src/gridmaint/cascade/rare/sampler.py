@@ -28,6 +28,7 @@ from gridmaint.cascade.rare.proposal import (
     draw_first_stage,
     draw_later_stage,
     emphasis_at,
+    plan_ratio_of,
     tilt_hazards,
     worth_mw,
 )
@@ -225,6 +226,7 @@ def _grow_child(
     tree.weight[node], tree.likelihood_ratio[node] = tree.child_weight[parent] * ratio, ratio
     copy_state(tree, node, states, present_state(states, dispatcher))
     appraise(proposal, tree, node, states, dispatcher)
+    tree.plan_ratio[node] = plan_ratio_of(proposal, tree, node)
     return node
 
 
