@@ -22,3 +22,7 @@ def test_slow_draws_are_cut_into_jobs_that_keep_32_cores_busy():
     assert max(sizes) <= 1_000_000 / 64
     assert min(sizes) > 3000 / 2
     assert len(sizes) < 200
+
+
+def test_dear_draws_start_with_a_small_chunk():
+    assert list(chunk_bounds(1500, 500_000, 20_000, first_draws=1000)) == [(0, 976), (976, 1953)]

@@ -8,7 +8,7 @@ from gridmaint.base.source import source_hash
 from gridmaint.inputs.read import Inputs, read_inputs
 from gridmaint.settings.study import Study
 from gridmaint.steps.order import RULES
-from gridmaint.store.layout import JOB_SECONDS, Layout, short_hash
+from gridmaint.store.layout import JOB_SECONDS, LARGEST_FIRST_CHUNK, Layout, short_hash
 
 _ANSWERING_STEPS = [f"steps.{rule}" for rule in ("order", *RULES[: RULES.index("report")])]
 
@@ -21,7 +21,15 @@ def layout_of(inputs: Inputs, folder: Path) -> Layout:
     study_key = short_hash([sample_keys, inputs.study_facts, source_hash(*_ANSWERING_STEPS)])
     chunk_size = settings.sampling.chunk_size if settings.case else None
     report_key, components = short_hash(source_hash("steps.report")), len(inputs.catalogue.number)
-    return Layout(folder, sample_keys, study_key, report_key, chunk_size, _job_draws(inputs), components)
+    job_draws, first_draws = _job_draws(inputs), _first_draws(settings)
+    return Layout(folder, sample_keys, study_key, report_key, chunk_size, job_draws, components, first_draws)
+
+
+def _first_draws(settings: Study) -> int:
+    """A year's draws, and the guided ones that `auto` may pick, are so dear and so telling that few serve."""
+    if settings.year is not None:
+        return 8000
+    return 1000 if settings.sampling.method == "auto" else LARGEST_FIRST_CHUNK
 
 
 def _job_draws(inputs: Inputs) -> int:

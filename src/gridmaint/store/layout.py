@@ -32,14 +32,16 @@ def short_hash(facts: object) -> str:
     return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()[:12]
 
 
-def chunk_bounds(samples: int, chunk_size: int, job_draws: int) -> Iterator[tuple[int, int]]:
+def chunk_bounds(
+    samples: int, chunk_size: int, job_draws: int, first_draws: int = LARGEST_FIRST_CHUNK
+) -> Iterator[tuple[int, int]]:
     """Chunks that cover `samples` draws, at places that no N changes.
 
-    They double in size up to `job_draws`, which is enough to be worth a job. From there they grow only as
-    a share of the draws before them, so that many cores stay busy, and never beyond `chunk_size`.
+    They double in size from at most `first_draws` up to `job_draws`, which is worth a job. From there they
+    grow only as a share of the draws before them, so that many cores stay busy, up to `chunk_size`.
     """
     halvings = 0
-    while chunk_size >> halvings > min(LARGEST_FIRST_CHUNK, job_draws):
+    while chunk_size >> halvings > min(first_draws, job_draws):
         halvings += 1
     start = 0
     while start < samples:
@@ -64,6 +66,7 @@ class Layout:
     chunk_size: int | None  # None for cascades made elsewhere
     job_draws: int = 1  # about as many as are worth a job
     components: int = 0  # by which a job's memory grows
+    first_draws: int = LARGEST_FIRST_CHUNK
 
     @property
     def has_simulator(self) -> bool:
@@ -135,7 +138,9 @@ class Layout:
 
     def chunk_bounds(self, samples: int) -> list[tuple[int, int]]:
         """The chunks of the first `samples` draws; none for cascades made elsewhere."""
-        return [] if self.chunk_size is None else list(chunk_bounds(samples, self.chunk_size, self.job_draws))
+        if self.chunk_size is None:
+            return []
+        return list(chunk_bounds(samples, self.chunk_size, self.job_draws, self.first_draws))
 
     def chunks(self, stream: Stream, samples: int, keys: Sequence[str] | None = None) -> list[Path]:
         """The chunks of every scenario, or of these keys."""
