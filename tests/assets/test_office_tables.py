@@ -78,7 +78,6 @@ def test_a_cost_keeps_its_size_and_its_currency(read, text, currency):
         ("branch,cost / 4,€ 60.000 / 5,€ 950.50", "could mean 60 or 60000"),
         ("branch;cost;random_factor / 4;$60,000;0,4", "could mean 60 or 60000"),
         ("branch,Cost (EUR) / 4,$5", "mixes"),
-        ("branch,cost,currency / 4,5,EUR / 5,6,USD", "row 3: the costs mix EUR and USD"),
     ],
 )
 def test_a_cost_with_two_readings_is_refused(read, text, message):
@@ -150,8 +149,30 @@ def test_a_column_that_the_study_can_do_without_does_not_stop_it(save, valley):
 def test_a_stated_age_or_rate_wins_over_the_year(read):
     assets = read("branch,age_years,outages_per_year,install_year / 4,10,,1979 / 5,,0.2,2031").assets
     assert (assets[4].age_years, assets[5].outages_per_year, assets[5].hazard_per_year) == (10, 0.2, None)
-    with pytest.raises(GridmaintError, match=r"row 2: installed in 2031.*as_of_year"):
-        read("branch,install_year / 4,2031")
+
+
+@pytest.mark.parametrize(
+    ("text", "costs", "currency", "warning"),
+    [
+        ("branch,cost,Commissioned / 4,5,2031", [5], "", r"row 2 \(2031\) gives no age.*as_of_year"),
+        ("branch,cost,install_year / 4,5,unknown", [5], "", "not read at all, because of row 2"),
+        ("branch,cost,action,Built / 4,5,a,1980 / 4,6,b,2025", [5, 6], "", "branch 4, whose rows disagree"),
+        ("branch,cost,action,MTTR / 4,5,a,10 / 4,6,b,20", [5, 6], "", "branch 4, whose rows disagree"),
+        ("branch,cost,action,outage_hours / 4,,,10 / 4,6,b,20", [6], "", None),
+        ("branch,cost,repair_hours,Repair hours (h) / 4,5,1,2", [5], "", "so none is read"),
+        ("branch,cost,Currency / 4,5,EUR / 5,6,USD", [5, 6], "", r"EUR, and another in row 3 \(USD"),
+        ("branch,Cost (EUR),Currency / 4,5,USD", [5], "EUR", r"EUR, and another in row 2 \(USD"),
+        ("branch,cost / 4,$1.250 / 5,$2.5", [1.25, 2.5], "$", "read as 1.25.*If it means 1250"),
+        ("branch;Cost (EUR) / 4;1,500 / 5;2,5", [1.5, 2.5], "EUR", "read as 1.5.*If it means 1500"),
+        ("branch,Cost (USD) / 4,1.125 / 5,3", [1.125, 3], "USD", "read as 1.125.*If it means 1125"),
+    ],
+)
+def test_a_table_that_the_first_release_read_keeps_its_figures(save, valley, text, costs, currency, warning):
+    register = read_assets(save(text), valley, {}, Ageing(), in_year=False)
+    assets = register.assets.values()
+    assert [action.cost for asset in assets for action in asset.actions] == costs
+    assert (register.currency, {asset.hazard_per_year for asset in assets}) == (currency, {None})
+    assert says(register.warnings, warning) if warning else not register.warnings
 
 
 @pytest.mark.parametrize(

@@ -68,29 +68,34 @@ def likely_headers(mapped: Mapping[str, str], wanted: Collection[str]) -> list[s
     return [header for column in wanted if (header := mapped.get(column, column))]
 
 
-def find_columns(table: Table, mapped: Mapping[str, str], wanted: Collection[str]) -> Columns:
+def find_columns(
+    table: Table, mapped: Mapping[str, str], wanted: Collection[str], unneeded: Collection[str] = ()
+) -> Columns:
     """The wanted columns that the table has. Mapping a column to "" switches it off."""
     taken = {at for header in mapped.values() for at in _headed(table, header)}
     free = {at: header for at, header in enumerate(table.header) if at not in taken}
     found: dict[str, int] = {}
-    guessed = set()
+    guessed, doubts, doubled = set(), [], set()
     for column in wanted:
         hits = _headed(table, mapped[column]) if column in mapped else _named(free, column, column)
         if not hits and column not in mapped and not (column in PLACES and "branch" in found):
             hits = _dated(table, free) if column == "install_year" else _spelled(free, column)
             guessed |= {column} if hits else set()
         if len(hits) > 1:
-            raise GridmaintError(
-                f"{table.source}: columns {listing(i + 1 for i in hits)} are all headed "
-                f"{table.header[hits[0]]!r} or the like. Keep one, and rename the rest."
+            alike = (
+                f"columns {listing(i + 1 for i in hits)} are all headed {table.header[hits[0]]!r} or the like"
             )
-        if hits:
+            if column not in unneeded:
+                raise GridmaintError(f"{table.source}: {alike}. Keep one, and rename the rest.")
+            doubts.append(f"{alike}, so none is read")
+            doubled.add(column)
+        elif hits:
             found[column] = hits[0]
     if not identifies(found) and "branch" not in mapped and (hits := _of_ordinals(table, free)):
         found["branch"] = hits[0]
         guessed.add("branch")
 
-    absent, doubts = [column for column in wanted if column not in found and column not in mapped], []
+    absent = [column for column in wanted if column not in {*found, *mapped, *doubled}]
     for position, header in enumerate(table.header):
         ours = _resembled(header, absent)
         if header_key(header) == "year" and "install_year" in absent and "age_years" not in found:

@@ -1,9 +1,10 @@
 """The one currency of an asset table's costs: from their header, their cells or a column of its own."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from gridmaint.assets.columns import UNITS
 from gridmaint.assets.entries import figures
+from gridmaint.base.wording import listing
 from gridmaint.files.numerals import NO_VALUE
 from gridmaint.files.tables import Table, header_key
 from gridmaint.files.units import same_currency
@@ -15,18 +16,33 @@ def currency_column(table: Table, position: Mapping[str, int]) -> list[int]:
     return named if "cost" in position and len(named) == 1 else []
 
 
-def table_currency(table: Table, position: Mapping[str, int], so_far: str) -> str:
-    """The currency as it is first written. `so_far` is that of the sheets before."""
-    if "cost" not in position or not table.rows:
-        return so_far
-    costs = table.number_column(position["cost"], UNITS["cost"], figures(position))
-    written = [(table.rows[0].number, costs.currency)]
-    for at in currency_column(table, position):
-        rows = zip(table.rows, table.texts(at), costs.values, strict=True)
-        written += [(row.number, text) for row, text, cost in rows if cost is not None]
-    for row, currency in written:
-        if currency.lower() not in NO_VALUE:
-            if so_far and not same_currency(so_far, currency):
-                raise table.fault(row, f"the costs mix {so_far} and {currency}. Use one currency.")
-            so_far = so_far or currency
-    return so_far
+def table_currency(sheets: Sequence[tuple[Table, Mapping[str, int]]]) -> tuple[str, list[str]]:
+    """The currency as it is first written, and a warning if a currency column speaks against it.
+
+    Such a column may be about something else, such as the contract, so it stops no study.
+    """
+    of_costs = ""
+    named: list[tuple[str, str]] = []
+    for table, position in sheets:
+        if "cost" not in position or not table.rows:
+            continue
+        costs = table.number_column(position["cost"], UNITS["cost"], figures(position))
+        if of_costs and costs.currency and not same_currency(of_costs, costs.currency):
+            raise table.fault(
+                table.rows[0].number, f"the costs mix {of_costs} and {costs.currency}. Use one currency."
+            )
+        of_costs = of_costs or costs.currency
+        sheet = f" of {table.sheet!r}" * (len(sheets) > 1)
+        for at in currency_column(table, position):
+            named += [
+                (f"row {row.number}{sheet}", text)
+                for row, text, cost in zip(table.rows, table.texts(at), costs.values, strict=True)
+                if cost is not None and text.lower() not in NO_VALUE
+            ]
+    first = of_costs or (named[0][1] if named else "")
+    if others := [f"{place} ({text[:20]})" for place, text in named if not same_currency(first, text)]:
+        return of_costs, [
+            f"the costs seem to mix currencies: {first[:20]}, and another in {listing(others, 5)}. They are "
+            "added up as they stand, so convert them to one"
+        ]
+    return first, []

@@ -98,7 +98,9 @@ def doubts_on_values(entries: Sequence[Entry], file_rating_mw: Mapping[Entry, fl
         return [entry for entry in entries if getattr(entry, column) is not None]
 
     for column, is_odd, warning in _ODD:
-        if odd := [entry for entry in giving(column) if is_odd(getattr(entry, column))]:
+        # Work that is never done may well be priced at 0.
+        used = (entry for entry in giving(column) if column != "cost" or entry.maintain != "never")
+        if odd := [entry for entry in used if is_odd(getattr(entry, column))]:
             yield f"{column} {warning.format(shown(column, *odd))}"
     for column in ("cost", "crew_hours"):
         positive = [(value, entry) for entry in entries if (value := getattr(entry, column))]

@@ -2,8 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import fields
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ from gridmaint.assets.entries import MAX_AGE_YEARS, Entry, folded
 from gridmaint.assets.match import match_branches, match_components
 from gridmaint.assets.register import Action, Asset, AssetRegister, ParsedRow, with_assets
 from gridmaint.assets.rows import Rows, read_rows
-from gridmaint.base.wording import counted
+from gridmaint.base.wording import counted, listing
 from gridmaint.files.sheet_path import split_sheet
 from gridmaint.grid.labels import branch_index
 from gridmaint.grid.model import Grid
@@ -30,9 +30,9 @@ def read_assets(
     in_year: bool = True,
 ) -> AssetRegister:  # fmt: skip
     """The assets of a grid. `columns` maps our column names to the table's headers."""
-    unneeded = () if in_year else _ONLY_IN_A_YEAR
+    unneeded = () if in_year else _ONLY_IN_A_YEAR + ("install_year",) * ("install_year" not in columns)
     rows = read_rows(path, columns, COLUMNS, partial(match_branches, grid=grid), skip_unmatched, unneeded)
-    assets = _assets(rows, ageing)
+    assets = _assets(rows, ageing, unneeded)
     _check_ordinals(rows, grid, assets)
     stated = {number for entry, number in rows.number.items() if entry.age_years is not None}
     if dated := {number for number, asset in assets.items() if asset.age_years is not None} - stated:
@@ -103,37 +103,50 @@ def _parsed(entry: Entry, number: int) -> ParsedRow:
     return {"row": entry.row, "branch": number} | values | {"branch": number}
 
 
-def _assets(rows: Rows, ageing: Ageing) -> dict[int, Asset]:
+def _assets(rows: Rows, ageing: Ageing, unneeded: Collection[str] = ()) -> dict[int, Asset]:
     groups: dict[int, list[Entry]] = defaultdict(list)
     for entry, number in rows.number.items():
         groups[number].append(entry)
-    return {number: _asset(groups[number], number, ageing) for number in sorted(groups)}
+    unused: defaultdict[str, list[str]] = defaultdict(list)
+    assets = {number: _asset(groups[number], number, ageing, unneeded, unused) for number in sorted(groups)}
+    rows.warnings += [warning.format(listing(places, 5)) for warning, places in unused.items()]
+    return assets
 
 
-def _asset(group: Sequence[Entry], number: int, ageing: Ageing) -> Asset:
-    """The rows of one branch as one asset."""
+def _asset(
+    group: Sequence[Entry], number: int, ageing: Ageing, unneeded: Collection[str],
+    unused: defaultdict[str, list[str]],
+) -> Asset:  # fmt: skip
+    """The rows of one branch as one asset. `unused` gathers the places of what is left unread, by warning."""
 
     def agreed(column: str) -> Any:
         given = [(entry, value) for entry in group if (value := getattr(entry, column)) is not None]
         for entry, value in given[1:]:
             if folded(str(value)) != folded(str(given[0][1])):
+                if column in unneeded:
+                    unused[f"{column} is not read for {{}}, whose rows disagree on it"] += [
+                        f"branch {number}"
+                    ]
+                    return None
                 raise entry.fault(
                     f"{column} of branch {number} is {value!r} here and {given[0][1]!r} "
                     f"in {given[0][0].row_from(entry)}. Make them agree, or leave one empty."
                 )
         return given[0][1] if given else None
 
-    actions = _actions(group, number)
+    actions = _actions(group, number, unneeded)
     kind, rate, age_years = agreed("kind"), agreed("outages_per_year"), agreed("age_years")
     if age_years is None and (installed := agreed("install_year")) is not None:
         age_years = float(ageing.as_of_year - installed)
         if not 0 <= age_years <= MAX_AGE_YEARS:
+            age_years = None
             if rate is None:
-                raise next(entry for entry in group if entry.install_year).fault(
-                    f"installed in {installed}, branch {number} would be {age_years:g} years old in "
-                    f"{ageing.as_of_year}. Correct the year, or set failure.ageing.as_of_year."
-                )
-            age_years = None  # its rate does not rest on it
+                row = next(entry.row for entry in group if entry.install_year)
+                unused[
+                    f"the year of installation in {{}} gives no age from 0 to {MAX_AGE_YEARS} in "
+                    f"{ageing.as_of_year}, so the study's outage rate holds there. Correct the year, or set "
+                    "failure.ageing.as_of_year"
+                ] += [f"row {row} ({installed})"]
     hazard = None
     if rate is None and age_years is not None:
         hazard = weibull_outages_per_year(age_years, ageing)
@@ -156,7 +169,7 @@ def _asset(group: Sequence[Entry], number: int, ageing: Ageing) -> Asset:
     )
 
 
-def _actions(group: Sequence[Entry], number: int) -> tuple[Action, ...]:
+def _actions(group: Sequence[Entry], number: int, unneeded: Collection[str]) -> tuple[Action, ...]:
     first: dict[str, Entry] = {}
     for entry in group:
         if (earlier := first.setdefault(folded(entry.action), entry)) is not entry:
@@ -169,7 +182,8 @@ def _actions(group: Sequence[Entry], number: int) -> tuple[Action, ...]:
         action = Action(entry.action or "", *(getattr(entry, field.name) for field in fields(Action)[1:]))
         if action.name or len(group) == 1:
             actions.append(action)
-        elif action != Action():  # either one more alternative or a default for the others
+        elif action != replace(Action(), **{c: getattr(action, c) for c in unneeded if hasattr(action, c)}):
+            # It could be one more alternative, or a default for the others.
             raise entry.fault(
                 f"gives a cost or an effect but no `action`, while other rows for branch {number} have one. "
                 "Name this one too."

@@ -52,7 +52,7 @@ def read_rows(
     """
     tables = read_tables(path, likely_headers(mapped, wanted), setting="assets")
     check_mapped(tables, mapped, wanted)
-    columns = [_identifying_columns(table, mapped, wanted) for table in tables]
+    columns = [_identifying_columns(table, mapped, wanted, unneeded) for table in tables]
     if not any(table.rows for table in tables):
         raise GridmaintError(
             f"{tables[0].source}: has no rows below its header. Add some, or remove `assets`."
@@ -78,15 +78,18 @@ def read_rows(
     if unmatched and not (skip_unmatched and matches.number):
         raise _refusal(unmatched, matches, tables)
 
+    read = []
     for table, found, own in zip(tables, columns, entries, strict=True):
         position, notes, doubts = _readable(table, found, mapped, unneeded)
+        read.append((table, position))
         numbers = [matches.number[entry] for entry in own if entry in matches.number]
         rows.number.update(zip(read_entries(table, position), numbers, strict=True))
         rows.headers = {column: table.header[at] for column, at in position.items()} | rows.headers
-        rows.currency = table_currency(table, position, rows.currency)
         sheet = f"sheet {table.sheet!r}: " * (len(tables) > 1)
         rows.notes += [sheet + note for note in notes]
         rows.warnings += [sheet + doubt for doubt in (*doubts, *doubts_on_columns(table, position))]
+    rows.currency, mixed = table_currency(read)
+    rows.warnings += mixed
     rows.notes += matches.notes
     rows.skipped = [_called(entry, tables) for entry in unmatched]
     if rows.skipped:
@@ -97,8 +100,10 @@ def read_rows(
     return rows
 
 
-def _identifying_columns(table: Table, mapped: Mapping[str, str], wanted: Collection[str]) -> Columns:
-    found = find_columns(table, mapped, wanted)
+def _identifying_columns(
+    table: Table, mapped: Mapping[str, str], wanted: Collection[str], unneeded: Collection[str]
+) -> Columns:
+    found = find_columns(table, mapped, wanted, unneeded)
     if not identifies(found.position):
         buses = "`from_bus` and `to_bus`, " if "from_bus" in wanted else ""
         raise GridmaintError(

@@ -51,6 +51,9 @@ def read_column(
         re.search(r"[.,]\d{3,}\D*$", text) and not two_readings(text) and decimal_marks([text]) & set(text)
         for text in typed
     )
+    # `$2.5` is not in cents either, but is weaker proof: it settles `$1.250`, and leaves a doubt.
+    in_tenths = in_cents and len(own) == 1 and any(re.search(r"[.,]\d\D*$", text) for text in typed)
+    in_cents = in_cents and not in_tenths
     default_unit = header_unit.lower() if header_unit.lower() in units else ""
     values = []
     for index, cell in enumerate(cells):
@@ -61,13 +64,13 @@ def read_column(
                 text = cell_text(cell)
                 # A script may give a bare number three decimals, but puts no currency beside it.
                 bare = in_cents and not unit_of(text)
-                computed = bare and len(own) == 1 and not text.endswith("00")
+                computed = bare and mark is not None and not text.endswith("00")
                 against = mark if proven or bare else None
                 its_mark = _money_mark(text, against) if in_cents and not computed else mark
                 values.append(_typed(text, its_mark, units, default_unit))
         except ValueError as error:
             raise CellError(index, f"{cell_text(cell)[:60]!r} {error}.") from None
-    return NumberColumn(values, currency, len(own) == 1)
+    return NumberColumn(values, currency, len(own) == 1 and not in_tenths)
 
 
 def _stored(cell: float, units: Collection[str], default_unit: str) -> float | None:
