@@ -146,6 +146,12 @@ def test_a_column_that_the_study_can_do_without_does_not_stop_it(save, valley):
         read_assets(path, valley, {"install_year": "Install year"}, Ageing(), in_year=False)
 
 
+def test_an_unknown_year_leaves_the_others_their_ages(read):
+    register = read("branch,Year installed / 4,1979 / 5,unknown / 6,0 / 7,1990")
+    assert [asset.age_years for asset in register.assets.values()] == [47, None, None, 36]
+    assert says(register.warnings, "gives no age in rows 3 and 4")
+
+
 def test_a_stated_age_or_rate_wins_over_the_year(read):
     assets = read("branch,age_years,outages_per_year,install_year / 4,10,,1979 / 5,,0.2,2031").assets
     assert (assets[4].age_years, assets[5].outages_per_year, assets[5].hazard_per_year) == (10, 0.2, None)

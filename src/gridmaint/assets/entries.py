@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from gridmaint.assets.columns import COLUMNS, PLACES, SERIAL_DATE, UNITS, YEAR
 from gridmaint.base.errors import GridmaintError
+from gridmaint.files.cells import cell_text
 from gridmaint.files.numerals import NO_VALUE, unit_of
 from gridmaint.files.tables import Table
 
@@ -85,6 +86,17 @@ def read_column(table: Table, column: str, position: Mapping[str, int]) -> list[
         except ValueError as error:
             raise table.fault(row.number, f"{table.header[at]} is {text!r}, but {error}.") from None
     return values
+
+
+def unreadable_years(table: Table, at: int) -> list[int]:
+    """The rows whose cell in this column is neither a year, a date nor empty."""
+    rows = []
+    for row in table.rows:
+        try:
+            _year(folded(cell_text(row.cells[at])))
+        except ValueError:
+            rows.append(row.number)
+    return rows
 
 
 def figures(position: Mapping[str, int]) -> list[int]:

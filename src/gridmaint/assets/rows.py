@@ -1,7 +1,7 @@
 """An asset table's file -> the rows that describe a component, each with that component's number."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from gridmaint.assets.asides import asides_among, proven_totals
@@ -17,11 +17,12 @@ from gridmaint.assets.columns import (
 )
 from gridmaint.assets.currency import currency_column, table_currency
 from gridmaint.assets.doubts import doubts_on_columns
-from gridmaint.assets.entries import IDENTIFYING, Entry, folded, read_column, read_entries
+from gridmaint.assets.entries import IDENTIFYING, Entry, folded, read_column, read_entries, unreadable_years
 from gridmaint.assets.match import Matches
 from gridmaint.base.errors import GridmaintError
 from gridmaint.base.wording import counted, listing
 from gridmaint.files.asides import notes_on
+from gridmaint.files.cells import Row, rows_named
 from gridmaint.files.numerals import NO_VALUE
 from gridmaint.files.tables import Table, read_tables, split_unit
 from gridmaint.files.units import HOURS_IN
@@ -79,8 +80,10 @@ def read_rows(
         raise _refusal(unmatched, matches, tables)
 
     read = []
-    for table, found, own in zip(tables, columns, entries, strict=True):
+    for whole, found, own in zip(tables, columns, entries, strict=True):
+        table, unknown = (whole, []) if "install_year" in mapped else _without_unknown_years(whole, found)
         position, notes, doubts = _readable(table, found, mapped, unneeded)
+        doubts += unknown
         read.append((table, position))
         numbers = [matches.number[entry] for entry in own if entry in matches.number]
         rows.number.update(zip(read_entries(table, position), numbers, strict=True))
@@ -112,6 +115,22 @@ def _identifying_columns(
             "Rename one, or map it, as in `asset_columns: {name: Your Header}`."
         )
     return found
+
+
+def _without_unknown_years(table: Table, found: Columns) -> tuple[Table, list[str]]:
+    """An `unknown` among the years of installation costs its own row an age, and not every row."""
+    at = found.position.get("install_year")
+    odd = [] if at is None else unreadable_years(table, at)
+    if at is None or not 0 < len(odd) < sum(row.texts[at].lower() not in NO_VALUE for row in table.rows):
+        return table, []
+    emptied = set(odd)
+    rows = tuple(
+        Row(row.number, [*row.cells[:at], "", *row.cells[at + 1 :]]) if row.number in emptied else row
+        for row in table.rows
+    )
+    return replace(table, rows=rows), [
+        f"{table.header[at]!r} gives no age in {rows_named(odd)}. Write a year of four digits, or nothing"
+    ]
 
 
 def _readable(
