@@ -6,9 +6,10 @@ import shutil
 import numpy as np
 import pytest
 
-from gridmaint import open_study
+from gridmaint import open_study, run_study
 from gridmaint.base.estimate import Estimate
 from gridmaint.report.calendar_chart import calendar_chart, date_ticks
+from gridmaint.report.first_page import split_warnings
 from gridmaint.report.guesses import guesses
 from gridmaint.report.study_page import write_report
 from gridmaint.report.terminal import describe_evaluation, describe_study
@@ -25,6 +26,16 @@ pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWar
 
 def changed(study, **changes):
     return dataclasses.replace(study, summary=study.summary.model_copy(update=changes))
+
+
+def test_what_the_page_marks_as_placeholders_leaves_room_for_a_doubt_on_the_table(tmp_path):
+    (tmp_path / "a.csv").write_text("branch,age_years,random_factor\n4,40,30\n")
+    settings = {"case": str(DATA / "six_bus.m"), "assets": str(tmp_path / "a.csv")}
+    quick = {"credibility": {"initial_samples": 500, "max_samples": 500}}
+    warnings = run_study(settings | quick, tmp_path / "s", report=False).summary.warnings
+    first, later = split_warnings([each for each in warnings if "ageing" in each or "a.csv" in each])
+    assert [each.split(" in ")[0] for each in first] == ["a.csv: random_factor is above 1"]
+    assert len(later) == 3
 
 
 def test_a_year_is_told_in_mwh_money_and_dates(year_study):

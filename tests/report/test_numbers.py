@@ -1,8 +1,9 @@
+import numpy as np
 import pytest
 
 from gridmaint.base.estimate import Estimate
 from gridmaint.report.figures import log_scale, new_figure, tick_text
-from gridmaint.report.numbers import amount, estimate_percent, number, percent
+from gridmaint.report.numbers import amount, estimate_percent, number, percent, span
 from gridmaint.report.text import shortened
 
 
@@ -17,6 +18,7 @@ from gridmaint.report.text import shortened
         (number(99.96, 3), "100"),
         (amount(1200000.5), "1,200,000.5"),
         (amount(0.1 + 0.2), "0.3"),
+        (span(np.array([7.64e-6, 2]), 2), "0.0000076 to 2"),
         (tick_text(2e-5), "2×10⁻⁵"),
         (tick_text(20000), "20,000"),
         (shortened("Süd\n变\u202e\x00 $x$", 20), "Süd 变 $x$"),

@@ -12,7 +12,7 @@ LINE_CHARACTERS = 100
 ROOMY_ROWS = 14  # with more than these, the page is printed smaller
 
 # The page marks placeholders in its own words, and a setting that does nothing is the author's business.
-_NOT_FOR_THE_SIGNER = ("placeholders, not", "no effect")
+_NOT_FOR_THE_SIGNER = ("placeholders, not", "default ageing curve", "ageing.base_per_year", "no effect")
 
 
 def split_warnings(warnings: Sequence[str]) -> tuple[list[str], list[str]]:

@@ -1,5 +1,7 @@
 """Numbers as a page shows them: with real minus signs, and never split over two lines."""
 
+from decimal import Decimal
+
 from gridmaint.base.arrays import Floats
 from gridmaint.base.estimate import Estimate
 
@@ -33,8 +35,11 @@ def amount(value: float) -> str:
 
 
 def span(values: Floats, digits: int = 3) -> str:
-    """`0.4`, or `0.02 to 0.4`."""
-    low, high = number(values.min(), digits), number(values.max(), digits)
+    """`0.4`, or `0.02 to 0.4`. It stands in prose, so it has no exponent."""
+    low, high = (
+        typeset(f"{Decimal(f'{value:.{digits}g}'):f}") if 0 < abs(value) < 1e-4 else number(value, digits)
+        for value in (values.min(), values.max())
+    )
     return low if low == high else f"{low} to {high}"
 
 

@@ -69,7 +69,9 @@ def _convergence(summary: Summary, settings: Study) -> Check:
     if error is not None and target is not None:
         detail += f" The reduction is known to within {percent(error, 1)}; its target is {percent(target)}."
     if settings.credibility.regret is not None:
-        detail += f" The plan should surely keep {percent(1 - settings.credibility.regret)} of the best gain."
+        detail += (
+            f" The target for the choice is {percent(1 - settings.credibility.regret)} of the best gain."
+        )
     return Check("good", "Converged", detail) if summary.converged else Check("poor", "Not converged", detail)
 
 
