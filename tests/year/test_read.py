@@ -87,6 +87,10 @@ def test_a_column_that_matches_nothing_is_shown_and_warned_of(tmp_path):
             {"demand": BY_DAY},
             r"columns 1 to 24 look like times of day",
         ),
+        (
+            {"demand": timed("date,Hours", [f"2021-06-06,{hour}" for hour in range(1, 25)])},
+            r"row 3: .*No row has a time of day.*`hour`",
+        ),
         ({"demand": "generic", "output": "Wind\n40"}, r"generic shape follows the time"),
     ],
 )
@@ -101,6 +105,8 @@ def test_values_that_are_merely_odd_get_a_warning(tmp_path):
     missing = year_of(tmp_path, demand="North,South\n110,185\n0,0\n110,-999")
     assert "demand sums to 0 or less in 2 rows (3 and 4)" in missing.warnings[0]
     assert "left out 1 column" in year_of(tmp_path, demand="hours,3,\n1,70,90\n1,70,90").warnings[0]
+    assert "column '3' falls to -999" in " ".join(year_of(tmp_path, demand="3,4\n70,90\n-999,90").warnings)
+    assert "`hours` if it weights" in year_of(tmp_path, demand="duration,total\n9,200\n1,250").warnings[0]
     counting = timed("hours", range(1, 25))
     assert "call the column `hour`" in year_of(tmp_path, demand=counting).warnings[0]
 

@@ -45,6 +45,12 @@ FORMS = [
     ("date,time", "{0:%d/%m/%Y,%H:%M}-{next_hour:02}:00"),
     ("Date,Hour Ending", "{0:%m/%d/%Y},{next_hour}:00"),
     ("date,hour", "{0:%Y-%m-%d},{0.hour}"),
+    ("date,time", "{0:%Y-%m-%d,%I %p}"),
+    ("date,time", "{0:%Y-%m-%d,%H%M}"),
+    ("date,hour", "{0:%Y-%m-%d},{next_hour}00"),
+    ("date,time", "{0:%Y-%m-%d},{part_of_day}"),
+    ("YYYY,MM,DD,HH", "{0:%Y,%m,%d,%H}"),
+    ("YEAR,MO,DY,HR", "{0:%Y,%m,%d,%H}"),
     ("Year,Month,Day,Period", "{0.year},{0.month},{0.day},{next_hour}"),
     ("hour,day,month,year", "{next_hour},{0:%d,%B,%Y}"),
 ]
@@ -57,6 +63,7 @@ def test_every_form_of_time_gives_the_same_hours(tmp_path, header, form):
             time,
             end=time + timedelta(hours=1),
             next_hour=time.hour + 1,
+            part_of_day=round(time.hour / 24, 6),
             serial=round((time - datetime(1899, 12, 30)) / timedelta(days=1), 5),
             unix=int(time.replace(tzinfo=UTC).timestamp()),
         )

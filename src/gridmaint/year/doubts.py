@@ -24,6 +24,12 @@ def check_demand(table: YearTable, values_mw: Floats, times: RowTimes, case: Cas
     row = int(np.argmax(total_mw))
     ratio = total_mw[row] / case_mw.sum()
     found = f"demand peaks at {megawatts(total_mw[row])}, where the case has {megawatts(case_mw.sum())}"
+    if -2 * values_mw[row].min() > total_mw[row]:
+        place = int(np.argmin(values_mw[row]))
+        found = (
+            f"column {table.headers[place]!r} falls to {values_mw[row, place]:,g}, which counts as "
+            f"generation and not as a missing reading, where the case has {megawatts(case_mw[place])}"
+        )
     if total_mw[row] > REFUSED_BEYOND * load_mw.sum():
         column = table.headers[int(np.argmax(np.abs(values_mw[row])))]
         raise times.fault(row, f"{found}; the most is in column {column!r}. Give MW. {_KW_FIX}.")

@@ -102,21 +102,29 @@ def _read_tables(
             values_mw, notes = table.values_mw(times)
             doubts = (check_demand if "demand" in settings else check_units)(table, values_mw, times, case)
             tables.append(_Read(settings, table, times, values_mw, table.hours(times)))
-        _remark_on_table(table, [*table.table.notes, *times.notes, *notes], doubts, remarks)
+        _remark_on_table(
+            table, times.local is not None, [*table.table.notes, *times.notes, *notes], doubts, remarks
+        )
     return tables
 
 
-def _remark_on_table(table: YearTable, notes: list[str], doubts: list[str], remarks: Remarks) -> None:
+def _remark_on_table(
+    table: YearTable, is_dated: bool, notes: list[str], doubts: list[str], remarks: Remarks
+) -> None:
     source = table.table.source
     if table.totals:
         notes.append(f"left out the column {listing(map(repr, table.totals))}, as a sum of the others")
     if notes:
         remarks.note(f"{source}: {'; '.join(notes)}.")
     if table.unmatched:
+        why, fix = f"matching no {table.directory.kind} of the case", table.directory.advice()
+        if table.directory.kind == "total":
+            why, fix = "beside the total", "call it `time` if it labels the rows"
+        if table.weight_column is None and not is_dated:
+            fix += ", or call it `hours` if it weights the rows"
         remarks.warn(
-            f"{source}: left out {counted(len(table.unmatched), 'column')} matching no "
-            f"{table.directory.kind} of the case: {listing(map(repr, table.unmatched))}. "
-            f"To use such a column, {table.directory.advice()}."
+            f"{source}: left out {counted(len(table.unmatched), 'column')} {why}: "
+            f"{listing(map(repr, table.unmatched))}. To use such a column, {fix}."
         )
     for doubt in doubts:
         remarks.warn(f"{source}: {doubt}.")

@@ -53,12 +53,7 @@ def read_row_times(columns: TimeColumns, weighted: bool) -> RowTimes:
     utc = None if stamps.offset_minutes is None else local - stamps.offset_minutes[order]
     times, strides = RowTimes(table, order, local, utc), np.diff(steady)
     if len(repeats := np.flatnonzero(strides == 0)):
-        raise times.fault(
-            repeats[0] + 1,
-            f"{times.label(repeats[0])} is also the time of row {times.row_number(repeats[0])}. "
-            "Delete one of them, or correct its time. "
-            "If the clocks went back, add offsets from UTC, as in +01:00.",
-        )
+        raise _repeat(times, repeats)
     breaks = np.flatnonzero(strides != step)
     if len(breaks) and all(_skips_leap_day(int(local[row]), step, int(strides[row])) for row in breaks):
         notes.append("29 February is left out, so 1 March follows the 28th")
@@ -157,6 +152,15 @@ def _in_order(stamps: Stamps) -> tuple[Ints, Ints, int]:
 
 def _skips_leap_day(before: int, step: int, stride: int) -> bool:
     return stride == step + MINUTES_PER_DAY and written(before + step + 60)[5:10] == "02-29"
+
+
+def _repeat(times: RowTimes, repeats: Ints) -> GridmaintError:
+    assert times.local is not None
+    row = int(repeats[0])
+    fix = "Delete one of them, or correct its time. If the clocks went back, add UTC offsets, as in +01:00."
+    if 2 * len(repeats) >= len(times.order) > 2 and not (times.local % MINUTES_PER_DAY).any():
+        fix = "No row has a time of day. Write it with the date, or in a column called `time` or `hour`."
+    return times.fault(row + 1, f"{times.label(row)} is also the time of row {times.row_number(row)}. {fix}")
 
 
 def _gap(times: RowTimes, breaks: Ints, strides: Ints, step: int) -> GridmaintError:

@@ -20,10 +20,10 @@ from gridmaint.files.wide import WideTable
 
 _WORDS = {
     "stamp": "time timestamp datetime date utc localtime start from end to settlementdate datum zeit fecha",
-    "year": "year yr jahr année año",
-    "month": "month monat mois mes",
-    "day": "day tag jour día",
-    "hour": "hour hr he hourending hourbeginning hourofday stunde heure hora",
+    "year": "year yr yyyy jahr année año",
+    "month": "month mo mm monat mois mes",
+    "day": "day dy dd tag jour día",
+    "hour": "hour hr hh he hourending hourbeginning hourofday stunde heure hora",
     "minute": "minute minutes min",
     "period": "period interval settlementperiod",
     "label": "snapshot snapshots step timestep t index row label name season weekday week",
@@ -31,7 +31,8 @@ _WORDS = {
 _ROLE_OF = {word: role for role, words in _WORDS.items() for word in words.split()} | {"": "label"}
 TIME_HEADERS = frozenset(_ROLE_OF) - {""}
 
-_CLOCK = re.compile(r"\d\d?:\d\d")
+_CLOCK = re.compile(r"\d\d?(:\d\d| ?[ap]\.?m\.?$)", re.IGNORECASE)
+_NUMBER = re.compile(r"\d{1,4}([.,]\d+)?")
 _ENDING = re.compile(r"^(he|to|end(time|date)?)$|end(ing)?$")
 _PERIODS_PER_DAY = (24, 48, 96, 144, 288)
 
@@ -65,7 +66,13 @@ class TimeColumns:
             starts = [re.sub(r"^(\d\d?:\d\d) ?[-–] ?\d\d?:\d\d$", r"\1", text) for text in texts]
             return self._stamps("clock", [f"1970-01-01 {start}" for start in starts], texts)[0]
         if "hour" in self.by_role:
+            texts = self._texts("hour")
+            if all(re.fullmatch(r"\d{1,4}", text) for text in texts) and _are_clock_digits(texts):
+                return self._stamps("hour", [f"1970-01-01 {text:0>4}" for text in texts], texts)[0]
             hour = self._numbers("hour", 25)  # the day on which clocks go back has 25
+            if hour.max() <= 1 and (hour % 1).any():  # a spreadsheet's time that has lost its format
+                minutes = _whole(hour * MINUTES_PER_DAY)
+                return Stamps(minutes, None, bool(hour.max() == 1), "")
             from_one = hour.min() >= 1 and (hour.max() >= 24 or self._is_end("hour"))
             minutes = (hour - from_one) * 60 + (
                 self._numbers("minute", 60) if "minute" in self.by_role else 0
@@ -141,10 +148,16 @@ def _role(table: WideTable, column: int) -> str | None:
         return "stamp"
     if any(map(_CLOCK.match, texts)):
         return "clock"
-    if role == "stamp" and all(re.fullmatch(r"\d{1,4}", text) for text in texts):
+    if role == "stamp" and all(map(_NUMBER.fullmatch, texts)):
         return "hour"
     # Only an index goes unheaded, and it comes first. Any other column has lost its header.
     return None if column and not _key(table.header[column]) else role
+
+
+def _are_clock_digits(texts: Sequence[str]) -> bool:
+    """Whether whole numbers are times without their colon, as 0030 or 1300, and not hours."""
+    numbers = set(map(int, texts))
+    return max(numbers) >= 100 and all(number % 100 in range(0, 60, 5) for number in numbers)
 
 
 def _key(header: str) -> str:
