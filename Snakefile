@@ -32,3 +32,7 @@ onstart:
 
 onsuccess:
     console.show_answers()
+
+
+onerror:
+    console.explain_failure()

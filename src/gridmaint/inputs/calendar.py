@@ -45,6 +45,23 @@ def outage_hours(catalogue: Catalogue) -> Floats:
     return np.full(len(catalogue.actions.component), np.nan) if hours is None else hours
 
 
+def why_no_table(catalogue: Catalogue, needs_dates: bool) -> str | None:
+    """Why no plan of this study has a table of windows, or one of dates."""
+    if catalogue.timeline is None:
+        return "only a study with a `year` and outage_hours has one"
+    if not (outage_hours(catalogue)[catalogue.candidates] > 0).any():
+        return (
+            "no candidate's work takes its branch out. Give outage_hours in the asset table, "
+            "or set maintenance.default_outage_hours"
+        )
+    if needs_dates and catalogue.timeline.step_hours is None:
+        return (
+            "the year's rows are not consecutive times, so the work has no dates. "
+            "Give the tables a time column, or ask for windows.csv"
+        )
+    return None
+
+
 def on_the_calendar(case: Scenario, catalogue: Catalogue) -> bool:
     """Whether a scenario's rows are those of the study, so that one window has a price in both."""
     own, ours = case.catalogue.timeline, catalogue.timeline

@@ -66,6 +66,10 @@ class Console:
         if line := self._reproduction.closing_line():
             print(f"\n{line}", flush=True)
 
+    def explain_failure(self) -> None:
+        for fault in self._pipeline.missing_tables():
+            print(f"gridmaint: {fault}", file=sys.stderr)
+
     def _show_new_rounds(self) -> None:
         from gridmaint.report.terminal import describe_round
 

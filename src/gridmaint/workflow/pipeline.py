@@ -17,7 +17,7 @@ from gridmaint.files.atomic import write_text
 from gridmaint.settings.study import Study
 from gridmaint.steps.order import Job, Order
 from gridmaint.store.layout import YEAR_TABLES, Layout
-from gridmaint.store.receipt import withdraw_false_receipts
+from gridmaint.store.receipt import is_published, withdraw_false_receipts
 from gridmaint.store.rounds import Verdict
 from gridmaint.workflow.host import Host
 from gridmaint.workflow.resolved import RECORDS, Resolved
@@ -33,6 +33,7 @@ class Pipeline:
         self.run = tuple(self.config.studies) if self.config.run is None else self.config.run
         self._host = host
         self._workers, self._verdicts = Workers(), dict[Path, Verdict]()
+        self._tables_asked: dict[Path, str] = {}
         if set("{}") & set(self.config.results_dir):
             raise GridmaintError(
                 "results_dir: Snakemake reads { and } as wildcards. Choose a name without them."
@@ -123,13 +124,33 @@ class Pipeline:
 
     def behind_result(self, wildcards: Wildcards) -> list[Any]:
         layout = self.layout(wildcards.study)
-        if wildcards.file in YEAR_TABLES and self.config.studies[wildcards.study].year is None:
+        if wildcards.file in YEAR_TABLES:
             with plain_errors():
-                raise GridmaintError(
-                    f"{layout.folder / wildcards.file}: only a study with a `year` and outage_hours has one."
-                )
+                self._ask_for_table(wildcards.study, layout.folder / wildcards.file)
         with_report = wildcards.file == layout.page.name or layout.receipt("report").exists()
         return self.behind(layout.receipt("report" if with_report else self._host.goal))
+
+    def _ask_for_table(self, name: str, table: Path) -> None:
+        """Refuse one that the study cannot have, where Snakemake would blame the file system."""
+        if table in self._tables_asked or (is_published(self.layout(name)) and table.exists()):
+            return
+        from gridmaint.inputs.calendar import why_no_table
+        from gridmaint.inputs.read import read_inputs
+
+        catalogue = read_inputs(self.config.studies[name]).catalogue
+        if reason := why_no_table(catalogue, needs_dates=table.stem == "schedule"):
+            raise GridmaintError(f"{table}: {reason}.")
+        self._tables_asked[table] = name
+        if faults := self.missing_tables():
+            raise GridmaintError(faults[0])
+
+    def missing_tables(self) -> list[str]:
+        """A message for each that was asked for, and that the finished plan turned out not to need."""
+        return [
+            f"{table}: the plan takes no branch out, so there is none. The results are in summary.json."
+            for table, name in self._tables_asked.items()
+            if is_published(self.layout(name)) and not table.exists()
+        ]
 
     def behind(self, receipt: Path) -> list[Any]:
         """The inputs of a result that is asked for by its own name, which no change of settings alters.
