@@ -2,7 +2,9 @@ import pytest
 
 from examples.other_simulator import simulate
 from gridmaint import run_study
+from tests.reference_year import year_study
 from tests.steps.runs import run, warned
+from tests.studies import merged
 
 
 def test_a_target_for_the_reduction_holds_on_the_holdout(tmp_path):
@@ -63,3 +65,18 @@ def test_sampling_stops_once_no_plan_could_matter(tmp_path):
 def test_limits_that_leave_no_choice_have_no_regret(tmp_path):
     summary = run(tmp_path, maintenance={"max_components": 0}, credibility={"regret": 0.05}).summary
     assert (summary.regret, summary.converged) == (0, True)
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"threshold_mw": 5000}, "above the year's peak demand of 358.0 MW"),
+        ({"failure": {kind: {"outages_per_year": 0} for kind in ("line", "transformer")}}, "No branch ever"),
+    ],
+)
+def test_a_year_in_which_no_blackout_can_count_stops_at_once_and_says_why(tmp_path, changes, cause):
+    few = {"credibility": {"initial_samples": 200, "max_samples": 2000}}
+    summary = run_study(merged(year_study("real_rates"), changes | few), tmp_path, report=False).summary
+    assert [each.samples for each in summary.rounds] == [200]
+    (warning,) = summary.warnings
+    assert cause in warning

@@ -11,6 +11,7 @@ from gridmaint.inputs.calendar import check_calendar
 from gridmaint.inputs.catalogue import Catalogue
 from gridmaint.inputs.files import Reader
 from gridmaint.inputs.guesses import placeholder_warnings
+from gridmaint.inputs.harmless import why_harmless
 from gridmaint.inputs.naming import find_plan
 from gridmaint.inputs.on_grid import on_grid
 from gridmaint.inputs.scenarios import joined
@@ -52,7 +53,8 @@ def read_inputs(settings: Study) -> Inputs:
                 case.catalogue.effects(plan)
         catalogue = replace(catalogue, users_plan=np.array(plan, dtype=np.int64))
     guessed = placeholder_warnings(source.placeholders for source in sources)
-    return Inputs(settings, replace(catalogue, warnings=(*guessed, *catalogue.warnings)), sources)
+    warnings = (why_harmless(catalogue, settings.threshold_mw), *guessed, *catalogue.warnings)
+    return Inputs(settings, replace(catalogue, warnings=tuple(filter(None, warnings))), sources)
 
 
 def _without_scenarios(settings: Study) -> tuple[Catalogue, tuple[Source, ...]]:

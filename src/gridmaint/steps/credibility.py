@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from gridmaint.files import archive
 from gridmaint.inputs.catalogue import Catalogue
+from gridmaint.inputs.harmless import why_harmless
 from gridmaint.risk.credibility import MOST_GROWTH, Regret, alpha_of_look, assess, assess_regret, next_samples
 from gridmaint.risk.matrices import Plan, RiskMatrices, reduction, risk_after, risk_before
 from gridmaint.settings.study import Study
@@ -84,6 +85,8 @@ def judge(
                 can_improve = not converged or not regret.waits_for_search(target.regret)
                 aim = max(aim, of_regret.required_samples)
                 converged, required = False, max(required, of_regret.required_samples)
+    if not len(matrices.replicate_start) and why_harmless(catalogue, settings.threshold_mw):
+        converged, required = True, samples
 
     order = catalogue.choices.component[choice.order].tolist()
     is_last = converged or samples >= target.max_samples or not can_improve

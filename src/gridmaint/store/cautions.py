@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from gridmaint.base.wording import counted, listing
 from gridmaint.inputs.catalogue import Catalogue
+from gridmaint.inputs.harmless import why_harmless
 from gridmaint.risk.credibility import FEWEST_BLACKOUTS, TRIFLING_REDUCTION
 from gridmaint.settings.study import Algorithm, Credibility, Maintenance, Study
 from gridmaint.settings.year import HOURS_PER_YEAR
@@ -24,6 +25,9 @@ def cautions(
             "There are no candidates to maintain. Set maintenance.candidates to lines, all, "
             "or a list of branch numbers."
         )
+    if not last.blackouts and why_harmless(catalogue, settings.threshold_mw):
+        yield from catalogue.warnings  # which say why
+        return
     yield from _few_blackouts(last, settings.threshold_mw)
     if not verdict.converged:
         yield _not_converged(verdict, target, settings.algorithm, is_table=catalogue.grid is None)
@@ -42,7 +46,10 @@ def cautions(
             "The hold-out cannot show that the plan helps at all. "
             "Set credibility.reduction_error to sample more."
         )
-    if _may_lie_elsewhere(settings.maintenance, catalogue, holdout, target.confidence):
+    is_all_required = bool(last.plan) and set(last.plan) <= catalogue.choices.required
+    if not is_all_required and _may_lie_elsewhere(
+        settings.maintenance, catalogue, holdout, target.confidence
+    ):
         yield (
             f"Maintaining {settings.maintenance.candidates} removes under {TRIFLING_REDUCTION:.0%} of the "
             "risk. To look among the other branches too, set maintenance.candidates to all."
