@@ -33,7 +33,9 @@ def describe_inputs(inputs: Inputs) -> str:
     if (reading := source.reading) is None:
         sections.append([f"{inputs.settings.cascades}: {counted(len(catalogue.number), 'component')}"])
     else:
-        sections.append([describe_grid(replace(reading.grid, notes=()), replace(reading.ratings, notes=()))])
+        grid = describe_grid(replace(reading.grid, notes=()), replace(reading.ratings, notes=()))
+        scenario = catalogue.cases[catalogue.heaviest_case].name
+        sections.append([f"Under the scenario {scenario}:", grid] if scenario else [grid])
     if inputs.settings.assets is not None:
         sections.append([f"assets: {inputs.settings.assets}", *_assets(source.register)])
     shown: list[YearTables] = []
