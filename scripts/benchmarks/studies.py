@@ -64,9 +64,14 @@ def large_grids() -> None:
 
 
 def scaling() -> None:
-    study = shipped_settings("ieee300") | exactly(LONG_DRAWS)
+    """A study of many quick draws, whose analysis takes a share of the time, and one of dear draws."""
+    _one_core_against_two(shipped_settings("ieee300") | exactly(LONG_DRAWS))
+    _one_core_against_two({"case": str(MATPOWER_CASES / "case_ACTIVSg10k.m")} | exactly(3_000_000))
+
+
+def _one_core_against_two(study: dict[str, Any]) -> None:
     both, alone = (run_afresh(study, cores) for cores in (2, 1))
-    print(f"two cores: {both}; sampling jobs at most {both.peak_mb('sample_chunk'):.0f} MB")
+    print(f"{Path(study['case']).stem} on two cores: {both}")
     print(f"one core: {alone.seconds:.1f} s, or {alone.seconds / both.seconds:.2f} times that")
     for rule in dict.fromkeys(job.rule for job in both.jobs.values()):
         two, one = (

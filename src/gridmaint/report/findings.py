@@ -1,6 +1,6 @@
 """All that the report works out from a finished study's stored cascades, beyond its summary."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,7 +11,8 @@ from gridmaint.report.curves import Single, Step
 from gridmaint.report.losses import leading_pairs, read_losses
 from gridmaint.report.sizes import Blackouts, Exceedance
 from gridmaint.report.stories import Account, TableDraw, account_for, averted_draws
-from gridmaint.risk.matrices import Plan
+from gridmaint.report.workers import processes
+from gridmaint.risk.matrices import Plan, RiskMatrices
 from gridmaint.settings.year import HOURS_PER_YEAR
 from gridmaint.store.samples import Samples
 from gridmaint.store.study import FinishedStudy, stored_samples
@@ -46,28 +47,54 @@ class Findings:
         return float(self.catalogue.choices.cost[list(plan)].sum())
 
 
-def examine(study: FinishedStudy) -> Findings:
+def examine(study: FinishedStudy, workers: int = 1) -> Findings:
     summary, threshold_mw, stored = study.summary, study.settings.threshold_mw, stored_samples(study)
-    catalogue, choices = stored.catalogue, stored.catalogue.choices
+    catalogue = stored.catalogue
     plan = [column_of(catalogue, line.branch, line.action) for line in summary.maintained]
     if not summary.holdout.blackouts:
         return Findings(catalogue, plan)
 
-    holdout = stored.matrices("holdout", summary.holdout.samples, catalogue.candidates, threshold_mw)
-    ranking, by_count, by_budget = [], [], []
-    if summary.candidates and summary.rounds[-1].blackouts:
-        choosing = stored.matrices("cascades", summary.samples, catalogue.candidates, threshold_mw)
+    with processes(min(workers - 1, 1)) as start:
+        sample = (summary.samples, catalogue.candidates, threshold_mw)
+        has_curves = summary.candidates and summary.rounds[-1].blackouts
+        choosing = start(stored.matrices, "cascades", *sample) if has_curves else None
+        holdout = stored.matrices("holdout", summary.holdout.samples, catalogue.candidates, threshold_mw)
+        if choosing is None:
+            return _blackouts(study, stored, holdout, plan)
         search_limit = int(CURVE_SHARE * study.settings.search_limit)
-        ranking = curves.ranking(choosing, holdout, plan)
-        by_count = curves.against_count(choosing, holdout, choices, plan, search_limit)
-        if choices.cost.any() and not uncosted(catalogue):
-            by_budget = curves.against_budget(choosing, holdout, choices, plan, search_limit)
+        traced = start(_curves, catalogue, choosing(), holdout, plan, search_limit)
+        findings = _blackouts(study, stored, holdout, plan)
+        ranking, by_count, by_budget = traced()
+    return replace(
+        findings,
+        ranking=ranking,
+        unseen=curves.unseen(holdout, [*plan, *(single.column for single in ranking)]),
+        by_count=by_count if len(by_count) > 1 else [],
+        by_budget=by_budget if len(by_budget) > 1 else [],
+    )
 
+
+def _curves(
+    catalogue: Catalogue, choosing: RiskMatrices, holdout: RiskMatrices, plan: list[int], search_limit: int
+) -> tuple[list[Single], list[Step], list[Step]]:
+    """The ranking, and the risk against the count and against the budget."""
+    choices = catalogue.choices
+    is_costed = choices.cost.any() and not uncosted(catalogue)
+    return (
+        curves.ranking(choosing, holdout, plan),
+        curves.against_count(choosing, holdout, choices, plan, search_limit),
+        curves.against_budget(choosing, holdout, choices, plan, search_limit) if is_costed else [],
+    )
+
+
+def _blackouts(study: FinishedStudy, stored: Samples, holdout: RiskMatrices, plan: list[int]) -> Findings:
+    """All the findings that need no search."""
+    summary, threshold_mw, catalogue = study.summary, study.settings.threshold_mw, stored.catalogue
     accounts, table_draws = {}, {}
     if catalogue.grid is None:
         table_draws = {column: averted_draws(holdout, column) for column in plan}
     elif plan:
-        branch_of = dict(zip(plan, choices.component[plan].tolist(), strict=True))
+        branch_of = dict(zip(plan, catalogue.choices.component[plan].tolist(), strict=True))
         own, samples, scenario = holdout, holdout.samples, catalogue.heaviest_case
         if catalogue.scenarios:
             own = stored.scenario_matrices("holdout", samples, catalogue.candidates, threshold_mw, scenario)
@@ -82,10 +109,7 @@ def examine(study: FinishedStudy) -> Findings:
     return Findings(
         catalogue,
         plan,
-        ranking=ranking,
-        unseen=curves.unseen(holdout, [*plan, *(single.column for single in ranking)]),
-        by_count=by_count if len(by_count) > 1 else [],
-        by_budget=by_budget if len(by_budget) > 1 else [],
+        unseen=curves.unseen(holdout, plan),
         draws_per_year=HOURS_PER_YEAR if summary.year else summary.draws_per_year,
         size_curve=size_curve,
         size_table=size_table,

@@ -30,7 +30,7 @@ def write_report(study: FinishedStudy, into: Path | None = None, workers: int = 
     summary, settings, folder = study.summary, study.settings, into or study.folder
     figures = folder / "figures"
     with processes(min(workers - 1, 1)) as start:
-        examined = start(examine, study)
+        examined = start(examine, study, workers)
         # Meanwhile: loading matplotlib and compiling the templates take about as long.
         from gridmaint.report import calendar_chart, gallery, maps
         from gridmaint.report.figures import remove_figures
