@@ -51,6 +51,13 @@ def test_the_search_widens_only_where_nothing_near_is_better(study, monkeypatch)
     assert study.outage(6, "2020-07-03 00:00", 12).better.start[:10] == "2020-07-05"
 
 
+def test_a_near_window_that_saves_too_little_does_not_hide_a_far_better_one(study, monkeypatch):
+    monkeypatch.setattr("gridmaint.store.outage.NEARBY_DAYS", (0.5, 3))
+    near, far = (exact_mwh(6, hour, 12) / exact_mwh(6, 12, 12) for hour in (24, 72))
+    monkeypatch.setattr("gridmaint.store.outage.WORTHWHILE_SHARE", 1 - (near + far) / 2)
+    assert study.outage(6, "2020-07-02 12:00", 12).better.start[:10] == "2020-07-05"
+
+
 def test_a_window_as_good_as_any_has_no_better(study):
     outage = study.outage(4, "2020-07-04 12:00", 12)
     assert (outage.better, outage.warnings) == (None, ())

@@ -24,7 +24,8 @@ from gridmaint.store.samples import Samples
 from gridmaint.store.schedule import Outage, Schedule, Window
 from gridmaint.year.timeline import Timeline, is_number
 
-NEARBY_DAYS = (14, 60)  # the wider reach is searched only where the first has nothing better
+NEARBY_DAYS = (14, 60)
+WORTHWHILE_SHARE = 0.1  # the wider reach is searched unless the first saves this much of the added energy
 
 
 def price_proposal(
@@ -59,9 +60,19 @@ def price_proposal(
         branch=number,
         label=label,
         hours=float(hours),
-        better=next(clearly_better, None),
+        better=_nearest_worthwhile(clearly_better, proposed),
         warnings=tuple(asked.warnings(span, confidence)),
     )
+
+
+def _nearest_worthwhile(windows: Iterator[Window], proposed: Window) -> Window | None:
+    """Failing that, the nearest. Each window is priced only when it is asked for."""
+    nearest = None
+    for window in windows:
+        if window.added_mwh.mean <= (1 - WORTHWHILE_SHARE) * proposed.added_mwh.mean:
+            return window
+        nearest = nearest or window
+    return nearest
 
 
 def _span(timeline: Timeline, start: str, hours: float) -> Span:
