@@ -19,7 +19,7 @@ _WIDTH = 100
 
 def check(case: str | None, config: Path | None) -> None:
     settings, own = config_to_run(case, config), find_config(config)
-    for place, name in enumerate(settings.run or ()):
+    for place, name in enumerate(settings.names_to_run):
         with blaming(f"studies.{name}"):
             described = describe_inputs(read_inputs(settings.studies[name]))
         if own is not None and name in own.studies:

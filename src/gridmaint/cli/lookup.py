@@ -22,7 +22,7 @@ def find_config(file: Path | None) -> Config | None:
 
 
 def config_to_run(case: str | None, file: Path | None) -> Config:
-    """The config that `gridmaint run [CASE] [--config FILE]` runs. Its `run` is never None."""
+    """The config that `gridmaint run [CASE] [--config FILE]` runs."""
     if case is not None and Path(case).suffix.lower() in (".yaml", ".yml"):
         file, case = Path(case), None
     config = find_config(file)
@@ -35,7 +35,7 @@ def config_to_run(case: str | None, file: Path | None) -> Config:
             "there is no config.yaml here. Name a case, as in `gridmaint run ieee57`, "
             "or run `gridmaint init`."
         )
-    return config if config.run is not None else config.model_copy(update={"run": tuple(config.studies)})
+    return config
 
 
 def find_study(case: str, config: Config | None) -> tuple[str, Study]:

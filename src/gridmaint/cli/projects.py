@@ -56,7 +56,9 @@ def run(
     ]
     command += ["--profile", str(home / "profiles" / "slurm")] if slurm else []
     command += [] if slurm and cores == "all" else ["--cores", cores]
-    reports = [Path(settings.results_dir).expanduser() / name / "report.html" for name in settings.run or ()]
+    reports = [
+        Path(settings.results_dir).expanduser() / name / "report.html" for name in settings.names_to_run
+    ]
     dates = [report.exists() and report.stat().st_mtime_ns for report in reports]
     status = subprocess.run(
         [*command, "--replace-workflow-config", *snakemake_arguments], check=False

@@ -68,6 +68,16 @@ class Catalogue(Components):
     def heaviest_case(self) -> int:
         return int(np.argmax([case.weight for case in self.cases]))
 
+    @property
+    def uncosted(self) -> int:
+        """How many candidates lack a cost. A budget would take them to be free."""
+        return len(np.unique(self.choices.component[np.isnan(self.actions.cost[self.candidates])]))
+
+    @property
+    def is_costed(self) -> bool:
+        """Whether plans can be compared by their cost."""
+        return bool(self.choices.cost.any()) and not self.uncosted
+
     def index(self, action: int) -> int:
         """The position among the components of the one that this action works on."""
         return int(np.searchsorted(self.number, self.actions.component[action]))

@@ -10,6 +10,7 @@ import numpy as np
 from gridmaint.assets import AssetRegister
 from gridmaint.base.wording import listing
 from gridmaint.inputs.actions import action_pairs
+from gridmaint.inputs.calendar import outage_hours
 from gridmaint.inputs.catalogue import Catalogue
 from gridmaint.inputs.failures import Failures
 from gridmaint.settings.study import Study
@@ -74,8 +75,7 @@ def _of_time(settings: Study, catalogue: Catalogue) -> Iterator[Idle]:
     if settings.year.demand is None:
         yield ["year.demand_by"], "there is no year.demand"
     assert catalogue.timeline is not None
-    assert catalogue.actions.outage_hours is not None
-    if np.isnan(catalogue.actions.outage_hours[catalogue.candidates]).all():
+    if np.isnan(outage_hours(catalogue)[catalogue.candidates]).all():
         yield ["schedule"], "no candidate has `outage_hours` (see maintenance.default_outage_hours)"
     if catalogue.timeline.step_hours is None:
         yield ["schedule"], "the year's rows are not consecutive times"

@@ -59,12 +59,10 @@ def examine(study: FinishedStudy, workers: int = 1) -> Findings:
         has_curves = summary.candidates and summary.rounds[-1].blackouts
         choosing = start(stored.matrices, "cascades", *sample) if has_curves else None
         holdout = stored.matrices("holdout", summary.holdout.samples, catalogue.candidates, threshold_mw)
-        if choosing is None:
-            return _blackouts(study, stored, holdout, plan)
         search_limit = int(CURVE_SHARE * study.settings.search_limit)
-        traced = start(_curves, catalogue, choosing(), holdout, plan, search_limit)
+        traced = start(_curves, catalogue, choosing(), holdout, plan, search_limit) if choosing else None
         findings = _blackouts(study, stored, holdout, plan)
-        ranking, by_count, by_budget = traced()
+        ranking, by_count, by_budget = traced() if traced else ([], [], [])
     return replace(
         findings,
         ranking=ranking,
@@ -79,11 +77,10 @@ def _curves(
 ) -> tuple[list[Single], list[Step], list[Step]]:
     """The ranking, and the risk against the count and against the budget."""
     choices = catalogue.choices
-    is_costed = choices.cost.any() and not uncosted(catalogue)
     return (
         curves.ranking(choosing, holdout, plan),
         curves.against_count(choosing, holdout, choices, plan, search_limit),
-        curves.against_budget(choosing, holdout, choices, plan, search_limit) if is_costed else [],
+        curves.against_budget(choosing, holdout, choices, plan, search_limit) if catalogue.is_costed else [],
     )
 
 
@@ -109,7 +106,6 @@ def _blackouts(study: FinishedStudy, stored: Samples, holdout: RiskMatrices, pla
     return Findings(
         catalogue,
         plan,
-        unseen=curves.unseen(holdout, plan),
         draws_per_year=HOURS_PER_YEAR if summary.year else summary.draws_per_year,
         size_curve=size_curve,
         size_table=size_table,
@@ -122,11 +118,6 @@ def _blackouts(study: FinishedStudy, stored: Samples, holdout: RiskMatrices, pla
 def column_of(catalogue: Catalogue, component: int, action: str) -> int:
     own = np.flatnonzero(catalogue.choices.component == component).tolist()
     return next(column for column in own if catalogue.actions.name[catalogue.candidates[column]] == action)
-
-
-def uncosted(catalogue: Catalogue) -> int:
-    """How many candidates lack a cost. A budget would take them to be free."""
-    return len(np.unique(catalogue.choices.component[np.isnan(catalogue.actions.cost[catalogue.candidates])]))
 
 
 def _year(stored: Samples, summary: Summary, plan: Plan, threshold_mw: float) -> tuple[Breakdown, Blackouts]:

@@ -8,7 +8,7 @@ from gridmaint.files.atomic import write_text
 from gridmaint.report import first_page, trust
 from gridmaint.report.amounts import RiskUnit, plan_cost
 from gridmaint.report.assumptions import assumptions, flattened
-from gridmaint.report.findings import examine, uncosted
+from gridmaint.report.findings import examine
 from gridmaint.report.guesses import guesses
 from gridmaint.report.headline import headline, trimming
 from gridmaint.report.names import Names
@@ -71,7 +71,7 @@ def write_report(study: FinishedStudy, into: Path | None = None, workers: int = 
         first_page=first_page,
         assumptions=list(assumptions(summary, settings, findings.catalogue)),
         all_settings=list(flattened(summary.provenance.settings)),
-        uncosted=uncosted(findings.catalogue),
+        uncosted=findings.catalogue.uncosted,
         is_calibrated=trust.is_calibrated(settings),
         fewest_blackouts=FEWEST_BLACKOUTS,
         fewest_for_band=FEWEST_FOR_BAND,

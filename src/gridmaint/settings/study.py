@@ -117,6 +117,10 @@ class Credibility(Section):
     initial_samples: Annotated[Whole, Field(ge=2)] = 5000
     max_samples: Annotated[Whole, Field(ge=2)] = 10_000_000
 
+    @property
+    def is_judged_on_holdout(self) -> bool:
+        return self.reduction_error is not None or self.regret is not None
+
     @model_validator(mode="after")
     def _start_within_the_limit(self) -> Self:
         if self.initial_samples > self.max_samples:
@@ -188,8 +192,7 @@ class Study(Section):
         """The size of the hold-out, where `samples` draws chose the plan."""
         wanted = self.validation.holdout_samples or samples
         # A hold-out that could not grow would never meet a target that is judged on it.
-        is_judged = self.credibility.reduction_error is not None or self.credibility.regret is not None
-        return max(wanted, samples) if is_judged else wanted
+        return max(wanted, samples) if self.credibility.is_judged_on_holdout else wanted
 
     def resimulation_samples(self, samples: int) -> int:
         wanted = self.validation.resimulation_samples
@@ -274,6 +277,10 @@ class Config(Section):
     run: tuple[str, ...] | None = None  # None: every study
     reproduce_paper: bool = False
     studies: dict[str, Study]
+
+    @property
+    def names_to_run(self) -> tuple[str, ...]:
+        return tuple(self.studies) if self.run is None else self.run
 
     @field_validator("run", mode="before")
     @classmethod

@@ -2,8 +2,6 @@
 
 import time
 
-import numpy as np
-
 from gridmaint.files import archive
 from gridmaint.inputs.catalogue import Catalogue
 from gridmaint.plan.planner import Planner
@@ -20,14 +18,13 @@ def run(layout: Layout, settings: Study, samples: int) -> None:
 
 
 def planner_of(settings: Study, catalogue: Catalogue) -> Planner:
-    cost = catalogue.actions.cost[catalogue.candidates]
     return Planner(
         catalogue.choices,
         settings.algorithm,
         settings.shortlist,
         settings.search_limit,
         settings.maintenance.min_gain,
-        by_cost=bool(cost.any() and not np.isnan(cost).any()),
+        by_cost=catalogue.is_costed,
     )
 
 

@@ -8,7 +8,7 @@ from gridmaint.inputs.harmless import why_harmless
 from gridmaint.risk.credibility import MOST_GROWTH, Regret, alpha_of_look, assess, assess_regret, next_samples
 from gridmaint.risk.matrices import Plan, RiskMatrices, reduction, risk_after, risk_before
 from gridmaint.settings.study import Study
-from gridmaint.store.layout import Layout, short_hash
+from gridmaint.store.layout import Layout, scenario_keys
 from gridmaint.store.matrices import TimedMatrices, read_matrices
 from gridmaint.store.rounds import Choice, Round, Seconds, Verdict, round_samples
 from gridmaint.store.samples import Samples
@@ -32,7 +32,7 @@ def run(layout: Layout, settings: Study, index: int) -> None:
     choice, stored = Choice.read(layout.search(samples)), Samples.of(layout, {"cascades": samples})
     before = Verdict.read(layout.round(index - 1)) if index else None
     holdout = None
-    if target.reduction_error is not None or target.regret is not None:
+    if target.is_judged_on_holdout:
         holdout = read_matrices(layout, "holdout", settings.holdout_samples(samples))
     judged = judge(settings, stored.catalogue, choice, timed.matrices, holdout, before.looks if before else 0)
     is_resimulated = choice.columns and layout.has_simulator and settings.resimulation_samples(samples)
@@ -135,4 +135,4 @@ def _resimulation_keys(layout: Layout, catalogue: Catalogue, choice: Choice) -> 
         [key, case.catalogue.effect_figures(actions)]
         for key, case in zip(layout.sample_keys, catalogue.cases, strict=True)
     ]
-    return [short_hash([each, facts.index(each)]) for each in facts]  # the place picks the random stream
+    return scenario_keys(facts)

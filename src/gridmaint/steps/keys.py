@@ -8,16 +8,14 @@ from gridmaint.base.source import source_hash
 from gridmaint.inputs.read import Inputs, read_inputs
 from gridmaint.settings.study import Study
 from gridmaint.steps.order import RULES
-from gridmaint.store.layout import JOB_SECONDS, LARGEST_FIRST_CHUNK, Layout, short_hash
+from gridmaint.store.layout import JOB_SECONDS, LARGEST_FIRST_CHUNK, Layout, scenario_keys, short_hash
 
 _ANSWERING_STEPS = [f"steps.{rule}" for rule in ("order", *RULES[: RULES.index("report")])]
 
 
 def layout_of(inputs: Inputs, folder: Path) -> Layout:
     settings = inputs.settings
-    facts = [source.facts for source in inputs.sources]
-    # The place of the first scenario with these facts picks the random stream.
-    sample_keys = tuple(short_hash([each, facts.index(each)]) for each in facts)
+    sample_keys = tuple(scenario_keys([source.facts for source in inputs.sources]))
     study_key = short_hash([sample_keys, inputs.study_facts, source_hash(*_ANSWERING_STEPS)])
     chunk_size = settings.sampling.chunk_size if settings.case else None
     report_key, components = short_hash(source_hash("steps.report")), len(inputs.catalogue.number)

@@ -72,13 +72,12 @@ class Order:
             samples = self.await_verdict(*earlier).next_samples if earlier else target.initial_samples
             assert samples is not None
             sample, holdout = self._matrices(samples)
-            is_judged_on_holdout = target.reduction_error is not None or target.regret is not None
             return [
                 *earlier,
                 self.choose_plan(samples),
                 sample,
                 # The hold-out never shrinks, so drawing it now wastes nothing, and fills idle cores.
-                *([holdout] if is_judged_on_holdout else holdout.reads()),
+                *([holdout] if target.is_judged_on_holdout else holdout.reads()),
             ]
 
         return Job("credibility", (round,), self.layout.round(round), reads)

@@ -32,6 +32,11 @@ def short_hash(facts: object) -> str:
     return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()[:12]
 
 
+def scenario_keys(facts: Sequence[object]) -> list[str]:
+    """Scenarios with the same facts share a key. The place of the first of them picks the random stream."""
+    return [short_hash([each, facts.index(each)]) for each in facts]
+
+
 def chunk_bounds(
     samples: int, chunk_size: int, job_draws: int, first_draws: int = LARGEST_FIRST_CHUNK
 ) -> Iterator[tuple[int, int]]:

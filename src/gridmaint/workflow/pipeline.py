@@ -30,7 +30,7 @@ InputFunction = Callable[[Wildcards], list[Any]]
 class Pipeline:
     def __init__(self, resolved: Resolved, host: Host) -> None:
         self.config, self.results, self.resolved = resolved.config, resolved.results, resolved
-        self.run = tuple(self.config.studies) if self.config.run is None else self.config.run
+        self.run = self.config.names_to_run
         self._host = host
         self._workers, self._verdicts = Workers(), dict[Path, Verdict]()
         self._tables_asked: dict[Path, str] = {}
