@@ -26,10 +26,10 @@ def build_parser() -> argparse.ArgumentParser:
         added.set_defaults(function=function)
         return added
 
-    init = command("init", "projects:init", "write a commented config.yaml in this folder")
+    init = command("init", "init:init", "write a commented config.yaml in this folder")
     init.add_argument("case", nargs="?", default="ieee57", metavar="CASE", help=_CASE)
 
-    run = command("run", "projects:run", "run the workflow in this folder")
+    run = command("run", "run:run", "run the workflow in this folder")
     run.add_argument("--cores", default="all", metavar="N", help="how many cores to use (default: all)")
     run.add_argument("--slurm", action="store_true", help="submit the jobs to a Slurm cluster")
     run.epilog = "Arguments after -- go to Snakemake, as in: gridmaint run -- --dry-run"

@@ -1,4 +1,8 @@
-"""Frozen dataclasses of arrays as .npz files: the arrays as they are, the rest as JSON, and no pickle."""
+"""Frozen dataclasses of arrays as .npz files: the arrays as they are, the rest as JSON, and no pickle.
+
+A class whose fields have changed since an earlier format says how in a static method
+`migrated(fields)`. It gets the stored fields as nested dicts and lists, and returns today's.
+"""
 
 import dataclasses
 import json
@@ -12,8 +16,9 @@ import numpy as np
 from gridmaint.base.errors import GridmaintError
 from gridmaint.files.atomic import atomic_path, check_format_version
 
-FORMAT_VERSION = 2  # it only adds fields, whose defaults mean what format 1 did
-Record = TypeVar("Record")
+FORMAT_VERSION = 3
+CLASS = "class"  # the key that tells the members of a union apart; no field can have this name
+Stored = TypeVar("Stored")
 
 
 def save(path: Path, record: Any) -> None:
@@ -23,12 +28,15 @@ def save(path: Path, record: Any) -> None:
         np.savez(file, header=np.frombuffer(header.encode(), dtype=np.uint8), **arrays)
 
 
-def load(path: Path, kind: type[Record]) -> Record:
+def load(path: Path, kind: type[Stored]) -> Stored:
     try:
         with path.open("rb") as file, np.load(file) as arrays:
-            header = json.loads(arrays["header"].tobytes())
-            check_format_version(path, header.get("format_version"), FORMAT_VERSION)
-            return _decode(header["record"], kind, arrays)
+            header = json.loads(
+                arrays["header"].tobytes(),
+                object_hook=lambda fields: arrays[fields["array"]] if [*fields] == ["array"] else fields,
+            )
+        check_format_version(path, header.get("format_version"), FORMAT_VERSION)
+        return _decode(header["record"], kind, is_older=header["format_version"] < FORMAT_VERSION)
     except (OSError, EOFError, KeyError, ValueError, NotImplementedError, zipfile.BadZipFile) as error:
         raise GridmaintError(f"{path}: is damaged or missing. Delete it and run the study again.") from error
 
@@ -38,7 +46,7 @@ def _encode(value: Any, name: str, arrays: dict[str, Any]) -> Any:
         arrays[name] = value
         return {"array": name}
     if _is_record(type(value)):
-        return {
+        return {CLASS: type(value).__name__} | {
             field: _encode(getattr(value, field), f"{name}.{field}", arrays)
             for field in get_type_hints(type(value))
         }
@@ -49,17 +57,23 @@ def _encode(value: Any, name: str, arrays: dict[str, Any]) -> Any:
     return sorted(value) if isinstance(value, frozenset) else value
 
 
-def _decode(stored: Any, kind: Any, arrays: Any) -> Any:
-    if stored is None:
-        return None
+def _decode(stored: Any, kind: Any, is_older: bool) -> Any:
+    """What a migration has already built passes through."""
+    if not isinstance(stored, dict | list):
+        return stored
     if get_origin(kind) in (UnionType, Union):
-        kind = next(option for option in get_args(kind) if option is not NoneType)
-    if _is_record(kind):
-        hints = get_type_hints(kind)
-        return kind(**{field: _decode(value, hints[field], arrays) for field, value in stored.items()})
+        options = [option for option in get_args(kind) if option is not NoneType]
+        name = stored.get(CLASS) if isinstance(stored, dict) else None
+        kind = next((option for option in options if option.__name__ == name), options[0])
     if isinstance(stored, list):
-        return get_origin(kind)(_decode(item, get_args(kind)[0], arrays) for item in stored)
-    return arrays[stored["array"]] if isinstance(stored, dict) and get_origin(kind) is not dict else stored
+        return get_origin(kind)(_decode(item, get_args(kind)[0], is_older) for item in stored)
+    if not _is_record(kind):
+        return stored
+    fields, hints = (
+        kind.migrated(stored) if is_older and hasattr(kind, "migrated") else stored,
+        get_type_hints(kind),
+    )
+    return kind(**{name: _decode(fields[name], hints[name], is_older) for name in fields if name != CLASS})
 
 
 def _is_record(kind: Any) -> bool:
