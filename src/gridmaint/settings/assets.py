@@ -1,4 +1,4 @@
-"""The settings that say how an asset table is read."""
+"""The settings that say how the tables of assets, groups and units are read."""
 
 from typing import Annotated, Literal
 
@@ -11,6 +11,12 @@ AssetColumn = Literal[
     "repair_hours", "age_years", "install_year", "cost", "crew_hours", "outage_hours", "random_factor",
     "overload_factor", "repair_factor", "action", "maintain",
 ]  # fmt: skip
+GroupColumn = Literal[
+    "name", "branches", "bus", "from_bus", "to_bus", "circuit", "outages_per_year", "repair_hours",
+    "age_years", "install_year", "cost", "crew_hours", "outage_hours", "random_factor", "repair_factor",
+    "action", "maintain", "avoidable_share", "failure_cost", "lasts_years", "new_age_years",
+]  # fmt: skip
+UnitColumn = Literal["unit", "name", "bus", "unavailability", "outages_per_year", "repair_hours"]
 
 
 class Ageing(Section):
