@@ -57,7 +57,7 @@ def notes(holder):
 def assert_same_grid(found, expected):
     for part in ("buses", "branches"):
         for name, values in vars(getattr(expected, part)).items():
-            if part == "buses" and name in ("name", "kv"):
+            if part == "buses" and name in ("name", "kv", "area", "substation", "coordinates"):
                 continue  # a format may have none
             if isinstance(values, tuple):
                 assert getattr(getattr(found, part), name) == values

@@ -2,8 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
-from itertools import compress
 
 import numpy as np
 
@@ -11,11 +9,11 @@ from gridmaint.base.arrays import Floats, Ints
 from gridmaint.base.errors import GridmaintError
 from gridmaint.base.wording import counted, listing, megawatts
 from gridmaint.grid.balance import Injections, balance
-from gridmaint.grid.case import BranchTable, Case, check_size, some_branches
+from gridmaint.grid.case import LEAST_REACTANCE_PU, BranchTable, Case, check_size, positions, some_branches
 from gridmaint.grid.flow import Network, find_islands
 from gridmaint.grid.model import Branches, Buses, Grid
+from gridmaint.grid.places import with_places
 
-LEAST_REACTANCE_PU = 1e-6
 _UNSERVED_WORTH_A_WARNING = 0.01  # a share of demand
 _LOADING_WORTH_A_WARNING = 0.02  # powers in per unit give at most 0.01 on the usual base
 
@@ -26,17 +24,15 @@ def build_grid(name: str, case: Case) -> Grid:
     notes = list(case.notes)
     number = case.buses.number[case.buses.in_service]
     rows = _rows_in_service(case, number, notes)
-    from_index = _positions(number, case.branches.from_bus[rows])
-    to_index = _positions(number, case.branches.to_bus[rows])
+    from_index = positions(number, case.branches.from_bus[rows])
+    to_index = positions(number, case.branches.to_bus[rows])
     island = find_islands(len(number), from_index, to_index)
     if island.max() > 0:
         notes.append(f"The grid is in {island.max() + 1:,} islands; each was balanced on its own.")
     given = injections(case, number, notes)
     buses, balance_notes = balance(number, island, given)
     branches = _branches(case, rows, buses, from_index, to_index, notes)
-    if any(case.buses.name):
-        live = case.buses.in_service
-        buses = replace(buses, name=tuple(compress(case.buses.name, live)), kv=case.buses.kv[live])
+    buses = with_places(buses, case)
     doubts = _doubts(float(given.demand_mw.sum()), buses, branches)
     return Grid(name, buses, branches, (*notes, *balance_notes), (*case.warnings, *doubts))
 
@@ -95,11 +91,6 @@ def _check_tables(case: Case) -> None:
             )
 
 
-def _positions(number: Ints, wanted: Ints) -> Ints:
-    order = np.argsort(number)
-    return order[np.searchsorted(number, wanted, sorter=order)]
-
-
 def _rows_in_service(case: Case, live_buses: Ints, notes: list[str]) -> Ints:
     table = case.branches
     connected = np.isin(table.from_bus, live_buses) & np.isin(table.to_bus, live_buses)
@@ -127,7 +118,7 @@ def injections(case: Case, number: Ints, notes: list[str]) -> Injections:
     """What the case asks of the buses in service, which `number` lists."""
 
     def by_bus(bus: Ints, values_mw: Floats) -> Floats:
-        return np.bincount(_positions(number, bus), values_mw, len(number)).astype(float)
+        return np.bincount(positions(number, bus), values_mw, len(number)).astype(float)
 
     load_mw = case.buses.demand_mw[case.buses.in_service]
     running = case.units.in_service & np.isin(case.units.bus, number)

@@ -13,17 +13,36 @@ from gridmaint.base.wording import counted, listing
 MAX_BUSES = 100_000
 MAX_BRANCHES = 200_000
 NO_LIMIT_FROM_MW = 9900
+LEAST_REACTANCE_PU = 1e-6
 UNNUMBERED = -1
 _USUAL_RATIOS = (0.5, 2)
+_OPEN_SEA_DEG = 4  # no grid lies this near to longitude and latitude 0, where drawings start
 ISOLATED = 4  # the type of a bus out of service, in MATPOWER and PSS/E alike
 
 
 @dataclass(frozen=True)
 class Regions:
-    """The area, or the zone, of each bus."""
+    """The area, the zone or the substation of each bus."""
 
     number: Ints  # UNNUMBERED where the file gives none
     name: tuple[str, ...]  # "" where the file gives none
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """The name, or else the number, or else nothing."""
+        pairs = zip(self.number.tolist(), self.name, strict=True)
+        return tuple(name or ("" if number == UNNUMBERED else str(number)) for number, name in pairs)
+
+
+@dataclass(frozen=True)
+class Coordinates:
+    """Where each bus lies; NaN where that is not known."""
+
+    x: Floats
+    y: Floats
+    in_degrees: (
+        bool  # then x is the longitude and y the latitude; else they are a drawing's or a projection's
+    )
 
 
 @dataclass(frozen=True)
@@ -36,6 +55,8 @@ class BusTable:
     shunt_mw: Floats  # the shunt losses alone: MATPOWER's Gs
     area: Regions
     zone: Regions
+    substation: Regions | None = None
+    coordinates: Coordinates | None = None
 
     @property
     def load_mw(self) -> Floats:
@@ -67,6 +88,7 @@ class BranchTable:
     rating_mw: Floats  # infinite where there is no limit
     circuit: tuple[str, ...] | None = None  # None: count parallel branches from 1
     name: tuple[str, ...] | None = None
+    is_switch: Bools | None = None
 
 
 @dataclass(frozen=True)
@@ -105,6 +127,12 @@ class Remarks:
         self.warnings.append(sentence)
 
 
+def positions(number: Ints, wanted: Ints) -> Ints:
+    """Where each wanted bus stands in `number`, which must hold it."""
+    order = np.argsort(number)
+    return order[np.searchsorted(number, wanted, sorter=order)]
+
+
 def some_branches(chosen: Bools) -> str:
     """`branch 4`, or `2 branches (4 and 7)`, for a choice among all of a file's branches."""
     numbers = np.flatnonzero(chosen) + 1
@@ -116,6 +144,21 @@ def regions(numbers: Floats, names: Mapping[int, str] = MappingProxyType({})) ->
     whole = (numbers >= 0) & (numbers < 2**53) & (numbers == np.floor(numbers))
     number = np.where(whole, numbers, UNNUMBERED).astype(np.int64)
     return Regions(number, tuple(names.get(key, "") for key in number.tolist()))
+
+
+def coordinates(x: Floats, y: Floats) -> Coordinates | None:
+    """Files seldom say what their coordinates are, and write 0, 0 for a bus that has none."""
+    known = np.isfinite(x) & np.isfinite(y)
+    placed = known & ((x != 0) | (y != 0))
+    if not placed.any():
+        return None
+    if np.all((np.abs(x) <= 90) & (np.abs(y) > 90) & (np.abs(y) <= 180), where=placed):
+        x, y = y, x  # the latitude stands first, as in the published RTS-GMLC
+    on_land = (np.abs(x) <= 180) & (np.abs(y) <= 90) & (np.hypot(x, y) > _OPEN_SEA_DEG)
+    in_degrees = bool(on_land[placed].all())
+    if not in_degrees and np.count_nonzero(known & ~placed) == 1:
+        placed = known
+    return Coordinates(np.where(placed, x, np.nan), np.where(placed, y, np.nan), in_degrees)
 
 
 def limit_or_infinity(rating_mw: Floats) -> Floats:

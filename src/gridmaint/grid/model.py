@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from gridmaint.base.arrays import Bools, Floats, Ints
+from gridmaint.grid.case import Coordinates, Regions
 
 
 @dataclass(frozen=True)
@@ -14,7 +15,10 @@ class Buses:
     generation_mw: Floats  # what can be turned down, negative demand included
     headroom_mw: Floats  # what can be turned up; always finite
     name: tuple[str, ...] = ()  # "" for a bus with none; empty if the case names no bus
-    kv: Floats | None = None  # tells buses of one name apart; 0 if unknown, None if the case names no bus
+    kv: Floats | None = None  # 0 where it is not known; None if it is known nowhere
+    area: Regions | None = None  # None if the case has no areas
+    substation: tuple[str, ...] = ()  # each has a name of its own; empty only in formats 1 and 2
+    coordinates: Coordinates | None = None
 
     def __len__(self) -> int:
         return len(self.number)

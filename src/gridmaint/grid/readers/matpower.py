@@ -15,10 +15,12 @@ from gridmaint.grid.case import (
     BranchTable,
     BusTable,
     Case,
+    Coordinates,
     DcLink,
     Remarks,
     UnitTable,
     check_ratios,
+    coordinates,
     regions,
     upper_limits_mw,
 )
@@ -37,7 +39,9 @@ COLUMNS = {
     "dcline": {"fbus": 1, "tbus": 2, "status": 3, "Pf": 4, "loss0": 16, "loss1": 17},
 }  # fmt: skip
 _ZONE = 11  # a bus table may stop short of this column
-FIELDS = ("baseMVA", *COLUMNS, "bus_name", "gen_name", "branch_name")
+# MATPOWER has no field for coordinates. These are in use; PowerModelsGMD's has the latitude first.
+_COORDINATES = ("bus_coord", "bus_coords", "bus_gmd")
+FIELDS = ("baseMVA", *COLUMNS, "bus_name", "gen_name", "branch_name", *_COORDINATES)
 # Extensions that hold part of the network, and so cannot be ignored as other extra tables are.
 _NOT_MODELLED = {"bus3p": "three-phase buses", "switch": "switches", "busdc": "DC buses",
                  "bus_dc": "DC buses", "tcsc": "controlled series capacitors"}  # fmt: skip
@@ -127,6 +131,7 @@ def case_from_tables(
         shunt_mw=bus.numbers("Gs"),
         area=regions(bus.unchecked(COLUMNS["bus"]["area"])),
         zone=regions(bus.unchecked(_ZONE)),
+        coordinates=_coordinates(fields, bus.bus_numbers("bus_i"), remarks),
     )
     running = gen.numbers("status") > 0
     units = UnitTable(
@@ -189,6 +194,19 @@ def _names(fields: Mapping[str, Any], table: _Table, remarks: Remarks) -> tuple[
             return tuple(name.strip() for name in names)
         remarks.note(f"Ignored {field}, which does not hold one name for each row of the {table.name} table.")
     return ("",) * count
+
+
+def _coordinates(fields: Mapping[str, Any], number: Ints, remarks: Remarks) -> Coordinates | None:
+    """A row holds x and y, with its bus's number in front unless there is one for each bus."""
+    for field in (field for field in _COORDINATES if field in fields):
+        values = np.atleast_2d(fields[field])
+        if values.dtype.kind in "iuf" and values.shape[1:] == (3,) and np.isin(values[:, 0], number).all():
+            by_bus = {row[0]: row[1:] for row in values.tolist()}
+            values = np.array([by_bus.get(bus, (np.nan, np.nan)) for bus in number.tolist()])
+        if values.dtype.kind in "iuf" and values.shape == (len(number), 2):
+            return coordinates(*values.T[:: -1 if field == "bus_gmd" else 1].astype(float))
+        remarks.note(f"Ignored {field}, which does not hold two coordinates for each bus.")
+    return None
 
 
 def _dc_links(fields: Mapping[str, Any]) -> tuple[DcLink, ...]:

@@ -77,6 +77,7 @@ def branch_table(net: Net, nodes: Nodes, wires: Wiring, remarks: Remarks) -> Bra
         shift_deg=shift_deg,
         rating_mw=_ratings_mw(net, nodes),
         name=tuple(names[name][row] for name, row in sources),
+        is_switch=kind == "switch",
     )
 
 

@@ -1,14 +1,16 @@
 """Which buses a net has once switches are closed, and what is drawn at each."""
 
+import json
 from dataclasses import replace
 from itertools import compress
+from typing import Any
 
 import numpy as np
 
 from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.base.errors import GridmaintError
 from gridmaint.base.wording import counted, listing
-from gridmaint.grid.case import BusTable, Regions, Remarks, regions
+from gridmaint.grid.case import BusTable, Coordinates, Regions, Remarks, coordinates, regions
 from gridmaint.grid.flow import find_islands
 from gridmaint.grid.readers.net.tables import Net
 
@@ -72,7 +74,19 @@ class Nodes:
             shunt_mw=shunt_mw[kept],
             area=self._regions("area", kept),
             zone=self._regions("zone", kept),
+            substation=self._regions("substation", kept),
+            coordinates=self._coordinates(kept),
         )
+
+    def _coordinates(self, kept: Bools) -> Coordinates | None:
+        """pandapower 3 has GeoJSON in the bus table, where 2 had a table of its own."""
+        buses, old = self._net["bus"], self._net["bus_geodata"]
+        by_bus = dict(zip(old.index, zip(old.cells("x"), old.cells("y"), strict=True), strict=True))
+        points = [
+            _point(cell or {"coordinates": by_bus.get(bus)})
+            for bus, cell in zip(buses.index, buses.cells("geo"), strict=True)
+        ]
+        return coordinates(*np.array(points + [(np.nan, np.nan)] * len(self.stars))[kept].T)
 
     def _merge(self, remarks: Remarks) -> Ints:
         switch = self._net["switch"]
@@ -116,6 +130,16 @@ class Nodes:
         numbers = [float(label) if label.removesuffix(".0").isdecimal() else np.nan for label in labels]
         names = (label if np.isnan(number) else "" for label, number in zip(labels, numbers, strict=True))
         return replace(regions(np.array(numbers)), name=tuple(names))
+
+
+def _point(geo: Any) -> tuple[float, float]:
+    """No flow depends on it, so what is not understood is no cause to refuse a net."""
+    try:
+        place = (json.loads(geo) if isinstance(geo, str) else geo)["coordinates"]
+        x, y = np.array(place, float).reshape(-1, 2).mean(axis=0)  # a busbar may be drawn as a line
+    except (KeyError, TypeError, ValueError):
+        return np.nan, np.nan
+    return x, y
 
 
 def has_impedance(net: Net) -> Bools:

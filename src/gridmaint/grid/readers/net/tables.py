@@ -122,7 +122,7 @@ def read_net(text: str) -> Net:
             if isinstance(entry, dict)
             and entry.get("_class") == "DataFrame"
             and entry.get("orient") == "split"
-            if not name.startswith(("res_", "_")) and not name.endswith("geodata")
+            if not name.startswith(("res_", "_")) and name != "line_geodata"
         }
         version = re.match(r"(\d+)\.(\d+)", str(plain(content.get("version"))))
         base_mva, frequency_hz = (float(plain(content.get(*key))) for key in (("sn_mva", 1), ("f_hz", 50)))

@@ -35,6 +35,7 @@ class Branch(NamedTuple):
     shunts_mw: tuple[float, float] = (0.0, 0.0)  # conductance at each end
     shift_deg: float = 0.0
     is_transformer: bool = False
+    is_switch: bool = False
     ratio: float = 1.0  # of its windings together
     remarks: tuple[str, ...] = ()  # sentences, each with a place for all the branches that it is true of
 
@@ -68,6 +69,7 @@ def branch_table(raw: RawFile, branches: list[Branch], rating_set: str, remarks:
         rating_mw=_limits_mw(branches, rating_set, remarks),
         circuit=tuple(branch.circuit for branch in branches),
         name=tuple(branch.name for branch in branches),
+        is_switch=np.array([branch.is_switch for branch in branches], bool),
     )
 
 
@@ -97,6 +99,7 @@ def _lines(raw: RawFile) -> Iterator[Branch]:
             in_service=switch.code(16, "STAT", range(3)) != 0,  # 2 is stuck closed
             reactance_pu=switch.number(3, "X", 0.0001),
             ratings=(switch, 4),
+            is_switch=True,
         )
 
 

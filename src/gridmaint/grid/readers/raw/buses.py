@@ -13,6 +13,7 @@ from gridmaint.grid.case import (
     Regions,
     Remarks,
     UnitTable,
+    coordinates,
     regions,
     upper_limits_mw,
 )
@@ -40,6 +41,11 @@ def bus_table(raw: RawFile, branches: list[Branch], remarks: Remarks) -> BusTabl
         names = {int(row.loose(0, UNNUMBERED)): row.text(name_field) for row in raw.sections[section]}
         return regions(np.array([bus.loose(field, 1) for bus in records] + [UNNUMBERED] * len(stars)), names)
 
+    heads = {node.loose(2, 0): each.head for each in raw.substations for node in each.nodes}
+    places = [heads.get(number, Record(0, ())) for number in numbers]
+    number, latitude, longitude = (
+        np.array([head.loose(field, np.nan) for head in places]) for field in (0, 2, 3)
+    )
     area_field = 6 if raw.revision < 31 else 4
     return BusTable(
         number=np.array(numbers, np.int64),
@@ -50,6 +56,8 @@ def bus_table(raw: RawFile, branches: list[Branch], remarks: Remarks) -> BusTabl
         shunt_mw=np.array([shunt_mw[number] for number in numbers]),
         area=region("area", area_field, 4),
         zone=region("zone", area_field + 1, 1),
+        substation=Regions(regions(number).number, tuple(head.text(1) for head in places)),
+        coordinates=coordinates(longitude, latitude),
     )
 
 

@@ -63,6 +63,7 @@ _SECTIONS = (
 
 
 class Substation(NamedTuple):
+    head: Record  # its number, name, latitude and longitude
     nodes: list[Record]
     breakers: list[Record]
     terminals: list[Record]
@@ -204,14 +205,14 @@ def _check_order(blocks: list[tuple[_Section, list[Line], str]], revision: int) 
 
 def _substations(body: deque[Line]) -> Iterator[Substation]:
     """Each is one line of its own and three sections."""
-    while body and not _ends_data(body[0][1]) and not _ends_section(body.popleft()[1]):
+    while body and not _ends_data(body[0][1]) and not _ends_section((head := body.popleft())[1]):
         parts = []
         for text in _SUBSTATION_TEXT:
             lines, end = _block(body)
             if not (body or end):
                 raise _cut_short("substation")
             parts.append([split_line(*line, text) for line in lines])
-        yield Substation(*parts)
+        yield Substation(split_line(*head, Text(names=[1])), *parts)
 
 
 def _ends_section(line: str) -> bool:

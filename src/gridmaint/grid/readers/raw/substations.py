@@ -37,13 +37,17 @@ def split_buses(raw: RawFile, remarks: Remarks) -> RawFile:
     edits: dict[int, dict[int, str]] = defaultdict(dict)  # by line, then by field
     changes = []
     number = max(buses, default=0)
+    substations = []
     for substation in raw.substations:
+        nodes = list(substation.nodes)
+        substations.append(substation._replace(nodes=nodes))
         for bus, parts in _parts(substation, buses).items():
             parts.sort(key=lambda part: (not part.in_service, -len(part.terminals)))
             for part in parts[parts[0].in_service :]:
                 number += 1
                 kind = buses[bus].text(3) if part.in_service else str(ISOLATED)
                 added.append(_edited(buses[bus], {0: str(number), 3: kind}))
+                nodes.append(_edited(nodes[0], {2: str(number)}))  # the added bus is in this substation
                 for record in part.terminals:
                     if (key := _key(record)) not in equipment:
                         raise GridmaintError(
@@ -62,7 +66,7 @@ def split_buses(raw: RawFile, remarks: Remarks) -> RawFile:
         name: [_edited(record, edits[record.line]) if record.line in edits else record for record in records]
         for name, records in raw.sections.items()
     }
-    return replace(raw, sections=sections | {"bus": sections["bus"] + added}, substations=[])
+    return replace(raw, sections=sections | {"bus": sections["bus"] + added}, substations=substations)
 
 
 def _parts(substation: Substation, buses: dict[int, Record]) -> dict[int, list[_Part]]:
