@@ -14,4 +14,3 @@ def test_the_description_shows_totals_loadings_and_every_note(tmp_path):
     assert "islands 2, of 3 and 1 buses" in text
     assert "90.9% 10.0 11.0 2 (T1, buses 2-3, circuit 1) 50.0% 90.0 180.0 1 (buses 1-2" in text
     assert "No unit can reach 6 MW" in text
-    assert all(note in text for note in grid.notes + ratings.notes)

@@ -63,5 +63,6 @@ def test_pandapower_geodata_are_read(tmp_path):
     for place, row in enumerate(table["data"]):
         row[table["columns"].index("geo")] = json.dumps({"coordinates": [8 + place, 50], "type": "Point"})
     net["_object"]["bus"]["_object"] = json.dumps(table)
-    found = load(tmp_path, json.dumps(net), "net.json").buses.coordinates
-    assert (found.x[:2].tolist(), found.y[:2].tolist()) == ([8, 9], [50, 50])
+    buses = load(tmp_path, json.dumps(net), "net.json").buses
+    assert (buses.coordinates.x[0], buses.coordinates.y[0], buses.coordinates.in_degrees) == (8, 50, True)
+    assert buses.coordinates.x[1] == 8 + table["index"].index(buses.number[1])

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from types import MappingProxyType
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.base.errors import GridmaintError
@@ -102,7 +103,23 @@ class DcLink:
 
 
 @dataclass(frozen=True)
+class Series:
+    """The snapshots that a file holds beside its grid. Each table has a row for each."""
+
+    time: NDArray[np.datetime64] | None  # when each starts, as written; None if the file gives no times
+    step_hours: float | None  # None unless the times are evenly spaced
+    hours: Floats  # what each stands for, not yet scaled to a year
+    load_mw: Floats  # a column for each row of the bus table, without its shunts
+    output_units: Ints  # for each column of `output_mw`, its row of the unit table
+    output_mw: Floats
+    available_units: Ints
+    available_mw: Floats
+
+
+@dataclass(frozen=True)
 class Case:
+    """A grid file as it was read."""
+
     base_mva: float
     buses: BusTable
     units: UnitTable
@@ -111,6 +128,7 @@ class Case:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     source: str = ""  # the file's path or the built-in case's name, as the user gave it
+    series: Series | None = None
 
 
 @dataclass(frozen=True)

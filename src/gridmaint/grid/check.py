@@ -1,7 +1,5 @@
 """How a case was read, in plain text."""
 
-import textwrap
-
 import numpy as np
 
 from gridmaint.base.wording import counted, listing, megawatts
@@ -11,19 +9,13 @@ from gridmaint.grid.model import Grid
 from gridmaint.grid.ratings import BranchRatings
 
 MOST_LOADED_SHOWN = 10
-_WIDTH = 100
 
 
 def describe_grid(grid: Grid, ratings: BranchRatings) -> str:
-    """Counts, demand, islands, ratings, the most loaded branches, and all that was assumed or ignored."""
-    notes = [
-        textwrap.fill(note, _WIDTH, initial_indent="  - ", subsequent_indent="    ")
-        for note in (*grid.notes, *ratings.notes)
-    ]
+    """Counts, demand, islands, ratings and the most loaded branches."""
     sections = {
         f"{grid.name}, in service": _totals(grid, ratings),
         "Most loaded branches": _most_loaded(grid, ratings),
-        "Assumed or ignored": notes,
     }
     return "\n\n".join("\n".join([title, *lines]) for title, lines in sections.items() if lines)
 
