@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridmaint.base.arrays import Bools, Floats, Ints, gather_ranges
+from gridmaint.dispatch.costs import SHED_DECIMALS
 
 
 class Paths(NamedTuple):
@@ -23,7 +24,7 @@ class Paths(NamedTuple):
 
     replicate: Ints
     weight: Floats
-    loss_mw: Floats  # the shed in the last stage, less `shed_before_mw`
+    loss_mw: Floats  # what counts toward the risk; of a year's cascade, only what follows its first failure
     fallbacks: Ints  # states of this path that HiGHS solved
     stage_start: Ints
     stage_shed_mw: Floats
@@ -53,6 +54,16 @@ class Paths(NamedTuple):
     def blackouts(self, threshold_mw: float) -> "Paths":
         """The paths that count toward the risk at this threshold."""
         return self.select(np.flatnonzero((self.loss_mw >= threshold_mw) & (self.loss_mw > 0)))
+
+    @property
+    def whole_loss_mw(self) -> Floats:
+        """A blackout's size as a person reads it, with what its first failure sheds by itself."""
+        return (self.stage_shed_mw[self.stage_start[1:] - 1] - self.shed_before_mw).round(SHED_DECIMALS)
+
+    def whole_blackouts(self, threshold_mw: float) -> "Paths":
+        """The cascades by their size, which takes the place of `loss_mw`, whether or not anything tripped."""
+        cascades = self._replace(loss_mw=np.where(self.is_waiting, 0.0, self.whole_loss_mw))
+        return cascades.blackouts(threshold_mw)
 
 
 def join_paths(batches: Sequence[Paths]) -> Paths:

@@ -20,6 +20,7 @@ class Loads:
     column: Ints  # by bus
     share: Floats  # 0 for a bus with no column
     fixed_mw: Floats
+    shunt_mw: Floats | None = None  # the part of `fixed_mw` that is Gs; formats 1 and 2 lack it
 
     def at(self, rows: Ints) -> Floats:
         """Rows x buses."""
@@ -36,6 +37,7 @@ class Units:
     available_column: Ints
     output_mw: Floats
     max_mw: Floats
+    row: Ints | None = None  # in the case, from 0; formats 1 and 2 lack it
 
     def at(self, rows: Ints) -> tuple[Floats, Floats]:
         """What each is asked for and the most that it can give, as rows x units."""

@@ -30,7 +30,8 @@ def exact_mw(per_hour, standing, threshold_mw, restoration_hours):
     total_mw = 0.0
     for state, chance in enumerate(np.where(is_open, standing, 1 - standing).prod(axis=1)):
         closed = np.flatnonzero(~is_open[state])
-        cascades_mw = ends_in[state | 1 << closed] @ counted(shed_mw - shed_mw[state])
+        first = state | 1 << closed
+        cascades_mw = (ends_in[first] * counted(shed_mw - shed_mw[first, None])).sum(axis=1)
         waiting_mw = counted(shed_mw[state] - shed_mw[0])
         total_mw += chance * (waiting_mw + restoration_hours * per_hour[closed] @ cascades_mw)
     return total_mw

@@ -34,7 +34,10 @@ def test_stored_rows_shed_what_another_solver_finds_in_their_snapshots():
         before_mw = dispatch([] if row.is_waiting[0] else row.standing_branch - 1)[0]
         after_mw = dispatch(np.append(row.standing_branch, row.failed_branch) - 1)[0]
         assert row.shed_before_mw[0] == pytest.approx(before_mw, abs=1e-5)
-        assert row.loss_mw[0] == pytest.approx(after_mw - before_mw, abs=1e-5)
+        first_mw = dispatch(np.append(row.standing_branch, row.failed_branch[:1]) - 1)[0]
+        assert row.whole_loss_mw[0] == pytest.approx(after_mw - before_mw, abs=1e-5)
+        counted_mw = after_mw - (before_mw if row.is_waiting[0] else first_mw)
+        assert row.loss_mw[0] == pytest.approx(max(counted_mw, 0), abs=1e-5)
 
 
 @pytest.mark.parametrize("cramped", [{"most_rows": 1}, {"room": 1}], ids=["HiGHS", "small buffers"])

@@ -214,16 +214,17 @@ def _wait(work: Workspace) -> None:
     work.outcomes.waiting_mw[now.trial] = _counted(work, loss_mw)
     used.stages, used.failures, used.stresses, used.fallbacks = 1, 0, 0, states.by_highs[FIRST]
     work.trail.paths.stage_shed_mw[0] = states.shed_mw[FIRST]
-    _offer_row(work, work.trials.waiting_weight[now.trial], loss_mw)
+    _offer_row(work, work.trials.waiting_weight[now.trial], loss_mw, loss_mw)
 
 
 @kernel
 def _end_quietly(work: Workspace, state: int, weight: float) -> None:
-    """Count the cascade that ends in this state."""
-    now = work.now[0]
-    loss_mw = _rounded(work.states.shed_mw[state] - now.before_mw)
+    """Count the cascade that ends in this state. What its first failure sheds is the waiting's."""
+    now, shed_mw = work.now[0], work.states.shed_mw
+    loss_mw = max(_rounded(shed_mw[state] - shed_mw[FIRST]), 0.0)
+    size_mw = max(_rounded(shed_mw[state] - now.before_mw), loss_mw)
     work.outcomes.cascade_mw[now.trial] += weight * _counted(work, loss_mw)
-    _offer_row(work, weight * work.trials.cascade_weight[now.trial], loss_mw)
+    _offer_row(work, weight * work.trials.cascade_weight[now.trial], loss_mw, size_mw)
 
 
 @inlined
@@ -237,14 +238,14 @@ def _counted(work: Workspace, loss_mw: float) -> float:
 
 
 @kernel
-def _offer_row(work: Workspace, weight: float, loss_mw: float) -> None:
+def _offer_row(work: Workspace, weight: float, loss_mw: float, size_mw: float) -> None:
     """Store the trail as a row, or leave it to chance if it stands for little of the risk."""
-    if loss_mw <= 0:
+    if size_mw <= 0:
         return
     rules, now, recorder = work.rules[0], work.now[0], work.recorder
     is_waiting = work.trail.used[0].failures == 0
     hours = 1.0 if is_waiting else NOMINAL_RESTORATION_HOURS
-    survival = min(weight * hours * (loss_mw + rules.small_mw) * rules.rows_per_mw, 1.0)
+    survival = min(weight * hours * (size_mw + rules.small_mw) * rules.rows_per_mw, 1.0)
     now.row_credit += survival
     if now.row_credit < 1:
         return

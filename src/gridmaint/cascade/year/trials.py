@@ -30,7 +30,7 @@ class Outcomes(NamedTuple):
 
     intact_shed_mw: Floats
     waiting_mw: Floats  # the loss with the starter standing open too
-    cascade_mw: Floats  # an unbiased estimate of the cascade's loss
+    cascade_mw: Floats  # an unbiased estimate of what the cascade loses beyond that
     unrest: Floats  # the probability that an overload follows the starter
 
 
