@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from scipy.stats import weibull_min
 
-from gridmaint.assets import Action, Asset, read_assets, read_component_assets, with_assets
+from gridmaint.assets import Action, Asset, read_assets, read_imported_assets, with_assets
 from gridmaint.base.errors import GridmaintError
 from gridmaint.grid.load import load_grid
 from gridmaint.settings.assets import Ageing
@@ -173,13 +173,11 @@ def test_a_transformer_out_of_service_keeps_its_place_in_the_count(read, grid):
     ],
 )
 def test_without_a_grid_a_row_finds_its_component(save, names, text, expected):
-    assert costs(read_component_assets(save(text), names, {})) == expected
+    assert costs(read_imported_assets(save(text), names, {})) == expected
 
 
 def test_without_a_grid_effects_are_ignored_aloud(save):
-    register = read_component_assets(
-        save("name,crew_hours,maintain,random_factor / A,3,never,0.5"), ["A"], {}
-    )
+    register = read_imported_assets(save("name,crew_hours,maintain,random_factor / A,3,never,0.5"), ["A"], {})
     assert register.assets == {1: Asset("A", None, None, None, "never", (Action(crew_hours=3),), row=2)}
     assert register.notes == ("assets.csv: ignored 'random_factor'.",)
 
@@ -195,4 +193,17 @@ def test_without_a_grid_effects_are_ignored_aloud(save):
 )
 def test_without_a_grid_a_doubtful_row_is_refused(save, text, message):
     with pytest.raises(GridmaintError, match=message):
-        read_component_assets(save(text), ["East", "West"], {})
+        read_imported_assets(save(text), ["East", "West"], {})
+
+
+def test_the_columns_of_a_programme_and_of_a_fit_arrive(read):
+    register = read(
+        "branch,outages_per_year,install_year,failure_cost,avoidable_share,lasts_years,new_age_years,"
+        "outage_hours,Length (km),outages_seen,outages_per_year_low,outages_per_year_high / "
+        "1,0.2,1986,€900,40%,4,0,0,12,3,0.1,0.3"
+    )
+    asset = register.assets[1]
+    assert (asset.age_years, asset.failure_cost, asset.avoidable_share, asset.length) == (40, 900, 0.4, 12)
+    assert asset.actions == (Action(outage_hours=0, lasts_years=4, new_age_years=0),)
+    assert [notice.code for notice in register.notices] == ["ages_from_years", "assets_unlisted"]
+    assert register.currency == "€"

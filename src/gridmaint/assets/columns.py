@@ -3,31 +3,53 @@
 import difflib
 import re
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
-from typing import get_args
+from dataclasses import replace
+from typing import NamedTuple, get_args
 
 from gridmaint.base.errors import GridmaintError
+from gridmaint.base.notices import Notice, warning
 from gridmaint.base.wording import listing
-from gridmaint.files.cells import cell_text
+from gridmaint.files.cells import Row, cell_text
 from gridmaint.files.tables import Table, header_key, split_unit
 from gridmaint.files.units import HOURS, HOURS_IN, MONEY, PER_YEAR, PERCENT, YEARS
-from gridmaint.settings.assets import AssetColumn
+from gridmaint.settings.assets import AssetColumn, GroupColumn, UnitColumn
 
-COLUMNS: tuple[str, ...] = get_args(AssetColumn)
-PLACES = ("branch", "from_bus", "to_bus")  # each holds a number or a name
+
+class Schema(NamedTuple):
+    """One kind of table."""
+
+    noun: str  # names its settings, such as `assets` and `asset_columns`
+    columns: tuple[str, ...]
+    keys: tuple[tuple[str, ...], ...]  # each set of columns that can say what a row is about
+    passed_over: tuple[str, ...] = ("outages_seen", "outages_per_year_low", "outages_per_year_high")
+
+    def identifies(self, columns: Collection[str]) -> bool:
+        return any(set(key) <= set(columns) for key in self.keys)
+
+
+_BUSES = ("from_bus", "to_bus")
+ASSETS = Schema("asset", get_args(AssetColumn), (("branch",), _BUSES, ("name",)))
+# Another simulator's cascades already hold each asset's failure probabilities and the effect on them.
+IMPORTED = Schema("asset", ("branch", "name", "cost", "crew_hours", "maintain"), (("branch",), ("name",)))
+GROUPS = Schema("group", get_args(GroupColumn), (("branches",), _BUSES, ("bus",)))
+GENERATORS = Schema("unit", get_args(UnitColumn), (("unit",), ("name",)), ("max_mw",))
+
+PLACES = ("branch", *_BUSES, "bus", "unit")  # each holds a number or a name
+FACTORS = ("random_factor", "overload_factor", "repair_factor")
+CHANCES = ("unavailability", "stuck", "false_trip")
+COSTS = ("cost", "failure_cost")
 
 # What may stand beside a number in each column of figures, and after its header.
 UNITS: dict[str, Collection[str]] = {
     "rating_mw": ("mw", "mva"),
+    "length": ("km", "mi", "mile", "miles"),
     "outages_per_year": {"%", *PER_YEAR},
     "repair_hours": HOURS_IN,
-    "age_years": YEARS,
-    "cost": MONEY,
+    **dict.fromkeys(("age_years", "lasts_years", "new_age_years"), YEARS),
+    **dict.fromkeys(COSTS, MONEY),
     "crew_hours": HOURS,  # a crew's day has no one length
     "outage_hours": HOURS_IN,
-    "random_factor": ("%",),
-    "overload_factor": ("%",),
-    "repair_factor": ("%",),
+    **dict.fromkeys((*FACTORS, *CHANCES, "avoidable_share"), ("%",)),
 }
 
 # Other names for a column, the likeliest first.
@@ -40,7 +62,14 @@ _SPELLINGS = {
         "maintenance outage hours, maintenance duration, work duration"
     ),
     "repair_factor": "repair time factor, mttr factor",
+    "branches": "branch, members, member, circuits, lines",
+    "bus": "busbar, bus id, bus number",
+    "unit": "generator, gen, gen uid, unit name",
+    "unavailability": "forced outage rate, for, efor, eford",
 }
+SPELLINGS = {column: names.split(", ") for column, names in _SPELLINGS.items()}
+_GROUP_NAMES = ["group", "group name"]
+_ONE_MEMBER = re.compile(r"(?:branch|line|circuit|member)(?:[a-h]|\d\d?)")
 _INSTALLED = re.compile(
     r"(?:year|yr|date|of|first|original)*(?:inst(?:all(?:ed|ation)?)?|commission(?:ed|ing)?|inservice|built?|"
     r"build|construct(?:ed|ion)|manufactur(?:ed?|ing)|mfg|energi[sz](?:ed|ation)|vintage|cod|baujahr|"
@@ -51,16 +80,18 @@ SERIAL_DATE = re.compile(r"[1-4]\d{4}([.,]\d+)?")  # a spreadsheet's count of da
 ORDINAL = re.compile(r"t[- ]?0*(\d{1,9})", re.IGNORECASE)
 _WITH_A_UNIT_OF_TIME = {"repair_hours": ("repair",), "outage_hours": ("planned outage", "outage")}
 # Most studies do without these, so a header that only resembles one is no reason to stop.
-_RARELY_NEEDED = ("repair_hours", "outage_hours", "repair_factor", "install_year")
+RARELY_NEEDED = (
+    "repair_hours", "outage_hours", "repair_factor", "install_year", "avoidable_share", "failure_cost",
+    "lasts_years", "new_age_years", "stuck", "false_trip", "bus", "length",
+)  # fmt: skip
 
 
-@dataclass(frozen=True)
-class Columns:
+class FoundColumns(NamedTuple):
     """Where our columns stand in one table."""
 
     position: dict[str, int]
-    guessed: frozenset[str]  # those found under another of their names
-    doubts: tuple[str, ...]
+    respelt: set[str]  # those found under another of their names
+    doubled: dict[str, Notice]  # those that several headers claim, and that are not read
 
 
 def likely_headers(mapped: Mapping[str, str], wanted: Collection[str]) -> list[str]:
@@ -69,79 +100,74 @@ def likely_headers(mapped: Mapping[str, str], wanted: Collection[str]) -> list[s
 
 
 def find_columns(
-    table: Table, mapped: Mapping[str, str], wanted: Collection[str], unneeded: Collection[str] = ()
-) -> Columns:
-    """The wanted columns that the table has. Mapping a column to "" switches it off."""
+    table: Table, schema: Schema, mapped: Mapping[str, str], unneeded: Collection[str] = ()
+) -> FoundColumns:
+    """Mapping a column to "" switches it off."""
     taken = {at for header in mapped.values() for at in _headed(table, header)}
     free = {at: header for at, header in enumerate(table.header) if at not in taken}
-    found: dict[str, int] = {}
-    guessed, doubts, doubled = set(), [], set()
-    for column in wanted:
+    found, respelt, doubled = columns = FoundColumns({}, set(), {})
+    for column in schema.columns:
         hits = _headed(table, mapped[column]) if column in mapped else _named(free, column, column)
         if not hits and column not in mapped and not (column in PLACES and "branch" in found):
-            hits = _dated(table, free) if column == "install_year" else _spelled(free, column)
-            guessed |= {column} if hits else set()
+            names = _GROUP_NAMES if (schema, column) == (GROUPS, "name") else SPELLINGS.get(column, [])
+            hits = _dated(table, free) if column == "install_year" else _spelled(free, column, names)
+            respelt |= {column} if hits else set()
         if len(hits) > 1:
             alike = (
                 f"columns {listing(i + 1 for i in hits)} are all headed {table.header[hits[0]]!r} or the like"
             )
             if column not in unneeded:
                 raise GridmaintError(f"{table.source}: {alike}. Keep one, and rename the rest.")
-            doubts.append(f"{alike}, so none is read")
-            doubled.add(column)
+            doubled[column] = warning("column_doubled", f"{alike}, so none is read")
         elif hits:
             found[column] = hits[0]
-    if not identifies(found) and "branch" not in mapped and (hits := _of_ordinals(table, free)):
+    may_count = "branch" in schema.columns and "branch" not in mapped and not schema.identifies(found)
+    if may_count and (hits := _of_ordinals(table, free)):
         found["branch"] = hits[0]
-        guessed.add("branch")
-
-    absent = [column for column in wanted if column not in {*found, *mapped, *doubled}]
-    for position, header in enumerate(table.header):
-        ours = _resembled(header, absent)
-        if header_key(header) == "year" and "install_year" in absent and "age_years" not in found:
-            ours = "install_year"
-        if position in found.values() or not ours:
-            continue
-        advice = (
-            f"the header {header!r} looks like {ours}{', and is not read' * (ours in _RARELY_NEEDED)}. If it "
-            f'is {ours}, and in the same unit, rename it or set `asset_columns: {{{ours}: "{header}"}}`. '
-            f'If it is not, set `asset_columns: {{{ours}: ""}}`'
-        )
-        if ours not in _RARELY_NEEDED:
-            raise GridmaintError(f"{table.source}: {advice}.")
-        doubts.append(advice)
-    return Columns(found, frozenset(guessed), tuple(doubts))
+        respelt.add("branch")
+    return columns
 
 
-def identifies(columns: Collection[str]) -> bool:
-    """Whether these columns can say which component a row is about."""
-    return "branch" in columns or "name" in columns or {"from_bus", "to_bus"} <= set(columns)
+def with_members_joined(table: Table) -> Table:
+    """Columns such as `branch_a` and `branch_b` as one, headed `branches`."""
+    parts = [at for at, header in enumerate(table.header) if _ONE_MEMBER.fullmatch(header_key(header))]
+    if len(parts) < 2 or "branches" in map(header_key, table.header):
+        return table
+    kept = [at for at in range(len(table.header)) if at not in parts]
+    members = (", ".join(filter(None, texts)) for texts in zip(*map(table.texts, parts), strict=True))
+    rows = (
+        Row(row.number, [text, *(row.cells[at] for at in kept)])
+        for row, text in zip(table.rows, members, strict=True)
+    )
+    return replace(table, header=("branches", *(table.header[at] for at in kept)), rows=tuple(rows))
 
 
-def check_mapped(tables: Sequence[Table], mapped: Mapping[str, str], wanted: Collection[str]) -> None:
+def check_mapped(tables: Sequence[Table], schema: Schema, mapped: Mapping[str, str]) -> None:
     """Every header that the user has mapped stands in one of the tables."""
     headers = list(dict.fromkeys(header for table in tables for header in table.header))
     for column, header in mapped.items():
-        if column in wanted and header and not any(_headed(table, header) for table in tables):
+        if column in schema.columns and header and not any(_headed(table, header) for table in tables):
             close = difflib.get_close_matches(header, headers, n=1)
             raise GridmaintError(
-                f"{tables[0].source}: has no column {header!r}, which asset_columns.{column} names. "
+                f"{tables[0].source}: has no column {header!r}, which {schema.noun}_columns.{column} names. "
                 + (f"Did you mean {close[0]!r}?" if close else f"It has {listing(map(repr, headers), 30)}.")
             )
 
 
-def ignored_columns(table: Table, read: Collection[int]) -> list[str]:
+def ignored_columns(table: Table, schema: Schema, read: Collection[int]) -> list[str]:
     """The columns that hold something and are not read."""
     return [
         repr(header) if header else f"column {position + 1} (no header)"
         for position, header in enumerate(table.header)
-        if position not in read and any(row.cells[position] != "" for row in table.rows)
+        if position not in read
+        and header not in schema.passed_over
+        and any(row.cells[position] != "" for row in table.rows)
     ]
 
 
 def _headed(table: Table, wanted: str) -> list[int]:
     """The columns with this header: to the letter, else loosely, else but for a unit."""
-    for key, of_theirs in ((str, str), (header_key, header_key), (header_key, _bare_key)):
+    for key, of_theirs in ((str, str), (header_key, header_key), (header_key, bare_key)):
         if wanted and (hits := [i for i, h in enumerate(table.header) if h and of_theirs(h) == key(wanted)]):
             return hits
     return []
@@ -156,15 +182,15 @@ def _named(headers: Mapping[int, str], name: str, column: str) -> list[int]:
 
     alone = [at for at, header in headers.items() if header_key(header) == key]
     with_unit = [
-        at for at, header in headers.items() if _bare_key(header) == key and suits(split_unit(header)[1])
+        at for at, header in headers.items() if bare_key(header) == key and suits(split_unit(header)[1])
     ]
     return sorted({*alone, *(at for at in with_unit if headers[at][-1] in ")]")}) or with_unit
 
 
-def _spelled(headers: Mapping[int, str], column: str) -> list[int]:
+def _spelled(headers: Mapping[int, str], column: str, names: Sequence[str]) -> list[int]:
     timed = {at: header for at, header in headers.items() if split_unit(header)[1] in HOURS_IN}
     hits = [
-        *(_named(headers, name, column) for name in _SPELLINGS.get(column, "").split(", ") if name),
+        *(_named(headers, name, column) for name in names),
         *(_named(timed, name, column) for name in _WITH_A_UNIT_OF_TIME.get(column, ())),
     ]
     return next(filter(None, hits), [])[:1]
@@ -177,7 +203,7 @@ def _dated(table: Table, headers: Mapping[int, str]) -> list[int]:
         texts = (cell_text(row.cells[at]) for row in table.rows)
         return any(YEAR.search(text) or SERIAL_DATE.fullmatch(text) for text in texts)
 
-    named = (at for at, header in headers.items() if _INSTALLED.fullmatch(_bare_key(header)))
+    named = (at for at, header in headers.items() if _INSTALLED.fullmatch(bare_key(header)))
     return [at for at in named if re.search("year|date", headers[at].lower()) or has_dates(at)][:1]
 
 
@@ -190,24 +216,5 @@ def _of_ordinals(table: Table, headers: Mapping[int, str]) -> list[int]:
     ]
 
 
-def _bare_key(header: str) -> str:
+def bare_key(header: str) -> str:
     return header_key(split_unit(header)[0])
-
-
-def _resembled(header: str, columns: Collection[str]) -> str | None:
-    """The column of which this header may be a misspelling, a short form, or a form in another unit."""
-    key = _bare_key(header) if header.endswith((")", "]")) else header_key(header)
-    for column in sorted(columns, key=lambda column: column in _RARELY_NEEDED):
-        ours, rare = header_key(column), column in _RARELY_NEEDED
-        # Asking for the first letter keeps `Location` and `Section` from passing for `action`.
-        likeness = difflib.SequenceMatcher(None, key, ours).ratio() if key[:1] == ours[0] else 0
-        jumbled = sorted(key) in (sorted(ours), sorted(ours[1:])) and key[-1] == ours[-1]
-        respelt = rare and key and key in map(header_key, _SPELLINGS.get(column, "").split(", "))
-        if (
-            likeness >= (0.85 if rare else 0.7)
-            or jumbled
-            or respelt
-            or (len(key) >= 3 and ours.startswith(key))
-        ):
-            return column
-    return None

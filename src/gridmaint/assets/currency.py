@@ -1,9 +1,11 @@
-"""The one currency of an asset table's costs: from their header, their cells or a column of its own."""
+"""The one currency of a table's costs: from their header, their cells or a column of its own."""
 
 from collections.abc import Mapping, Sequence
+from itertools import product
 
-from gridmaint.assets.columns import UNITS
+from gridmaint.assets.columns import COSTS, UNITS
 from gridmaint.assets.entries import figures
+from gridmaint.base.notices import Notice, warning
 from gridmaint.base.wording import listing
 from gridmaint.files.numerals import NO_VALUE
 from gridmaint.files.tables import Table, header_key
@@ -16,24 +18,24 @@ def currency_column(table: Table, position: Mapping[str, int]) -> list[int]:
     return named if "cost" in position and len(named) == 1 else []
 
 
-def table_currency(sheets: Sequence[tuple[Table, Mapping[str, int]]]) -> tuple[str, list[str]]:
+def table_currency(sheets: Sequence[tuple[Table, Mapping[str, int]]]) -> tuple[str, list[Notice]]:
     """The currency as it is first written, and a warning if a currency column speaks against it.
 
     Such a column may be about something else, such as the contract, so it stops no study.
     """
     of_costs = ""
     named: list[tuple[str, str]] = []
-    for table, position in sheets:
-        if "cost" not in position or not table.rows:
+    for (table, position), column in product(sheets, COSTS):
+        if column not in position or not table.rows:
             continue
-        costs = table.number_column(position["cost"], UNITS["cost"], figures(position))
+        costs = table.number_column(position[column], UNITS[column], figures(position))
         if of_costs and costs.currency and not same_currency(of_costs, costs.currency):
             raise table.fault(
                 table.rows[0].number, f"the costs mix {of_costs} and {costs.currency}. Use one currency."
             )
         of_costs = of_costs or costs.currency
         sheet = f" of {table.sheet!r}" * (len(sheets) > 1)
-        for at in currency_column(table, position):
+        for at in currency_column(table, position) if column == "cost" else ():
             named += [
                 (f"row {row.number}{sheet}", text)
                 for row, text, cost in zip(table.rows, table.texts(at), costs.values, strict=True)
@@ -41,8 +43,9 @@ def table_currency(sheets: Sequence[tuple[Table, Mapping[str, int]]]) -> tuple[s
             ]
     first = of_costs or (named[0][1] if named else "")
     if others := [f"{place} ({text[:20]})" for place, text in named if not same_currency(first, text)]:
-        return of_costs, [
+        text = (
             f"the costs seem to mix currencies: {first[:20]}, and another in {listing(others, 5)}. They are "
             "added up as they stand, so convert them to one"
-        ]
+        )
+        return of_costs, [warning("currencies_mixed", text)]
     return first, []

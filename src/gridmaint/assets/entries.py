@@ -1,29 +1,31 @@
-"""An asset table's cells -> one checked entry for each row."""
+"""A table's cells -> one checked entry for each row."""
 
 import re
 import unicodedata
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
-from gridmaint.assets.columns import COLUMNS, PLACES, SERIAL_DATE, UNITS, YEAR
+from gridmaint.assets.columns import CHANCES, PLACES, SERIAL_DATE, UNITS, YEAR
 from gridmaint.base.errors import GridmaintError
 from gridmaint.files.cells import cell_text
 from gridmaint.files.numerals import NO_VALUE, unit_of
 from gridmaint.files.tables import Table
 
 MAX_AGE_YEARS = 150
-IDENTIFYING = (*PLACES, "circuit", "name", "action")  # all that tells which branch a row means
+IDENTIFYING = {*PLACES, "branches", "circuit", "name", "kind", "action"}  # all that tells what a row means
+PROTECTION_WORDS = ("protection", "relay", "relays")
 
 _WORDS: dict[str, dict[str, str | None]] = {
     "kind": {
         **dict.fromkeys(["line", "lines", "cable", "overhead line"], "line"),
         **dict.fromkeys(["transformer", "transformers", "trafo", "xfmr"], "transformer"),
+        **dict.fromkeys(PROTECTION_WORDS, "protection"),
     },
     # Yes and no are left out on purpose: they could as well mean "may" and "need not".
     "maintain": {"must": "must", "always": "must", "never": "never", "may": None, "optional": None},
 }
-_CHOICES = {"kind": "line or transformer", "maintain": "must or never"}
+_CHOICES = {"kind": "protection, line or transformer", "maintain": "must or never"}
 _MONTHS = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 
 
@@ -34,11 +36,14 @@ class Entry:
     table: Table = field(repr=False)
     row: int
     branch: int | str | None = None
+    branches: str | None = None
+    unit: int | str | None = None
+    bus: int | str | None = None
     from_bus: int | str | None = None
     to_bus: int | str | None = None
     circuit: str | None = None
     name: str | None = None
-    kind: Literal["line", "transformer"] | None = None
+    kind: Literal["line", "transformer", "protection"] | None = None
     rating_mw: float | None = None
     outages_per_year: float | None = None
     repair_hours: float | None = None
@@ -52,6 +57,20 @@ class Entry:
     repair_factor: float | None = None
     action: str | None = None
     maintain: Literal["must", "never"] | None = None
+    avoidable_share: float | None = None
+    failure_cost: float | None = None
+    lasts_years: float | None = None
+    new_age_years: float | None = None
+    stuck: float | None = None
+    false_trip: float | None = None
+    unavailability: float | None = None
+    length: float | None = None
+
+    def given(self) -> dict[str, Any]:
+        """The cells that are filled."""
+        return {
+            each.name: value for each in fields(self)[2:] if (value := getattr(self, each.name)) is not None
+        }
 
     def fault(self, problem: str) -> GridmaintError:
         return self.table.fault(self.row, problem)
@@ -61,9 +80,11 @@ class Entry:
         return f"row {self.row}" + f" of sheet {self.table.sheet!r}" * (self.table.sheet != other.table.sheet)
 
 
-def read_entries(table: Table, position: Mapping[str, int], only: Collection[str] = COLUMNS) -> list[Entry]:
+def read_entries(table: Table, position: Mapping[str, int], only: Collection[str] = ()) -> list[Entry]:
     """An entry for each row, from the columns at these positions."""
-    values = {column: read_column(table, column, position) for column in position if column in only}
+    values = {
+        column: read_column(table, column, position) for column in position if not only or column in only
+    }
     return [
         Entry(table, row.number, **{column: cells[index] for column, cells in values.items()})
         for index, row in enumerate(table.rows)
@@ -136,6 +157,15 @@ def _checked(column: str, value: Any) -> Any:
         return int(value)
     if column == "rating_mw" and value == 0:
         raise ValueError("should be above 0; leave it empty to keep the study's rating")
+    if (column in CHANCES and value >= 1) or (column == "avoidable_share" and value > 1):
+        raise ValueError(
+            f"should be a share of 1, not in per cent. For {value:g}%, write {value / 100:g}, "
+            "or put (%) after the header"
+        )
+    if column == "lasts_years" and value == 0:
+        raise ValueError("should be above 0; leave it empty for work that lasts")
+    if column == "new_age_years" and value > MAX_AGE_YEARS:
+        raise ValueError("should be the asset's age once the work is done, such as 0 for a replacement")
     if column == "age_years" and value > MAX_AGE_YEARS:
         raise ValueError(
             f"should be an age of at most {MAX_AGE_YEARS} years, not the year of building, "

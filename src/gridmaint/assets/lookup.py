@@ -15,6 +15,7 @@ from gridmaint.grid.model import Grid
 
 Buses = tuple[int, int]
 
+PROTECTION_OF = re.compile(r"p(?:rot(?:ection)?\b(?: of\b)?)?[-:_ ]*(.+)", re.IGNORECASE | re.DOTALL)
 _WITH_CIRCUIT = re.compile(r"(\d+)[-–_ ]+(\d+)(?:[-–_ ,(#]|ckt|circuit)+(\w{1,2})\)?", re.IGNORECASE)
 _BETWEEN = re.compile(r" to |[-–—/]")
 
@@ -70,7 +71,7 @@ class Lookup:
         """The branches that agree with all that a row says: one, or several in parallel."""
         namesakes = self.by_name.get(folded(entry.name), set())
         if entry.branch is not None:
-            fits = self._at_buses(entry, self._by_label(entry.branch))
+            fits = self.at_buses(entry, entry.branch, self.labelled(entry.branch))
         elif entry.from_bus is None or entry.to_bus is None:
             raise UnmatchedError("gives only one of from_bus and to_bus", lambda: "Give both.")
         elif namesakes and not self.grid.buses.name and str in (type(entry.from_bus), type(entry.to_bus)):
@@ -119,7 +120,7 @@ class Lookup:
             raise entry.fault(f"{problem}. Correct it.")
         raise UnmatchedError(problem, lambda: "Correct it.")
 
-    def _by_label(self, label: int | str) -> list[int]:
+    def labelled(self, label: int | str) -> list[int]:
         if isinstance(label, str):
             return self.called(label)
         if label in self.by_number:
@@ -135,7 +136,7 @@ class Lookup:
             lambda: f"Use a number from {first} to {last}: the branch's row in the case file.",
         )
 
-    def _at_buses(self, entry: Entry, fits: list[int]) -> list[int]:
+    def at_buses(self, entry: Entry, label: int | str, fits: list[int]) -> list[int]:
         """Those that end at the row's buses. A case without bus names can say nothing against a name."""
         given = [bus for bus in (entry.from_bus, entry.to_bus) if bus is not None]
         ends = [self._buses(bus) for bus in given if isinstance(bus, int) or self.grid.buses.name]
@@ -148,22 +149,17 @@ class Lookup:
         if not kept:
             joined = self._pair_named(self.buses[fits[0]])
             raise entry.fault(
-                f"branch {entry.branch} joins buses {joined}, not {pair_text(given)}. "
+                f"branch {label} joins buses {joined}, not {pair_text(given)}. "
                 "Correct one of them; a branch's number is its row in the case file, from 1."
             )
-        return sorted(set(kept))
+        return list(dict.fromkeys(kept))
 
     def _between(self, one: int | str, other: int | str) -> list[int]:
         ends = self._buses(one), self._buses(other)
         if fits := self._joining(*ends):
             return fits
-        if unknown := [str(bus) for bus, end in zip((one, other), ends, strict=True) if not end]:
-            names = [name for name in self.grid.buses.name if name]
-            fix = "The case file names no buses, so give their numbers, or add the names to it."
-            raise UnmatchedError(
-                f"no bus in service is named {unknown[0]!r}",
-                lambda: suggest(unknown[0], names, "The case has") if names else fix,
-            )
+        for bus in (one, other):
+            self._check_named(bus)
 
         def advice() -> str:
             near = [self._pair_named(pair) for pair in self.by_buses if (ends[0] | ends[1]) & set(pair)]
@@ -174,6 +170,26 @@ class Lookup:
             )
 
         raise UnmatchedError(f"no branch in service joins buses {one!r} and {other!r}", advice)
+
+    def at_bus(self, entry: Entry, bus: int | str) -> list[int]:
+        """Every branch at one bus."""
+        self._check_named(bus)
+        if len(buses := self._buses(bus)) > 1:
+            raise entry.fault(f"{bus!r} names buses {listing(sorted(buses))}. Give the number of one.")
+        if fits := [index for index, pair in enumerate(self.buses) if buses.intersection(pair)]:
+            return fits
+        raise UnmatchedError(
+            f"no branch in service ends at bus {bus}", lambda: "Give the bus's number in the case file."
+        )
+
+    def _check_named(self, bus: int | str) -> None:
+        if not self._buses(bus):
+            names = [name for name in self.grid.buses.name if name]
+            fix = "The case file names no buses, so give their numbers, or add the names to it."
+            raise UnmatchedError(
+                f"no bus in service is named {bus!r}",
+                lambda: suggest(str(bus), names, "The case has") if names else fix,
+            )
 
     def _buses(self, bus: int | str) -> set[int]:
         if isinstance(bus, int):

@@ -1,15 +1,18 @@
-"""What an asset table says, once read. None means that the study's own setting holds."""
+"""What the tables say, once read. None means that the study's own setting holds."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
-from gridmaint.base.arrays import Ints
+from gridmaint.base.arrays import Floats, Ints
+from gridmaint.base.asset_numbers import PROTECTION
+from gridmaint.base.notices import HasNotices, Notice
 from gridmaint.grid.model import Grid
 
 ParsedRow = dict[str, str | float]
-"""A row's values under our column names, after its `row` in the table and the `branch` that it means."""
+"""A row's values under our column names, after its `row` and the `branch` or `unit` that it means."""
 
 
 @dataclass(frozen=True)
@@ -22,11 +25,15 @@ class Action:
     random_factor: float | None = None
     overload_factor: float | None = None
     repair_factor: float | None = None
-    outage_hours: float | None = None  # how long the work takes the branch out
+    outage_hours: float | None = None  # how long the work takes the branch out; 0 for live work
+    lasts_years: float | None = None  # for how long its factors hold
+    new_age_years: float | None = None  # the asset's age once it is done
 
 
 @dataclass(frozen=True)
 class Asset:
+    """A branch, a branch's protection, or a group of branches that fail together."""
+
     name: str
     is_transformer: bool | None
     rating_mw: float | None
@@ -36,20 +43,42 @@ class Asset:
     row: int  # its first row in the table, for messages
     repair_hours: float | None = None
     age_years: float | None = None
-    hazard_per_year: float | None = None  # what its age adds to the base rate; None where a rate is given
+    hazard_per_year: float | None = None  # what its age adds; None where a rate is given, and for protection
+    avoidable_share: float | None = None
+    failure_cost: float | None = None
+    stuck: float | None = None  # on a branch's row or its protection's: see `AssetRegister.chances`
+    false_trip: float | None = None
+    length: float | None = None  # only for fitting rates to an outage log
+    branches: tuple[int, ...] = ()  # a group's members by number, in the table's order
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableReading(HasNotices):
+    """How a table was read."""
+
+    notices: tuple[Notice, ...] = ()
+    currency: str = ""  # of the costs, as the table writes it
+    skipped: tuple[str, ...] = ()  # the rows that fit nothing in the study
+    headers: dict[str, str] = field(default_factory=dict)  # the table's own, by our column name
+    rows: tuple[ParsedRow, ...] = ()
 
 
 @dataclass(frozen=True)
-class AssetRegister:
-    """Assets by rising branch number, with a sentence for each thing that reading assumed or ignored."""
+class AssetRegister(TableReading):
+    assets: dict[int, Asset]  # by rising number, as base/asset_numbers.py counts
 
-    assets: dict[int, Asset]
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()  # values that are legal, but hardly meant
-    currency: str = ""  # of the costs, as the table writes it
-    skipped: tuple[str, ...] = ()  # the rows that fit no branch
-    headers: dict[str, str] = field(default_factory=dict)  # the table's own, by our column name
-    rows: tuple[ParsedRow, ...] = ()
+    def figures(self, name: str, numbers: Iterable[int]) -> Floats:
+        """One field of these assets, with NaN where the table is silent."""
+        return np.array([getattr(self.assets.get(number), name, None) for number in numbers], dtype=float)
+
+    def chances(self, name: Literal["stuck", "false_trip"], branches: Ints) -> Floats:
+        """The same for a chance that may stand on a branch's row or on its protection's."""
+        return np.fmax(self.figures(name, branches), self.figures(name, branches + PROTECTION))
+
+
+@dataclass(frozen=True)
+class UnitRegister(TableReading):
+    unavailability: Floats  # by row of the case's units
 
 
 def with_assets(grid: Grid, register: AssetRegister) -> Grid:

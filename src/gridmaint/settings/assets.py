@@ -9,7 +9,8 @@ from gridmaint.settings.values import NonNegative, Positive, Section, Whole
 AssetColumn = Literal[
     "branch", "from_bus", "to_bus", "circuit", "name", "kind", "rating_mw", "outages_per_year",
     "repair_hours", "age_years", "install_year", "cost", "crew_hours", "outage_hours", "random_factor",
-    "overload_factor", "repair_factor", "action", "maintain",
+    "overload_factor", "repair_factor", "action", "maintain", "avoidable_share", "failure_cost",
+    "lasts_years", "new_age_years", "stuck", "false_trip", "length",
 ]  # fmt: skip
 GroupColumn = Literal[
     "name", "branches", "bus", "from_bus", "to_bus", "circuit", "outages_per_year", "repair_hours",

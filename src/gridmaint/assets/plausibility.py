@@ -1,11 +1,13 @@
-"""Warnings for the values of an asset table that are legal, but hardly meant."""
+"""Warnings for the values of a table that are legal, but hardly meant."""
 
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from operator import attrgetter
 
-from gridmaint.assets.columns import UNITS
+from gridmaint.assets.columns import CHANCES, FACTORS, UNITS
 from gridmaint.assets.entries import Entry, figures
+from gridmaint.base.notices import Notice, warning
 from gridmaint.base.wording import listing
 from gridmaint.files.cells import Formatted, rows_named
 from gridmaint.files.numerals import two_readings
@@ -13,13 +15,16 @@ from gridmaint.files.tables import Table, split_unit
 from gridmaint.files.units import PERCENT, changes_size
 from gridmaint.settings.year import HOURS_PER_YEAR
 
-_FACTORS = ("random_factor", "overload_factor", "repair_factor")
 _FAR_APART = 1000
 _RATING_APART = 20  # from the case's; emergency and summer ratings differ by far less
 
 _WORSE = "so maintenance would make things worse. For 30%, write 0.3 or 30%"
 _ODD: list[tuple[str, Callable[[float], bool], str]] = [
-    *((factor, lambda value: value > 1, f"is above 1 in {{}}, {_WORSE}") for factor in _FACTORS),
+    *((factor, lambda value: value > 1, f"is above 1 in {{}}, {_WORSE}") for factor in FACTORS),
+    *(
+        (chance, lambda value: value > 0.3, "is above 0.3 in {}. Check that it is not in per cent")
+        for chance in CHANCES
+    ),
     (
         "outages_per_year",
         lambda rate: rate > 20,
@@ -36,16 +41,21 @@ _ODD: list[tuple[str, Callable[[float], bool], str]] = [
 # Words in a header that suggest another quantity than the one that the column is read as.
 _OTHER_QUANTITY = [
     (
-        _FACTORS,
+        FACTORS,
         r"reduc|improve|saving|effectiveness",
         "A factor is what remains: for a cut of 90%, write 0.1",
     ),
     (("outages_per_year",), r"mtbf|mttf|between", "The rate is one over the years between outages"),
+    (
+        ("unavailability",),
+        r"(?<!un)(?<!non.)(?<!non)availab",
+        "It is the share of the time that a unit is out",
+    ),
     (("outages_per_year", "cost"), r"(/|per\b).*(?<![a-z])(km|mi|miles?)\b", "Multiply it by the length"),
 ]
 
 
-def doubts_on_columns(table: Table, position: Mapping[str, int]) -> Iterator[str]:
+def odd_columns(table: Table, position: Mapping[str, int]) -> Iterator[Notice]:
     """What the headers and the way in which numbers are written give away."""
     for column, at in position.items():
         if column not in UNITS:
@@ -53,66 +63,65 @@ def doubts_on_columns(table: Table, position: Mapping[str, int]) -> Iterator[str
         header, unit = table.header[at], split_unit(table.header[at])[1]
         if unit not in UNITS[column] and changes_size(unit):
             fix = "Give the budget and other sums in it too" if column == "cost" else "Convert them"
-            yield f"the numbers under {header!r} are read as {column} just as they stand, in that unit. {fix}"
+            text = (
+                f"the numbers under {header!r} are read as {column} just as they stand, in that unit. {fix}"
+            )
+            yield warning("unit_unconverted", text)
         for columns, words, fix in _OTHER_QUANTITY:
             if column in columns and re.search(words, header.lower()):
-                yield f"{header!r} is read as {column}, and may be something else. {fix}"
+                yield warning(
+                    "other_quantity", f"{header!r} is read as {column}, and may be something else. {fix}"
+                )
 
         read = table.number_column(at, UNITS[column], figures(position))
         given = [(row, value) for row, value in zip(table.rows, read.values, strict=True) if value]
-        if column in _FACTORS and given and max(value for _, value in given) <= 0.01:
+        if column in FACTORS and given and max(value for _, value in given) <= 0.01:
             shown = any("%" in str(row.cells[at]) or isinstance(row.cells[at], Formatted) for row, _ in given)
             if shown or "%" in header or unit in PERCENT:
-                yield f"{header!r} is read in percent, and none is above 1%. For a factor of 0.3, write 30%"
+                text = f"{header!r} is read in percent, and none is above 1%. For a factor of 0.3, write 30%"
+                yield warning("small_percentages", text)
         if "%" not in UNITS[column] and column != "age_years" and not read.proves_its_mark:
             for row, value in given:
                 both = two_readings(cell) if isinstance(cell := row.cells[at], str) else None
                 if both and value == float(both[0]):
-                    yield (
+                    yield warning(
+                        "decimal_mark",
                         f"{header} {cell!r} in row {row.number} is read as {both[0]}, and others like it. "
-                        f"If it means {both[1]}, write the column without thousands marks"
+                        f"If it means {both[1]}, write the column without thousands marks",
                     )
                     break
     header = table.header[position["branch"]] if "branch" in position else ""
     counts = re.search("transformer|trafo|ordinal", header.lower()) and "from_bus" not in position
     if counts and any(map(str.isdecimal, table.texts(position["branch"]))):
-        yield f"{header!r} is read as rows of the case's branch table. For the third transformer, write T3"
+        text = f"{header!r} is read as rows of the case's branch table. For the third transformer, write T3"
+        yield warning("branch_or_ordinal", text)
     if unseen := [row.number for row in table.rows if row.number in table.unseen_rows]:
-        yield f"the plan may rest on {rows_named(unseen)}, which the sheet hides or strikes through"
+        text = f"the plan may rest on {rows_named(unseen)}, which the sheet hides or strikes through"
+        yield warning("hidden_rows", text)
 
 
-def doubts_on_values(entries: Sequence[Entry], file_rating_mw: Mapping[Entry, float]) -> Iterator[str]:
-    several_sheets = len({entry.table.sheet for entry in entries}) > 1
-
-    def shown(column: str, *odd: Entry) -> str:
-        return listing(
-            (
-                f"row {entry.row}{f' of {entry.table.sheet!r}' * several_sheets} "
-                f"({getattr(entry, column):{'d' if column == 'install_year' else ',.10g'}})"
-                for entry in odd
-            ),
-            5,
-        )
-
-    def giving(column: str) -> list[Entry]:
-        return [entry for entry in entries if getattr(entry, column) is not None]
-
-    for column, is_odd, warning in _ODD:
-        # Work that is never done may well be priced at 0.
-        used = (entry for entry in giving(column) if column != "cost" or entry.maintain != "never")
-        if odd := [entry for entry in used if is_odd(getattr(entry, column))]:
-            yield f"{column} {warning.format(shown(column, *odd))}"
+def odd_values(entries: Sequence[Entry]) -> Iterator[Notice]:
+    for column, is_odd, text in _ODD:
+        used = (entry for entry in entries if _is_used(entry, column))
+        if odd := [
+            entry for entry in used if (value := getattr(entry, column)) is not None and is_odd(value)
+        ]:
+            yield warning("odd_value", f"{column} {text.format(_shown(column, odd, entries))}")
     for column in ("cost", "crew_hours"):
-        positive = [(value, entry) for entry in entries if (value := getattr(entry, column))]
-        positive.sort(key=lambda pair: pair[0])
-        if positive and positive[-1][0] >= _FAR_APART * positive[0][0]:
-            ends = shown(column, positive[0][1], positive[-1][1])
-            yield f"{column} differs a thousandfold or more between {ends}. Check that all are in one unit"
+        positive = sorted(filter(size := attrgetter(column), entries), key=size)
+        if positive and size(positive[-1]) >= _FAR_APART * size(positive[0]):
+            ends = _shown(column, [positive[0], positive[-1]], entries)
+            text = f"{column} differs a thousandfold or more between {ends}. Check that all are in one unit"
+            yield warning("values_far_apart", text)
     if odd := [e for e in entries if (e.outages_per_year or 0) * (e.repair_hours or 0) > HOURS_PER_YEAR / 2]:
-        yield (
-            f"outages_per_year and repair_hours keep a branch out for over a third of the time in "
-            f"{shown('repair_hours', *odd)}. Check their units"
+        yield warning(
+            "mostly_out",
+            f"outages_per_year and repair_hours mean an outage for over a third of the time in "
+            f"{_shown('repair_hours', odd, entries)}. Check their units",
         )
+
+
+def odd_ratings(file_rating_mw: Mapping[Entry, float]) -> Iterator[Notice]:
     odd = [
         entry
         for entry, rated_mw in file_rating_mw.items()
@@ -122,7 +131,25 @@ def doubts_on_values(entries: Sequence[Entry], file_rating_mw: Mapping[Entry, fl
         and abs(math.log(entry.rating_mw / rated_mw, _RATING_APART)) > 1
     ]
     if odd:
-        yield (
+        yield warning(
+            "odd_rating",
             f"rating_mw is over {_RATING_APART} times larger or smaller than the case's rating in "
-            f"{shown('rating_mw', *odd)}. Check that it is in MW"
+            f"{_shown('rating_mw', odd, file_rating_mw)}. Check that it is in MW",
         )
+
+
+def _is_used(entry: Entry, column: str) -> bool:
+    """Work that is never done may well be priced at 0, and a unit's unavailability stands for its rates."""
+    if column == "cost":
+        return entry.maintain != "never"
+    return column == "unavailability" or entry.unavailability is None
+
+
+def _shown(column: str, odd: Iterable[Entry], among: Iterable[Entry]) -> str:
+    several_sheets = len({entry.table.sheet for entry in among}) > 1
+    places = (
+        f"row {entry.row}{f' of {entry.table.sheet!r}' * several_sheets} "
+        f"({getattr(entry, column):{'d' if column == 'install_year' else ',.10g'}})"
+        for entry in odd
+    )
+    return listing(places, 5)

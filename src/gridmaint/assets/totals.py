@@ -1,9 +1,9 @@
-"""The totals, headings and footers of an asset table. No asset may ever pass for one."""
+"""The totals, headings and footers of a table. No asset may ever pass for one."""
 
 from collections.abc import Callable, Collection, Mapping
 from functools import partial
 
-from gridmaint.assets.columns import PLACES, UNITS
+from gridmaint.assets.columns import UNITS
 from gridmaint.files.asides import (
     Aside,
     Sum,
@@ -15,6 +15,8 @@ from gridmaint.files.asides import (
 )
 from gridmaint.files.cells import UNCALCULATED, Row, starts_with_digit
 from gridmaint.files.tables import Table
+
+_OF_A_BRANCH = ("branch", "from_bus", "to_bus")
 
 
 def proven_totals(table: Table, position: Mapping[str, int]) -> dict[int, Aside]:
@@ -28,37 +30,45 @@ def proven_totals(table: Table, position: Mapping[str, int]) -> dict[int, Aside]
     return totals
 
 
-def asides_among(table: Table, position: Mapping[str, int], unmatched: Collection[int]) -> dict[int, Aside]:
+def non_assets(table: Table, position: Mapping[str, int], unmatched: Collection[int]) -> dict[int, Aside]:
     """Those of the unmatched rows that were never meant to describe an asset."""
     matched = [row for row in table.rows if row.number not in unmatched]
     if not matched:
         return {}
     has_figures = any(sum(map(bool, row.texts)) > 1 for row in matched)
-    asides: dict[int, Aside] = {}
-    sums = _RunningSums(table, position, asides)
+    skipped: dict[int, Aside] = {}
+    sums = _RunningSums(table, position, skipped)
     for index, row in enumerate(table.rows):
         if row.number not in unmatched:
             continue
         cell = {column: row.texts[at] for column, at in position.items()}
-        places = [cell.get(column, "") for column in PLACES]
-        if is_number(places[0]) or all(map(is_number, places[1:])):
+        places = [cell.get(column, "") for column in _OF_A_BRANCH]
+        is_numbered = any(is_number(cell.get(column, "")) for column in ("branch", "bus", "unit"))
+        if is_numbered or all(map(is_number, places[1:])) or (cell.get("name") and cell.get("branches")):
             continue
         if _is_total(row, cell, partial(sums.stand_in, index)):
-            asides[row.number] = "total"
+            skipped[row.number] = "total"
         elif _is_remark(row, cell, has_figures, at_end=row.number > matched[-1].number):
-            asides[row.number] = "remark"
-    return asides
+            skipped[row.number] = "remark"
+    return skipped
 
 
 def _is_total(row: Row, cell: Mapping[str, str], sums: Callable[[], bool]) -> bool:
-    places, has_places = [cell.get(column, "") for column in PLACES], not cell.keys().isdisjoint(PLACES)
+    places, has_places = (
+        [cell.get(column, "") for column in _OF_A_BRANCH],
+        not cell.keys().isdisjoint(_OF_A_BRANCH),
+    )
     labels = list(filter(has_summary_word, row.texts))
     if labels and not (all(places[1:]) and set(labels).isdisjoint(places)):
         # Where names alone say what is meant, `Total Refinery` may be a misspelt asset.
         return has_places or any(map(is_summary_label, labels)) or sums()
     if any(places):
         return False
-    return (has_places and sums()) if cell.get("name") else (UNCALCULATED in row.cells or sums())
+    return (
+        (has_places and sums())
+        if cell.get("name") or cell.get("unit")
+        else (UNCALCULATED in row.cells or sums())
+    )
 
 
 def _is_remark(row: Row, cell: Mapping[str, str], has_figures: bool, at_end: bool) -> bool:
@@ -69,7 +79,7 @@ def _is_remark(row: Row, cell: Mapping[str, str], has_figures: bool, at_end: boo
         return False
     if not any(cell.values()) or (len(filled) == 1 and has_figures and not states):
         return True
-    has_places = not cell.keys().isdisjoint(PLACES)
+    has_places = not cell.keys().isdisjoint(_OF_A_BRANCH)
     return at_end and opens_footer(filled[0]) and (":" in filled[0] or not states or has_places)
 
 
@@ -79,17 +89,17 @@ def _states_something(cell: Mapping[str, str]) -> bool:
 
 
 class _RunningSums:
-    """The sums of each column of figures, over all rows so far and over those since the last aside."""
+    """The sums of each column of figures, over all rows so far and over those since the last skipped row."""
 
-    def __init__(self, table: Table, position: Mapping[str, int], asides: Collection[int]) -> None:
-        self._rows, self._asides, self._next = table.rows, asides, 0
+    def __init__(self, table: Table, position: Mapping[str, int], skipped: Collection[int]) -> None:
+        self._rows, self._skipped, self._next = table.rows, skipped, 0
         self._columns = [at for column, at in position.items() if column in UNITS]
         self._all, self._group = self._fresh(), self._fresh()
 
     def stand_in(self, index: int) -> bool:
         """Whether a figure of this row is such a sum. Ask of rows in rising order."""
         for row in self._rows[self._next : index]:
-            if row.number in self._asides:
+            if row.number in self._skipped:
                 self._group = self._fresh()
                 continue
             for at, so_far in (*self._all, *self._group):
