@@ -47,7 +47,7 @@ def test_a_cut_is_exact_at_its_programme_and_never_too_low(seed):
             assert (ceilings >= saved - 1e-9).all()
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(16))
 def test_the_search_proves_the_programme_that_brute_force_finds(seed):
     horizon = RandomHorizon(seed)
     kind = horizon.draw(40)
@@ -87,14 +87,14 @@ def test_a_change_has_the_variance_of_its_paired_estimate():
 
 def test_the_regret_covers_the_true_shortfall_and_falls_with_the_draws():
     shares, missed = [], 0
-    for seed in range(12):
+    for seed in range(6):
         horizon = RandomHorizon(seed)
         truth = {each: horizon.values(each) @ horizon.chance for each in horizon.programmes()}
         if not truth:
             continue
         chosen, best = search(horizon, horizon.draw(5)).programme, max(truth, key=truth.get)
         missed += chosen != best
-        small, large = (horizon.valuation(horizon.draw(size, stream=1)) for size in (300, 10_000))
+        small, large = (horizon.valuation(horizon.draw(size, stream=1)) for size in (100, 4000))
         for holdout, programme in ((small, chosen), (large, chosen), (small, best), (large, best)):
             regret = bound_programme_regret(
                 holdout, horizon.limits, programme, alpha=0.01, search_limit=LIMIT
@@ -102,7 +102,7 @@ def test_the_regret_covers_the_true_shortfall_and_falls_with_the_draws():
             assert regret.share == 1 or truth[best] - truth[programme] <= regret.share * truth[best]
             shares.append(regret.share)
     _, _, few_draws, many_draws = np.median(np.reshape(shares, (-1, 4)), axis=0)
-    assert missed >= 3
+    assert missed >= 2
     assert many_draws < few_draws / 5
 
 

@@ -104,7 +104,7 @@ class Savings:
     def _rest(self, log_factor: Floats) -> Floats:
         """Per factor, the loss of its rows without it, with all others at these values."""
         energy, holders = self._energy, self._energy.log_ratio.shape[1]
-        loss = self._loss * energy.product(np.bincount(self._holder, log_factor, holders))
+        loss = self._loss * energy.product(self._holder, log_factor)
         by_holder = np.bincount(energy.row_class, loss, holders).astype(float)
         by_holder[: energy.rows] = loss
         return by_holder[self._holder] * np.exp(-log_factor)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from gridmaint.base.arrays import Floats, Ints
+from gridmaint.base.arrays import Floats, Ints, gather_ranges
 from gridmaint.plan.ratios import Ratios
 from gridmaint.risk.matrices import RiskMatrices
 from gridmaint.settings.year import HOURS_PER_YEAR
@@ -79,16 +79,22 @@ class HorizonEnergy:
         return self.loss_mwh.shape[1]
 
     def effects(self, programme: Programme) -> Ints:
-        return self.in_force[list(programme)].indices
+        return self.in_force.indices[_entries(self.in_force, np.array(programme, dtype=np.int64))]
 
     def ratio(self, programme: Programme) -> Floats:
         """Per row, what the programme multiplies its loss by."""
-        return self.product(self.log_ratio[self.effects(programme)].sum(axis=0))
+        ratios, entries = self.log_ratio, _entries(self.log_ratio, self.effects(programme))
+        return self.product(ratios.indices[entries], ratios.data[entries])
 
-    def product(self, log_ratio: Floats) -> Floats:
-        """Per row, the ratio that these logs of the rows and the classes make."""
-        return np.exp(log_ratio[: self.rows] + log_ratio[self.row_class])
+    def product(self, holder: Ints, log_factor: Floats) -> Floats:
+        """Per row, the product of its factors. Each is held by a row or by a class."""
+        total = np.bincount(holder, log_factor, self.log_ratio.shape[1])
+        return np.exp(total[: self.rows] + total[self.row_class])
 
     def weighted(self, weight: Floats) -> "HorizonEnergy":
         """With each scenario's losses multiplied by its weight."""
         return replace(self, loss_mwh=self.loss_mwh @ sparse.diags_array(weight[self.scenario]))
+
+
+def _entries(matrix: sparse.csr_array, rows: Ints) -> Ints:
+    return gather_ranges(matrix.indptr[rows], matrix.indptr[rows + 1])[1]

@@ -34,7 +34,7 @@ class YearlyLimits:
 
     def fits(self, programme: Programme = ()) -> Bools:
         """Per job, whether its year has room for it beside `programme`."""
-        return (self.use <= self._left(programme)[self.start]).all(axis=1)
+        return np.all(self.use <= self._left(programme)[self.start], axis=1)
 
     def overrun_years(self, programme: Programme) -> Ints:
         return np.flatnonzero((self._left(programme) < 0).any(axis=1))

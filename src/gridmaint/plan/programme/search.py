@@ -35,7 +35,7 @@ class ProgrammeSearch:
 
     def __init__(self, valuation: Valuation, limits: YearlyLimits, own_value: Floats) -> None:
         self._is_required = limits.required[limits.asset]
-        self._jobs = np.arange(len(own_value))
+        self._jobs: Ints = np.arange(len(own_value))
         self._savings = Savings(valuation, limits.asset, self._jobs)
         self._most_saved = self._savings.most_by_job()
         self._jobs = self._could_pay(own_value)
@@ -69,11 +69,11 @@ class ProgrammeSearch:
 
         jobs, ceiling = self._could_pay(own_value), math.inf
         usable = set(jobs.tolist())
-        met = [tuple(sorted(usable.intersection(each))) for each in (least, *known, *self._cuts)]
+        met = [tuple(sorted(usable.intersection(each))) for each in (least, *known, *self._saved)]
         best = latest = max(filter(limits.allow, met), key=value)
         while search_limit > 0 or ceiling == math.inf:
-            self._cuts[latest] = self._cuts.pop(latest, None) or self._savings.cuts(latest)
-            self._cuts[best] = self._cuts.pop(best, None) or self._savings.cuts(best)
+            for each in (latest, best):  # the newest come last
+                self._cuts[each] = self._cuts.pop(each, []) or self._savings.cuts(each)
             cuts = [cut for each in self._cuts.values() for cut in each][-MOST_CUTS:]
             enough = self._tie + slack + share * abs(value(best))
             # While the cuts are far from the truth, a close solution of their knapsack is wasted.
@@ -105,11 +105,10 @@ class ProgrammeSearch:
         A price is dear, and almost never below 0. So an outage counts for nothing until it is chosen.
         `price` prices those of a programme, and gives every job's own value as it is then known.
         """
-        own_value, found = price(()), None
+        own_value = price(())
         for wanted in dict.fromkeys((max(share, ROUGH), share)):
             while True:
-                known = [found.programme] if found else []
-                if (found := self.best(limits, own_value, search_limit, known=known, share=wanted)) is None:
+                if (found := self.best(limits, own_value, search_limit, share=wanted)) is None:
                     return None
                 own_value, assumed = price(found.programme), own_value
                 if np.array_equal(own_value, assumed):
