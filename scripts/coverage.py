@@ -57,7 +57,7 @@ def findings(study: FinishedStudy, exact_mw: ExactMw) -> dict[str, bool]:
     best_mw = min(
         exact_mw(plan, threshold_mw)
         for size in range(choices.max_components + 1)
-        for plan in combinations(choices.component.tolist(), size)
+        for plan in combinations(choices.asset.tolist(), size)
     )
     regret = (after_mw - best_mw) / (before_mw - best_mw)
     return {

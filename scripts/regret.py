@@ -14,6 +14,7 @@ from functools import partial
 
 import numpy as np
 
+from gridmaint.analysis.holdout import Holdout, measure_plan
 from gridmaint.base.estimate import z_score
 from gridmaint.inputs.catalogue import Catalogue
 from gridmaint.inputs.read import read_inputs
@@ -24,7 +25,6 @@ from gridmaint.settings.study import Study
 from gridmaint.settings.values import merged
 from gridmaint.steps.choose_plan import choose, planner_of
 from gridmaint.steps.credibility import judge
-from gridmaint.store.holdout import Holdout, measure_plan
 from scripts.pooling import Urn, pooled
 from scripts.studies import drawn, named_study, share_text, study_parser
 
@@ -95,7 +95,7 @@ def measure(study: dict[str, object], seeds: int, dealt: int) -> bool:
     truth = Problem.of(pool, catalogue.choices)
     best = exact(truth, 20 * settings.search_limit, {tuple(each.plan) for each in outcomes})
     print(
-        f"On all {pool.samples:,} draws the best plan is {catalogue.choices.component[list(best.plan)]} "
+        f"On all {pool.samples:,} draws the best plan is {catalogue.choices.asset[list(best.plan)]} "
         f"({'proven' if best.proven_optimal else f'gap {best.gap_mw:.2g} MW'}), "
         f"and cuts {measure_plan(pool, best.plan).reduction.scaled(100)}%"
     )

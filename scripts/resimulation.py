@@ -12,7 +12,6 @@ import tempfile
 import numpy as np
 
 from gridmaint import run_study
-from gridmaint.cascade.sampler import Sampler
 from gridmaint.inputs.naming import find_action
 from gridmaint.inputs.read import read_inputs
 from gridmaint.risk.agreement import DISAGREEMENT_STDERRS, agrees
@@ -31,9 +30,7 @@ def main() -> None:
     settings, summary, inputs = study.settings, study.summary, read_inputs(study.settings)
     catalogue, sampler = inputs.catalogue, inputs.source.prepare()
     actions = [find_action(catalogue, f"{line.branch}:{line.action}") for line in summary.maintained]
-    effects = catalogue.effects(actions)
-    outages = () if isinstance(sampler, Sampler) else (effects.outages_after,)
-    maintained = sampler.maintained(effects.branch, effects.after, *outages)
+    maintained = sampler.maintained(catalogue.scenarios[0].effects.select(actions))
     sizes, plan = (summary.holdout.samples, summary.resimulation.samples), range(len(actions))
     urns = [
         Urn(drawn(settings, catalogue, sampler, actions, "holdout", 0, options.pool * sizes[0])),

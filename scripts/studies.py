@@ -48,9 +48,10 @@ def drawn(
     """The same draws that a study would store, numbered from 0."""
     batches = sampler.draw(stream_key(settings.sampling.seed, stream), start, stop)
     renumbered = (paths._replace(replicate=paths.replicate - start) for paths in batches)
-    effects = catalogue.effects(list(actions))
+    scenario = catalogue.scenarios[0]
+    effects = scenario.effects.select(list(actions))
     return build_matrices(
-        renumbered, stop - start, effects, settings.threshold_mw, catalogue.restoration_hours
+        renumbered, stop - start, effects, settings.threshold_mw, getattr(scenario, "restoration_hours", None)
     )
 
 

@@ -6,11 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from gridmaint.cascade.failure import FailureCurves
+from gridmaint.cascade.failure import Effects, FailureCurves, Failures
 from gridmaint.cascade.model import CascadeModel
 from gridmaint.grid.load import load_grid
 from gridmaint.grid.ratings import rate_branches
-from gridmaint.risk.reweight import Effects
 from gridmaint.settings.grid import Ratings
 
 DATA = Path(__file__).parent / "data"
@@ -33,8 +32,9 @@ def reference_model(name):
 
 def effects_on(model, branches, random_factor=0.1, overload_factor=0.5):
     """One column for each of these branch numbers, which must be in rising order."""
-    before = model.curves.select(np.searchsorted(model.grid.branches.number, branches))
-    return Effects(np.array(branches), before, before.maintained(random_factor, overload_factor))
+    failures = Failures(model.grid.branches.number, model.curves)
+    factors = (np.broadcast_to(each, len(branches)) for each in (random_factor, overload_factor, 1.0))
+    return Effects(failures, np.array(branches, dtype=int), *factors)
 
 
 def assert_agrees(estimate, mean, stderr=0.0):

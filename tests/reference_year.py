@@ -5,11 +5,10 @@ from functools import cache
 
 import numpy as np
 
-from gridmaint.cascade.failure import FailureCurves, Outages
+from gridmaint.cascade.failure import Effects, FailureCurves, Outages, YearFailures
 from gridmaint.cascade.year.model import YearModel
 from gridmaint.grid.load import grid_of, load_case
 from gridmaint.grid.ratings import rate_branches
-from gridmaint.risk.reweight import Effects
 from gridmaint.settings.grid import Ratings
 from gridmaint.settings.year import HOURS_PER_YEAR, Year
 from gridmaint.year.read import read_year
@@ -48,12 +47,8 @@ def reference_year(rates):
 
 def year_effects(model, branches, random_factor=0.1, overload_factor=0.5, repair_factor=1.0):
     """One column for each of these branch numbers, which must be in rising order."""
-    index = np.searchsorted(model.grid.branches.number, branches)
-    curves, outages = model.curves.select(index), model.outages.select(index)
-    return Effects(
-        np.array(branches),
-        curves,
-        curves.maintained(random_factor, overload_factor),
-        outages,
-        outages.maintained(random_factor, repair_factor),
+    failures = YearFailures(model.grid.branches.number, model.curves, model.outages)
+    factors = (
+        np.broadcast_to(each, len(branches)) for each in (random_factor, overload_factor, repair_factor)
     )
+    return Effects(failures, np.array(branches, dtype=int), *factors)

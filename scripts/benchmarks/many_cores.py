@@ -9,11 +9,11 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from gridmaint.analysis.rounds import Verdict
 from gridmaint.inputs.read import read_inputs
 from gridmaint.settings.config import parse_study
 from gridmaint.steps.keys import layout_of
 from gridmaint.steps.order import Job, Order
-from gridmaint.store.rounds import Verdict
 from scripts.benchmarks.runs import Run, run_workflow
 from scripts.benchmarks.workloads import MATPOWER_CASES, exactly, rts_year, shipped_settings
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from gridmaint.base.arrays import Floats
 from gridmaint.base.estimate import Estimate
+from gridmaint.cascade.failure import Effects
 from gridmaint.cascade.paths import Paths
 from gridmaint.cascade.plain import sample_plain
 from gridmaint.cascade.rare import sample_guided
@@ -22,7 +23,7 @@ from gridmaint.cascade.simulator import Simulator
 from gridmaint.cascade.streams import stream_key
 from gridmaint.inputs.read import Inputs, read_inputs
 from gridmaint.plan.search import choose_plan
-from gridmaint.risk.reweight import Effects, build_matrices
+from gridmaint.risk.reweight import build_matrices
 from gridmaint.settings.config import parse_study
 from gridmaint.settings.study import Method
 from scripts.benchmarks.workloads import shipped_settings
@@ -135,7 +136,7 @@ def _estimates(totals: Floats, as_plain: bool = False) -> tuple[Floats, Floats]:
 
 
 def _prepared(inputs: Inputs, method: Method, seed: int) -> Sampler:
-    candidates = np.unique(inputs.catalogue.choices.component)
+    candidates = np.unique(inputs.catalogue.choices.asset)
     return prepare_sampler(inputs.model, method, inputs.settings.threshold_mw, seed, candidates)
 
 
@@ -143,10 +144,10 @@ def _good_plan(inputs: Inputs, seed: int) -> Effects:
     """The greedy plan of a pilot and a sample that play no other part."""
     catalogue, settings = inputs.catalogue, inputs.settings
     batches = _prepared(inputs, "auto", seed + 1).draw(stream_key(seed, "planning"), 0, PLANNING_REPLICATES)
-    effects = catalogue.effects(catalogue.candidates)
+    effects = catalogue.scenarios[0].effects.select(catalogue.candidates)
     matrices = build_matrices(batches, PLANNING_REPLICATES, effects, settings.threshold_mw)
     search = choose_plan(matrices, catalogue.choices, "greedy", shortlist=1, search_limit=1)
-    return catalogue.effects(catalogue.candidates[list(search.plan)])
+    return catalogue.scenarios[0].effects.select(catalogue.candidates[list(search.plan)])
 
 
 def rts_settings(folder: Path) -> dict[str, object]:

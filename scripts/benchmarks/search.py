@@ -16,7 +16,9 @@ def main() -> None:
     assert inputs.model is not None
     for draws in (100_000, 1_000_000):
         batches = sample_plain(Simulator(inputs.model), 1, 0, draws)
-        matrices = build_matrices(batches, draws, catalogue.effects(catalogue.candidates), 0.0)
+        matrices = build_matrices(
+            batches, draws, catalogue.scenarios[0].effects.select(catalogue.candidates), 0.0
+        )
         for algorithm in ("exact", "greedy", "shortlist"):
             started = time.process_time()
             search = choose_plan(

@@ -63,10 +63,13 @@ def against_baseline(study: dict[str, Any], seed: int, seconds: float = SECONDS)
             paths, took = draw_baseline(simulator, key + 1, simple.replicates, stop)
             simple.add([paths], SLICE_BASELINE_DRAWS, took)
 
-    effects, costs = catalogue.effects(np.flatnonzero(np.isin(catalogue.actions.component, RTS_PLAN))), []
+    effects, costs = (
+        catalogue.scenarios[0].effects.select(np.flatnonzero(np.isin(catalogue.actions.asset, RTS_PLAN))),
+        [],
+    )
     for name, sample in (("baseline", simple), ("sampler", ours)):
         matrices = build_matrices(
-            sample.batches, sample.replicates, effects, 0.0, catalogue.restoration_hours
+            sample.batches, sample.replicates, effects, 0.0, catalogue.scenarios[0].restoration_hours
         )
         before, after, cut = _figures(matrices)
         print(

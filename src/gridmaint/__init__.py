@@ -6,14 +6,17 @@ The names below are the public API. Everything in the submodules is internal, an
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from gridmaint.base import source as _source  # noqa: F401  it notes the source before any of it is loaded
+
 if TYPE_CHECKING:
+    from gridmaint.analysis.evaluation import Evaluation
+    from gridmaint.analysis.schedule import Outage
     from gridmaint.api import run_study
     from gridmaint.base.errors import GridmaintError
     from gridmaint.base.estimate import Estimate
     from gridmaint.grid.load import load_grid
     from gridmaint.grid.model import Grid
-    from gridmaint.store.schedule import Outage
-    from gridmaint.store.study import Evaluation, FinishedStudy, open_study
+    from gridmaint.store.study import FinishedStudy, open_study
 
 __all__ = [
     "Estimate",

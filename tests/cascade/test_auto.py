@@ -15,7 +15,7 @@ from gridmaint.cascade.simulator import Simulator
 from gridmaint.files import archive
 from tests.cascade.test_plain import joined
 from tests.cascade.test_rare import focused_guide, six_bus_with
-from tests.reference import assert_agrees, reference_model
+from tests.reference import assert_agrees, effects_on, reference_model
 
 
 @cache
@@ -47,7 +47,7 @@ def test_a_seed_gives_one_sampler_and_storing_it_changes_no_draw(tmp_path):
 def test_the_maintained_grid_is_drawn_alike_however_its_replicates_are_split():
     sampler = Sampler(reference_model("ieee57"), focused_guide("ieee57", 200, 0))
     sampler = replace(sampler, guide=sampler.guide._replace(likely_plan=np.ones(80, dtype=bool)))
-    sampler = sampler.maintained(np.arange(1, 81), sampler.model.curves.maintained(0.1, 0.5))
+    sampler = sampler.maintained(effects_on(sampler.model, np.arange(1, 81)))
     parts = [batch for start in (0, 100, 200) for batch in sampler.draw(1, start, start + 100)]
     np.testing.assert_equal(joined(parts), joined(sampler.draw(1, 0, 300)))
 

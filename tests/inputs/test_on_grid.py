@@ -70,5 +70,5 @@ def test_a_long_stage_that_inflates_the_year_is_warned_of(assets, stage_hours, i
 def test_candidates_and_a_plan_to_compare_take_names_and_ordinals(assets):
     wanted = {"candidates": ["T1", "north", 7], "compare": ["T3", 1]}
     catalogue = inputs_of(assets=assets("branch,name\n2,North\n"), maintenance=wanted).catalogue
-    assert list(catalogue.choices.component) == [2, 4, 7]
-    assert list(catalogue.actions.component[catalogue.users_plan]) == [1, 6]
+    assert list(catalogue.choices.asset) == [2, 4, 7]
+    assert list(catalogue.actions.asset[catalogue.users_plan]) == [1, 6]

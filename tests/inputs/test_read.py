@@ -92,7 +92,7 @@ def test_a_yearly_rate_becomes_a_probability_per_stage(assets):
 
 def test_must_adds_a_candidate_and_never_removes_one(assets):
     choices = inputs_of(assets=assets("branch,maintain\n1,must\n4,never\n")).catalogue.choices
-    assert (list(choices.component), choices.required) == ([1, 5, 6, 7], {1})
+    assert (list(choices.asset), choices.required) == ([1, 5, 6, 7], {1})
 
 
 def test_placeholders_are_declared():

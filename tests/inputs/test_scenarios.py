@@ -9,7 +9,7 @@ from tests.inputs.studies import inputs_of
 def test_a_scenario_overrides_the_study_key_by_key():
     inputs = inputs_of(scenarios={"mild": {"failure": {"line": {"at_limit": 0.03}}}, "same": {"weight": 3}})
     mild, same = (source.model.curves for source in inputs.sources)
-    assert [case.weight for case in inputs.catalogue.cases] == [0.25, 0.75]
+    assert [case.weight for case in inputs.catalogue.scenarios] == [0.25, 0.75]
     assert list(mild.at_limit[:4]) == [0.03] * 3 + [same.at_limit[3]]
     assert list(mild.random) == list(same.random)
     assert inputs.source.facts == inputs_of().source.facts != inputs.sources[0].facts
@@ -18,7 +18,7 @@ def test_a_scenario_overrides_the_study_key_by_key():
 def test_scenarios_that_differ_only_in_effects_have_one_source():
     inputs = inputs_of(scenarios={"weak": {"maintenance": {"random_factor": 0.9}}, "usual": {}})
     assert inputs.sources[0].facts == inputs.sources[1].facts
-    assert [case.catalogue.actions.random_factor[0] for case in inputs.catalogue.cases] == [0.9, 0.1]
+    assert [case.effects.random_factor[0] for case in inputs.catalogue.scenarios] == [0.9, 0.1]
 
 
 def test_a_warning_names_the_scenarios_that_it_holds_for():

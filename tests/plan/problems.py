@@ -31,9 +31,9 @@ def matrices_of(factor, loss_mw, *, stages=None, quiet=None, replicate=None, wei
     )
 
 
-def choices_of(columns, *, component=None, cost=None, crew_hours=None, **limits):
+def choices_of(columns, *, asset=None, cost=None, crew_hours=None, **limits):
     return Choices(
-        np.arange(columns) if component is None else np.asarray(component),
+        np.arange(columns) if asset is None else np.asarray(asset),
         np.ones(columns) if cost is None else np.asarray(cost, dtype=float),
         np.ones(columns) if crew_hours is None else np.asarray(crew_hours, dtype=float),
         **limits,
@@ -50,10 +50,10 @@ def is_within_limits(choices, plan):
     def fits(amounts, limit):
         return limit is None or sum(Fraction(str(amounts[column])) for column in plan) <= Fraction(str(limit))
 
-    components = {choices.component[column] for column in plan}
+    assets = {choices.asset[column] for column in plan}
     return (
-        len(components) == len(plan)
-        and choices.required <= components
+        len(assets) == len(plan)
+        and choices.required <= assets
         and (choices.max_components is None or len(plan) <= choices.max_components)
         and fits(choices.cost, choices.budget)
         and fits(choices.crew_hours, choices.max_crew_hours)
@@ -70,17 +70,17 @@ class Case:
         loss_mw = self.matrices.loss_mw * self.matrices.weight
         return loss_mw @ self.ratio[:, list(plan)].prod(axis=1) / self.matrices.samples
 
-    def has_idle_component(self, plan):
+    def has_idle_asset(self, plan):
         return any(
             self.risk_mw(set(plan) - {column}) <= self.risk_mw(plan) + 1e-11 * self.risk_mw(())
             for column in plan
-            if self.choices.component[column] not in self.choices.required
+            if self.choices.asset[column] not in self.choices.required
         )
 
     def plans(self):
         """Every plan within the limits: by risk, then size, then columns."""
-        component = self.choices.component
-        options = [[None, *np.flatnonzero(component == each).tolist()] for each in np.unique(component)]
+        asset = self.choices.asset
+        options = [[None, *np.flatnonzero(asset == each).tolist()] for each in np.unique(asset)]
         plans = [tuple(c for c in picks if c is not None) for picks in itertools.product(*options)]
         scale = 1e11 / np.pi / (self.risk_mw(()) or 1)  # no round risk then falls on a rounding boundary
         return sorted(
@@ -111,13 +111,13 @@ def random_case(seed):
         weight=rng.choice([0.25, 1.0], rows),
         samples=40,
     )
-    component = np.cumsum(rng.random(columns) < rng.choice([0.6, 1])) * 3
+    asset = np.cumsum(rng.random(columns) < rng.choice([0.6, 1])) * 3
     choices = choices_of(
         columns,
-        component=component,
+        asset=asset,
         cost=rng.integers(0, 8, columns) / 10,
         crew_hours=rng.integers(0, 8, columns) / 10,
-        required=frozenset(rng.choice(component, rng.choice([0, 0, 1, 3])).tolist()),
+        required=frozenset(rng.choice(asset, rng.choice([0, 0, 1, 3])).tolist()),
         max_components=int(rng.integers(0, 6)) if rng.random() < 0.7 else None,
         budget=int(rng.integers(0, 20)) / 10 if rng.random() < 0.5 else None,
         max_crew_hours=int(rng.integers(0, 20)) / 10 if rng.random() < 0.4 else None,

@@ -17,8 +17,8 @@ def test_a_rule_goes_down_its_ranks_and_passes_over_what_does_not_fit():
     assert by_rule([1, 2, 2 + 1e-13], max_components=1) == (1,)
 
 
-def test_a_component_gets_its_best_action_that_fits():
-    actions = {"component": [1, 1, 1, 2], "cost": [1, 2, 9, 1], "budget": 3}
+def test_an_asset_gets_its_best_action_that_fits():
+    actions = {"asset": [1, 1, 1, 2], "cost": [1, 2, 9, 1], "budget": 3}
     assert by_rule([5, 5, 5, 1], gain=[1, 2, 3, 0], **actions) == (1, 3)
 
 
@@ -29,5 +29,5 @@ def test_ranks_that_set_nothing_apart_are_no_rule():
 def test_a_rule_keeps_to_any_limits():
     for case in map(random_case, range(60)):
         if case.plans():
-            plan = plan_by_rule(case.choices, np.sin(case.choices.component), case.choices.cost)
+            plan = plan_by_rule(case.choices, np.sin(case.choices.asset), case.choices.cost)
             assert plan is None or is_within_limits(case.choices, plan)

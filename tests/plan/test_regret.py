@@ -26,7 +26,7 @@ def sampled_case(seed):
     )
     limit = {"budget": 6} if seed % 2 else {"max_components": 3}
     return Case(
-        matrices, choices_of(7, component=[1, 2, 2, 3, 4, 5, 6], cost=rng.integers(1, 4, 7), **limit), factor
+        matrices, choices_of(7, asset=[1, 2, 2, 3, 4, 5, 6], cost=rng.integers(1, 4, 7), **limit), factor
     )
 
 

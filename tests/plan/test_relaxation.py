@@ -11,10 +11,8 @@ from tests.plan.problems import choices_of, matrices_of, random_case
 
 
 def knapsack_of(choices):
-    limits, columns = Limits.of(choices), np.arange(len(choices.component))
-    return Knapsack(
-        columns, limits.component, limits.required, limits.use, limits.room, limits.slots
-    ).usable()
+    limits, columns = Limits.of(choices), np.arange(len(choices.asset))
+    return Knapsack(columns, limits.asset, limits.required, limits.use, limits.room, limits.slots).usable()
 
 
 def both_bounds(matrices, choices):

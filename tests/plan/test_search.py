@@ -62,7 +62,7 @@ def test_greedy_keeps_to_the_limits_and_is_sometimes_wrong():
     for case, plans in feasible_cases():
         search = choose(case.matrices, case.choices, "greedy")
         assert search.plan in plans
-        assert not case.has_idle_component(search.plan)
+        assert not case.has_idle_asset(search.plan)
         assert (search.proven_optimal, search.gap_mw) == (False, None)
         wrong += case.risk_mw(search.plan) > 1.001 * case.risk_mw(plans[0])
     assert wrong > 0
@@ -73,7 +73,7 @@ def test_a_short_shortlist_keeps_to_the_limits():
         shortlist = case.choices.max_components or 2
         search = choose(case.matrices, case.choices, "shortlist", shortlist=shortlist)
         assert search.plan in plans
-        assert not case.has_idle_component(search.plan)
+        assert not case.has_idle_asset(search.plan)
         assert search.plan == plans[0] or not search.proven_optimal
 
 
@@ -90,7 +90,7 @@ def test_the_gap_holds_the_best_plan_when_the_search_is_cut_short(search_limit):
     assert unproven > 10
 
 
-def test_required_components_are_refused_just_when_no_plan_holds_them():
+def test_required_assets_are_refused_just_when_no_plan_holds_them():
     impossible = [case for case, plans in solved_cases() if not plans]
     assert impossible
     for case in impossible:
@@ -127,7 +127,7 @@ def test_exact_matches_enumeration_where_columns_are_dropped_and_blocks_are_many
     rng = np.random.default_rng(seed)
     matrices = sparse_matrices(120, 30, seed)
     cost, crew_hours = rng.uniform(0.8, 2.5, (2, 30))
-    choices = choices_of(30, component=np.arange(30) * 2 // 3, cost=cost, crew_hours=crew_hours, **limits)
+    choices = choices_of(30, asset=np.arange(30) * 2 // 3, cost=cost, crew_hours=crew_hours, **limits)
     search = choose(matrices, choices, "exact")
     assert search.proven_optimal
     assert search.plan == choose(matrices, choices, "enumerate").plan
@@ -174,7 +174,7 @@ def test_greedy_weighs_both_gain_and_gain_per_cost(loss_mw, cost, plan):
 
 def test_greedy_spends_what_is_left_on_a_better_action():
     matrices = matrices_of([[0.5, 0, 1, 1], [1, 1, 0.2, 1], [1, 1, 1, 0]], [10, 10, 11])
-    choices = choices_of(4, component=[0, 0, 1, 2], cost=[1, 4, 2, 6], budget=6)
+    choices = choices_of(4, asset=[0, 0, 1, 2], cost=[1, 4, 2, 6], budget=6)
     assert choose(matrices, choices, "greedy").order == (1, 2)
 
 
@@ -194,14 +194,14 @@ class TestEveryAlgorithm:
         matrices = matrices_of(1 - 0.9 * np.eye(30), np.full(30, 0.7))
         assert choose(matrices, choices_of(30, max_components=4), algorithm).plan == (0, 1, 2, 3)
 
-    def test_idle_and_harmful_components_are_left_out_unless_required(self, algorithm):
+    def test_idle_and_harmful_assets_are_left_out_unless_required(self, algorithm):
         matrices = matrices_of([[1, 1.5, 0.5]], [10])
         assert choose(matrices, choices_of(3, max_components=3), algorithm).plan == (2,)
         assert choose(matrices, choices_of(3, required=frozenset({1})), algorithm).plan == (1, 2)
 
-    def test_no_blackouts_give_the_required_components_only(self, algorithm):
+    def test_no_blackouts_give_the_required_assets_only(self, algorithm):
         matrices = matrices_of(np.ones((0, 4)), [], samples=100)
-        choices = choices_of(4, component=[1, 2, 2, 5], max_components=2)
+        choices = choices_of(4, asset=[1, 2, 2, 5], max_components=2)
         assert choose(matrices, choices, algorithm).plan == ()
         assert choose(matrices, replace(choices, required=frozenset({2})), algorithm).plan == (1,)
 
@@ -223,7 +223,7 @@ class TestEveryAlgorithm:
         (choices_of(3, required=frozenset({0}), max_crew_hours=0), "exact", 10, "crew_hours is 0"),
         (
             choices_of(
-                2, component=[0, 0], cost=[1, 3], crew_hours=[3, 1], required={0}, budget=2, max_crew_hours=2
+                2, asset=[0, 0], cost=[1, 3], crew_hours=[3, 1], required={0}, budget=2, max_crew_hours=2
             ),
             "exact",
             10,

@@ -86,7 +86,7 @@ def test_sizes_count_cascades_a_year_and_no_waiting(findings, rows, assert_is_me
 def test_a_told_blackout_was_drawn_in_its_hour_with_those_outages(findings, rows):
     drawn = {(row.snapshot, tuple(row.standing_branch), row.loss_mw) for row in rows.itertuples()}
     for column, account in findings.accounts.items():
-        branch = findings.catalogue.choices.component[column]
+        branch = findings.catalogue.choices.asset[column]
         told = [(role.when, story) for role in account.roles for story in role.stories]
         assert len(told) == 2
         for when, story in told:

@@ -16,7 +16,7 @@ TRANSFORMERS = (4, 5, 6, 7)
 
 
 def branches(findings, plan):
-    return findings.catalogue.choices.component[list(plan)].tolist()
+    return findings.catalogue.choices.asset[list(plan)].tolist()
 
 
 def exact_chance(exact_risk, plan, size_mw):

@@ -7,14 +7,15 @@ import numpy as np
 import pytest
 
 from gridmaint import open_study, run_study
+from gridmaint.analysis.holdout import Trimmed
 from gridmaint.base.estimate import Estimate
 from gridmaint.report.calendar_chart import calendar_chart, date_ticks
 from gridmaint.report.first_page import split_warnings
 from gridmaint.report.guesses import guesses
+from gridmaint.report.names import Names
 from gridmaint.report.study_page import write_report
 from gridmaint.report.terminal import describe_evaluation, describe_study
 from gridmaint.report.trust import assurance
-from gridmaint.store.holdout import Trimmed
 from gridmaint.store.study import stored_samples
 from gridmaint.year.timeline import Timeline
 from tests.browser import assert_renders, printed_pages
@@ -32,8 +33,8 @@ def test_what_the_page_marks_as_placeholders_leaves_room_for_a_doubt_on_the_tabl
     (tmp_path / "a.csv").write_text("branch,age_years,random_factor\n4,40,30\n")
     settings = {"case": str(DATA / "six_bus.m"), "assets": str(tmp_path / "a.csv")}
     quick = {"credibility": {"initial_samples": 500, "max_samples": 500}}
-    warnings = run_study(settings | quick, tmp_path / "s", report=False).summary.warnings
-    first, later = split_warnings([each for each in warnings if "ageing" in each or "a.csv" in each])
+    notices = run_study(settings | quick, tmp_path / "s", report=False).summary.notices
+    first, later = split_warnings([each for each in notices if "ageing" in each.text or "a.csv" in each.text])
     assert [each.split(" in ")[0] for each in first] == ["a.csv: random_factor is above 1"]
     assert len(later) == 3
 
@@ -73,7 +74,8 @@ def test_evaluating_a_plan_prints_its_cost_and_its_energy(year_study):
 
 def test_the_fullest_first_page_prints_on_one_sheet(year_study, tmp_path, monkeypatch):
     summary, long = year_study.summary, "A very long name of a substation in the north"
-    monkeypatch.setattr("gridmaint.report.names.Names.title", lambda self, number: long)
+    asset = Names.asset
+    monkeypatch.setattr(Names, "asset", lambda self, key: asset(self, key)._replace(title=long))
     shutil.copy(year_study.folder / "windows.csv", tmp_path)
     label, yours = f"7 (T4, buses 3-6, circuit 1, {long}): refurbish", summary.comparisons["yours"]
     rules = ("oldest_first", "highest_rate_first", "most_loaded_first", "yours")
@@ -118,7 +120,7 @@ def test_the_fullest_first_page_prints_on_one_sheet(year_study, tmp_path, monkey
         ({"regret": 0.031}, "this plan gains at least 96% of what the best plan would"),
         ({"regret": 0.0}, "no plan within the limits gains more"),
         ({"regret": 1.0}, "too small to say how near"),
-        ({"plan": [], "regret": 1.0, "regret_mw": 0.001}, "would save more than 8.8 MWh a year"),
+        ({"assets": [], "regret": 1.0, "regret_mw": 0.001}, "would save more than 8.8 MWh a year"),
     ],
 )
 def test_regret_is_said_in_words(year_study, changes, said):

@@ -2,10 +2,10 @@
 
 import pytest
 
+from gridmaint.analysis.rounds import Seconds
 from gridmaint.base.estimate import Estimate
 from gridmaint.reproduction import claims
 from gridmaint.reproduction.verdicts import Verdict, above, all_of, any_of, below, given
-from gridmaint.store.rounds import Seconds
 
 HOLDS, FAILS, UNCLEAR = Verdict
 

@@ -7,7 +7,7 @@ import pytest
 from gridmaint.cascade.plain import sample_plain
 from gridmaint.cascade.simulator import Simulator
 from gridmaint.risk.matrices import reduction, risk_after, risk_before
-from gridmaint.risk.reweight import Effects, build_matrices
+from gridmaint.risk.reweight import build_matrices
 from tests.reference import EXPECTED, assert_agrees, effects_on, reference_model
 
 DRAWS = {"six_bus": 2_000_000, "ieee57": 500_000, "ieee300": 2_000_000}
@@ -92,8 +92,7 @@ def test_the_sparse_form_equals_the_product_over_stages():
 
 
 def test_each_action_on_a_branch_has_its_own_column():
-    before = reference_model("six_bus").curves.select(np.array([3, 3]))
-    effects = Effects(np.array([4, 4]), before, before.maintained(np.array([0.1, 0.7]), np.array([0.5, 0.9])))
+    effects = effects_on(reference_model("six_bus"), [4, 4], [0.1, 0.7], [0.5, 0.9])
     both = build_matrices(sample("six_bus"), DRAWS["six_bus"], effects, 0.0)
     alone = matrices_of("six_bus", [4], random_factor=0.7, overload_factor=0.9)
     np.testing.assert_allclose(both.log_ratio([1]), alone.log_ratio([0]))

@@ -1,8 +1,8 @@
 import re
 
+from gridmaint.analysis.rounds import Verdict
 from gridmaint.base.source import PACKAGE
 from gridmaint.steps.order import RULES, Order, run_step
-from gridmaint.store.rounds import Verdict
 from tests.reference_year import year_study
 from tests.studies import merged
 from tests.workflow.project import ROOT

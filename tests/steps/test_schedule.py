@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from gridmaint import Estimate, GridmaintError, run_study
+from gridmaint.analysis import prices
 from gridmaint.cascade.year.pricer import price_outage
-from gridmaint.store import prices
 from gridmaint.store.windows import read_windows_table
 from tests.dated_year import added_mwh_per_hour, exact_mwh, hour_of, quick, run_dated
 from tests.reference import assert_agrees

@@ -32,7 +32,7 @@ def test_a_study_finds_the_best_plan_and_its_exact_benefit(tmp_path, exact_risk,
 
 
 def test_a_wrong_reweighting_would_be_caught_by_resimulation(tmp_path, monkeypatch):
-    monkeypatch.setattr(sampling.Sampler, "maintained", lambda self, catalogue, actions: self)
+    monkeypatch.setattr(sampling.Sampler, "maintained", lambda self, effects: self)
     assert warned(run(tmp_path), "Resimulating the maintained grid disagrees")
 
 

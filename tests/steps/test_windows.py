@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from gridmaint import Estimate, run_study
-from gridmaint.store import prices
+from gridmaint.analysis import prices
 from tests.dated_year import added_mwh_per_hour, quick, run_dated
 from tests.reference import assert_agrees
 from tests.reference_year import RATES, year_study

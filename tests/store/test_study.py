@@ -57,7 +57,7 @@ def test_a_component_goes_by_number_ordinal_or_name(stored):
     ("maintain", "message"),
     [
         ([99], "no branch 99"),
-        (["Nowhere"], "no component 'Nowhere'"),
+        (["Nowhere"], "no asset 'Nowhere'"),
         ([4], "4:inspect and 4:replace"),
         (["4:inspect", "4:replace"], "two actions"),
     ],

@@ -1,5 +1,6 @@
 """What a user should know beside the figures. Code sorts notices by their fields, never by their words."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
@@ -9,6 +10,10 @@ Severity = Literal["critical", "warning", "advice", "note"]
 `advice`: the study's author should look. `note`: what was assumed or ignored."""
 
 STORED = "stored"  # the code of a sentence that was stored before notices had codes
+_STORED_ADVICE = re.compile(
+    r"(Under .*: )?(These are placeholders|The default ageing|An asset with an age|An age gives"
+    r"|(The asset table's )?[\w.,` ]+ ha(s|ve) no effect here, because)"
+)
 
 
 @dataclass(frozen=True)
@@ -44,7 +49,8 @@ def gravest_first(notices: Iterable[Notice]) -> list[Notice]:
 
 def from_sentences(notes: Iterable[str], warnings: Iterable[str] = ()) -> tuple[Notice, ...]:
     """The notices of a record of format 1 or 2."""
-    return (*(warning(STORED, text) for text in warnings), *(note(STORED, text) for text in notes))
+    graver = ((advice if _STORED_ADVICE.match(text) else warning)(STORED, text) for text in warnings)
+    return (*graver, *(note(STORED, text) for text in notes))
 
 
 def warning_texts(notices: Iterable[Notice]) -> tuple[str, ...]:

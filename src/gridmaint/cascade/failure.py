@@ -1,5 +1,8 @@
 """How branches fail: in one stage of a cascade, given their loading, and through a year."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -47,3 +50,57 @@ class Outages(NamedTuple):
 
     def maintained(self, random_factor: Floats, repair_factor: Floats) -> "Outages":
         return Outages(self.per_hour * random_factor, self.repair_hours * repair_factor)
+
+
+@dataclass(frozen=True)
+class Failures:
+    """How a grid fails at one operating point."""
+
+    branch: Ints  # numbers, rising
+    curves: FailureCurves
+
+
+@dataclass(frozen=True)
+class YearFailures(Failures):
+    """How it fails through a year. `curves.random` is 0."""
+
+    outages: Outages
+
+
+@dataclass(frozen=True)
+class Effects:
+    """What some actions multiply in these failures. Each becomes a column of the matrices."""
+
+    failures: Failures
+    asset: Ints  # never falling
+    random_factor: Floats
+    overload_factor: Floats
+    repair_factor: Floats
+
+    def select(self, actions: Sequence[int] | Ints) -> "Effects":
+        place = np.asarray(actions, dtype=np.int64)
+        return Effects(self.failures, self.asset[place], *(factor[place] for factor in self.factors))
+
+    @property
+    def factors(self) -> tuple[Floats, Floats, Floats]:
+        return self.random_factor, self.overload_factor, self.repair_factor
+
+    @cached_property
+    def index(self) -> Ints:
+        return np.searchsorted(self.failures.branch, self.asset)
+
+    @cached_property
+    def before(self) -> FailureCurves:
+        return self.failures.curves.select(self.index)
+
+    @cached_property
+    def after(self) -> FailureCurves:
+        return self.before.maintained(self.random_factor, self.overload_factor)
+
+    @cached_property
+    def outages_before(self) -> Outages | None:
+        return self.failures.outages.select(self.index) if isinstance(self.failures, YearFailures) else None
+
+    @cached_property
+    def outages_after(self) -> Outages | None:
+        return self.outages_before and self.outages_before.maintained(self.random_factor, self.repair_factor)

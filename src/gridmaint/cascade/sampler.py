@@ -4,10 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
-import numpy as np
-
 from gridmaint.base.arrays import Ints
-from gridmaint.cascade.failure import FailureCurves
+from gridmaint.cascade.failure import Effects, FailureCurves
 from gridmaint.cascade.guide import Guide
 from gridmaint.cascade.model import CascadeModel
 from gridmaint.cascade.paths import Paths
@@ -34,11 +32,11 @@ class Sampler:
         next(draw(0, 0, 1))
         return draw(key, start, stop)
 
-    def maintained(self, branch: Ints, after: FailureCurves) -> "Sampler":
-        """The sampler of the grid in which these branch numbers have these curves."""
+    def maintained(self, effects: Effects) -> "Sampler":
+        """The sampler of the grid with these actions carried out."""
         curves = FailureCurves(*(values.copy() for values in self.model.curves))
-        for values, changed in zip(curves, after, strict=True):
-            values[np.searchsorted(self.model.grid.branches.number, branch)] = changed
+        for values, changed in zip(curves, effects.after, strict=True):
+            values[effects.index] = changed
         return replace(self, model=replace(self.model, curves=curves))
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from gridmaint.assets.inventory import Inventory
 from gridmaint.base.errors import GridmaintError, blaming
 from gridmaint.base.wording import counted, megawatts
 from gridmaint.cascade.model import CascadeModel
@@ -12,7 +13,6 @@ from gridmaint.cascade.trace import solve_outages, trace_cascade
 from gridmaint.cascade.year.model import YearModel
 from gridmaint.cli.lookup import CONFIG_FILE, find_config, find_study
 from gridmaint.grid.labels import branch_label
-from gridmaint.inputs.components import Components, find_component
 from gridmaint.inputs.read import read_inputs
 
 MOST_STRESSED_SHOWN = 5
@@ -30,15 +30,19 @@ def cascade(
         raise GridmaintError("--seed: give a whole number from 0.")
     inputs = read_inputs(study)
     catalogue = inputs.catalogue
-    assert inputs.model is not None
-    tripped, standing = _indices(catalogue, "--trip", trip), _indices(catalogue, "--out", out) if out else []
+    tripped, standing = (
+        _indices(catalogue.assets, "--trip", trip),
+        _indices(catalogue.assets, "--out", out) if out else [],
+    )
     if both := set(tripped) & set(standing):
-        raise GridmaintError(f"--trip: branch {catalogue.number[min(both)]} is in --out too. Give it in one.")
+        raise GridmaintError(
+            f"--trip: branch {catalogue.assets.number[min(both)]} is in --out too. Give it in one."
+        )
     with blaming("--snapshot"):
         model, moment = _at_snapshot(inputs.model, snapshot)
 
     if settings is not None and name in settings.studies:
-        scenario = catalogue.cases[catalogue.heaviest_case].name
+        scenario = catalogue.scenarios[catalogue.heaviest].name
         under = f", under its scenario {scenario}" if scenario else ""
         print(f"With the settings of the study {name} in {config or CONFIG_FILE}{under}.\n")
     print("\n".join([*moment, *_tell(model, tripped, standing, seed)]))
@@ -47,10 +51,10 @@ def cascade(
         print(f"Warning: {warning}")
 
 
-def _indices(components: Components, flag: str, names: str) -> list[int]:
+def _indices(assets: Inventory, flag: str, names: str) -> list[int]:
     with blaming(flag):
-        numbers = [find_component(components, each.strip()) for each in names.split(",")]
-    return np.searchsorted(components.number, numbers).tolist()
+        numbers = [assets.find(each.strip()) for each in names.split(",")]
+    return np.searchsorted(assets.number, numbers).tolist()
 
 
 def _at_snapshot(model: CascadeModel | YearModel, snapshot: str | None) -> tuple[CascadeModel, list[str]]:

@@ -1,17 +1,17 @@
 """Showing how a study's files were understood, and refusing what a run would."""
 
 import textwrap
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator
 from pathlib import Path
 
-from gridmaint.assets import AssetRegister, describe_assets
+from gridmaint.assets import asset_lines
 from gridmaint.base.errors import blaming
 from gridmaint.base.wording import counted, megawatts
 from gridmaint.cascade.year.model import YearModel
 from gridmaint.cli.lookup import CONFIG_FILE, config_to_run, find_config
 from gridmaint.grid.check import describe_grid
 from gridmaint.inputs.read import Inputs, read_inputs
+from gridmaint.inputs.source import GridSource
 from gridmaint.year.read import YearTables
 
 _WIDTH = 100
@@ -30,21 +30,23 @@ def check(case: str | None, config: Path | None) -> None:
 def describe_inputs(inputs: Inputs) -> str:
     catalogue, source = inputs.catalogue, inputs.source
     sections = []
-    if (reading := source.reading) is None:
-        sections.append([f"{inputs.settings.cascades}: {counted(len(catalogue.number), 'component')}"])
+    if not isinstance(source, GridSource):
+        sections.append([f"{inputs.settings.cascades}: {counted(len(catalogue.assets.number), 'component')}"])
     else:
-        grid = describe_grid(replace(reading.grid, notes=()), replace(reading.ratings, notes=()))
-        scenario = catalogue.cases[catalogue.heaviest_case].name
+        reading = source.reading
+        grid = describe_grid(reading.grid, reading.ratings)
+        scenario = catalogue.scenarios[catalogue.heaviest].name
         sections.append([f"Under the scenario {scenario}:", grid] if scenario else [grid])
     if inputs.settings.assets is not None:
-        sections.append([f"assets: {inputs.settings.assets}", *_assets(source.register)])
+        sections.append([f"assets: {inputs.settings.assets}", *asset_lines(source.register)])
     shown: list[YearTables] = []
-    for case, each in zip(catalogue.cases, inputs.sources, strict=True):
-        year = each.reading and each.reading.year
-        if year and isinstance(each.model, YearModel) and not any(year is other for other in shown):
+    for under, each in zip(catalogue.scenarios, inputs.sources, strict=True):
+        if not isinstance(each, GridSource) or not isinstance(each.model, YearModel):
+            continue
+        if (year := each.reading.year) and not any(year is other for other in shown):
             shown.append(year)
             sections += [table.lines() for table in year.tables]
-            title = f"The year, under the scenario {case.name}" if case.name else "The year"
+            title = f"The year, under the scenario {under.name}" if under.name else "The year"
             sections.append([title, *_year(each.model)])
     for title, sentences in (("Assumed or ignored", catalogue.notes), ("Warnings", catalogue.warnings)):
         if sentences:
@@ -61,37 +63,6 @@ def _bullet(sentence: str) -> str:
         break_on_hyphens=False,
         break_long_words=False,
     )
-
-
-def _assets(register: AssetRegister) -> Iterator[str]:
-    described = describe_assets(register)
-    yield f"  {counted(len(register.assets), 'asset')}" + (
-        f", with costs in {described.currency}" if described.currency else ""
-    )
-    yield from _table(
-        [
-            ["column", "header", "filled", "from", "to", ""],
-            *(
-                [each.column, each.header, each.filled, each.smallest, each.largest, each.unit]
-                for each in described.columns
-            ),
-        ]
-    )
-    if rows := described.first_rows:
-        names = list(dict.fromkeys(name for row in rows for name in row))
-        yield "\nIts first rows, as parsed"
-        yield from _table([list(names), *([row.get(name) for name in names] for row in rows)])
-
-
-def _table(rows: Sequence[Sequence[object]]) -> Iterator[str]:
-    """Numbers have no thousands marks here, so that 60000 can be taken for nothing else."""
-    cells = [
-        ["" if cell is None else f"{cell:.10g}" if isinstance(cell, float) else str(cell) for cell in row]
-        for row in rows
-    ]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    for row in cells:
-        yield "".join(f"  {cell:<{width}}" for cell, width in zip(row, widths, strict=True)).rstrip()
 
 
 def _year(model: YearModel) -> Iterator[str]:

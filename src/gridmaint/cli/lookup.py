@@ -85,5 +85,6 @@ def _may_write(folder: Path, study: Study) -> bool:
 
 def study_name(case: str) -> str:
     """The case's file name, made fit to name a folder."""
-    name = re.sub(r"[^\w.-]+", "_", Path(case).stem).strip(".-")
+    path = Path(case)
+    name = re.sub(r"[^\w.-]+", "_", path.resolve().name if path.is_dir() else path.stem).strip(".-")
     return name if name and name != REPRODUCTION else "study"

@@ -1,8 +1,8 @@
 """Pricing an outage that the user proposes."""
 
+from gridmaint.analysis.outage import NEARBY_DAYS
+from gridmaint.analysis.schedule import Window
 from gridmaint.base.errors import GridmaintError
-from gridmaint.store.outage import NEARBY_DAYS
-from gridmaint.store.schedule import Window
 from gridmaint.store.study import open_study
 
 

@@ -17,7 +17,7 @@ from gridmaint.base.errors import GridmaintError
 from gridmaint.files.atomic import atomic_path, check_format_version
 
 FORMAT_VERSION = 3
-CLASS = "class"  # the key that tells the members of a union apart; no field can have this name
+CLASS = "class"  # the key that tells subclasses and the members of a union apart; no field can have this name
 Stored = TypeVar("Stored")
 
 
@@ -69,11 +69,14 @@ def _decode(stored: Any, kind: Any, is_older: bool) -> Any:
         return get_origin(kind)(_decode(item, get_args(kind)[0], is_older) for item in stored)
     if not _is_record(kind):
         return stored
-    fields, hints = (
-        kind.migrated(stored) if is_older and hasattr(kind, "migrated") else stored,
-        get_type_hints(kind),
-    )
+    fields = kind.migrated(stored) if is_older and hasattr(kind, "migrated") else stored
+    kind = next((each for each in _family(kind) if each.__name__ == fields.get(CLASS)), kind)
+    hints = get_type_hints(kind)
     return kind(**{name: _decode(fields[name], hints[name], is_older) for name in fields if name != CLASS})
+
+
+def _family(kind: Any) -> list[Any]:
+    return [kind, *(each for child in kind.__subclasses__() for each in _family(child))]
 
 
 def _is_record(kind: Any) -> bool:

@@ -4,10 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from gridmaint.base.arrays import Bools, Floats
+from gridmaint.base.arrays import Bools
 from gridmaint.base.errors import GridmaintError, blaming
-from gridmaint.inputs.catalogue import Catalogue, Scenario
-from gridmaint.inputs.components import find_component
+from gridmaint.inputs.catalogue import Catalogue, YearCatalogue, YearScenario
 from gridmaint.plan.schedule.problem import window_sums
 from gridmaint.settings.schedule import Calendar, barred_span
 from gridmaint.year.timeline import Timeline
@@ -15,11 +14,9 @@ from gridmaint.year.timeline import Timeline
 LONGEST_OUTAGE_HOURS = 8784
 
 
-def check_calendar(calendar: Calendar, catalogue: Catalogue) -> None:
+def check_calendar(calendar: Calendar, catalogue: YearCatalogue) -> None:
     """Refuse bad dates and durations before anything is sampled."""
-    if (timeline := catalogue.timeline) is None:
-        return
-    hours = outage_hours(catalogue)
+    timeline, hours = catalogue.timeline, catalogue.actions.outage_hours
     if len(too_long := catalogue.candidates[hours[catalogue.candidates] > LONGEST_OUTAGE_HOURS]):
         raise GridmaintError(
             f"branch {catalogue.label(too_long[0])} has an outage of {hours[too_long[0]]:,g} hours, which is "
@@ -39,17 +36,11 @@ def check_calendar(calendar: Calendar, catalogue: Catalogue) -> None:
                 )
 
 
-def outage_hours(catalogue: Catalogue) -> Floats:
-    """By action. NaN where it is unknown, as outside a year."""
-    hours = catalogue.actions.outage_hours
-    return np.full(len(catalogue.actions.component), np.nan) if hours is None else hours
-
-
 def why_no_table(catalogue: Catalogue, needs_dates: bool) -> str | None:
     """Why no plan of this study has a table of windows, or one of dates."""
-    if catalogue.timeline is None:
+    if not isinstance(catalogue, YearCatalogue):
         return "only a study with a `year` and outage_hours has one"
-    if not (outage_hours(catalogue)[catalogue.candidates] > 0).any():
+    if not (catalogue.actions.outage_hours[catalogue.candidates] > 0).any():
         return (
             "no candidate's work takes its branch out. Give outage_hours in the asset table, "
             "or set maintenance.default_outage_hours"
@@ -62,11 +53,9 @@ def why_no_table(catalogue: Catalogue, needs_dates: bool) -> str | None:
     return None
 
 
-def on_the_calendar(case: Scenario, catalogue: Catalogue) -> bool:
+def on_the_calendar(scenario: YearScenario, catalogue: YearCatalogue) -> bool:
     """Whether a scenario's rows are those of the study, so that one window has a price in both."""
-    own, ours = case.catalogue.timeline, catalogue.timeline
-    assert own is not None
-    assert ours is not None
+    own, ours = scenario.timeline, catalogue.timeline
     return len(own) == len(ours) and (own.time is None or ours.time is None or (own.time == ours.time).all())
 
 
@@ -98,4 +87,4 @@ def _barred_rows(timeline: Timeline, spans: Iterable[str]) -> Bools:
 
 def _branch(catalogue: Catalogue, asset: str) -> int:
     with blaming("schedule.barred_for"):
-        return find_component(catalogue, asset.strip())
+        return catalogue.assets.find(asset.strip())

@@ -19,7 +19,7 @@ from gridmaint.settings.year import HOURS_PER_YEAR
 
 
 @dataclass(frozen=True)
-class Failures:
+class FailureFigures:
     curves: FailureCurves
     outages: Outages | None  # in a year
     age_years: Floats  # NaN where unknown
@@ -28,9 +28,9 @@ class Failures:
     used: dict[str, tuple[float, int]]  # by setting: its value, and the branches that it holds for
 
 
-def branch_failures(grid: Grid, failure: Failure, register: AssetRegister, in_year: bool) -> Failures:
+def failure_figures(grid: Grid, failure: Failure, register: AssetRegister, in_year: bool) -> FailureFigures:
     rate, hazard, repair_hours, age_years = (
-        _column(grid, register, name)
+        register.figures(name, grid.branches.number)
         for name in ("outages_per_year", "hazard_per_year", "repair_hours", "age_years")
     )
     by_kind, aged, ageing = _ByKind(grid, failure), ~np.isnan(hazard), failure.ageing
@@ -47,7 +47,7 @@ def branch_failures(grid: Grid, failure: Failure, register: AssetRegister, in_ye
         random = by_kind.fill("random", np.array([-math.expm1(-each) for each in expected]))
     unknown = np.full(len(rate), np.nan)
     curves = FailureCurves(random, by_kind.fill("at_limit", unknown), by_kind.fill("ramp_start", unknown))
-    return Failures(curves, outages, age_years, aged, has_rates, by_kind.used)
+    return FailureFigures(curves, outages, age_years, aged, has_rates, by_kind.used)
 
 
 @dataclass(frozen=True)
@@ -70,11 +70,3 @@ class _ByKind:
     def _placeholder(self, kind: str, name: str) -> float:
         random = PLACEHOLDER_FAILURES_PER_STAGE / len(self.grid.branches)
         return ({"random": random, "at_limit": PLACEHOLDER_AT_LIMIT} | PLACEHOLDER_OUTAGES[kind])[name]
-
-
-def _column(grid: Grid, register: AssetRegister, name: str) -> Floats:
-    values = np.full(len(grid.branches), np.nan)
-    values[np.searchsorted(grid.branches.number, list(register.assets))] = np.array(
-        [getattr(asset, name) for asset in register.assets.values()], dtype=float
-    )
-    return values

@@ -15,6 +15,7 @@ from gridmaint.grid.case import Case
 from gridmaint.grid.load import grid_of, load_case
 from gridmaint.grid.model import Grid
 from gridmaint.grid.ratings import BranchRatings, rate_branches
+from gridmaint.grid.sources import case_hash
 from gridmaint.settings.grid import BUILT_IN_CASES
 from gridmaint.settings.study import Study
 from gridmaint.year.read import YearTables, read_year
@@ -41,12 +42,12 @@ class Reader:
 
     def read(self, settings: Study) -> Reading:
         rating_set, year = settings.ratings.set, settings.year
-        case, bare, case_hash = self._once(rating_set, lambda: _read_case(settings))
+        case, bare, of_case = self._once(rating_set, lambda: _read_case(settings))
         register = self._once(settings.failure.ageing, lambda: _read_register(settings, bare))
         grid = with_assets(bare, register)
         with blaming("ratings"):
             ratings = rate_branches(grid, settings.ratings, given_ratings_mw(register))
-        hashes, tables = {"case": case_hash, **table_hash("assets", settings.assets)}, None
+        hashes, tables = {"case": of_case, **table_hash("assets", settings.assets)}, None
         if year is not None:
             sources = (year.demand, year.demand_by, year.output, year.available)
             tables = self._once(sources, lambda: read_year(year, case, grid))
@@ -97,7 +98,7 @@ def _read_register(settings: Study, grid: Grid) -> AssetRegister:
 
 def _case_hash(case: str, grid: Grid) -> str:
     if case not in BUILT_IN_CASES:
-        return file_hash(Path(case).expanduser())
+        return case_hash(case)
     # A built-in case has no file of ours, and another release of PYPOWER could change its figures.
     figures = (
         grid.buses.demand_mw,

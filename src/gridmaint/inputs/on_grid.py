@@ -1,152 +1,162 @@
 """The catalogue and the model of one scenario on a grid."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from gridmaint.base.arrays import Floats, Ints
+from gridmaint.assets.inventory import GridAssets
+from gridmaint.base.notices import Notice, from_sentences, warning
 from gridmaint.base.source import source_hash
 from gridmaint.base.wording import counted, listing
+from gridmaint.cascade.failure import Failures, YearFailures
 from gridmaint.cascade.model import CascadeModel
 from gridmaint.cascade.year.model import YearModel
 from gridmaint.grid.load import reader_versions
-from gridmaint.grid.model import Grid
 from gridmaint.inputs.actions import left_out, list_actions, list_choices
-from gridmaint.inputs.catalogue import Catalogue
-from gridmaint.inputs.components import Components
-from gridmaint.inputs.failures import Failures, branch_failures
+from gridmaint.inputs.catalogue import (
+    GridCatalogue,
+    GridScenario,
+    PointCatalogue,
+    Ranks,
+    YearCatalogue,
+    YearScenario,
+)
+from gridmaint.inputs.effects import list_effects, refuse_bias
+from gridmaint.inputs.failures import FailureFigures, failure_figures
 from gridmaint.inputs.files import Reading, given_ratings_mw
-from gridmaint.inputs.guesses import guesses
-from gridmaint.inputs.source import Source
+from gridmaint.inputs.guesses import ageing_notices, placeholders
+from gridmaint.inputs.source import GridSource
 from gridmaint.inputs.unused import unused_on_grid
-from gridmaint.settings.study import Sampling, Study
+from gridmaint.settings.study import Study
 from gridmaint.settings.year import HOURS_PER_YEAR
 
 MOST_FAILURES_PER_STAGE = 0.1
 
+Built = tuple[GridCatalogue, CascadeModel | YearModel, dict[str, object], Callable[[], object]]
+"""A catalogue, its model, what else its cascades depend on, and how to prepare their sampler."""
 
-def on_grid(settings: Study, reading: Reading) -> tuple[Catalogue, Source]:
-    grid, register, ratings, year = reading.grid, reading.register, reading.ratings, reading.year
-    failures = branch_failures(grid, settings.failure, register, in_year=year is not None)
-    model = CascadeModel(grid, ratings.limit_mw, failures.curves)
-    components = Components(grid.branches.number, grid.branches.name, grid)
-    actions = list_actions(components.number, register, settings.maintenance, in_year=year is not None)
-    candidates, choices = list_choices(actions, components, register, settings.maintenance)
-    outages, is_scaled = failures.outages, failures.has_rates and year is None
-    catalogue = Catalogue(
-        **vars(components),
-        curves=failures.curves,
-        actions=actions,
-        candidates=candidates,
-        choices=choices,
-        draws_per_year=HOURS_PER_YEAR / settings.failure.stage_hours if is_scaled else None,
-        notes=(
-            *grid.notes,
-            *ratings.notes,
-            *register.notes,
-            *left_out(register, choices.component),
-            *(year.notes if year else ()),
-        ),
-        warnings=(),
-        derived_settings={
-            "ratings.rule": ratings.rule,
-            "ratings.margin": ratings.margin,
-            "ratings.floor_mw": ratings.floor_mw,
-        },
-        input_hashes=reading.hashes,
-        currency=register.currency,
-        timeline=year.snapshots.timeline if year else None,
-        outages=outages,
-        restoration_hours=settings.year.restoration_hours if settings.year else None,
-        age_years=failures.age_years,
-        failure_rate=failures.curves.random if outages is None else outages.per_hour * HOURS_PER_YEAR,
-        loading=model.base_loading,
-    )
-    catalogue.effects(candidates)  # refuses effects that reweighting cannot price
-    guessed, guess_warnings = guesses(settings, catalogue, register, failures)
-    warnings = (
-        *guess_warnings,
-        *_doubts(reading, model, failures, settings.failure.stage_hours),
-        *_of_the_case(grid, settings.ratings.rule),
-        *unused_on_grid(settings, catalogue, register, failures),
+
+def on_grid(settings: Study, reading: Reading) -> tuple[GridCatalogue, GridSource]:
+    figures = failure_figures(reading.grid, settings.failure, reading.register, settings.year is not None)
+    build = _at_a_point if settings.year is None else _through_a_year
+    catalogue, model, facts, prepare = build(settings, reading, figures)
+    refuse_bias(catalogue, catalogue.candidates)
+    guessed = placeholders(settings, catalogue, reading.register, figures)
+    notices = (
+        *ageing_notices(settings, guessed, figures),
+        *catalogue.notices,
+        *unused_on_grid(settings, catalogue, reading.register, figures),
     )
     derived = catalogue.derived_settings | {name: value for name, (value, _) in guessed.items()}
-    facts = _facts(settings, reading, failures)
-    if year is None:
-        source = _point_source(model, reading, facts, settings.sampling, settings.aim_mw, choices.component)
-    else:
-        assert outages is not None
-        year_model = YearModel(grid, ratings.limit_mw, failures.curves, outages, year.snapshots)
-        source = _year_source(year_model, reading, facts | {"year": year.facts}, settings.sampling.seed)
-    return replace(catalogue, warnings=warnings, derived_settings=derived), replace(
-        source, placeholders=guessed
+    return replace(catalogue, notices=notices, derived_settings=derived), GridSource(
+        reading.register, _facts(settings, reading, figures) | facts, prepare, guessed, model, reading
     )
 
 
-def _of_the_case(grid: Grid, rating_rule: str) -> list[str]:
-    """Its warnings, less those about ratings that the rule never reads."""
-    return [each for each in grid.warnings if rating_rule in ("auto", "file") or "Rating set" not in each]
-
-
-def _doubts(reading: Reading, model: CascadeModel, failures: Failures, stage_hours: float) -> Iterator[str]:
-    grid, curves = reading.grid, failures.curves
-    yield from (note for note in grid.notes if "no part of the risk" in note)
-    yield from reading.register.warnings
-    if reading.year is not None:
-        yield from reading.year.warnings
-        return
-    on_ramp = grid.branches.number[(model.base_loading > curves.ramp_start) & (curves.at_limit > 0)]
-    if len(on_ramp):
-        yield (
-            f"The intact grid is already on the overload ramp at {counted(len(on_ramp), 'branch')} "
-            f"({listing(on_ramp)}), so cascades start from overload alone. "
-            "If that is not meant, raise ratings.margin or ramp_start."
-        )
-    if failures.has_rates and curves.random.sum() > MOST_FAILURES_PER_STAGE:
-        yield (
-            f"With failure.stage_hours at {stage_hours:g}, {curves.random.sum():.2g} branches fail "
-            "at random in a stage, all in the same instant. That inflates the yearly figure, perhaps "
-            "many times over. Add `year: {}` to the study: it has repair times, and needs no stage length."
-        )
-
-
-def _facts(settings: Study, reading: Reading, failures: Failures) -> dict[str, object]:
-    assert settings.case is not None
-    ratings = reading.ratings
-    figures: tuple[Floats, ...] = (*failures.curves, *(failures.outages or ()))
-    return {
-        "case": [reading.hashes["case"], reader_versions(settings.case), settings.ratings.set],
-        "ratings": [ratings.rule, ratings.margin, ratings.floor_mw, given_ratings_mw(reading.register)],
-        "failures": [values.tolist() for values in figures],
-        "seed": settings.sampling.seed,
-        "source": source_hash("cascade"),
-    }
-
-
-def _point_source(
-    model: CascadeModel,
-    reading: Reading,
-    facts: dict[str, object],
-    sampling: Sampling,
-    aim_mw: float,
-    candidates: Ints,
-) -> Source:
-    method, branches = sampling.method, np.unique(candidates)
+def _at_a_point(settings: Study, reading: Reading, figures: FailureFigures) -> Built:
+    model = CascadeModel(reading.grid, reading.ratings.limit_mw, figures.curves)
+    common = _common_fields(settings, reading, figures)
+    common["notices"] += tuple(_overstated(model, figures, settings.failure.stage_hours))
+    failures = Failures(reading.grid.branches.number, figures.curves)
+    effects = list_effects(failures, common["assets"].number, reading.register, settings.maintenance)
+    catalogue = PointCatalogue(
+        **common,
+        scenarios=(GridScenario("", 1.0, effects),),
+        draws_per_year=HOURS_PER_YEAR / settings.failure.stage_hours if figures.has_rates else None,
+    )
+    method, aim_mw, branches = settings.sampling.method, settings.aim_mw, np.unique(catalogue.choices.asset)
 
     def prepare() -> object:
         from gridmaint.cascade.sampler import prepare_sampler
 
-        return prepare_sampler(model, method, aim_mw, sampling.seed, branches)
+        return prepare_sampler(model, method, aim_mw, settings.sampling.seed, branches)
 
     aim = [method, None if method == "plain" else aim_mw, branches.tolist() if method == "auto" else None]
-    return Source(model, reading, reading.register, facts | {"method": aim}, prepare)
+    return catalogue, model, {"method": aim}, prepare
 
 
-def _year_source(model: YearModel, reading: Reading, facts: dict[str, object], seed: int) -> Source:
+def _through_a_year(settings: Study, reading: Reading, figures: FailureFigures) -> Built:
+    year, outages = reading.year, figures.outages
+    assert year is not None
+    assert outages is not None
+    assert settings.year is not None
+    model = YearModel(reading.grid, reading.ratings.limit_mw, figures.curves, outages, year.snapshots)
+    common = _common_fields(settings, reading, figures)
+    common["notices"] += from_sentences(year.notes, year.warnings)
+    failures = YearFailures(reading.grid.branches.number, figures.curves, outages)
+    effects = list_effects(failures, common["assets"].number, reading.register, settings.maintenance)
+    scenario = YearScenario("", 1.0, effects, year.snapshots.timeline, settings.year.restoration_hours)
+
     def prepare() -> object:
         from gridmaint.cascade.year.sampler import prepare_year_sampler
 
-        return prepare_year_sampler(model, seed)
+        return prepare_year_sampler(model, settings.sampling.seed)
 
-    return Source(model, reading, reading.register, facts, prepare)
+    return YearCatalogue(**common, scenarios=(scenario,)), model, {"year": year.facts}, prepare
+
+
+def _common_fields(settings: Study, reading: Reading, figures: FailureFigures) -> dict[str, Any]:
+    grid, register, ratings = reading.grid, reading.register, reading.ratings
+    assets = GridAssets(grid)
+    actions = list_actions(assets.number, register, settings.maintenance)
+    candidates, choices = list_choices(actions, assets, register, settings.maintenance)
+    rate = figures.curves.random if figures.outages is None else figures.outages.per_hour * HOURS_PER_YEAR
+    reads_ratings = settings.ratings.rule in ("auto", "file")
+    return {
+        "assets": assets,
+        "actions": actions,
+        "candidates": candidates,
+        "choices": choices,
+        "ranks": Ranks(figures.age_years, rate, np.abs(grid.branches.base_flow_mw) / ratings.limit_mw),
+        "notices": (
+            *from_sentences(grid.notes, [each for each in grid.notes if "no part of the risk" in each]),
+            *from_sentences(
+                (), [each for each in grid.warnings if reads_ratings or "Rating set" not in each]
+            ),
+            *from_sentences(ratings.notes),
+            *register.notices,
+            *left_out(assets, register, choices.asset),
+        ),
+        "derived_settings": {
+            "ratings.rule": ratings.rule,
+            "ratings.margin": ratings.margin,
+            "ratings.floor_mw": ratings.floor_mw,
+        },
+        "input_hashes": reading.hashes,
+        "currency": register.currency,
+        "users_plan": None,
+    }
+
+
+def _overstated(model: CascadeModel, figures: FailureFigures, stage_hours: float) -> Iterator[Notice]:
+    """The ways in which one operating point gives more cascades than its user may mean."""
+    curves = model.curves
+    on_ramp = model.grid.branches.number[(model.base_loading > curves.ramp_start) & (curves.at_limit > 0)]
+    if len(on_ramp):
+        yield warning(
+            "intact_on_ramp",
+            f"The intact grid is already on the overload ramp at {counted(len(on_ramp), 'branch')} "
+            f"({listing(on_ramp)}), so cascades start from overload alone. "
+            "If that is not meant, raise ratings.margin or ramp_start.",
+        )
+    if figures.has_rates and curves.random.sum() > MOST_FAILURES_PER_STAGE:
+        yield warning(
+            "long_stage",
+            f"With failure.stage_hours at {stage_hours:g}, {curves.random.sum():.2g} branches fail "
+            "at random in a stage, all in the same instant. That inflates the yearly figure, perhaps "
+            "many times over. Add `year: {}` to the study: it has repair times, and needs no stage length.",
+        )
+
+
+def _facts(settings: Study, reading: Reading, figures: FailureFigures) -> dict[str, object]:
+    assert settings.case is not None
+    ratings = reading.ratings
+    return {
+        "case": [reading.hashes["case"], reader_versions(settings.case), settings.ratings.set],
+        "ratings": [ratings.rule, ratings.margin, ratings.floor_mw, given_ratings_mw(reading.register)],
+        "failures": [values.tolist() for values in (*figures.curves, *(figures.outages or ()))],
+        "seed": settings.sampling.seed,
+        "source": source_hash("cascade"),
+    }

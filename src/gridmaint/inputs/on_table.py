@@ -5,56 +5,63 @@ from pathlib import Path
 
 import numpy as np
 
-from gridmaint.assets import AssetRegister, read_component_assets
+from gridmaint.assets import AssetRegister, read_imported_assets
+from gridmaint.assets.inventory import TableAssets
 from gridmaint.base.errors import blaming
+from gridmaint.base.notices import from_sentences, note
 from gridmaint.base.source import source_hash
 from gridmaint.files.sheet_path import split_sheet
 from gridmaint.inputs.actions import list_actions, list_choices
-from gridmaint.inputs.catalogue import Catalogue
-from gridmaint.inputs.components import Components
+from gridmaint.inputs.catalogue import Ranks, Scenario, TableCatalogue
 from gridmaint.inputs.files import asset_columns, table_hash
 from gridmaint.inputs.source import Source
 from gridmaint.inputs.unused import unused_on_table
 from gridmaint.risk.imported import read_cascade_table
 from gridmaint.settings.study import Study
 
-_ORIGIN = (
-    "The cascades come from another simulator. Its odd draws chose the plan; its even draws are the hold-out."
+_ORIGIN = note(
+    "imported",
+    "The cascades come from another simulator. "
+    "Its odd draws chose the plan; its even draws are the hold-out.",
 )
 
 
-def on_table(settings: Study) -> tuple[Catalogue, Source]:
+def on_table(settings: Study) -> tuple[TableCatalogue, Source]:
     assert settings.cascades is not None
     with blaming("cascades"):
         table = read_cascade_table(Path(settings.cascades).expanduser(), settings.cascade_draws)
-    components = Components(np.array(table.component_number, dtype=np.int64), table.component_name, None)
+    assets = TableAssets(np.array(table.component_number, dtype=np.int64), table.component_name)
     register = AssetRegister({})
     if settings.assets is not None:
         with blaming("assets"):
-            register = read_component_assets(
+            register = read_imported_assets(
                 Path(settings.assets).expanduser(),
-                components.name,
+                assets.name,
                 asset_columns(settings),
                 skip_unmatched=settings.skip_unmatched_assets,
             )
-    actions = list_actions(components.number, register, settings.maintenance, in_year=False)
-    candidates, choices = list_choices(actions, components, register, settings.maintenance)
-    catalogue = Catalogue(
-        **vars(components),
-        curves=None,
+    actions = list_actions(assets.number, register, settings.maintenance)
+    candidates, choices = list_choices(actions, assets, register, settings.maintenance)
+    catalogue = TableCatalogue(
+        assets=assets,
         actions=actions,
         candidates=candidates,
         choices=choices,
-        draws_per_year=None,
-        notes=(_ORIGIN, *table.notes, *register.notes),
-        warnings=(),
+        scenarios=(Scenario("", 1.0),),
+        ranks=Ranks.unknown(len(assets.number)),
+        notices=(
+            _ORIGIN,
+            *from_sentences(table.notes, table.warnings),
+            *register.notices,
+        ),
         derived_settings={},
         input_hashes=table_hash("cascades", settings.cascades) | table_hash("assets", settings.assets),
         currency=register.currency,
+        users_plan=None,
     )
-    warnings = (*table.warnings, *register.warnings, *unused_on_table(settings, catalogue, register))
+    notices = (*catalogue.notices, *unused_on_table(settings, catalogue, register))
     facts: dict[str, object] = {
         "table": [catalogue.input_hashes["cascades"], split_sheet(settings.cascades)[1], table.draws],
         "source": source_hash("risk.imported"),
     }
-    return replace(catalogue, warnings=warnings), Source(None, None, register, facts, lambda: table)
+    return replace(catalogue, notices=notices), Source(register, facts, lambda: table, {})

@@ -8,14 +8,15 @@ from gridmaint.base.errors import blaming
 from gridmaint.cascade.model import CascadeModel
 from gridmaint.cascade.year.model import YearModel
 from gridmaint.inputs.calendar import check_calendar
-from gridmaint.inputs.catalogue import Catalogue
+from gridmaint.inputs.catalogue import Catalogue, YearCatalogue
+from gridmaint.inputs.effects import refuse_bias
 from gridmaint.inputs.files import Reader
-from gridmaint.inputs.guesses import placeholder_warnings
+from gridmaint.inputs.guesses import placeholder_notices
 from gridmaint.inputs.harmless import why_harmless
 from gridmaint.inputs.naming import find_plan
 from gridmaint.inputs.on_grid import on_grid
 from gridmaint.inputs.scenarios import joined
-from gridmaint.inputs.source import Source
+from gridmaint.inputs.source import GridSource, Source
 from gridmaint.inputs.unused import overridden_everywhere
 from gridmaint.plan.search import check_searchable
 from gridmaint.settings.study import Study
@@ -25,14 +26,16 @@ from gridmaint.settings.study import Study
 class Inputs:
     settings: Study
     catalogue: Catalogue
-    sources: tuple[Source, ...]  # one for each of the catalogue's cases
+    sources: tuple[Source, ...]  # one for each of the catalogue's scenarios
 
     @property
     def source(self) -> Source:
-        return self.sources[self.catalogue.heaviest_case]
+        return self.sources[self.catalogue.heaviest]
 
     @property
-    def model(self) -> CascadeModel | YearModel | None:
+    def model(self) -> CascadeModel | YearModel:
+        """Of a study on a grid."""
+        assert isinstance(self.source, GridSource)
         return self.source.model
 
     @property
@@ -45,25 +48,25 @@ def read_inputs(settings: Study) -> Inputs:
     """Raises GridmaintError, naming the setting, for anything that would stop the study later."""
     catalogue, sources = _with_scenarios(settings) if settings.scenarios else _without_scenarios(settings)
     check_searchable(catalogue.choices, settings.algorithm, shortlist=settings.shortlist)
-    check_calendar(settings.schedule, catalogue)
+    notices = (*placeholder_notices(source.placeholders for source in sources), *catalogue.notices)
+    if isinstance(catalogue, YearCatalogue):
+        check_calendar(settings.schedule, catalogue)
+        notices = (*why_harmless(catalogue, settings.threshold_mw), *notices)
     if settings.maintenance.compare is not None:
         with blaming("maintenance.compare"):
             plan = find_plan(catalogue, settings.maintenance.compare)
-            for case in catalogue.cases if catalogue.grid is not None else ():
-                case.catalogue.effects(plan)
+            refuse_bias(catalogue, plan)
         catalogue = replace(catalogue, users_plan=np.array(plan, dtype=np.int64))
-    guessed = placeholder_warnings(source.placeholders for source in sources)
-    warnings = (why_harmless(catalogue, settings.threshold_mw), *guessed, *catalogue.warnings)
-    return Inputs(settings, replace(catalogue, warnings=tuple(filter(None, warnings))), sources)
+    return Inputs(settings, replace(catalogue, notices=notices), sources)
 
 
 def _without_scenarios(settings: Study) -> tuple[Catalogue, tuple[Source, ...]]:
     if settings.case is not None:
-        catalogue, source = on_grid(settings, Reader().read(settings))
-    else:
-        from gridmaint.inputs.on_table import on_table  # imports pyarrow, which a grid does not need here
+        on_a_grid = on_grid(settings, Reader().read(settings))
+        return on_a_grid[0], on_a_grid[1:]
+    from gridmaint.inputs.on_table import on_table  # imports pyarrow, which a grid does not need here
 
-        catalogue, source = on_table(settings)
+    catalogue, source = on_table(settings)
     return catalogue, (source,)
 
 
@@ -77,6 +80,4 @@ def _with_scenarios(settings: Study) -> tuple[Catalogue, tuple[Source, ...]]:
             catalogues[name], source = on_grid(own, reader.read(own))
         sources.append(source)
     catalogue = joined(catalogues, {name: each.weight for name, each in settings.scenarios.items()})
-    return replace(catalogue, warnings=(*catalogue.warnings, *overridden_everywhere(settings))), tuple(
-        sources
-    )
+    return replace(catalogue, notices=(*catalogue.notices, *overridden_everywhere(settings))), tuple(sources)

@@ -1,13 +1,14 @@
 """The catalogues of a study's scenarios, joined into one."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
+from gridmaint.base.notices import Notice
 from gridmaint.base.wording import listing
-from gridmaint.inputs.catalogue import Catalogue, Scenario
+from gridmaint.inputs.catalogue import GridCatalogue
 
 
-def joined(catalogues: Mapping[str, Catalogue], weights: Mapping[str, float]) -> Catalogue:
+def joined(catalogues: Mapping[str, GridCatalogue], weights: Mapping[str, float]) -> GridCatalogue:
     total = sum(weights.values())
     hashes: dict[str, str] = {}
     derived: dict[str, str | float] = {}
@@ -18,21 +19,23 @@ def joined(catalogues: Mapping[str, Catalogue], weights: Mapping[str, float]) ->
         derived |= each.derived_settings
     return replace(
         heaviest,
-        notes=joined_sentences({name: each.notes for name, each in catalogues.items()}),
-        warnings=joined_sentences({name: each.warnings for name, each in catalogues.items()}),
+        notices=joined_notices({name: each.notices for name, each in catalogues.items()}),
         derived_settings=derived | heaviest.derived_settings,
         input_hashes=hashes,
-        scenarios=tuple(Scenario(name, weights[name] / total, each) for name, each in catalogues.items()),
+        scenarios=tuple(
+            replace(each.scenarios[0], name=name, weight=weights[name] / total)
+            for name, each in catalogues.items()
+        ),
     )
 
 
-def joined_sentences(by_scenario: Mapping[str, Sequence[str]]) -> tuple[str, ...]:
-    """Each sentence once, with the scenarios that it holds for unless those are all."""
-    holders: dict[str, list[str]] = {}
-    for name, sentences in by_scenario.items():
-        for sentence in dict.fromkeys(sentences):
-            holders.setdefault(sentence, []).append(name)
+def joined_notices(by_scenario: Mapping[str, Iterable[Notice]]) -> tuple[Notice, ...]:
+    """Each notice once, with the scenarios that it holds for unless those are all."""
+    holders: dict[Notice, list[str]] = {}
+    for name, notices in by_scenario.items():
+        for notice in dict.fromkeys(notices):
+            holders.setdefault(notice, []).append(name)
     return tuple(
-        sentence if len(names) == len(by_scenario) else f"Under {listing(names)}: {sentence}"
-        for sentence, names in holders.items()
+        notice if len(names) == len(by_scenario) else notice.under(f"Under {listing(names)}")
+        for notice, names in holders.items()
     )

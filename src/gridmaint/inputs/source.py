@@ -1,7 +1,7 @@
 """Where one scenario's cascades come from."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from gridmaint.assets import AssetRegister
 from gridmaint.cascade.model import CascadeModel
@@ -14,9 +14,13 @@ Placeholders = dict[str, tuple[float, str]]
 
 @dataclass(frozen=True)
 class Source:
-    model: CascadeModel | YearModel | None  # None for cascades made elsewhere
-    reading: Reading | None
     register: AssetRegister
     facts: dict[str, object]  # all that the cascades depend on, and no more
     prepare: Callable[[], object]  # gives the sampler or the checked table, to be stored
-    placeholders: Placeholders = field(default_factory=dict)
+    placeholders: Placeholders
+
+
+@dataclass(frozen=True)
+class GridSource(Source):
+    model: CascadeModel | YearModel
+    reading: Reading

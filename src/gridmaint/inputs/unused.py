@@ -8,11 +8,11 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from gridmaint.assets import AssetRegister
+from gridmaint.base.notices import Notice, advice
 from gridmaint.base.wording import listing
 from gridmaint.inputs.actions import action_pairs
-from gridmaint.inputs.calendar import outage_hours
-from gridmaint.inputs.catalogue import Catalogue
-from gridmaint.inputs.failures import Failures
+from gridmaint.inputs.catalogue import Catalogue, YearCatalogue
+from gridmaint.inputs.failures import FailureFigures
 from gridmaint.settings.study import Study
 from gridmaint.settings.values import changed_settings, is_given
 
@@ -25,8 +25,8 @@ _OF_A_YEAR = ("maintenance.repair_factor", "maintenance.default_outage_hours", "
 
 
 def unused_on_grid(
-    settings: Study, catalogue: Catalogue, register: AssetRegister, failures: Failures
-) -> list[str]:
+    settings: Study, catalogue: Catalogue, register: AssetRegister, failures: FailureFigures
+) -> list[Notice]:
     idle = [
         *_of_time(settings, catalogue),
         *_of_failures(failures),
@@ -34,10 +34,10 @@ def unused_on_grid(
     ]
     if catalogue.derived_settings["ratings.rule"] != "file":
         idle.append((["ratings.set"], "only the rating rule `file` takes ratings from the case"))
-    return [*_warnings(settings, idle), *([] if settings.year else _columns_of_a_year(register))]
+    return [*_notices(settings, idle), *([] if settings.year else _columns_of_a_year(register))]
 
 
-def unused_on_table(settings: Study, catalogue: Catalogue, register: AssetRegister) -> list[str]:
+def unused_on_table(settings: Study, catalogue: Catalogue, register: AssetRegister) -> list[Notice]:
     simulated = [
         "ratings", "failure", "maintenance.random_factor", "maintenance.overload_factor", *_OF_A_YEAR,
         "sampling.method", "sampling.aim_mw", "sampling.chunk_size",
@@ -47,22 +47,22 @@ def unused_on_table(settings: Study, catalogue: Catalogue, register: AssetRegist
     idle: list[Idle] = [(simulated, "the cascades come from another simulator")]
     if settings.maintenance.candidates == "lines":
         idle.append((["maintenance.candidates"], "a cascade table does not tell lines from transformers"))
-    return _warnings(settings, [*idle, *_of_any_study(settings, catalogue, register)])
+    return _notices(settings, [*idle, *_of_any_study(settings, catalogue, register)])
 
 
-def overridden_everywhere(settings: Study) -> list[str]:
+def overridden_everywhere(settings: Study) -> list[Notice]:
     scenarios = settings.scenarios.values()
     idle = [
         name
         for name in changed_settings(settings)
         if scenarios and all(is_given(each, name) for each in scenarios)
     ]
-    return _warnings(settings, [(idle, "every scenario has a value of its own")])
+    return _notices(settings, [(idle, "every scenario has a value of its own")])
 
 
 def _of_time(settings: Study, catalogue: Catalogue) -> Iterator[Idle]:
     method = settings.sampling.method
-    if settings.year is None:
+    if not isinstance(catalogue, YearCatalogue):
         rates = [f"failure.{kind}.{name}" for kind in _KINDS for name in ("outages_per_year", "repair_hours")]
         yield [*rates, *_OF_A_YEAR], _NO_YEAR
         if method == "plain":
@@ -72,16 +72,15 @@ def _of_time(settings: Study, catalogue: Catalogue) -> Iterator[Idle]:
         ["sampling.aim_mw", *([] if method == "auto" else ["sampling.method"])],
         "a year has its own sampler",
     )
-    if settings.year.demand is None:
+    if not is_given(settings, "year.demand"):
         yield ["year.demand_by"], "there is no year.demand"
-    assert catalogue.timeline is not None
-    if np.isnan(outage_hours(catalogue)[catalogue.candidates]).all():
+    if np.isnan(catalogue.actions.outage_hours[catalogue.candidates]).all():
         yield ["schedule"], "no candidate has `outage_hours` (see maintenance.default_outage_hours)"
     if catalogue.timeline.step_hours is None:
         yield ["schedule"], "the year's rows are not consecutive times"
 
 
-def _of_failures(failures: Failures) -> Iterator[Idle]:
+def _of_failures(failures: FailureFigures) -> Iterator[Idle]:
     for kind in _KINDS:
         if f"failure.{kind}.at_limit" not in failures.used:
             yield [f"failure.{kind}"], f"the grid has no {kind}s"
@@ -101,7 +100,7 @@ def _of_any_study(settings: Study, catalogue: Catalogue, register: AssetRegister
         yield ["asset_columns", "skip_unmatched_assets"], "there is no `assets` table"
     if settings.algorithm != "shortlist":
         yield ["shortlist"], f"the algorithm is `{settings.algorithm}`"
-    pairs = action_pairs(catalogue.number, register)
+    pairs = action_pairs(catalogue.assets.number, register)
     columns = ("random_factor", "overload_factor", "repair_factor", "cost", "crew_hours", "outage_hours")
     given = [
         f"maintenance.{column}" if column.endswith("factor") else f"maintenance.default_{column}"
@@ -112,26 +111,27 @@ def _of_any_study(settings: Study, catalogue: Catalogue, register: AssetRegister
     yield given, "the asset table gives every candidate its own"
 
 
-def _columns_of_a_year(register: AssetRegister) -> list[str]:
+def _columns_of_a_year(register: AssetRegister) -> list[Notice]:
     holders = [each for asset in register.assets.values() for each in (asset, *asset.actions)]
     columns = [
         f"`{column}`"
         for column in ("repair_hours", "repair_factor", "outage_hours")
         if any(getattr(each, column, None) is not None for each in holders)
     ]
-    return [f"The asset table's {_no_effect(columns, _NO_YEAR)}"] if columns else []
+    return [_no_effect(columns, _NO_YEAR, "The asset table's ")] if columns else []
 
 
-def _warnings(settings: Study, idle: Iterable[Idle]) -> list[str]:
-    """A warning for each reason. A setting goes under the first that fits it."""
-    left, warnings = list(changed_settings(settings)), []
+def _notices(settings: Study, idle: Iterable[Idle]) -> list[Notice]:
+    """A notice for each reason. A setting goes under the first that fits it."""
+    left, notices = list(changed_settings(settings)), []
     for sections, reason in idle:
         prefixes = tuple(f"{section}." for section in sections)
         if names := [name for name in left if f"{name}.".startswith(prefixes)]:
-            warnings.append(_no_effect(names, reason))
+            notices.append(_no_effect(names, reason))
             left = [name for name in left if name not in names]
-    return warnings
+    return notices
 
 
-def _no_effect(names: list[str], reason: str) -> str:
-    return f"{listing(names)} {'has' if len(names) == 1 else 'have'} no effect here, because {reason}."
+def _no_effect(names: list[str], reason: str, whose: str = "") -> Notice:
+    verb = "has" if len(names) == 1 else "have"
+    return advice("no_effect", f"{whose}{listing(names)} {verb} no effect here, because {reason}.")

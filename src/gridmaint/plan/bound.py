@@ -5,7 +5,7 @@ What remains is a knapsack problem. For any prices p >= 0 on the resources, a se
 
     sum of worth  <=  p . room + sum of (worth - p . use)
 
-and the last sum is largest for the required components and the best few others, each by its best
+and the last sum is largest for the required assets and the best few others, each by its best
 action. Every choice of prices gives a valid bound; a few are tried, and the tightest is used.
 """
 
@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridmaint.base.arrays import Bools, Floats, Ints
-from gridmaint.plan.limits import component_starts
+from gridmaint.plan.limits import asset_starts
 
 # By the number of resources: the fractions of each one's own break-even price that are tried.
 PRICE_GRIDS = {
@@ -34,10 +34,10 @@ class LinearBound(NamedTuple):
 
 
 class Knapsack(NamedTuple):
-    """A completion takes one action of each required component here, and up to `slots` others."""
+    """A completion takes one action of each required asset here, and up to `slots` others."""
 
     candidates: Ints  # rising; the arrays below follow them
-    component: Ints
+    asset: Ints
     required: Bools
     use: Floats
     room: Floats
@@ -46,7 +46,7 @@ class Knapsack(NamedTuple):
     def keeping(self, kept: Bools) -> "Knapsack":
         return Knapsack(
             self.candidates[kept],
-            self.component[kept],
+            self.asset[kept],
             self.required[kept],
             self.use[kept],
             self.room,
@@ -58,8 +58,8 @@ class Knapsack(NamedTuple):
         return self.keeping((self.use <= self.room).all(axis=1) & (self.required | (self.slots > 0)))
 
     def pending(self) -> int:
-        """How many required components there are."""
-        return len(set(self.component[self.required].tolist()))
+        """How many required assets there are."""
+        return len(set(self.asset[self.required].tolist()))
 
 
 class Floors(NamedTuple):
@@ -72,12 +72,12 @@ class Floors(NamedTuple):
 def floors(bound: LinearBound, knapsack: Knapsack) -> Floors:
     """For a knapsack with some candidates, and with a slot if any of them is optional."""
     worth_mw, base_mw = bound.worth_mw[knapsack.candidates], bound.base_mw
-    starts = component_starts(knapsack.component)
+    starts = asset_starts(knapsack.asset)
     if len(knapsack.room):
         prices = _prices(worth_mw, starts, knapsack)
         worth_mw, base_mw = worth_mw - knapsack.use @ prices, base_mw - float(knapsack.room @ prices)
 
-    # To enter the best set, a column must displace its own component's action, or else the weakest member.
+    # To enter the best set, a column must displace its own asset's action, or else the weakest member.
     held_mw = np.maximum.reduceat(worth_mw, starts)
     optional = ~knapsack.required[starts]
     members_mw = np.maximum(np.sort(held_mw[optional])[::-1][: knapsack.slots], 0)

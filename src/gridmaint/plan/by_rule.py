@@ -10,10 +10,10 @@ SIGNIFICANT = 1e-9  # of the highest rank: twin branches' loadings differ by rou
 
 
 def plan_by_rule(choices: Choices, rank: Floats, gain: Floats) -> tuple[int, ...] | None:
-    """Go down the ranks, and take each component that still fits. None if the ranks set nothing apart.
+    """Go down the ranks, and take each asset that still fits. None if the ranks set nothing apart.
 
-    `rank` and `gain` are per column. A component of unknown rank (NaN) is passed over, and ties go to the
-    lower number. To be fair to the rule, a component gets the action that gains most, of those that fit.
+    `rank` and `gain` are per column. An asset of unknown rank (NaN) is passed over, and ties go to the
+    lower number. To be fair to the rule, an asset gets the action that gains most, of those that fit.
     """
     known = np.flatnonzero(~np.isnan(rank))
     level = np.round(rank[known] / (SIGNIFICANT * np.abs(rank[known]).max(initial=0) or 1))
@@ -21,11 +21,11 @@ def plan_by_rule(choices: Choices, rank: Floats, gain: Floats) -> tuple[int, ...
         return None
     limits = Limits.of(choices)
     plan = list(limits.least_plan)
-    for component in dict.fromkeys(limits.component[known[np.argsort(-level, kind="stable")]].tolist()):
-        if len(plan) - len(limits.least_plan) == limits.slots and component not in choices.required:
+    for asset in dict.fromkeys(limits.asset[known[np.argsort(-level, kind="stable")]].tolist()):
+        if len(plan) - len(limits.least_plan) == limits.slots and asset not in choices.required:
             continue
-        rest = [column for column in plan if limits.component[column] != component]
-        actions = np.flatnonzero(limits.component == component).tolist()
+        rest = [column for column in plan if limits.asset[column] != asset]
+        actions = np.flatnonzero(limits.asset == asset).tolist()
         if fitting := [column for column in actions if limits.allow([*rest, column])]:
             plan = [*rest, max(fitting, key=lambda column: gain[column])]
     return tuple(sorted(plan))

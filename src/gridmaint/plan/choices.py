@@ -9,10 +9,10 @@ from gridmaint.base.arrays import Floats, Ints
 class Choices:
     """The meaning of each column of the risk matrices, and the limits on a plan. None is no limit."""
 
-    component: Ints  # per column, never falling; a plan takes at most one column of a component
+    asset: Ints  # per column, never falling; a plan takes at most one column of an asset
     cost: Floats
     crew_hours: Floats
-    required: frozenset[int] = frozenset()  # components that must be maintained; they count toward limits
+    required: frozenset[int] = frozenset()  # assets that must be maintained; they count toward limits
     max_components: int | None = None
     budget: float | None = None
     max_crew_hours: float | None = None

@@ -13,7 +13,7 @@ import numpy as np
 
 from gridmaint.base.arrays import Floats, Ints
 from gridmaint.plan.choices import Search
-from gridmaint.plan.limits import Limits, component_starts
+from gridmaint.plan.limits import Limits, asset_starts
 from gridmaint.plan.problem import Problem
 from gridmaint.plan.ranking import Ranking, first_highest
 
@@ -25,7 +25,7 @@ class Halves(NamedTuple):
     """Half plans of one size. A head joins a tail if its edge is below the tail's."""
 
     columns: Ints  # halves by size
-    edge: Floats  # rising: the last optional component of a head, or the first of a tail
+    edge: Floats  # rising: the last optional asset of a head, or the first of a tail
     use: Floats  # halves by resources
 
 
@@ -56,13 +56,13 @@ def shortlisted(problem: Problem, shortlist: int) -> Search:
 
 
 def shortlist_columns(problem: Problem, shortlist: int) -> Ints:
-    """Every action of the required components, and of the `shortlist` others that gain most singly."""
+    """Every action of the required assets, and of the `shortlist` others that gain most singly."""
     limits, ratios = problem.limits, problem.ratios
     gain_mw = ratios.gain_mw(ratios.after(problem.loss_mw, limits.least_plan))
     gain_mw[~limits.additions] = -np.inf
     kept = limits.required.copy()
-    for _ in range(min(shortlist, len(component_starts(limits.component[limits.additions])))):
-        actions = limits.component == limits.component[first_highest(gain_mw, problem.tie_mw)]
+    for _ in range(min(shortlist, len(asset_starts(limits.asset[limits.additions])))):
+        actions = limits.asset == limits.asset[first_highest(gain_mw, problem.tie_mw)]
         kept |= actions
         gain_mw[actions] = -np.inf
     return np.flatnonzero(kept)
@@ -70,7 +70,7 @@ def shortlist_columns(problem: Problem, shortlist: int) -> Ints:
 
 def most_plans(limits: Limits, shortlist: int | None, *, enough: int) -> int:
     """How many plans an enumeration may have to score, whatever the sample; counting stops past `enough`."""
-    actions = sorted(np.unique_counts(limits.component[limits.additions]).counts.tolist(), reverse=True)
+    actions = sorted(np.unique_counts(limits.asset[limits.additions]).counts.tolist(), reverse=True)
     by_size = [math.prod(map(len, limits.required_actions))]
     additions = limits.most_additions()
     for count in actions[:shortlist]:
@@ -105,17 +105,17 @@ def _scored_blocks(problem: Problem, additions: int) -> Iterator[tuple[Ints, Int
 
 
 def _halves(limits: Limits, required_actions: list[Ints], additions: int, *, is_head: bool) -> Halves:
-    """Every affordable way to take `additions` optional components and then these required ones."""
+    """Every affordable way to take `additions` optional assets and then these required ones."""
     optional = np.flatnonzero(limits.additions)
     columns: Ints = np.empty((1, 0), dtype=np.intp)
     for size in range(additions):
-        last = limits.component[columns[:, -1]] if size else np.array([-np.inf])
-        first_option = np.searchsorted(limits.component[optional], last, "right")
+        last = limits.asset[columns[:, -1]] if size else np.array([-np.inf])
+        first_option = np.searchsorted(limits.asset[optional], last, "right")
         columns = _extended(limits, columns, optional, first_option)
     for actions in required_actions:
         columns = _extended(limits, columns, actions, np.zeros(len(columns), dtype=np.intp))
     if additions:
-        edge = limits.component[columns[:, additions - 1 if is_head else 0]].astype(np.float64)
+        edge = limits.asset[columns[:, additions - 1 if is_head else 0]].astype(np.float64)
     else:
         edge = np.full(len(columns), -np.inf if is_head else np.inf)
     order = np.argsort(edge, kind="stable")

@@ -2,7 +2,7 @@
 
 A node is a partial plan and the columns that may still join it. Visiting it scores every one-column
 extension exactly, drops the columns whose floor (see `bound`) is above the best risk so far, and
-splits on one component: one child for each of its actions, and one without it.
+splits on one asset: one child for each of its actions, and one without it.
 
 Every node has the quick bound (see `relaxation`). A fitted bound is far tighter and far dearer, so a
 node gets one only when the search below it has already cost as much as the fit would; its
@@ -71,7 +71,7 @@ def exact(
 
 
 def best_plans(problem: Problem, search_limit: int, known: Plan, count: int) -> list[tuple[int, ...]]:
-    """The `count` best plans in which every optional component lowers the risk, best first."""
+    """The `count` best plans in which every optional asset lowers the risk, best first."""
     tree = Tree(problem, search_limit, count)
     tree.explore([known])
     return tree.ranking.plans()
@@ -119,11 +119,11 @@ class Tree:
         return self._descend(root._replace(floor_mw=floor_mw, fit_due=0), self.search_limit)
 
     def _root(self) -> Node:
-        """The required components that have only one action leave nothing to decide."""
+        """The required assets that have only one action leave nothing to decide."""
         limits, ratios = self.problem.limits, self.problem.ratios
         plan = tuple(int(actions[0]) for actions in limits.required_actions if len(actions) == 1)
         columns = np.arange(ratios.columns)
-        knapsack = Knapsack(columns, limits.component, limits.required, limits.use, limits.room, limits.slots)
+        knapsack = Knapsack(columns, limits.asset, limits.required, limits.use, limits.room, limits.slots)
         knapsack = knapsack.keeping(limits.open_to(plan)).usable()
         return Node(plan, 0.0, ratios, columns, ratios.after(self.problem.loss_mw, plan), knapsack)
 
@@ -165,11 +165,11 @@ class Tree:
         node = self._pruned(node, node.quick)
         if node.quick is None or len(node.knapsack.candidates) == 0:
             return []
-        component = _next_component(node.knapsack, node.quick)
+        asset = _next_asset(node.knapsack, node.quick)
         is_due = self.effort >= node.fit_due
         if (is_due or _reading_effort(node.ratios) > 1) and _is_mostly_dropped(node):
             node = self._narrowed(node)
-        return [self._fitted(node)] if is_due else _children(node, component)
+        return [self._fitted(node)] if is_due else _children(node, asset)
 
     def _scored(self, node: Node) -> Node:
         """Offer the plans that are one column longer. If there are longer ones, add the quick bound."""
@@ -229,7 +229,7 @@ class Tree:
             self._offer(float(risks_mw[index]), (*node.plan, int(columns[index])))
 
     def _offer(self, risk_mw: float, plan: Plan) -> None:
-        # A plan with an idle component cannot come first, but it would crowd out real runners-up.
+        # A plan with an idle asset cannot come first, but it would crowd out real runners-up.
         if self.ranking.count > 1:
             self.effort += len(plan) * (1 + self.problem.ratios.rows / CELLS_PER_NODE)
             if self.problem.idle_column(plan) is not None:
@@ -237,16 +237,16 @@ class Tree:
         self.ranking.offer(risk_mw, plan)
 
 
-def _next_component(knapsack: Knapsack, quick: LinearBound) -> int:
+def _next_asset(knapsack: Knapsack, quick: LinearBound) -> int:
     """A required one while any is left. Then the one that helps most, since the bounds overrate it most."""
     if knapsack.required.any():
-        return int(knapsack.component[knapsack.required.argmax()])
-    return int(knapsack.component[quick.worth_mw[knapsack.candidates].argmax()])
+        return int(knapsack.asset[knapsack.required.argmax()])
+    return int(knapsack.asset[quick.worth_mw[knapsack.candidates].argmax()])
 
 
-def _children(node: Node, component: int) -> list[Node]:
+def _children(node: Node, asset: int) -> list[Node]:
     knapsack = node.knapsack
-    is_action = knapsack.component == component
+    is_action = knapsack.asset == asset
     is_required = knapsack.required[is_action.argmax()]
     others = knapsack.keeping(~is_action)
     children = [] if is_required else [node._replace(knapsack=others)]

@@ -21,7 +21,7 @@ Level = TypeVar("Level", int, float)
 def by_count(
     matrices: RiskMatrices, choices: Choices, *, up_to: int, search_limit: int, chosen: Plan = ()
 ) -> list[tuple[int, Search]]:
-    """The best plan of at most 0, 1, ... `up_to` components. Where `chosen` fits, none is worse."""
+    """The best plan of at most 0, 1, ... `up_to` assets. Where `chosen` fits, none is worse."""
     points = {count: replace(choices, max_components=count) for count in range(up_to + 1)}
     return _curve(matrices, points, search_limit, chosen)
 
@@ -48,7 +48,7 @@ def _curve(
         try:
             limits = Limits.of(choices)
         except GridmaintError:
-            continue  # the required components do not fit yet
+            continue  # the required assets do not fit yet
         problem = replace(problem, limits=limits) if problem else Problem.of(matrices, choices)
         known = [chosen, *(search.plan for _, search in curve[-1:])]
         curve.append((level, exact(problem, search_limit // len(points), known)))

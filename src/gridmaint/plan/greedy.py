@@ -1,7 +1,7 @@
 """The paper's Algorithm II: take the step that gains most, until no step gains or fits.
 
-A step adds a component, or changes the action of one already taken. Under a budget, the largest gain
-may spend everything on one component, and the best gain for its cost may leave no room for a large
+A step adds an asset, or changes the action of one already taken. Under a budget, the largest gain
+may spend everything on one asset, and the best gain for its cost may leave no room for a large
 one. So both rules run, and the better plan is kept.
 """
 
@@ -38,7 +38,7 @@ def _climb(problem: Problem, *, per_cost: bool) -> Search:
         if len(useful):
             price = np.maximum(share[useful], FREE_SHARE) if per_cost else 1.0
             column = int(useful[first_highest(gain_mw[useful] / price, problem.tie_mw / price)])
-            taken = problem.limits.component[order] == problem.limits.component[column]
+            taken = problem.limits.asset[order] == problem.limits.asset[column]
             if taken.any():
                 order[taken.argmax()] = column
             else:
@@ -59,11 +59,11 @@ def _steps(problem: Problem, plan: list[int]) -> tuple[Floats, Floats]:
         gain_mw[addable] = ratios.gain_mw(loss_mw)[addable]
 
     held = np.sort(np.array(plan, dtype=np.intp))
-    is_other_action = np.isin(limits.component, limits.component[held])
+    is_other_action = np.isin(limits.asset, limits.asset[held])
     is_other_action[held] = False
     new = np.flatnonzero(is_other_action)
     if len(new):
-        old = held[limits.component[held].searchsorted(limits.component[new])]
+        old = held[limits.asset[held].searchsorted(limits.asset[new])]
         fits = (limits.use[new] - limits.use[old] <= limits.room_after(plan)).all(axis=1)
         gain_mw[new] = np.where(fits, ratios.exchanges(old, new).gain_mw(loss_mw), -np.inf)
         share[new] -= limits.share[old]

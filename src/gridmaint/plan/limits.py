@@ -1,6 +1,6 @@
 """The limits on a plan, in the form that the searches share.
 
-Money and crew hours are both resources. The least that each required component must use is taken
+Money and crew hours are both resources. The least that each required asset must use is taken
 off the room at the start, and off each of its actions, so that no search can spend it elsewhere.
 """
 
@@ -21,22 +21,22 @@ SUM_TOLERANCE = 1e-12  # relative; 0.1 + 0.2 must fit in 0.3, and one cent too m
 class Limits:
     """Which sets of columns are plans."""
 
-    component: Ints  # per column, never falling
-    required: Bools  # per column: one action of its component must be taken
+    asset: Ints  # per column, never falling
+    required: Bools  # per column: one action of its asset must be taken
     use: Floats  # columns by limited resources
     room: Floats  # per limited resource
-    slots: int  # how many components may be added to the required ones
-    least_plan: tuple[int, ...] = ()  # the required components alone, by the actions that take least room
+    slots: int  # how many assets may be added to the required ones
+    least_plan: tuple[int, ...] = ()  # the required assets alone, by the actions that take least room
 
     @classmethod
     def of(cls, choices: Choices) -> "Limits":
-        """Raises GridmaintError if the required components alone break a limit."""
-        required = np.isin(choices.component, list(choices.required))
-        required_actions = _actions(choices.component, required)
-        most = len(choices.component) if choices.max_components is None else choices.max_components
+        """Raises GridmaintError if the required assets alone break a limit."""
+        required = np.isin(choices.asset, list(choices.required))
+        required_actions = _actions(choices.asset, required)
+        most = len(choices.asset) if choices.max_components is None else choices.max_components
         if len(required_actions) > most:
             raise GridmaintError(
-                f"maintenance.max_components is {most}, but {len(required_actions)} components must be "
+                f"maintenance.max_components is {most}, but {len(required_actions)} assets must be "
                 f"maintained; raise it to {len(required_actions)} or more, or require fewer"
             )
         resources = [
@@ -56,17 +56,17 @@ class Limits:
             room[resource] = limit * (1 + SUM_TOLERANCE) - reserved
             if room[resource] < 0:
                 raise GridmaintError(
-                    f"maintenance.{setting} is {limit:,.12g}, but the components that must be maintained "
+                    f"maintenance.{setting} is {limit:,.12g}, but the assets that must be maintained "
                     f"take at least {reserved:,.12g}; raise it, or require fewer"
                 )
-        limits = cls(choices.component, required, use, room, most - len(required_actions))
+        limits = cls(choices.asset, required, use, room, most - len(required_actions))
         return replace(limits, least_plan=limits._find_least_plan())
 
     def narrowed(self, columns: Ints) -> "Limits":
         """Just `columns`, which rise and include the required ones."""
         least_plan = tuple(np.searchsorted(columns, self.least_plan).tolist())
         return Limits(
-            self.component[columns],
+            self.asset[columns],
             self.required[columns],
             self.use[columns],
             self.room,
@@ -82,11 +82,11 @@ class Limits:
         return np.all(self.use <= room, axis=1)
 
     def open_to(self, plan: Plan) -> Bools:
-        """Per column, whether it fits beside `plan` and its component is not yet taken."""
-        return self.fits(self.room_after(plan)) & ~np.isin(self.component, self.component[list(plan)])
+        """Per column, whether it fits beside `plan` and its asset is not yet taken."""
+        return self.fits(self.room_after(plan)) & ~np.isin(self.asset, self.asset[list(plan)])
 
     def allow(self, plan: Plan) -> bool:
-        """Whether `plan`, whose columns are of distinct components, keeps to the limits."""
+        """Whether `plan`, whose columns are of distinct assets, keeps to the limits."""
         required = int(self.required[list(plan)].sum())
         return (
             required == len(self.least_plan)
@@ -95,8 +95,8 @@ class Limits:
         )
 
     def most_additions(self) -> int:
-        """No plan has more components than this beside the required ones."""
-        starts = component_starts(self.component[self.additions])
+        """No plan has more assets than this beside the required ones."""
+        starts = asset_starts(self.asset[self.additions])
         if len(starts) == 0:
             return 0
         cheapest = np.sort(np.minimum.reduceat(self.use[self.additions], starts), axis=0)
@@ -114,8 +114,8 @@ class Limits:
 
     @cached_property
     def required_actions(self) -> list[Ints]:
-        """The columns of each required component."""
-        return _actions(self.component, self.required)
+        """The columns of each required asset."""
+        return _actions(self.asset, self.required)
 
     def _find_least_plan(self) -> tuple[int, ...]:
         # The cheapest action may take the most hours, so keep every choice that is not beaten on both.
@@ -131,18 +131,18 @@ class Limits:
         if not front:
             raise GridmaintError(
                 "maintenance.budget and maintenance.crew_hours cannot both be kept by any choice of actions "
-                "for the components that must be maintained; raise one of them, or require fewer"
+                "for the assets that must be maintained; raise one of them, or require fewer"
             )
         return min(front, key=lambda plan: self.share[list(plan)].sum())
 
 
-def component_starts(component: Ints) -> Ints:
-    """Where each run of equal components begins."""
-    is_start = np.ones(len(component), dtype=bool)
-    is_start[1:] = component[1:] != component[:-1]
+def asset_starts(asset: Ints) -> Ints:
+    """Where each run of equal assets begins."""
+    is_start = np.ones(len(asset), dtype=bool)
+    is_start[1:] = asset[1:] != asset[:-1]
     return is_start.nonzero()[0]
 
 
-def _actions(component: Ints, wanted: Bools) -> list[Ints]:
+def _actions(asset: Ints, wanted: Bools) -> list[Ints]:
     columns = np.flatnonzero(wanted)
-    return list(np.split(columns, component_starts(component[columns]))[1:])
+    return list(np.split(columns, asset_starts(asset[columns]))[1:])

@@ -28,7 +28,7 @@ class Planner:
     shortlist: int
     search_limit: int
     min_gain: float | None = None
-    by_cost: bool = False  # a plan's price is its cost, or else its number of components
+    by_cost: bool = False  # a plan's price is its cost, or else its number of assets
 
     def choose(self, matrices: RiskMatrices) -> tuple[Search, Cheapest]:
         """The plan with the most gain, and the plan to carry out."""
@@ -79,7 +79,7 @@ class Planner:
         """A plan at this price whose risk is below the ceiling, or None; and whether that answer is sure."""
         try:
             limits = Limits.of(self.at_most(price))
-        except GridmaintError:  # the required components alone cost more
+        except GridmaintError:  # the required assets alone cost more
             return None, True
         search = search_again(
             replace(problem, limits=limits),

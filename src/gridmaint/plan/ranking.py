@@ -1,6 +1,6 @@
 """The one order on plans, which every search uses.
 
-Of the plans that tie with the lowest risk, the first has the fewest components, and then the lowest
+Of the plans that tie with the lowest risk, the first has the fewest assets, and then the lowest
 columns. That depends neither on rounding nor on the order in which a search meets the plans.
 """
 

@@ -40,14 +40,14 @@ class Shortcut:
         return [np.flatnonzero(plan) if sure else None for plan, sure in zip(taken, is_proven, strict=True)]
 
     def _greedy(self, loss_mw: Floats, tie_mw: Floats) -> tuple[Bools, Floats]:
-        component, left_mw = self.limits.component, loss_mw.copy()
-        taken, is_open = (np.full((len(loss_mw), len(component)), value) for value in (False, True))
+        asset, left_mw = self.limits.asset, loss_mw.copy()
+        taken, is_open = (np.full((len(loss_mw), len(asset)), value) for value in (False, True))
         for _ in range(self.limits.most_additions()):
             gain_mw = (left_mw @ self.gain) * is_open
             grows = np.flatnonzero(gain_mw.max(axis=1) > tie_mw)
             column = gain_mw[grows].argmax(axis=1)
             taken[grows, column] = True
-            is_open[grows] &= component != component[column, None]
+            is_open[grows] &= asset != asset[column, None]
             left_mw[grows] *= self.ratio[column]
         return taken, left_mw.sum(axis=1)
 
@@ -56,7 +56,7 @@ class Shortcut:
 
         A node ranks its open columns by their worth. Its i-th child takes the i-th and bars those before.
         """
-        component, slots = self.limits.component, self.limits.most_additions()
+        asset, slots = self.limits.asset, self.limits.most_additions()
         resample, is_open = np.arange(len(loss_mw)), np.ones_like(taken)
         is_inside = np.ones(len(loss_mw), dtype=bool)  # the node's plan is part of the one to prove
         is_proven, nodes, size = is_inside.copy(), np.zeros(len(loss_mw), dtype=np.intp), taken.sum(axis=1)
@@ -71,14 +71,14 @@ class Shortcut:
             worth_mw = np.take_along_axis(worth_mw, ranked, axis=1)
             further = slots - depth - 1
             total_mw = np.pad(np.maximum(worth_mw, 0), [(0, 0), (0, further)]).cumsum(axis=1)
-            floor_mw = risk_mw[:, None] - worth_mw - (total_mw[:, further:] - total_mw[:, : len(component)])
+            floor_mw = risk_mw[:, None] - worth_mw - (total_mw[:, further:] - total_mw[:, : len(asset)])
             is_child = floor_mw <= cutoff_mw[resample, None]
             np.add.at(nodes, resample, is_child.sum(axis=1))
             is_proven &= nodes <= self.most_nodes
             parent, place = np.nonzero(is_child & is_proven[resample, None])
             column, resample = ranked[parent, place], resample[parent]
             is_later = np.argsort(ranked, axis=1)[parent] > place[:, None]
-            is_open = is_open[parent] & is_later & (component != component[column, None])
+            is_open = is_open[parent] & is_later & (asset != asset[column, None])
             is_inside = is_inside[parent] & taken[resample, column]
             loss_mw = loss_mw[parent] * self.ratio[column]
         return is_proven

@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
+from gridmaint.analysis.schedule import ScheduledJob
 from gridmaint.base.estimate import Estimate
 from gridmaint.settings.year import HOURS_PER_YEAR
-from gridmaint.store.schedule import Job
 from gridmaint.store.summary import Summary
 
 
@@ -67,7 +67,7 @@ def net_saving(saved_mwh: Estimate, confidence: float) -> str:
     return f"{verb} {saved_mwh.scaled(sign).text(confidence)} MWh"
 
 
-def window(job: Job, summary: Summary) -> str:
+def window(job: ScheduledJob, summary: Summary) -> str:
     """`2020-07-06 08:00 to 2020-07-09 08:00`, or the snapshot where there are no dates."""
     if summary.year and summary.year.snapshots == 1:
         return "at any time"

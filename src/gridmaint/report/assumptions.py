@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from gridmaint.base.wording import counted, listing, megawatts
-from gridmaint.inputs.catalogue import Catalogue
+from gridmaint.cascade.failure import YearFailures
+from gridmaint.inputs.catalogue import Catalogue, GridCatalogue, YearCatalogue
 from gridmaint.report.guesses import ratings
 from gridmaint.report.numbers import amount, number, percent, span
 from gridmaint.settings.study import Study
@@ -15,7 +16,7 @@ from gridmaint.store.summary import Summary
 def assumptions(summary: Summary, settings: Study, catalogue: Catalogue) -> Iterator[tuple[str, str]]:
     """Pairs of a topic and a sentence."""
     if (size := summary.grid) is None:
-        yield "Cascades", f"{settings.cascades}, with {counted(len(catalogue.number), 'component')}."
+        yield "Cascades", f"{settings.cascades}, with {counted(len(catalogue.assets.number), 'component')}."
     else:
         parts = (
             counted(size.buses, "bus"),
@@ -27,7 +28,8 @@ def assumptions(summary: Summary, settings: Study, catalogue: Catalogue) -> Iter
             f"{settings.case}: {listing(parts)} in service, and {megawatts(size.demand_mw)} of demand.",
         )
         yield "Ratings", ratings(settings, summary.provenance.derived_settings)
-    if summary.year and (timeline := catalogue.timeline):
+    if isinstance(catalogue, YearCatalogue):
+        timeline = catalogue.timeline
         when = f" from {timeline.span}" if timeline.span else ""
         demand = (
             f"Demand is {span(timeline.demand_mw)} MW{', by a generic shape' if timeline.generic else ''}."
@@ -35,7 +37,8 @@ def assumptions(summary: Summary, settings: Study, catalogue: Catalogue) -> Iter
         yield "The year", f"{counted(len(timeline), 'snapshot')}{when}, scaled to 8,760 hours. {demand}"
     if settings.assets is not None:
         yield "Asset table", settings.assets
-    yield from _failures(catalogue)
+    if isinstance(catalogue, GridCatalogue):
+        yield from _failures(catalogue)
     if summary.draws_per_year:
         hours = number(settings.failure.stage_hours)
         yield "Time", f"A stage stands for {hours} h, so a year is {number(summary.draws_per_year)} draws."
@@ -56,17 +59,16 @@ def flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[s
             yield prefix + key, str(value)
 
 
-def _failures(catalogue: Catalogue) -> Iterator[tuple[str, str]]:
-    if catalogue.grid is None or catalogue.curves is None:
-        return
+def _failures(catalogue: GridCatalogue) -> Iterator[tuple[str, str]]:
+    failures = catalogue.scenarios[catalogue.heaviest].failures
     is_transformer = catalogue.grid.branches.is_transformer
     for topic, is_kind in (("Lines", ~is_transformer), ("Transformers", is_transformer)):
         if is_kind.any():
-            random, at_limit, ramp_start = (values[is_kind] for values in catalogue.curves)
+            random, at_limit, ramp_start = (values[is_kind] for values in failures.curves)
             start = " to ".join(percent(value) for value in sorted({ramp_start.min(), ramp_start.max()}))
             own = f"In a stage, each fails at random with probability {span(random)}."
-            if catalogue.timeline and catalogue.outages:
-                per_hour, repair_hours = (values[is_kind] for values in catalogue.outages)
+            if isinstance(failures, YearFailures):
+                per_hour, repair_hours = (values[is_kind] for values in failures.outages)
                 own = (
                     f"Each fails {span(per_hour * HOURS_PER_YEAR)} times a year, "
                     f"and takes {span(repair_hours)} hours to mend."
@@ -79,14 +81,14 @@ def _failures(catalogue: Catalogue) -> Iterator[tuple[str, str]]:
 
 
 def _effect(catalogue: Catalogue) -> str:
-    if catalogue.grid is None:
+    if not isinstance(catalogue, GridCatalogue):
         return "Changes each failure probability as the cascade table says."
-    actions, candidates = catalogue.actions, catalogue.candidates
-    repair = "" if actions.repair_factor is None else span(actions.repair_factor[candidates])
+    effects = catalogue.scenarios[catalogue.heaviest].effects.select(catalogue.candidates)
+    repair = span(effects.repair_factor) if isinstance(catalogue, YearCatalogue) else "1"
     return (
-        f"Multiplies the chance of a random failure by {span(actions.random_factor[candidates])}, "
-        f"and that of an overload failure by {span(actions.overload_factor[candidates])}."
-    ) + ("" if repair in ("", "1") else f" Multiplies the time to mend by {repair}.")
+        f"Multiplies the chance of a random failure by {span(effects.random_factor)}, "
+        f"and that of an overload failure by {span(effects.overload_factor)}."
+    ) + ("" if repair == "1" else f" Multiplies the time to mend by {repair}.")
 
 
 def _limits(summary: Summary, catalogue: Catalogue) -> str:
@@ -103,4 +105,5 @@ def _limits(summary: Summary, catalogue: Catalogue) -> str:
         if limit is not None
     ]
     text += f". At most {listing(limits)}." if limits else "."
-    return f"{text} Required: {listing(sorted(choices.required))}." if choices.required else text
+    required = listing(catalogue.assets[number].key for number in sorted(choices.required))
+    return f"{text} Required: {required}." if required else text

@@ -7,11 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator
 
+from gridmaint.analysis.schedule import ScheduledJob
 from gridmaint.base.arrays import Floats
 from gridmaint.plan.schedule.problem import window_sums
 from gridmaint.report.breakdown import MONTHS
 from gridmaint.report.figures import BLUE, GREY, INK, VERMILION, blank_figure, log_scale
-from gridmaint.store.schedule import Job
 from gridmaint.year.timeline import Timeline
 
 MOST_PANELS = 8
@@ -21,7 +21,10 @@ MOST_TICKS = 12
 
 
 def calendar_chart(
-    jobs: Sequence[Job], titles: Sequence[str], mwh_per_hour: Mapping[int, Floats], timeline: Timeline
+    jobs: Sequence[ScheduledJob],
+    titles: Sequence[str],
+    mwh_per_hour: Mapping[int, Floats],
+    timeline: Timeline,
 ) -> Figure:
     jobs = jobs[:MOST_PANELS]
     figure = blank_figure(0.9 + 1.45 * len(jobs))
@@ -64,7 +67,7 @@ def date_ticks(timeline: Timeline) -> tuple[list[int], list[str]]:
     ]
 
 
-def _panel(axes: Axes, job: Job, added_mwh: Floats, is_continuous: bool) -> None:
+def _panel(axes: Axes, job: ScheduledJob, added_mwh: Floats, is_continuous: bool) -> None:
     floor = DEPTH * (max(added_mwh.max(initial=0), job.worst_mwh.mean) or 1)
     added_mwh = np.maximum(added_mwh, floor)
     log_scale(axes, "y")

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from gridmaint.analysis.holdout import ScenarioResult
 from gridmaint.base.estimate import Estimate
 from gridmaint.report.amounts import RiskUnit
 from gridmaint.report.curves import Ranked, Step
@@ -25,7 +26,6 @@ from gridmaint.report.figures import (
 )
 from gridmaint.report.numbers import amount, percent
 from gridmaint.report.sizes import FEWEST_FOR_BAND, Exceedance
-from gridmaint.store.holdout import ScenarioResult
 from gridmaint.store.summary import Summary
 
 

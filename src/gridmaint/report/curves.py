@@ -65,7 +65,7 @@ def against_count(
     choosing: RiskMatrices, holdout: RiskMatrices, choices: Choices, plan: Plan, search_limit: int
 ) -> list[Step]:
     """From nothing to a little beyond the plan's size, under the study's other limits."""
-    up_to = min(len(plan) + COUNTS_BEYOND, len(np.unique(choices.component)), MOST_COUNTED)
+    up_to = min(len(plan) + COUNTS_BEYOND, len(np.unique(choices.asset)), MOST_COUNTED)
     curve = frontier.by_count(choosing, choices, up_to=up_to, search_limit=search_limit, chosen=plan)
     shown = {*(count for count, _ in curve[:: 1 + len(curve) // MOST_COUNT_STEPS]), len(plan)}
     return _priced((point for point in curve if point[0] in shown), holdout)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from gridmaint.inputs.catalogue import Catalogue
+from gridmaint.inputs.catalogue import Catalogue, TableCatalogue, YearCatalogue
 from gridmaint.report import curves, sizes
 from gridmaint.report.breakdown import Breakdown, break_down
 from gridmaint.report.curves import Single, Step
@@ -50,7 +50,7 @@ class Findings:
 def examine(study: FinishedStudy, workers: int = 1) -> Findings:
     summary, threshold_mw, stored = study.summary, study.settings.threshold_mw, stored_samples(study)
     catalogue = stored.catalogue
-    plan = [column_of(catalogue, line.branch, line.action) for line in summary.maintained]
+    plan = [column_of(catalogue, line.asset, line.action) for line in summary.maintained]
     if not summary.holdout.blackouts:
         return Findings(catalogue, plan)
 
@@ -88,19 +88,21 @@ def _blackouts(study: FinishedStudy, stored: Samples, holdout: RiskMatrices, pla
     """All the findings that need no search."""
     summary, threshold_mw, catalogue = study.summary, study.settings.threshold_mw, stored.catalogue
     accounts, table_draws = {}, {}
-    if catalogue.grid is None:
+    if isinstance(catalogue, TableCatalogue):
         table_draws = {column: averted_draws(holdout, column) for column in plan}
     elif plan:
-        branch_of = dict(zip(plan, catalogue.choices.component[plan].tolist(), strict=True))
-        own, samples, scenario = holdout, holdout.samples, catalogue.heaviest_case
-        if catalogue.scenarios:
+        asset_of = dict(zip(plan, catalogue.choices.asset[plan].tolist(), strict=True))
+        own, samples, scenario = holdout, holdout.samples, catalogue.heaviest
+        if len(catalogue.scenarios) > 1:
             own = stored.scenario_matrices("holdout", samples, catalogue.candidates, threshold_mw, scenario)
         if len(own.loss_mw):
             accounts = account_for(
-                lambda: stored.paths("holdout", samples, scenario), own, branch_of, threshold_mw
+                lambda: stored.paths("holdout", samples, scenario), own, asset_of, threshold_mw
             )
     year, blackouts = (
-        _year(stored, summary, plan, threshold_mw) if summary.year else (None, Blackouts.of(holdout, plan))
+        _year(stored, catalogue, summary, plan, threshold_mw)
+        if isinstance(catalogue, YearCatalogue)
+        else (None, Blackouts.of(holdout, plan))
     )
     size_curve, size_table = _sizes(blackouts, threshold_mw)
     return Findings(
@@ -115,16 +117,20 @@ def _blackouts(study: FinishedStudy, stored: Samples, holdout: RiskMatrices, pla
     )
 
 
-def column_of(catalogue: Catalogue, component: int, action: str) -> int:
-    own = np.flatnonzero(catalogue.choices.component == component).tolist()
+def column_of(catalogue: Catalogue, key: str, action: str) -> int:
+    own = np.flatnonzero(catalogue.choices.asset == catalogue.assets.with_key(key)).tolist()
     return next(column for column in own if catalogue.actions.name[catalogue.candidates[column]] == action)
 
 
-def _year(stored: Samples, summary: Summary, plan: Plan, threshold_mw: float) -> tuple[Breakdown, Blackouts]:
-    catalogue, samples = stored.catalogue, summary.holdout.samples
-    pairs = leading_pairs(stored, summary.samples, threshold_mw)
-    losses = read_losses(stored, samples, np.sort(catalogue.candidates[list(plan)]), threshold_mw, pairs)
-    years = [(case.catalogue.timeline, case.weight) for case in catalogue.cases if case.catalogue.timeline]
+def _year(
+    stored: Samples, catalogue: YearCatalogue, summary: Summary, plan: Plan, threshold_mw: float
+) -> tuple[Breakdown, Blackouts]:
+    samples = summary.holdout.samples
+    pairs = leading_pairs(stored, catalogue, summary.samples, threshold_mw)
+    losses = read_losses(
+        stored, catalogue, samples, np.sort(catalogue.candidates[list(plan)]), threshold_mw, pairs
+    )
+    years = [(scenario.timeline, scenario.weight) for scenario in catalogue.scenarios]
     return break_down(losses, samples, pairs, years), losses.cascades(samples)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from itertools import accumulate
 
+from gridmaint.base.notices import Notice, gravest_first, warning_texts
 from gridmaint.store.summary import Summary
 
 MOST_LINES = 10  # of the plan
@@ -11,13 +12,11 @@ MOST_WARNING_LINES = 8
 LINE_CHARACTERS = 100
 ROOMY_ROWS = 14  # with more than these, the page is printed smaller
 
-# The page marks placeholders in its own words, and a setting that does nothing is the author's business.
-_NOT_FOR_THE_SIGNER = ("placeholders, not", "default ageing curve", "ageing.base_per_year", "no effect")
 
-
-def split_warnings(warnings: Sequence[str]) -> tuple[list[str], list[str]]:
-    """Those for the first page, and the others."""
-    urgent = [each for each in warnings if not any(words in each for words in _NOT_FOR_THE_SIGNER)]
+def split_warnings(notices: Sequence[Notice]) -> tuple[list[str], list[str]]:
+    """Those for the first page, and the others. Advice is the author's business, and not the signer's."""
+    warnings = warning_texts(gravest_first(notices))
+    urgent = warning_texts(each for each in gravest_first(notices) if each.severity != "advice")
     used = accumulate(map(_lines, urgent))
     first = [each for each, lines in zip(urgent, used, strict=True) if lines <= MOST_WARNING_LINES]
     return first, [each for each in warnings if each not in first]
@@ -25,8 +24,8 @@ def split_warnings(warnings: Sequence[str]) -> tuple[list[str], list[str]]:
 
 def is_crowded(summary: Summary) -> bool:
     rows = (
-        min(len(summary.plan), MOST_LINES) * (2 if summary.schedule else 1),  # dates leave a name less room
-        sum(map(_lines, split_warnings(summary.warnings)[0])),
+        min(len(summary.assets), MOST_LINES) * (2 if summary.schedule else 1),  # dates leave a name less room
+        sum(map(_lines, split_warnings(summary.notices)[0])),
         min(len(summary.scenarios), MOST_SCENARIOS),
         3 * bool(summary.trimmed),
     )

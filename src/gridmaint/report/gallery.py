@@ -7,6 +7,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from gridmaint.grid.labels import branch_index
+from gridmaint.inputs.catalogue import GridCatalogue, YearCatalogue
 from gridmaint.report import charts, maps, year_charts
 from gridmaint.report.calendar_chart import calendar_chart
 from gridmaint.report.figures import Picture, save_figure, style
@@ -41,23 +42,30 @@ def sketches(study: FinishedStudy, findings: Findings, windows_table: Path) -> l
 
 
 def _maps(study: FinishedStudy, findings: Findings) -> Iterator[Sketch]:
-    if (grid := findings.catalogue.grid) is None:
+    if not isinstance(findings.catalogue, GridCatalogue):
         return
-    numbers = [line.branch for _, line in findings.by_worth(study.summary)]
-    branches = [branch_index(grid, number) for number in numbers]
+    grid, names = findings.catalogue.grid, Names(findings.catalogue)
+    keys = [line.asset for _, line in findings.by_worth(study.summary)]
+    branches = [branch_index(grid, names.asset(key).branches[0]) for key in keys]
     yield "grid", partial(maps.grid_map, grid, branches)
     if branches and len(grid.buses) > maps.MOST_NUMBERED_BUSES:
-        names = Names(findings.catalogue)
-        titles = [names.caption(names.brief(number)) for number in numbers]
+        titles = [names.caption(names.brief(key)) for key in keys]
         yield "close_ups", partial(maps.close_ups, grid, branches, titles)
 
 
 def _calendar(study: FinishedStudy, findings: Findings, windows_table: Path) -> Iterator[Sketch]:
-    schedule, timeline = study.summary.schedule, findings.catalogue.timeline
-    if schedule and schedule.jobs and timeline and len(timeline) > 1:
+    schedule, catalogue = study.summary.schedule, findings.catalogue
+    if (
+        schedule
+        and schedule.jobs
+        and isinstance(catalogue, YearCatalogue)
+        and len(timeline := catalogue.timeline) > 1
+    ):
         added = {branch: each.mwh_per_hour for branch, each in read_windows_table(windows_table).items()}
         names = Names(findings.catalogue)
-        titles = [f"Branch {names.brief(job.branch)}, out for {job.hours:,g} hours" for job in schedule.jobs]
+        titles = [
+            f"Branch {names.brief(str(job.branch))}, out for {job.hours:,g} hours" for job in schedule.jobs
+        ]
         yield "calendar", partial(calendar_chart, schedule.jobs, titles, added, timeline)
 
 
@@ -75,7 +83,7 @@ def _choice(study: FinishedStudy, findings: Findings) -> Iterator[Sketch]:
     if ranked := Names(findings.catalogue).ranked(findings, summary.firmness):
         yield "ranking", partial(charts.ranking_chart, ranked, confidence)
     if findings.by_count:
-        chosen, label = (float(len(plan)), reduction), "Most components that may be maintained"
+        chosen, label = (float(len(plan)), reduction), "Most assets that may be maintained"
         yield "risk_by_count", partial(charts.limit_chart, findings.by_count, chosen, label, confidence)
     if findings.by_budget:
         budget = findings.catalogue.choices.budget

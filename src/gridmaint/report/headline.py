@@ -8,11 +8,16 @@ from gridmaint.store.summary import Summary
 
 
 def headline(summary: Summary) -> str:
-    if not summary.plan:
+    if not summary.assets:
         return f"Nothing to maintain: {why_nothing(summary)}"
-    return (
-        f"Maintain {counted(len(summary.plan), 'branch' if summary.grid else 'component')}: {_gain(summary)}"
+    noun = (
+        "component"
+        if summary.grid is None
+        else "branch"
+        if len(summary.plan) == len(summary.assets)
+        else "asset"
     )
+    return f"Maintain {counted(len(summary.assets), noun)}: {_gain(summary)}"
 
 
 def why_nothing(summary: Summary) -> str:

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from gridmaint.base.arrays import Bools, Floats, Ints, owners
 from gridmaint.cascade.paths import Paths
+from gridmaint.inputs.catalogue import YearCatalogue
 from gridmaint.report.sizes import Blackouts
 from gridmaint.risk.reweight import plan_ratios, row_weights
 from gridmaint.settings.year import HOURS_PER_YEAR
@@ -39,14 +40,19 @@ class Losses(NamedTuple):
 
 
 def read_losses(
-    stored: Samples, samples: int, actions: Ints, threshold_mw: float, pairs: Sequence[Pair]
+    stored: Samples,
+    catalogue: YearCatalogue,
+    samples: int,
+    actions: Ints,
+    threshold_mw: float,
+    pairs: Sequence[Pair],
 ) -> Losses:
     """`actions` are the plan's, in rising order."""
-    cases = stored.catalogue.cases
-    first_snapshot = np.cumsum([0, *(len(case.catalogue.timeline or ()) for case in cases)])
-    effects = [case.catalogue.effects(actions) for case in cases]
+    scenarios = catalogue.scenarios
+    first_snapshot = np.cumsum([0, *(len(each.timeline) for each in scenarios)])
+    effects = [each.effects.select(actions) for each in scenarios]
     parts = []
-    for scenario, paths, energy_mwh in _batches(stored, "holdout", samples, threshold_mw):
+    for scenario, paths, energy_mwh in _batches(stored, catalogue, "holdout", samples, threshold_mw):
         row, branch = _outages(paths)
         rows = len(energy_mwh)
         has_pair = np.zeros((rows, len(pairs)), dtype=bool)
@@ -60,7 +66,7 @@ def read_losses(
                 outages=np.bincount(row, minlength=rows),
                 has_pair=has_pair,
                 loss_mw=paths.loss_mw,
-                per_hour=cases[scenario].weight * paths.weight,
+                per_hour=scenarios[scenario].weight * paths.weight,
                 energy_mwh=energy_mwh,
                 ratio=plan_ratios(paths, effects[scenario]),
             )
@@ -68,11 +74,11 @@ def read_losses(
     return Losses(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def leading_pairs(stored: Samples, samples: int, threshold_mw: float) -> list[Pair]:
+def leading_pairs(stored: Samples, catalogue: YearCatalogue, samples: int, threshold_mw: float) -> list[Pair]:
     """The pairs of outages under which most is lost. The hold-out would flatter those that it picked."""
-    shape = (int(stored.catalogue.number.max()) + 1,) * 2
+    shape = (int(catalogue.assets.number.max()) + 1,) * 2
     total_mwh = sparse.csr_array(shape)
-    for _, paths, energy_mwh in _batches(stored, "cascades", samples, threshold_mw):
+    for _, paths, energy_mwh in _batches(stored, catalogue, "cascades", samples, threshold_mw):
         row, branch = _outages(paths)
         for gap in range(1, np.bincount(row, minlength=1).max()):
             first = np.flatnonzero(row[:-gap] == row[gap:])
@@ -85,13 +91,13 @@ def leading_pairs(stored: Samples, samples: int, threshold_mw: float) -> list[Pa
 
 
 def _batches(
-    stored: Samples, stream: Stream, samples: int, threshold_mw: float
+    stored: Samples, catalogue: YearCatalogue, stream: Stream, samples: int, threshold_mw: float
 ) -> Iterator[tuple[int, Paths, Floats]]:
     """A scenario, some of its blackouts, and the energy that each stands for."""
-    for scenario, case in enumerate(stored.catalogue.cases):
+    for scenario, year in enumerate(catalogue.scenarios):
         for batch in stored.paths(stream, samples, scenario):
             paths = batch.blackouts(threshold_mw)
-            hours = HOURS_PER_YEAR * case.weight * row_weights(paths, case.catalogue.restoration_hours)
+            hours = HOURS_PER_YEAR * year.weight * row_weights(paths, year.restoration_hours)
             yield scenario, paths, hours * paths.loss_mw
 
 

@@ -2,8 +2,8 @@
 
 from typing import Literal, NamedTuple
 
+from gridmaint.analysis.holdout import Comparison, Rule
 from gridmaint.base.estimate import Estimate
-from gridmaint.store.holdout import Comparison, Rule
 from gridmaint.store.summary import Summary
 
 RULE_NAMES: dict[Rule, str] = {
@@ -34,7 +34,7 @@ def rivals(summary: Summary) -> list[Rival]:
     return [
         Rival(name, each, "same" if sorted(each.labels) == ours else _standing(each.shortfall, summary))
         for rule, name in RULE_NAMES.items()
-        if (each := summary.comparisons.get(rule)) and (each.plan or summary.plan)
+        if (each := summary.comparisons.get(rule)) and (each.assets or summary.assets)
     ]
 
 

@@ -1,4 +1,4 @@
-"""Why a component is in the plan: the blackouts that maintaining it averts, stage by stage."""
+"""Why an asset is in the plan: the blackouts that maintaining it averts, stage by stage."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -53,7 +53,7 @@ class Story:
 
 @dataclass(frozen=True)
 class Role:
-    """The blackouts in which a component is already out, or fails first, or fails later."""
+    """The blackouts in which an asset is already out, or fails first, or fails later."""
 
     when: When
     blackouts: int
@@ -63,7 +63,7 @@ class Role:
 
 @dataclass(frozen=True)
 class Account:
-    """Where a component's reduction comes from. The parts add up to it."""
+    """Where an asset's reduction comes from. The parts add up to it."""
 
     roles: list[Role]  # the weightiest first
     survived: Estimate  # below zero: a blackout that it survives is likelier once it is maintained
@@ -98,16 +98,16 @@ class _Group(NamedTuple):
 def account_for(
     read_paths: Callable[[], Iterable[Paths]],
     matrices: RiskMatrices,
-    branch_of: dict[int, int],
+    asset_of: dict[int, int],
     threshold_mw: float,
 ) -> dict[int, Account]:
-    """An account of each column in `branch_of`.
+    """An account of each column in `asset_of`.
 
     `matrices` were built from these paths at this threshold. The paths are read once to choose and
     once to tell, so that only a batch is ever in memory.
     """
-    courses = _courses(_blackouts(read_paths(), threshold_mw), list(branch_of.values()))
-    chosen = {column: _groups(courses, matrices, column, branch) for column, branch in branch_of.items()}
+    courses = _courses(_blackouts(read_paths(), threshold_mw), list(asset_of.values()))
+    chosen = {column: _groups(courses, matrices, column, branch) for column, branch in asset_of.items()}
     wanted = {int(alike[0]) for groups in chosen.values() for group in groups for alike in group.courses}
     paths = _pick(_blackouts(read_paths(), threshold_mw), wanted)
 
@@ -118,7 +118,7 @@ def account_for(
         path = paths[alike[0]]
         return Story(
             replicates=replicates(alike),
-            loss_mw=float(path.loss_mw[0]),
+            loss_mw=float(path.whole_loss_mw[0]),
             failures=len(path.failed_branch),
             stages=tell(path, branch),
             snapshot=int(path.snapshot[0]),
@@ -135,7 +135,7 @@ def account_for(
         roles = [role(group, branch) for group in chosen[column]]
         return Account(roles, _share(matrices, _gain_mw(matrices, column), survived))
 
-    return {column: account(column, branch) for column, branch in branch_of.items()}
+    return {column: account(column, branch) for column, branch in asset_of.items()}
 
 
 def averted_draws(holdout: RiskMatrices, column: int) -> list[TableDraw]:

@@ -53,6 +53,7 @@ def write_report(study: FinishedStudy, into: Path | None = None, workers: int = 
         settings=settings,
         findings=findings,
         names=names,
+        assets=findings.catalogue.assets,
         pictures=pictures,
         unit=RiskUnit.of(summary),
         headline=headline(summary),

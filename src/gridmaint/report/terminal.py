@@ -3,6 +3,9 @@
 import textwrap
 from collections.abc import Iterable
 
+from gridmaint.analysis.evaluation import Evaluation
+from gridmaint.analysis.holdout import Holdout, YearEnergy
+from gridmaint.analysis.rounds import Verdict
 from gridmaint.base.estimate import Estimate
 from gridmaint.base.wording import counted, listing
 from gridmaint.report.amounts import RiskUnit, money, net_saving, payback, plan_cost, window
@@ -10,9 +13,7 @@ from gridmaint.report.headline import trimming, why_nothing
 from gridmaint.report.rivals import rivals
 from gridmaint.report.trust import assurance
 from gridmaint.settings.study import Credibility
-from gridmaint.store.holdout import Holdout, YearEnergy
-from gridmaint.store.rounds import Verdict
-from gridmaint.store.study import Evaluation, FinishedStudy
+from gridmaint.store.study import FinishedStudy
 from gridmaint.store.summary import Summary
 
 WIDTH = 100
@@ -21,12 +22,12 @@ WIDTH = 100
 def describe_study(study: FinishedStudy) -> str:
     summary, report = study.summary, study.folder / "report.html"
     heading = f"nothing to maintain, as {why_nothing(summary)}"
-    if summary.plan:
-        heading = f"maintain {counted(len(summary.plan), 'component')}"
+    if summary.assets:
+        heading = f"maintain {counted(len(summary.assets), 'asset')}"
     lines = [f"{summary.name}: {heading}", *(f"    {line.label}" for line in summary.maintained)]
     if summary.rounds[-1].blackouts:
-        lines += _figures(summary, summary.holdout, summary.year, plan_cost(summary), bool(summary.plan))
-    if summary.plan:
+        lines += _figures(summary, summary.holdout, summary.year, plan_cost(summary), bool(summary.assets))
+    if summary.assets:
         proof = (
             "proven best" if summary.proven_optimal else f"the best that `{study.settings.algorithm}` found"
         )
@@ -54,7 +55,7 @@ def describe_evaluation(study: FinishedStudy, evaluation: Evaluation) -> str:
     )
     return "\n".join(
         [
-            f"{study.summary.name}: with {counted(len(evaluation.maintained), 'component')} maintained{size}",
+            f"{study.summary.name}: with {counted(len(evaluation.maintained), 'asset')} maintained{size}",
             *(f"    {label}" for label in evaluation.maintained),
             *_figures(study.summary, evaluation, evaluation.year, evaluation.cost, has_plan=True),
             *_warnings(evaluation.warnings),
@@ -140,14 +141,14 @@ def _rivals(summary: Summary) -> list[str]:
 
 
 def _scenarios(summary: Summary) -> list[str]:
-    if not summary.scenarios or not summary.plan:
+    if not summary.scenarios or not summary.assets:
         return []
     rows = [
         f"    {name:<19} {_share(each.reduction, summary)}, where its own plan "
-        f"({listing(each.own_plan) or 'nothing'}) removes {_share(each.own_reduction, summary)}"
+        f"({listing(each.own_assets) or 'nothing'}) removes {_share(each.own_reduction, summary)}"
         for name, each in summary.scenarios.items()
     ]
-    common = listing(summary.picked_in_every_scenario) or "nothing in common"
+    common = listing(summary.assets_in_every_scenario) or "nothing in common"
     return ["  In each scenario the plan removes:", *rows, f"    The scenarios all pick {common}."]
 
 

@@ -24,7 +24,7 @@ class Check(NamedTuple):
 def assurance(summary: Summary) -> str:
     """The bound on regret in words, or nothing where the study has none."""
     sure = f"With {percent(summary.confidence)} confidence,"
-    if not summary.plan:
+    if not summary.assets:
         if not summary.candidates or summary.regret is None:
             return ""
         if summary.regret_mw is None:
@@ -44,8 +44,8 @@ def assurance(summary: Summary) -> str:
 
 def checks(summary: Summary, settings: Study) -> list[Check]:
     found = [_convergence(summary, settings)]
-    if summary.plan and summary.rounds[-1].blackouts:
-        found += [_search(summary, settings), _resimulation(summary, settings), _firmness(summary)]
+    if summary.assets and summary.rounds[-1].blackouts:
+        found += [_search(summary, settings), _resimulation(summary, settings), _stability(summary)]
     return [*found, _inputs(settings)]
 
 
@@ -60,7 +60,7 @@ def _convergence(summary: Summary, settings: Study) -> Check:
     elif summary.relative_error is None:
         detail = f"The plan rules out every blackout in {draws}."
     else:
-        risk = "remaining risk" if summary.plan else "risk"
+        risk = "remaining risk" if summary.assets else "risk"
         detail = (
             f"After {draws} the {risk} is known to within {percent(summary.relative_error, 1)} of itself; "
             f"the target is {percent(settings.credibility.error)}."
@@ -112,26 +112,26 @@ def _resimulation(summary: Summary, settings: Study) -> Check:
     return Check("poor", "Check failed", f"{gives}, which disagrees with the risk after.")
 
 
-def _firmness(summary: Summary) -> Check:
-    firmness = summary.firmness
+def _stability(summary: Summary) -> Check:
+    bootstrap = summary.firmness
     firm = sum((line.picked_share or 0) >= FIRM_SHARE for line in summary.maintained)
-    close = sum(not other.distinguishable for other in firmness.runner_ups)
-    better = sum(other.distinguishable and other.shortfall.mean < 0 for other in firmness.runner_ups)
+    close = sum(not other.distinguishable for other in bootstrap.runner_ups)
+    better = sum(other.distinguishable and other.shortfall.mean < 0 for other in bootstrap.runner_ups)
     sentences = []
-    if firmness.resamples:
-        share = f"{firm} of the {len(summary.plan)} {'is' if firm == 1 else 'are'}"
-        share = {0: "None is", len(summary.plan): "Each is"}.get(firm, share)
+    if bootstrap.resamples:
+        share = f"{firm} of the {len(summary.assets)} {'is' if firm == 1 else 'are'}"
+        share = {0: "None is", len(summary.assets): "Each is"}.get(firm, share)
         sentences.append(f"{share} picked in at least {percent(FIRM_SHARE)} of resamples.")
     if better:
         sentences.append(f"The hold-out favours {counted(better, 'runner-up plan')} over this one.")
     if close:
         sentences.append(f"The data cannot tell this plan from {counted(close, 'runner-up')}.")
     if not better and not close:
-        sentences.append("It beats every runner-up." if firmness.runner_ups else "No other plan competes.")
+        sentences.append("It beats every runner-up." if bootstrap.runner_ups else "No other plan competes.")
     detail = " ".join(sentences)
     if better:
         return Check("poor", "Outdone", detail)
-    if close or (firmness.resamples and firm < len(summary.plan)):
+    if close or (bootstrap.resamples and firm < len(summary.assets)):
         return Check("fair", "Close choice", detail)
     return Check("good", "Firm choice", detail)
 

@@ -1,8 +1,8 @@
 """The paper's C, P and Q in their working form, and the risk of any plan from them.
 
-Only blackouts and only the ratio Q/P matter. A component that is neither stressed nor failed in a
+Only blackouts and only the ratio Q/P matter. An asset that is neither stressed nor failed in a
 cascade contributes the same factor in every stage, so log(Q/P) is a constant times the number of
-stages, plus a sparse term. No blackouts-by-components array is ever formed.
+stages, plus a sparse term. No blackouts-by-assets array is ever formed.
 """
 
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.base.estimate import Estimate, mean_of, ratio_of
 
 Plan = Sequence[int]
-"""Column indices of the matrices. A column is one action on one component."""
+"""Column indices of the matrices. A column is one action on one asset."""
 
 
 @dataclass(frozen=True)

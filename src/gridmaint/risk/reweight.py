@@ -10,32 +10,20 @@ its place, and the one that starts the cascade has the ratio of its rates beside
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
 from gridmaint.base.arrays import Bools, Floats, Ints, gather_ranges, owners
-from gridmaint.cascade.failure import FailureCurves, Outages
+from gridmaint.cascade.failure import Effects
 from gridmaint.cascade.paths import Paths
 from gridmaint.risk.matrices import RiskMatrices
 
 
-@dataclass(frozen=True)
-class Effects:
-    """Per column of the matrices: a branch number, never falling, and its curves before and after."""
-
-    branch: Ints
-    before: FailureCurves
-    after: FailureCurves
-    outages_before: Outages | None = None  # in a year
-    outages_after: Outages | None = None
-
-    @property
-    def quiet_log_ratio(self) -> Floats:
-        if self.outages_before is not None and self.outages_after is not None:
-            return _log_survival_ratio(self.outages_before.standing, self.outages_after.standing)
-        return _log_survival_ratio(self.before.random, self.after.random)
+def _quiet_log_ratio(effects: Effects) -> Floats:
+    if effects.outages_before is not None and effects.outages_after is not None:
+        return _log_survival_ratio(effects.outages_before.standing, effects.outages_after.standing)
+    return _log_survival_ratio(effects.before.random, effects.after.random)
 
 
 def build_matrices(
@@ -49,7 +37,7 @@ def build_matrices(
     per_row: list[tuple[Ints, Floats, Floats, Floats, Bools]] = [
         (np.zeros(0, np.int64), np.zeros(0), np.zeros(0), np.zeros(0), np.zeros(0, bool))
     ]
-    blocks = [sparse.csr_array((0, len(effects.branch)))]
+    blocks = [sparse.csr_array((0, len(effects.asset)))]
     for batch in batches:
         paths = batch.blackouts(threshold_mw)
         weight = row_weights(paths, restoration_hours)
@@ -63,7 +51,7 @@ def build_matrices(
         loss_mw,
         weight,
         stages,
-        effects.quiet_log_ratio,
+        _quiet_log_ratio(effects),
         term.indptr,
         term.indices,
         term.data,
@@ -82,7 +70,7 @@ def row_weights(paths: Paths, restoration_hours: float | None) -> Floats:
 
 def plan_ratios(paths: Paths, effects: Effects) -> Floats:
     """Per row, the factor on its weight once every one of `effects` is carried out."""
-    shared = _quiet_factors(paths) * effects.quiet_log_ratio.sum()
+    shared = _quiet_factors(paths) * _quiet_log_ratio(effects).sum()
     return np.exp(shared + _sparse_term(paths, effects).sum(axis=1))
 
 
@@ -112,7 +100,7 @@ def _sparse_term(paths: Paths, effects: Effects) -> sparse.csr_array:
     terms = [(survival, stressed_row[survivor], survivor_column)]
 
     failed, column = _columns_of(paths.failed_branch, effects)
-    row, stage, quiet = failed_row[failed], paths.failed_stage[failed], effects.quiet_log_ratio
+    row, stage, quiet = failed_row[failed], paths.failed_stage[failed], _quiet_log_ratio(effects)
     before, after = (
         curves.select(column).probability(failed_loading[failed])
         for curves in (effects.before, effects.after)
@@ -128,7 +116,7 @@ def _sparse_term(paths: Paths, effects: Effects) -> sparse.csr_array:
         terms.append((standing[column], owners(paths.standing_start)[entry], column))
 
     value, row, column = map(np.concatenate, zip(*terms, strict=True))
-    return sparse.csr_array((value, (row, column)), shape=(len(paths.loss_mw), len(effects.branch)))
+    return sparse.csr_array((value, (row, column)), shape=(len(paths.loss_mw), len(effects.asset)))
 
 
 def _event_key(paths: Paths, row: Ints, stage: Ints, branch: Ints) -> Ints:
@@ -139,7 +127,7 @@ def _event_key(paths: Paths, row: Ints, stage: Ints, branch: Ints) -> Ints:
 def _columns_of(branch: Ints, effects: Effects) -> tuple[Ints, Ints]:
     """Pair each event with each column of its branch."""
     offsets, column = gather_ranges(
-        np.searchsorted(effects.branch, branch), np.searchsorted(effects.branch, branch, "right")
+        np.searchsorted(effects.asset, branch), np.searchsorted(effects.asset, branch, "right")
     )
     return owners(offsets), column
 

@@ -15,7 +15,7 @@ from pydantic_core import ErrorDetails
 from gridmaint.base.errors import GridmaintError
 from gridmaint.files.code_page import decode_names
 from gridmaint.files.text import read_bytes
-from gridmaint.settings.assets import AssetColumn
+from gridmaint.settings.assets import AssetColumn, GroupColumn, UnitColumn
 from gridmaint.settings.study import CONFIG_FORMAT, Config, Study
 
 MAX_CONFIG_MB = 1
@@ -171,6 +171,7 @@ def _syntax_fault(error: yaml.MarkedYAMLError, text: str) -> str:
 
 # Explaining what validation found
 
+_COLUMNS = {"asset_columns": AssetColumn, "group_columns": GroupColumn, "unit_columns": UnitColumn}
 _SHOULD_BE = {
     "greater_than": "should be above {gt:g}",
     "greater_than_equal": "should be at least {ge:g}",
@@ -212,7 +213,7 @@ def _explain(root: type[BaseModel], fault: ErrorDetails) -> str:
     if kind == "literal_error" and place[-1] == "[key]":
         return (
             f"{setting} is not one of our column names, which go on the left: `cost: Your Header`. "
-            + _choose(str(value), get_args(AssetColumn))
+            + _choose(str(value), get_args(_COLUMNS[str(place[-3])]))
         )
     if kind == "value_error" and (value is None or isinstance(value, Mapping)) and _section(root, place):
         return f"{setting}: {context['error']}." if setting else f"{context['error']}."

@@ -12,7 +12,7 @@ from gridmaint.settings.study import Config
 from gridmaint.settings.values import merged
 from gridmaint.settings.year import GENERIC_DEMAND, TABLE_SETTINGS
 
-_PATH_SETTINGS = ("case", "assets", "cascades")
+_PATH_SETTINGS = ("case", "assets", "cascades", "units", "groups")
 
 
 def load_config(files: Sequence[Path], overrides: Mapping[str, Any]) -> Config:
@@ -30,8 +30,8 @@ def _read_layer(file: Path) -> dict[str, Any]:
     """A file's settings. A path that leads nowhere from here is tried from the file's own folder."""
     layer = read_config_file(file)
     for study in _sections(layer.get("studies")):
-        _relocate(study, _PATH_SETTINGS, file.parent)
         for variant in (study, *_sections(study.get("scenarios"))):
+            _relocate(variant, _PATH_SETTINGS, file.parent)
             if isinstance(year := variant.get("year"), dict):
                 _relocate(year, TABLE_SETTINGS, file.parent)
     return layer
@@ -49,6 +49,6 @@ def _relocate(section: dict[str, Any], settings: Sequence[str], folder: Path) ->
             return path
         # Unlike Path's, these take a name that is too long for one that is missing.
         is_lost = not os.path.exists(split_sheet(path)[0])  # noqa: PTH110
-        return str(folder / path) if is_lost and os.path.isfile(split_sheet(path, folder)[0]) else path  # noqa: PTH113
+        return str(folder / path) if is_lost and os.path.exists(split_sheet(path, folder)[0]) else path  # noqa: PTH110
 
     section.update({setting: found(section[setting]) for setting in settings if setting in section})

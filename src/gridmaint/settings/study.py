@@ -4,10 +4,19 @@ import re
 from numbers import Real
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, SerializerFunctionWrapHandler, field_validator, model_serializer, model_validator
+from pydantic import (
+    Field,
+    SerializerFunctionWrapHandler,
+    TypeAdapter,
+    ValidatorFunctionWrapHandler,
+    field_validator,
+    model_serializer,
+    model_validator,
+)
 
-from gridmaint.settings.assets import Ageing, AssetColumn
+from gridmaint.settings.assets import Ageing, AssetColumn, GroupColumn, UnitColumn
 from gridmaint.settings.grid import Ratings
+from gridmaint.settings.horizon import Horizon
 from gridmaint.settings.schedule import Calendar
 from gridmaint.settings.values import (
     Count,
@@ -34,6 +43,7 @@ PLACEHOLDER_OUTAGES = {  # in a year; near those of RTS-GMLC
 }
 
 DEFAULT_MAX_COMPONENTS = 4
+KINDS_OF_CANDIDATE = ("transformers", "lines", "protection", "groups", "all")
 MOST_RESIMULATED_BY_DEFAULT = 250_000
 
 
@@ -49,6 +59,14 @@ class FailureCurve(Section):
     ramp_start: Annotated[Number, Field(ge=0, lt=1)] = 0.95
     outages_per_year: NonNegative | None = None  # these two take the place of `random` in a year
     repair_hours: NonNegative | None = None
+    avoidable_share: Probability = 1.0  # of its own failures: those that maintenance can prevent
+
+
+class ProtectionChances(Section):
+    """What protection does wrong when a branch faults. None where the asset table alone says."""
+
+    stuck: Annotated[Number, Field(ge=0, lt=1)] | None = None  # at each end of the faulted branch
+    false_trip: Annotated[Number, Field(ge=0, lt=1)] | None = None  # of each branch beside it
 
 
 class Failure(Section):
@@ -56,6 +74,8 @@ class Failure(Section):
     transformer: FailureCurve = FailureCurve()
     stage_hours: Positive = 1.0
     ageing: Ageing = Ageing()
+    protection: ProtectionChances = ProtectionChances()
+    instant_trip: Annotated[Number, Field(ge=1)] | None = None  # the loading above which relays act first
 
 
 class Effect(Section):
@@ -67,15 +87,32 @@ class Effect(Section):
 
 
 class Maintenance(Effect):
-    candidates: Literal["transformers", "lines", "all"] | tuple[int | str, ...] = "transformers"
+    candidates: Literal["transformers", "lines", "protection", "groups", "all"] | tuple[int | str, ...] = (
+        "transformers"
+    )
     max_components: Annotated[Whole, Field(ge=0)] | None = DEFAULT_MAX_COMPONENTS
-    budget: NonNegative | None = None
-    crew_hours: NonNegative | None = None
+    budget: NonNegative | tuple[NonNegative, ...] | None = None  # under a horizon, these may go by year
+    crew_hours: NonNegative | tuple[NonNegative, ...] | None = None
     default_cost: NonNegative | None = None  # for candidates that the asset table gives none
     default_crew_hours: NonNegative | None = None
     default_outage_hours: Positive | None = None
+    default_failure_cost: NonNegative = 0.0  # these three count under a horizon
+    default_lasts_years: Positive | None = None
+    default_new_age_years: NonNegative | None = None
     min_gain: Annotated[Number, Field(ge=0, lt=1)] | None = None
     compare: tuple[int | str, ...] | None = None  # the user's own plan
+
+    def limit(self, setting: str, year: int = 0) -> float | None:
+        """The `budget` or the `crew_hours` of a year of work, from 0."""
+        value = getattr(self, setting)
+        return value[year] if isinstance(value, tuple) else value
+
+    @field_validator("budget", "crew_hours", mode="wrap")
+    @classmethod
+    def _one_or_a_list(cls, value: Any, _: ValidatorFunctionWrapHandler) -> Any:
+        """Judged by its form, so that a fault gets one message and not one for each form."""
+        kind: Any = tuple[NonNegative, ...] if value and isinstance(value, list | tuple) else NonNegative
+        return None if value is None else TypeAdapter(kind).validate_python(value)
 
     @model_validator(mode="before")
     @classmethod
@@ -86,18 +123,18 @@ class Maintenance(Effect):
 
     @field_validator("candidates", mode="before")
     @classmethod
-    def _a_kind_or_components(cls, value: Any) -> Any:
-        if value in ("transformers", "lines", "all"):
+    def _a_kind_or_assets(cls, value: Any) -> Any:
+        if value in KINDS_OF_CANDIDATE:
             return value
-        return _components(value, "transformers, lines, all, or ")
+        return _assets(value, f"{', '.join(KINDS_OF_CANDIDATE)}, or ")
 
     @field_validator("compare", mode="before")
     @classmethod
     def _a_plan(cls, value: Any) -> Any:
-        return None if value is None else _components([value] if type(value) is int else value, "")
+        return None if value is None else _assets([value] if type(value) is int else value, "")
 
 
-def _components(value: Any, alternatives: str) -> tuple[int | str, ...]:
+def _assets(value: Any, alternatives: str) -> tuple[int | str, ...]:
     """Numbers in rising order, then ordinals and names."""
     is_list = isinstance(value, list | tuple) and all(isinstance(item, str | Real) for item in value)
     texts = {str(item).strip() for item in value} if is_list else {""}
@@ -140,16 +177,18 @@ class Sampling(Section):
     chunk_size: Count = 500_000
 
 
-class Validation(Section):
+class ValidationSettings(Section):
     holdout_samples: Annotated[Whole, Field(ge=2)] | None = None  # None: as many as chose the plan
     resimulation_samples: Annotated[Whole, Field(ge=0)] | None = None  # 0 switches the check off
     bootstrap_resamples: Annotated[Whole, Field(ge=0)] = 200
 
 
-class Scenario(Section):
+class ScenarioSettings(Section):
     """A variant of a study, which it overrides key by key."""
 
     weight: Positive = 1.0
+    units: str | None = None
+    groups: str | None = None
     ratings: Ratings = Ratings()
     failure: Failure = Failure()
     maintenance: Effect = Effect()
@@ -161,6 +200,13 @@ class Scenario(Section):
         return _given(self, dump(self))
 
 
+class Fitted(Section):
+    """Where a study's figures came from, as `gridmaint fit` writes it."""
+
+    log: str = ""
+    outages: dict[str, Annotated[Whole, Field(ge=0)]] = Field(default_factory=dict)  # by setting or column
+
+
 class Study(Section):
     """One question: a grid (or cascades made elsewhere), what may be maintained, and how sure to be."""
 
@@ -170,6 +216,11 @@ class Study(Section):
     assets: str | None = None
     asset_columns: dict[AssetColumn, str] = Field(default_factory=dict)
     skip_unmatched_assets: bool = False
+    units: str | None = None
+    unit_columns: dict[UnitColumn, str] = Field(default_factory=dict)
+    groups: str | None = None
+    group_columns: dict[GroupColumn, str] = Field(default_factory=dict)
+    fitted: Fitted = Fitted()
     ratings: Ratings = Ratings()
     failure: Failure = Failure()
     maintenance: Maintenance = Maintenance()
@@ -179,10 +230,11 @@ class Study(Section):
     search_limit: Count = 200_000
     credibility: Credibility = Credibility()
     sampling: Sampling = Sampling()
-    validation: Validation = Validation()
+    validation: ValidationSettings = ValidationSettings()
     year: Year | None = None
+    horizon: Horizon | None = None
     schedule: Calendar = Calendar()
-    scenarios: dict[str, Scenario] = Field(default_factory=dict)
+    scenarios: dict[str, ScenarioSettings] = Field(default_factory=dict)
 
     @property
     def aim_mw(self) -> float:
@@ -224,6 +276,21 @@ class Study(Section):
                 f"`{'scenarios' if self.scenarios else 'year'}` needs a `case` to simulate, and a `cascades` "
                 "table is already drawn; remove one of them"
             )
+        return self
+
+    @model_validator(mode="after")
+    def _yearly_limits_fit_the_horizon(self) -> Self:
+        for setting in ("budget", "crew_hours"):
+            if isinstance(limits := getattr(self.maintenance, setting), tuple):
+                if self.horizon is None:
+                    raise ValueError(
+                        f"maintenance.{setting} is a list, which needs a `horizon`; give one number"
+                    )
+                if len(limits) != self.horizon.work_years:
+                    raise ValueError(
+                        f"maintenance.{setting} lists {len(limits)} years, and horizon.work_years is "
+                        f"{self.horizon.work_years}; give one figure for each, or one number for all"
+                    )
         return self
 
     @model_validator(mode="after")

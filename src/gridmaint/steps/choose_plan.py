@@ -2,6 +2,7 @@
 
 import time
 
+from gridmaint.analysis.rounds import Choice
 from gridmaint.files import archive
 from gridmaint.inputs.catalogue import Catalogue
 from gridmaint.plan.planner import Planner
@@ -9,7 +10,6 @@ from gridmaint.risk.matrices import RiskMatrices
 from gridmaint.settings.study import Study
 from gridmaint.store.layout import Layout
 from gridmaint.store.matrices import read_matrices
-from gridmaint.store.rounds import Choice
 
 
 def run(layout: Layout, settings: Study, samples: int) -> None:

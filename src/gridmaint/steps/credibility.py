@@ -2,15 +2,17 @@
 
 from dataclasses import dataclass
 
+from gridmaint.analysis.plans import plan_names
+from gridmaint.analysis.rounds import Choice, Round, Seconds, Verdict
 from gridmaint.files import archive
-from gridmaint.inputs.catalogue import Catalogue
-from gridmaint.inputs.harmless import why_harmless
+from gridmaint.inputs.catalogue import Catalogue, GridCatalogue, PointCatalogue
+from gridmaint.inputs.harmless import is_harmless
 from gridmaint.risk.credibility import MOST_GROWTH, Regret, alpha_of_look, assess, assess_regret, next_samples
 from gridmaint.risk.matrices import Plan, RiskMatrices, reduction, risk_after, risk_before
 from gridmaint.settings.study import Study
 from gridmaint.store.layout import Layout, scenario_keys
 from gridmaint.store.matrices import TimedMatrices, read_matrices
-from gridmaint.store.rounds import Choice, Round, Seconds, Verdict, round_samples
+from gridmaint.store.rounds import round_samples
 from gridmaint.store.samples import Samples
 
 UNASKED_SHARE = 0.1  # of the search limit, for a regret that has no target
@@ -85,16 +87,15 @@ def judge(
                 can_improve = not converged or not regret.waits_for_search(target.regret)
                 aim = max(aim, of_regret.required_samples)
                 converged, required = False, max(required, of_regret.required_samples)
-    if not len(matrices.replicate_start) and why_harmless(catalogue, settings.threshold_mw):
+    if not len(matrices.replicate_start) and is_harmless(catalogue):
         converged, required = True, samples
 
-    order = catalogue.choices.component[choice.order].tolist()
     is_last = converged or samples >= target.max_samples or not can_improve
     return Judgement(
         round=Round(
             samples=samples,
-            plan=sorted(order),
-            order=order,
+            **plan_names(catalogue, catalogue.candidates[plan]),
+            order=catalogue.branches(catalogue.candidates[choice.order]),
             risk=risk.mean,
             risk_stderr=risk.stderr,
             blackouts=len(matrices.replicate_start),
@@ -116,23 +117,25 @@ def regret_of(
     """The bound at the study's confidence; None where the limits leave no other plan."""
     from gridmaint.plan.regret import bound_regret  # imports scipy
 
-    grid, target = catalogue.grid, settings.credibility
-    is_unweighted = settings.sampling.method == "plain" and settings.year is None
+    target, largest_loss_mw = settings.credibility, None
+    if isinstance(catalogue, PointCatalogue) and settings.sampling.method == "plain":  # no row has a weight
+        largest_loss_mw = float(catalogue.grid.buses.demand_mw.sum())
     return bound_regret(
         holdout,
         catalogue.choices,
         plan,
         alpha=alpha_of_look(target.confidence, looks),
         search_limit=int(settings.search_limit * (UNASKED_SHARE if target.regret is None else 1)),
-        largest_loss_mw=float(grid.buses.demand_mw.sum()) if grid is not None and is_unweighted else None,
+        largest_loss_mw=largest_loss_mw,
     )
 
 
 def _resimulation_keys(layout: Layout, catalogue: Catalogue, choice: Choice) -> list[str]:
     """Names the maintained grid's cascades, so that they are drawn again only if the plan changes."""
-    actions = catalogue.candidates[choice.columns]
+    assert isinstance(catalogue, GridCatalogue)
+    by_scenario = (each.effects.select(catalogue.candidates[choice.columns]) for each in catalogue.scenarios)
     facts = [
-        [key, case.catalogue.effect_figures(actions)]
-        for key, case in zip(layout.sample_keys, catalogue.cases, strict=True)
+        [key, *(values.tolist() for values in (effects.asset, *effects.factors))]
+        for key, effects in zip(layout.sample_keys, by_scenario, strict=True)
     ]
     return scenario_keys(facts)

@@ -3,13 +3,13 @@
 from functools import cached_property
 from pathlib import Path
 
+from gridmaint.analysis.rounds import Verdict
 from gridmaint.inputs.read import read_inputs
 from gridmaint.settings.study import Study
 from gridmaint.steps.keys import layout_of
 from gridmaint.steps.order import Job, Order, Results, run_step
 from gridmaint.store.layout import Layout
 from gridmaint.store.receipt import withdraw_false_receipts
-from gridmaint.store.rounds import Verdict
 
 
 def run_procedure(settings: Study, folder: Path, results: Results = "summary") -> None:

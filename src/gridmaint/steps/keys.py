@@ -5,6 +5,7 @@ from pathlib import Path
 
 from gridmaint.base.errors import GridmaintError
 from gridmaint.base.source import source_hash
+from gridmaint.inputs.catalogue import PointCatalogue
 from gridmaint.inputs.read import Inputs, read_inputs
 from gridmaint.settings.study import Study
 from gridmaint.steps.order import RULES
@@ -18,7 +19,7 @@ def layout_of(inputs: Inputs, folder: Path) -> Layout:
     sample_keys = tuple(scenario_keys([source.facts for source in inputs.sources]))
     study_key = short_hash([sample_keys, inputs.study_facts, source_hash(*_ANSWERING_STEPS)])
     chunk_size = settings.sampling.chunk_size if settings.case else None
-    report_key, components = short_hash(source_hash("steps.report")), len(inputs.catalogue.number)
+    report_key, components = short_hash(source_hash("steps.report")), len(inputs.catalogue.assets.number)
     job_draws, first_draws = _job_draws(inputs), _first_draws(settings)
     return Layout(folder, sample_keys, study_key, report_key, chunk_size, job_draws, components, first_draws)
 
@@ -35,11 +36,13 @@ def _job_draws(inputs: Inputs) -> int:
 
     The factors are rough fits to grids of 9 to 12,706 branches. They change no answer.
     """
-    branches, curves = len(inputs.catalogue.number), inputs.catalogue.cases[0].catalogue.curves
-    if curves is None or inputs.settings.year is not None or inputs.settings.sampling.method != "plain":
+    branches, catalogue = len(inputs.catalogue.assets.number), inputs.catalogue
+    if not isinstance(catalogue, PointCatalogue) or inputs.settings.sampling.method != "plain":
         microseconds = 30 + 0.3 * branches  # every draw holds failures
     else:
-        microseconds = 2 + 0.03 * branches * min(float(curves.random.sum()), 1.0)
+        microseconds = 2 + 0.03 * branches * min(
+            float(catalogue.scenarios[0].failures.curves.random.sum()), 1.0
+        )
     return math.ceil(JOB_SECONDS * 1e6 / microseconds)
 
 

@@ -10,9 +10,9 @@ from inspect import isfunction
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+from gridmaint.analysis.rounds import Verdict
 from gridmaint.settings.study import Study
 from gridmaint.store.layout import Layout, Stream
-from gridmaint.store.rounds import Verdict
 
 Results = Literal["summary", "report"]
 """How far a run goes."""

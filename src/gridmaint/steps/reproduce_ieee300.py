@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from gridmaint.analysis.rounds import Seconds
 from gridmaint.base.estimate import Estimate, ratio_of
 from gridmaint.plan.choices import Search
 from gridmaint.plan.search import choose_plan
@@ -18,7 +19,7 @@ from gridmaint.risk.matrices import Plan, RiskMatrices, reduction, risk_after, r
 from gridmaint.risk.reweight import build_matrices
 from gridmaint.settings.study import Algorithm, Study
 from gridmaint.store.layout import Layout
-from gridmaint.store.rounds import Seconds, last_round
+from gridmaint.store.rounds import last_round
 from gridmaint.store.samples import Samples
 
 

@@ -51,11 +51,10 @@ def random_plan(seed: int, columns: int, size: int) -> list[int]:
 
 def resample(model: Path, transformers: Transformers, plan: Plan, samples: int, seed: int) -> RiskMatrices:
     """Fresh cascades of the maintained grid, from a stream that the study does not use."""
-    catalogue, actions = transformers.catalogue, transformers.actions[list(plan)].tolist()
-    effects = catalogue.effects(actions)
-    sampler = archive.load(model, Sampler).maintained(effects.branch, effects.after)
+    effects = transformers.effects().select(plan)
+    sampler = archive.load(model, Sampler).maintained(effects)
     batches = sampler.draw(stream_key(seed, "resampled"), 0, samples)
-    return build_matrices(batches, samples, catalogue.effects([]), threshold_mw=0.0)
+    return build_matrices(batches, samples, effects.select([]), threshold_mw=0.0)
 
 
 def compare(

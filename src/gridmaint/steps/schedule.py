@@ -5,30 +5,33 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from gridmaint.analysis.dates import Work, find_dates
+from gridmaint.analysis.prices import Prices, sum_of
+from gridmaint.analysis.schedule import Schedule, ScheduledJob
+from gridmaint.analysis.windows import Windows
 from gridmaint.base.arrays import Floats
 from gridmaint.base.estimate import Estimate
 from gridmaint.base.wording import listing
 from gridmaint.files import archive
-from gridmaint.inputs.calendar import on_the_calendar, outage_hours
-from gridmaint.inputs.catalogue import Catalogue
+from gridmaint.inputs.calendar import on_the_calendar
+from gridmaint.inputs.catalogue import YearCatalogue
 from gridmaint.plan.schedule.problem import Group
 from gridmaint.plan.schedule.spans import Span, mean_shares, shares_by_group, window_prices
 from gridmaint.risk.matrices import gain
 from gridmaint.settings.study import Study
 from gridmaint.settings.year import HOURS_PER_YEAR
 from gridmaint.steps import windows
-from gridmaint.store.dates import Work, find_dates
 from gridmaint.store.layout import Layout
 from gridmaint.store.matrices import read_matrices
-from gridmaint.store.prices import Prices, sum_of
 from gridmaint.store.rounds import last_round
-from gridmaint.store.schedule import Job, Schedule, write_schedule_table
-from gridmaint.store.windows import Windows, write_windows_table
+from gridmaint.store.samples import Samples
+from gridmaint.store.schedule import write_schedule_table
+from gridmaint.store.windows import write_windows_table
 from gridmaint.year.timeline import Timeline
 
 
 def run(layout: Layout, settings: Study) -> None:
-    catalogue, key = archive.load(layout.catalogue, Catalogue), windows.key(layout, settings)
+    catalogue, key = archive.load(layout.catalogue, YearCatalogue), windows.key(layout, settings)
     priced = {
         branch: archive.load(layout.windows(key, branch), Windows) for branch in windows.branches(layout)
     }
@@ -42,19 +45,20 @@ def run(layout: Layout, settings: Study) -> None:
     schedule.write(layout.schedule)
 
 
-def _schedule(layout: Layout, settings: Study, catalogue: Catalogue, priced: dict[int, Windows]) -> Schedule:
-    verdict, timeline, hours = last_round(layout), catalogue.timeline, outage_hours(catalogue)
-    assert timeline is not None
+def _schedule(
+    layout: Layout, settings: Study, catalogue: YearCatalogue, priced: dict[int, Windows]
+) -> Schedule:
+    verdict, timeline, hours = last_round(layout), catalogue.timeline, catalogue.actions.outage_hours
     plan, is_dated = verdict.choice.columns, timeline.step_hours is not None
     if not priced:
         return Schedule(jobs=[], is_dated=is_dated, warnings=[], notes=[])
     actions = catalogue.candidates[plan]
-    action_of = dict(zip(catalogue.actions.component[actions].tolist(), actions.tolist(), strict=True))
+    action_of = dict(zip(catalogue.actions.asset[actions].tolist(), actions.tolist(), strict=True))
     work = [
         Work(branch, catalogue.label(action_of[branch]), float(hours[action_of[branch]]), each.added)
         for branch, each in priced.items()
     ]
-    prices = windows.prices_of(layout, settings, catalogue)
+    prices = Samples.of(layout, {}).prices(settings)
     dates = find_dates(work, settings.schedule, catalogue, prices)
     hours_by_group = _hours_by_group(work, dates.spans, timeline)
     quotes = prices.quote(hours_by_group)
@@ -113,14 +117,14 @@ def _job(
     always_sheds: bool,
     timeline: Timeline,
     prices: Prices,
-) -> Job:
+) -> ScheduledJob:
     rows, is_dated = len(timeline), timeline.step_hours is not None
     length = min(timeline.rows_in(work.hours), rows)
     hours_per_row = work.hours / length
     worst = int(window_prices(work.added.mwh_per_hour, length).argmax())
     worst_hours = Span(worst, worst + length).shares(rows) * hours_per_row
     usual_shares = mean_shares(rows, length) if is_dated else timeline.hours / timeline.hours.sum()
-    return Job(
+    return ScheduledJob(
         branch=work.branch,
         label=work.label,
         hours=work.hours,
@@ -139,7 +143,7 @@ def _job(
 
 
 def _warnings(
-    jobs: Sequence[Job], obstacle: str | None, unknown: Sequence[int], confidence: float
+    jobs: Sequence[ScheduledJob], obstacle: str | None, unknown: Sequence[int], confidence: float
 ) -> Iterator[str]:
     if obstacle:
         yield obstacle
@@ -162,7 +166,7 @@ def _warnings(
         )
 
 
-def _notes(catalogue: Catalogue, is_dated: bool, is_proven: bool) -> Iterator[str]:
+def _notes(catalogue: YearCatalogue, is_dated: bool, is_proven: bool) -> Iterator[str]:
     if not is_dated:
         yield (
             "The year's rows are not consecutive times, so the work has no dates. Each outage is priced as "
@@ -170,7 +174,7 @@ def _notes(catalogue: Catalogue, is_dated: bool, is_proven: bool) -> Iterator[st
         )
     if not is_proven:
         yield "The schedule is the best that moving one or two jobs at a time found. A better one may exist."
-    if others := [case.name for case in catalogue.cases if not on_the_calendar(case, catalogue)]:
+    if others := [each.name for each in catalogue.scenarios if not on_the_calendar(each, catalogue)]:
         yield (
             f"The outages' prices leave out {listing(others)}, whose rows are other times than those of the "
             "heaviest scenario."

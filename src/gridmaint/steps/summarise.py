@@ -6,25 +6,30 @@ from datetime import date
 from importlib.metadata import version
 from typing import Any
 
+from gridmaint.analysis.bootstrap import Bootstrap
+from gridmaint.analysis.holdout import Validation, measure_money
+from gridmaint.analysis.notices import study_notices
+from gridmaint.analysis.plans import action_names
 from gridmaint.base.estimate import Estimate
+from gridmaint.base.notices import from_sentences, gravest_first, note_texts, warning_texts
 from gridmaint.files.tables import write_csv
+from gridmaint.grid.labels import branch_index
 from gridmaint.grid.model import Grid
-from gridmaint.inputs.catalogue import Catalogue
+from gridmaint.inputs.catalogue import Catalogue, GridCatalogue, PointCatalogue
 from gridmaint.risk.credibility import Regret
 from gridmaint.settings.study import Study
 from gridmaint.steps.validate import sample_sizes
-from gridmaint.store.cautions import cautions
-from gridmaint.store.holdout import Firmness, Validation
 from gridmaint.store.layout import Layout
 from gridmaint.store.rounds import read_verdicts
 from gridmaint.store.samples import Samples
 from gridmaint.store.schedule import read_schedule
-from gridmaint.store.summary import GridSize, Maintained, Provenance, Summary, measure_money, total_cost
+from gridmaint.store.summary import GridSize, Maintained, Provenance, Summary
 
 PACKAGES = ("gridmaint", "numpy", "scipy", "numba", "highspy", "pyarrow", "pypower", "snakemake")
 PLAN_COLUMNS = (
     "branch", "transformer", "from_bus", "to_bus", "circuit", "name", "action", "cost", "crew_hours",
     "reduction_alone", "reduction_alone_stderr", "reduction_added", "reduction_added_stderr", "picked_share",
+    "asset", "kind",
 )  # fmt: skip
 
 
@@ -38,25 +43,31 @@ def run(layout: Layout, settings: Study) -> None:
 def _summarise(layout: Layout, settings: Study) -> tuple[Summary, Catalogue]:
     verdicts = read_verdicts(layout)
     verdict = verdicts[-1]
-    validation, firmness = Validation.read(layout.validation), Firmness.read(layout.firmness)
+    validation, firmness = Validation.read(layout.validation), Bootstrap.read(layout.firmness)
     stored = Samples.of(layout, sample_sizes(settings, verdict), verdict.resimulation_keys)
     catalogue, last = stored.catalogue, verdict.round
     actions = catalogue.candidates[verdict.choice.columns]
     regret = validation.regret or Regret(share=0.0, most_mw=0.0)  # the limits leave no other plan
-    cost, schedule = total_cost(catalogue, actions), read_schedule(layout)
+    cost, schedule = catalogue.cost(actions), read_schedule(layout)
     value_of_lost_load = settings.year.value_of_lost_load if settings.year else None
-    own_plans = [set(each.own_plan) for each in validation.scenarios.values()]
+    own_plans = [set(each.own_assets) for each in validation.scenarios.values()]
+    common = sorted(map(catalogue.assets.with_key, set.intersection(*own_plans))) if own_plans else []
+    in_every_scenario = [catalogue.assets[number] for number in common]
+    of_dates = from_sentences(schedule.notes, schedule.warnings) if schedule else ()
+    notices = gravest_first([*study_notices(settings, catalogue, verdict, validation), *of_dates])
+    grid = catalogue.grid if isinstance(catalogue, GridCatalogue) else None
     summary = Summary(
         name=layout.folder.name,
-        grid=None if catalogue.grid is None else _size_of(catalogue.grid),
+        grid=_size_of(grid) if grid else None,
         samples=last.samples,
         converged=verdict.converged,
         relative_error=last.relative_error,
         confidence=settings.credibility.confidence,
         risk_before=verdict.risk_before,
         risk_after=Estimate(last.risk, last.risk_stderr),
-        candidates=len(set(catalogue.choices.component.tolist())),
+        candidates=len(set(catalogue.choices.asset.tolist())),
         plan=last.plan,
+        assets=last.assets,
         maintained=_plan_lines(catalogue, actions.tolist(), validation, firmness),
         plans_evaluated=verdict.choice.plans_evaluated,
         proven_optimal=verdict.choice.proven_optimal,
@@ -65,13 +76,11 @@ def _summarise(layout: Layout, settings: Study) -> tuple[Summary, Catalogue]:
         holdout=validation.holdout,
         resimulation=validation.resimulation,
         firmness=firmness,
-        draws_per_year=catalogue.draws_per_year,
+        draws_per_year=catalogue.draws_per_year if isinstance(catalogue, PointCatalogue) else None,
         fallbacks=validation.fallbacks,
-        warnings=[
-            *cautions(settings, catalogue, verdict, validation),
-            *(schedule.warnings if schedule else ()),
-        ],
-        notes=[*catalogue.notes, *validation.notes, *(schedule.notes if schedule else ())],
+        warnings=list(warning_texts(notices)),
+        notes=list(note_texts(notices)),
+        notices=notices,
         provenance=Provenance(
             settings=settings.model_dump(mode="json"),
             derived_settings=catalogue.derived_settings,
@@ -81,7 +90,7 @@ def _summarise(layout: Layout, settings: Study) -> tuple[Summary, Catalogue]:
             study_key=layout.study_key,
             round_seconds=[each.seconds for each in verdicts],
             files=stored.files,
-            grid_name="" if catalogue.grid is None else catalogue.grid.name,
+            grid_name=grid.name if grid else "",
             run_date=date.today(),
         ),
         regret=regret.share,
@@ -92,7 +101,8 @@ def _summarise(layout: Layout, settings: Study) -> tuple[Summary, Catalogue]:
         year=validation.year,
         money=measure_money(validation.year, value_of_lost_load, cost, settings.credibility.confidence),
         scenarios=validation.scenarios,
-        picked_in_every_scenario=sorted(set.intersection(*own_plans)) if own_plans else [],
+        picked_in_every_scenario=[each.branch for each in in_every_scenario if each.branch is not None],
+        assets_in_every_scenario=[each.key for each in in_every_scenario],
         comparisons=validation.comparisons,
         schedule=schedule,
     )
@@ -110,14 +120,12 @@ def _size_of(grid: Grid) -> GridSize:
 
 
 def _plan_lines(
-    catalogue: Catalogue, plan: list[int], validation: Validation, firmness: Firmness
+    catalogue: Catalogue, plan: list[int], validation: Validation, firmness: Bootstrap
 ) -> list[Maintained]:
     actions, share = catalogue.actions, {pick.label: pick.share for pick in firmness.picks}
     return [
         Maintained(
-            branch=actions.component[action],
-            action=actions.name[action],
-            label=catalogue.label(action),
+            **action_names(catalogue, action),
             cost=None if math.isnan(actions.cost[action]) else actions.cost[action],
             crew_hours=None if math.isnan(actions.crew_hours[action]) else actions.crew_hours[action],
             reduction_alone=alone,
@@ -131,9 +139,10 @@ def _plan_lines(
 
 
 def _plan_row(catalogue: Catalogue, line: Maintained) -> list[Any]:
-    index, grid = catalogue.number.tolist().index(line.branch), catalogue.grid
+    asset = catalogue.assets[catalogue.assets.with_key(line.asset)]
     place: list[Any] = [None] * 4
-    if grid is not None:
+    if isinstance(catalogue, GridCatalogue) and len(asset.branches) == 1:
+        grid, index = catalogue.grid, branch_index(catalogue.grid, asset.branches[0])
         branches, ordinal = grid.branches, grid.branches.transformer_ordinal[index]
         buses = grid.buses.number[[branches.from_index[index], branches.to_index[index]]].tolist()
         place = [f"T{ordinal}" if ordinal else None, *buses, branches.circuit[index]]
@@ -145,10 +154,12 @@ def _plan_row(catalogue: Catalogue, line: Maintained) -> list[Any]:
     return [
         line.branch,
         *place,
-        catalogue.name[index],
+        asset.name,
         line.action,
         line.cost,
         line.crew_hours,
         *estimates,
         line.picked_share,
+        asset.key,
+        asset.kind,
     ]

@@ -4,6 +4,9 @@ import math
 
 import numpy as np
 
+from gridmaint.analysis.alternatives import Alternatives, compare
+from gridmaint.analysis.holdout import Comparison, Resimulation, Validation, measure_plan, measure_year
+from gridmaint.analysis.rounds import Verdict
 from gridmaint.base.arrays import Ints
 from gridmaint.base.estimate import Estimate
 from gridmaint.risk.agreement import agrees
@@ -11,11 +14,9 @@ from gridmaint.risk.matrices import Plan, RiskMatrices, reduction, risk_after, r
 from gridmaint.settings.study import Study
 from gridmaint.steps.choose_plan import planner_of
 from gridmaint.steps.credibility import regret_of
-from gridmaint.store.alternatives import Alternatives, compare
-from gridmaint.store.holdout import Comparison, Resimulation, Validation, measure_plan, measure_year
 from gridmaint.store.layout import Layout, Stream
 from gridmaint.store.matrices import read_matrices
-from gridmaint.store.rounds import Verdict, last_round
+from gridmaint.store.rounds import last_round
 from gridmaint.store.samples import Samples
 
 
@@ -48,11 +49,11 @@ def run(layout: Layout, settings: Study) -> None:
         regret=verdict.regret if has_target else regret_of(settings, catalogue, plan, holdout),
         trimmed=None if full_plan is None else others.trimmed(full_plan, plan),
         cheaper=others.much_cheaper() if settings.maintenance.min_gain is None else None,
-        year=measure_year(holdout, plan, catalogue.timeline),
+        year=measure_year(holdout, plan, catalogue),
         scenarios=dict(others.by_scenario()),
         comparisons=comparisons,
         fallbacks=sum(stored.fallbacks(stream, size) for stream, size in sizes.items()),
-        notes=list(stored.sampler_notes()),
+        notices=list(stored.sampler_notices()),
     ).write(layout.validation)
 
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 
 from gridmaint.files.atomic import check_format_version, file_hash, write_text
+from gridmaint.files.records import FORMAT_VERSION
 from gridmaint.store.layout import Layout
-from gridmaint.store.records import FORMAT_VERSION
 
 
 def write_receipt(layout: Layout, results: str, files: Iterable[str]) -> None:

@@ -4,16 +4,23 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING, Literal
 
 from gridmaint.base.arrays import Ints
+from gridmaint.base.notices import Notice, from_sentences
 from gridmaint.cascade.paths import Paths
 from gridmaint.files import archive
-from gridmaint.inputs.catalogue import Catalogue
-from gridmaint.inputs.scenarios import joined_sentences
+from gridmaint.files.records import Part
+from gridmaint.inputs.catalogue import Catalogue, GridScenario, YearCatalogue, YearScenario
+from gridmaint.inputs.scenarios import joined_notices
 from gridmaint.risk.matrices import RiskMatrices
 from gridmaint.risk.scenarios import mix
+from gridmaint.settings.study import Study
 from gridmaint.store.layout import Layout, Stream
-from gridmaint.store.records import Part
+
+if TYPE_CHECKING:
+    from gridmaint.analysis.prices import Prices
+    from gridmaint.cascade.year.sampler import YearSampler
 
 
 class StoredChunk(Part):
@@ -53,7 +60,7 @@ class Files(ScenarioFiles):
 
 @dataclass(frozen=True)
 class Samples:
-    """`scenario` is a position in `catalogue.cases`."""
+    """`scenario` is a position in `catalogue.scenarios`."""
 
     folder: Path
     files: Files
@@ -105,7 +112,7 @@ class Samples:
 
         A table always gives all its draws.
         """
-        weights = [case.weight for case in self.catalogue.cases]
+        weights = [scenario.weight for scenario in self.catalogue.scenarios]
         parts = [
             self.scenario_matrices(stream, samples, actions, threshold_mw, each)
             for each in range(len(weights))
@@ -116,31 +123,50 @@ class Samples:
         self, stream: Stream, samples: int, actions: Sequence[int] | Ints, threshold_mw: float, scenario: int
     ) -> RiskMatrices:
         """The matrices of one scenario alone, with a row for each of its paths' blackouts."""
-        catalogue = self.catalogue.cases[scenario].catalogue
-        if catalogue.grid is not None:
+        own = self.catalogue.scenarios[scenario]
+        if isinstance(own, GridScenario):
             from gridmaint.risk.reweight import build_matrices
 
-            paths, effects = self.paths(stream, samples, scenario), catalogue.effects(actions)
-            return build_matrices(paths, samples, effects, threshold_mw, catalogue.restoration_hours)
+            paths, effects = self.paths(stream, samples, scenario), own.effects.select(actions)
+            restoration_hours = own.restoration_hours if isinstance(own, YearScenario) else None
+            return build_matrices(paths, samples, effects, threshold_mw, restoration_hours)
         from gridmaint.risk.imported import CascadeTable
 
-        table = archive.load(self.model_path(scenario), CascadeTable)
-        components = catalogue.actions.component[list(actions)].tolist()
-        return table.matrices("holdout" if stream == "holdout" else "choice", components, threshold_mw)
+        table, assets = archive.load(self.model_path(scenario), CascadeTable), self.catalogue.actions.asset
+        half: Literal["holdout", "choice"] = "holdout" if stream == "holdout" else "choice"
+        return table.matrices(half, assets[list(actions)].tolist(), threshold_mw)
 
-    def sampler_notes(self) -> tuple[str, ...]:
-        """What the samplers found when they were prepared."""
-        from gridmaint.cascade.sampler import Sampler
+    def year_samplers(self) -> list["YearSampler"]:
+        """Of a year, by scenario. Scenarios that share their cascades get the same one."""
         from gridmaint.cascade.year.sampler import YearSampler
 
-        notes: dict[str, Sequence[str]] = {}
-        for scenario, case in enumerate(self.catalogue.cases):
-            path, timeline = self.model_path(scenario), case.catalogue.timeline
-            if timeline is not None:
-                notes[case.name] = archive.load(path, YearSampler).intact.notes(timeline)
-            elif case.catalogue.grid is not None:
-                notes[case.name] = archive.load(path, Sampler).notes
-        return joined_sentences(notes)
+        paths = [each.model for each in self.files.scenarios]
+        loaded = {path: archive.load(self.folder / path, YearSampler) for path in dict.fromkeys(paths)}
+        return [loaded[path] for path in paths]
+
+    def prices(self, settings: Study) -> "Prices":
+        """Of outages in a year."""
+        from gridmaint.analysis.prices import (
+            Prices,  # imports the kernels, which planning the jobs does not need
+        )
+
+        assert isinstance(self.catalogue, YearCatalogue)
+        models = [sampler.model for sampler in self.year_samplers()]
+        return Prices.of(self.catalogue, models, settings.threshold_mw, settings.sampling.seed)
+
+    def sampler_notices(self) -> tuple[Notice, ...]:
+        """What the samplers found when they were prepared."""
+        from gridmaint.cascade.sampler import Sampler
+
+        notices: dict[str, Sequence[Notice]] = {}
+        for place, scenario in enumerate(self.catalogue.scenarios):
+            if isinstance(scenario, YearScenario):
+                notices[scenario.name] = from_sentences(
+                    self.year_samplers()[place].intact.notes(scenario.timeline)
+                )
+            elif isinstance(scenario, GridScenario):
+                notices[scenario.name] = from_sentences(archive.load(self.model_path(place), Sampler).notes)
+        return joined_notices(notices)
 
     def sampling_seconds(self, stream: Stream, start: int, stop: int) -> float:
         """The processor time of the draws from `start` to `stop`, as their share of each chunk's."""

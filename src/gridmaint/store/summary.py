@@ -1,37 +1,34 @@
 """summary.json: a study's answer, and what it came from."""
 
-import math
 from datetime import date
-from typing import Any
+from typing import Any, Self
 
-import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from gridmaint.base.arrays import Ints
-from gridmaint.base.estimate import Estimate
-from gridmaint.inputs.catalogue import Catalogue
-from gridmaint.store.holdout import (
+from gridmaint.analysis.bootstrap import Bootstrap
+from gridmaint.analysis.holdout import (
     Comparison,
-    Firmness,
     Holdout,
+    Money,
     Resimulation,
     Rule,
     ScenarioResult,
     Trimmed,
     YearEnergy,
 )
-from gridmaint.store.records import Part, Record
-from gridmaint.store.rounds import Round, Seconds
+from gridmaint.analysis.plans import NamedAction, keys_of
+from gridmaint.analysis.rounds import Round, Seconds
+from gridmaint.analysis.schedule import Schedule
+from gridmaint.base.estimate import Estimate
+from gridmaint.base.notices import Notice, from_sentences
+from gridmaint.files.records import Part, Record
+from gridmaint.inputs.migration import COUNTED_TWICE
 from gridmaint.store.samples import Files
-from gridmaint.store.schedule import Schedule
 
 
-class Maintained(Part):
+class Maintained(NamedAction):
     """One line of the plan."""
 
-    branch: int
-    action: str
-    label: str
     cost: float | None
     crew_hours: float | None
     reduction_alone: Estimate
@@ -44,14 +41,6 @@ class GridSize(Part):
     lines: int
     transformers: int
     demand_mw: float
-
-
-class Money(Part):
-    """What the plan is worth at the study's value of lost load."""
-
-    value_of_lost_load: float  # per MWh
-    saved_per_year: Estimate
-    payback_years: Estimate | None  # None where the cost is unknown, or the saving could be nothing
 
 
 class Provenance(Part):
@@ -67,6 +56,10 @@ class Provenance(Part):
     run_date: date | None = None
 
 
+def _stored_sentences(fields: dict[str, Any]) -> list[Notice]:
+    return list(from_sentences(fields.get("notes", ()), fields.get("warnings", ())))
+
+
 class Summary(Record):
     """summary.json. Risks are in MW per draw."""
 
@@ -79,7 +72,8 @@ class Summary(Record):
     risk_before: Estimate
     risk_after: Estimate
     candidates: int
-    plan: list[int]
+    plan: list[int]  # the branches among `assets`
+    assets: list[str] = Field(default_factory=keys_of("plan"))
     maintained: list[Maintained]
     plans_evaluated: int
     proven_optimal: bool
@@ -87,11 +81,12 @@ class Summary(Record):
     rounds: list[Round]
     holdout: Holdout
     resimulation: Resimulation | None
-    firmness: Firmness
+    firmness: Bootstrap
     draws_per_year: float | None
     fallbacks: int
-    warnings: list[str]
+    warnings: list[str]  # these two are the texts of `notices`
     notes: list[str]
+    notices: list[Notice] = Field(default_factory=_stored_sentences)
     provenance: Provenance
     # At `confidence`, the plan's gain falls short of the best plan's by at most this share of it,
     regret: float | None = None
@@ -103,23 +98,13 @@ class Summary(Record):
     money: Money | None = None
     scenarios: dict[str, ScenarioResult] = Field(default_factory=dict)
     picked_in_every_scenario: list[int] = Field(default_factory=list)
+    assets_in_every_scenario: list[str] = Field(default_factory=keys_of("picked_in_every_scenario"))
     comparisons: dict[Rule, Comparison] = Field(default_factory=dict)
     schedule: Schedule | None = None
 
-
-def total_cost(catalogue: Catalogue, actions: Ints) -> float | None:
-    """None where any action's cost is unknown, or the study has no costs at all."""
-    total = float(catalogue.actions.cost[actions].sum())
-    return None if math.isnan(total) or np.isnan(catalogue.actions.cost).all() else total
-
-
-def measure_money(
-    year: YearEnergy | None, value_of_lost_load: float | None, cost: float | None, confidence: float
-) -> Money | None:
-    """None without a year and a value of lost load."""
-    if year is None or value_of_lost_load is None:
-        return None
-    saved, payback = year.saved_mwh.scaled(value_of_lost_load), None
-    if cost is not None and saved.interval(confidence)[0] > 0:
-        payback = saved.scaled(cost / saved.mean**2)  # cost / saving, with the saving's relative error
-    return Money(value_of_lost_load=value_of_lost_load, saved_per_year=saved, payback_years=payback)
+    @model_validator(mode="after")
+    def _warn_of_an_old_year(self) -> Self:
+        if self.format_version == 2 and self.year and COUNTED_TWICE.text not in self.warnings:
+            self.warnings.insert(0, COUNTED_TWICE.text)
+            self.notices.insert(0, COUNTED_TWICE)
+        return self

@@ -1,35 +1,15 @@
-"""What taking a branch out adds in each snapshot, as a step stores it and as windows.csv shows it."""
+"""windows.csv: what taking a branch out adds in each snapshot."""
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
-from gridmaint.base.arrays import Floats
+from gridmaint.analysis.windows import Added
 from gridmaint.base.errors import GridmaintError
-from gridmaint.base.estimate import Estimate
 from gridmaint.files.tables import write_csv
 
 COLUMNS = ("branch", "snapshot", "added_mwh_per_hour", "added_mwh_per_hour_stderr")
-
-
-class Added(NamedTuple):
-    """By snapshot. Each is drawn independently of the others."""
-
-    mwh_per_hour: Floats
-    stderr: Floats
-
-    def over(self, hours: Floats) -> Estimate:
-        """The energy of so many hours in each snapshot."""
-        return Estimate(float(hours @ self.mwh_per_hour), float(np.linalg.norm(hours * self.stderr)))
-
-
-class Windows(NamedTuple):
-    """Of one branch, for every snapshot."""
-
-    added: Added
-    own_shed_mw: Floats  # with nothing else out
 
 
 def write_windows_table(path: Path, by_branch: Mapping[int, Added]) -> None:

@@ -12,13 +12,13 @@ from typing import Any
 from snakemake.exceptions import WorkflowError
 from snakemake.io import ancient
 
+from gridmaint.analysis.rounds import Verdict
 from gridmaint.base.errors import GridmaintError, plain_errors
 from gridmaint.files.atomic import write_text
 from gridmaint.settings.study import Study
 from gridmaint.steps.order import Job, Order
 from gridmaint.store.layout import YEAR_TABLES, Layout
 from gridmaint.store.receipt import is_published, withdraw_false_receipts
-from gridmaint.store.rounds import Verdict
 from gridmaint.workflow.host import Host
 from gridmaint.workflow.resolved import RECORDS, Resolved
 from gridmaint.workflow.worker import Workers, run_logged

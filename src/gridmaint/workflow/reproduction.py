@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from gridmaint.base.errors import GridmaintError, plain_errors
+from gridmaint.inputs.catalogue import GridCatalogue
 from gridmaint.reproduction.experiments.design import ieee57_samples
 from gridmaint.reproduction.layout import Folder
 from gridmaint.settings.study import REPRODUCTION, Study
@@ -81,7 +82,7 @@ def _obstacle_in_inputs(name: str, settings: Study) -> str | None:
     from gridmaint.reproduction.experiments.transformers import Transformers
 
     catalogue = read_inputs(settings).catalogue
-    assert catalogue.grid is not None
+    assert isinstance(catalogue, GridCatalogue)
     if (catalogue.grid.branches.is_transformer != load_grid(name).branches.is_transformer).any():
         return f"the asset table of {name} changes which branches are transformers."
     try:

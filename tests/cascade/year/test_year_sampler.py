@@ -64,7 +64,7 @@ def test_a_quicker_repair_alone_agrees_with_the_exact_sums(rates):
 def test_the_maintained_grid_drawn_afresh_agrees_with_the_exact_sum(rates):
     expected = EXPECTED_YEAR[rates]["energy"][0]["plans"][4]
     effects = year_effects(reference_year(rates), expected["plan"])
-    sampler = sampler_of(rates).maintained(effects.branch, effects.after, effects.outages_after)
+    sampler = sampler_of(rates).maintained(effects)
     paths = join_paths(list(sampler.draw(8, 0, SAMPLES)))
     assert_agrees(energy_mwh(paths, effects), expected["after_mwh"])
 

@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from gridmaint.base.arrays import Floats, Ints
-from gridmaint.cascade.failure import FailureCurves, Outages
+from gridmaint.cascade.failure import Effects, FailureCurves, Outages
 from gridmaint.cascade.paths import Paths
 from gridmaint.cascade.streams import stream_key
 from gridmaint.cascade.year.chains import Rules
@@ -40,9 +40,15 @@ class YearSampler:
         step = max(drawer.proposal.trials_at_once // TRIALS_PER_REPLICATE, 1)
         return (drawer.replicates(key, first, min(first + step, stop)) for first in range(start, stop, step))
 
-    def maintained(self, branch: Ints, after_curves: FailureCurves, after_outages: Outages) -> "YearSampler":
-        """The sampler of the grid in which these branch numbers have these curves and outages."""
-        model, index = self.model, np.searchsorted(self.model.grid.branches.number, branch)
+    def maintained(self, effects: Effects) -> "YearSampler":
+        """The sampler of the grid with these actions carried out."""
+        model, index, after_curves, after_outages = (
+            self.model,
+            effects.index,
+            effects.after,
+            effects.outages_after,
+        )
+        assert after_outages is not None
 
         def changed(before: PerBranch, after: PerBranch) -> PerBranch:
             values = np.array(before, dtype=float)

@@ -4,11 +4,11 @@ A plan lists transformers by ordinal (7 for T7). Risks are in MW per draw, reduc
 the unmaintained risk, and the errors of reductions and shares are paired.
 """
 
+from gridmaint.analysis.rounds import Seconds
 from gridmaint.base.estimate import Estimate
+from gridmaint.files.records import Part, Record
 from gridmaint.reproduction.experiments.design import COMPARISON_CONFIDENCE
 from gridmaint.settings.study import Algorithm, Study
-from gridmaint.store.records import Part, Record
-from gridmaint.store.rounds import Seconds
 
 
 class Setup(Part):

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridmaint.base.arrays import Ints
-from gridmaint.inputs.catalogue import Catalogue
+from gridmaint.cascade.failure import Effects
+from gridmaint.inputs.catalogue import Catalogue, GridCatalogue
+from gridmaint.inputs.effects import refuse_bias
 from gridmaint.plan.choices import Choices
 from gridmaint.reproduction.experiments.records import Setup
-from gridmaint.risk.reweight import Effects
 from gridmaint.settings.study import Study
 
 
@@ -21,15 +22,16 @@ class Transformers:
 
     @property
     def branches(self) -> Ints:
-        assert self.catalogue.grid is not None
-        return self.catalogue.number[self.catalogue.grid.branches.is_transformer]
+        return self.catalogue.assets.of_kind("transformers")
 
     @property
     def actions(self) -> Ints:
-        return np.searchsorted(self.catalogue.actions.component, self.branches)
+        return np.searchsorted(self.catalogue.actions.asset, self.branches)
 
     def effects(self) -> Effects:
-        return self.catalogue.effects(self.actions)
+        assert isinstance(self.catalogue, GridCatalogue)
+        refuse_bias(self.catalogue, self.actions)
+        return self.catalogue.scenarios[0].effects.select(self.actions)
 
     def choices(self, plan_size: int) -> Choices:
         free = np.zeros(len(self.branches))

@@ -3,8 +3,8 @@ from datetime import date, datetime
 import pytest
 
 from gridmaint import GridmaintError, open_study, run_study
+from gridmaint.analysis import prices
 from gridmaint.cli.parser import main
-from gridmaint.store import prices
 from tests.dated_year import added_mwh_per_hour, exact_mwh, hour_of, quick, run_dated
 from tests.reference import DATA, assert_agrees
 from tests.reference_year import year_study
@@ -46,15 +46,15 @@ def test_a_better_window_keeps_to_the_calendar(study):
 
 
 def test_the_search_widens_only_where_nothing_near_is_better(study, monkeypatch):
-    monkeypatch.setattr("gridmaint.store.outage.NEARBY_DAYS", (0.5, 3))
+    monkeypatch.setattr("gridmaint.analysis.outage.NEARBY_DAYS", (0.5, 3))
     assert study.outage(6, "2020-07-02 12:00", 12).better.start == "2020-07-03 00:00"
     assert study.outage(6, "2020-07-03 00:00", 12).better.start[:10] == "2020-07-05"
 
 
 def test_a_near_window_that_saves_too_little_does_not_hide_a_far_better_one(study, monkeypatch):
-    monkeypatch.setattr("gridmaint.store.outage.NEARBY_DAYS", (0.5, 3))
+    monkeypatch.setattr("gridmaint.analysis.outage.NEARBY_DAYS", (0.5, 3))
     near, far = (exact_mwh(6, hour, 12) / exact_mwh(6, 12, 12) for hour in (24, 72))
-    monkeypatch.setattr("gridmaint.store.outage.WORTHWHILE_SHARE", 1 - (near + far) / 2)
+    monkeypatch.setattr("gridmaint.analysis.outage.WORTHWHILE_SHARE", 1 - (near + far) / 2)
     assert study.outage(6, "2020-07-02 12:00", 12).better.start[:10] == "2020-07-05"
 
 

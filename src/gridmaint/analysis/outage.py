@@ -7,21 +7,18 @@ from numbers import Real
 
 import numpy as np
 
+from gridmaint.analysis.dates import limits_of
+from gridmaint.analysis.prices import Prices, sum_of
+from gridmaint.analysis.schedule import Outage, Schedule, Window
 from gridmaint.base.arrays import Bools, Floats
 from gridmaint.base.errors import GridmaintError, blaming
 from gridmaint.base.wording import counted, listing, megawatts
 from gridmaint.files.times import read_moment
-from gridmaint.grid.labels import branch_label
 from gridmaint.inputs.calendar import LONGEST_OUTAGE_HOURS
-from gridmaint.inputs.catalogue import Catalogue
-from gridmaint.inputs.components import find_component
+from gridmaint.inputs.catalogue import YearCatalogue
 from gridmaint.plan.schedule.spans import Span, shares_by_group, window_prices
 from gridmaint.settings.schedule import Calendar
 from gridmaint.settings.study import Study
-from gridmaint.store.dates import limits_of
-from gridmaint.store.prices import Prices, sum_of
-from gridmaint.store.samples import Samples
-from gridmaint.store.schedule import Outage, Schedule, Window
 from gridmaint.year.timeline import Timeline, is_number
 
 NEARBY_DAYS = (14, 60)
@@ -29,19 +26,18 @@ WORTHWHILE_SHARE = 0.1  # the wider reach is searched unless the first saves thi
 
 
 def price_proposal(
-    samples: Samples, settings: Study, schedule: Schedule | None, branch: str, start: str, hours: float
+    catalogue: YearCatalogue,
+    prices: Prices,
+    settings: Study,
+    schedule: Schedule | None,
+    branch: str,
+    start: str,
+    hours: float,
 ) -> Outage:
-    catalogue = samples.catalogue
-    if (timeline := catalogue.timeline) is None or catalogue.grid is None:
-        raise GridmaintError(
-            f"{samples.folder}: the study has no `year`, so an outage has no hours to fall in. "
-            "Add one to its settings, such as `year: {demand: generic}`, and run it again."
-        )
+    timeline = catalogue.timeline
     with blaming("branch"):
-        number = find_component(catalogue, branch.strip())
+        number = catalogue.assets.find(branch.strip())
     span = _span(timeline, start, hours)
-    models = [samples.model_path(place) for place in range(len(catalogue.cases))]
-    prices = Prices.load(catalogue, models, settings.threshold_mw, settings.sampling.seed)
     planned = {
         job.branch: Span(job.snapshot - 1, job.snapshot - 1 + timeline.rows_in(job.hours))
         for job in (schedule.jobs if schedule and schedule.is_dated else ())
@@ -54,11 +50,10 @@ def price_proposal(
         for window in asked.rivals(span)
         if sum_of([proposed.added_mwh, window.added_mwh.scaled(-1)]).interval(confidence)[0] > 0
     )
-    label = branch_label(catalogue.grid, int(np.searchsorted(catalogue.number, number)))
     return Outage(
         **vars(proposed),
         branch=number,
-        label=label,
+        label=catalogue.assets[number].label,
         hours=float(hours),
         better=_nearest_worthwhile(clearly_better, proposed),
         warnings=tuple(asked.warnings(span, confidence)),
@@ -99,7 +94,7 @@ def _span(timeline: Timeline, start: str, hours: float) -> Span:
 class _Request:
     branch: int
     hours: float
-    catalogue: Catalogue
+    catalogue: YearCatalogue
     timeline: Timeline
     calendar: Calendar
     planned: dict[int, Span]  # the schedule's outages of other branches

@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gridmaint.analysis.prices import Prices
+from gridmaint.analysis.windows import Added
 from gridmaint.base.arrays import Floats, Ints
 from gridmaint.base.wording import listing
 from gridmaint.inputs.calendar import allowed_starts
-from gridmaint.inputs.catalogue import Catalogue
+from gridmaint.inputs.catalogue import YearCatalogue
 from gridmaint.plan.schedule.limits import Limits, Obstacle
 from gridmaint.plan.schedule.problem import Group, Problem
 from gridmaint.plan.schedule.search import best_schedule
 from gridmaint.plan.schedule.spans import Span
 from gridmaint.settings.schedule import Calendar
-from gridmaint.store.prices import Prices
-from gridmaint.store.windows import Added
 from gridmaint.year.timeline import Timeline
 
 
@@ -35,10 +35,9 @@ class Dates(NamedTuple):
     obstacle: str | None = None
 
 
-def find_dates(work: Sequence[Work], calendar: Calendar, catalogue: Catalogue, prices: Prices) -> Dates:
+def find_dates(work: Sequence[Work], calendar: Calendar, catalogue: YearCatalogue, prices: Prices) -> Dates:
     """Where the rows are not consecutive times, each job takes its quietest snapshot."""
     timeline = catalogue.timeline
-    assert timeline is not None
     if (step_hours := timeline.step_hours) is None:
         quietest = {job.branch: int(job.added.mwh_per_hour.argmin()) for job in work}
         return Dates({branch: Span(row, row + 1) for branch, row in quietest.items()}, True)
@@ -62,7 +61,7 @@ def find_dates(work: Sequence[Work], calendar: Calendar, catalogue: Catalogue, p
 
 
 def limits_of(
-    outages: Sequence[tuple[int, float]], calendar: Calendar, catalogue: Catalogue, timeline: Timeline
+    outages: Sequence[tuple[int, float]], calendar: Calendar, catalogue: YearCatalogue, timeline: Timeline
 ) -> Limits:
     """For each branch and its hours. A job holds the whole of any row that it enters."""
     lengths = [max(math.ceil(timeline.rows_in(hours)), 1) for _, hours in outages]

@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gridmaint.plan.firmness import CONTENDERS, pick_frequency, pick_frequency_among, runner_ups, times_drawn
+from gridmaint.plan.bootstrap import CONTENDERS, pick_frequency, pick_frequency_among, runner_ups, times_drawn
 from tests.plan.problems import choices_of, choose, matrices_of, random_case
 
 
@@ -16,7 +16,7 @@ def frequency(matrices, choices, algorithm="exact", *, resamples, seed=1, shortl
 
 def test_runner_ups_are_the_next_plans_of_the_brute_force():
     for case in map(random_case, range(150)):
-        plans = [plan for plan in case.plans() if not case.has_idle_component(plan)]
+        plans = [plan for plan in case.plans() if not case.has_idle_asset(plan)]
         if plans:
             assert (
                 runner_ups(case.matrices, case.choices, plans[0], count=5, search_limit=10**6) == plans[1:6]
@@ -63,7 +63,7 @@ def test_the_number_of_blackouts_varies_between_resamples_as_a_binomial():
     assert np.var(blackouts) == pytest.approx(100 * 0.2 * 0.8, rel=0.1)
 
 
-def test_with_no_blackouts_only_required_components_are_picked():
+def test_with_no_blackouts_only_required_assets_are_picked():
     matrices = matrices_of(np.ones((0, 2)), [], samples=50)
     choices = choices_of(2, required=frozenset({1}))
     assert frequency(matrices, choices, resamples=3).tolist() == [0, 1]

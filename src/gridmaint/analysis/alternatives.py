@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import get_args
 
 import numpy as np
 
-from gridmaint.base.arrays import Floats, Ints
+from gridmaint.analysis.holdout import USUAL_MIN_GAIN, Comparison, Rule, ScenarioResult, Trimmed
+from gridmaint.analysis.plans import plan_names
+from gridmaint.base.arrays import Ints
 from gridmaint.inputs.catalogue import Catalogue
 from gridmaint.plan.by_rule import plan_by_rule
 from gridmaint.plan.limits import SUM_TOLERANCE
@@ -13,8 +16,6 @@ from gridmaint.plan.planner import Planner
 from gridmaint.plan.ratios import Ratios
 from gridmaint.risk.matrices import Plan, RiskMatrices, reduction, risk_before
 from gridmaint.risk.scenarios import unmix
-from gridmaint.store.holdout import USUAL_MIN_GAIN, Comparison, Rule, ScenarioResult, Trimmed
-from gridmaint.store.summary import total_cost
 
 MUCH_CHEAPER = 0.8  # of the plan's price
 UNASKED_SHARE = 0.1  # of the search limit, for a cheaper plan that nobody asked for
@@ -31,20 +32,17 @@ class Alternatives:
     def by_rule(self) -> Iterator[tuple[Rule, Comparison]]:
         """The rules of thumb that the data allows."""
         catalogue = self.catalogue
-        ranks: dict[Rule, Floats | None] = {
-            "oldest_first": catalogue.age_years,
-            "highest_rate_first": catalogue.failure_rate,
-            "most_loaded_first": catalogue.loading,
-        }
-        index = np.searchsorted(catalogue.number, catalogue.choices.component)
+        index = np.searchsorted(catalogue.assets.number, catalogue.choices.asset)
         gain_mw = Ratios.of(self.matrices).gain_mw(self.matrices.weighted_loss_mw)
-        for rule, rank in ranks.items():
-            other = None if rank is None else plan_by_rule(catalogue.choices, rank[index], gain_mw)
+        for rule, rank in zip(get_args(Rule), catalogue.ranks, strict=False):
+            other = plan_by_rule(catalogue.choices, rank[index], gain_mw)
             if other is not None:
                 yield rule, compare(catalogue, catalogue.candidates, self.holdout, self.plan, other)
 
     def by_scenario(self) -> Iterator[tuple[str, ScenarioResult]]:
-        for place, scenario in enumerate(self.catalogue.scenarios):
+        for place, scenario in enumerate(
+            self.catalogue.scenarios if self.catalogue.scenarios[0].name else ()
+        ):
             matrices, holdout = (
                 unmix(each, place, scenario.weight) for each in (self.matrices, self.holdout)
             )
@@ -53,7 +51,8 @@ class Alternatives:
                 weight=scenario.weight,
                 risk_before=risk_before(holdout),
                 reduction=reduction(holdout, self.plan),
-                own_plan=self.catalogue.choices.component[own].tolist(),
+                own_plan=self.catalogue.branches(self.catalogue.candidates[own]),
+                own_assets=self.catalogue.keys(self.catalogue.candidates[own]),
                 own_labels=self._labels(own),
                 own_reduction=reduction(holdout, own),
                 shortfall=reduction(holdout, own, against=self.plan),
@@ -63,7 +62,7 @@ class Alternatives:
     def trimmed(self, full_plan: Plan, plan: Plan) -> Trimmed:
         saved = self.planner.price(full_plan) - self.planner.price(plan)
         return Trimmed(
-            full_plan=self.catalogue.choices.component[list(full_plan)].tolist(),
+            full_plan=self.catalogue.branches(self.catalogue.candidates[list(full_plan)]),
             left_out=self._labels(sorted({*full_plan} - {*plan})),
             put_in=self._labels(sorted({*plan} - {*full_plan})),
             cost_saved=saved if self.planner.by_cost else None,
@@ -88,9 +87,9 @@ def compare(
     """`other` beside `plan`. Both are columns of `holdout`, and `actions` are those of its columns."""
     taken = actions[list(other)]
     return Comparison(
-        plan=catalogue.actions.component[taken].tolist(),
+        **plan_names(catalogue, taken),
         labels=[catalogue.label(action) for action in taken],
-        cost=total_cost(catalogue, taken),
+        cost=catalogue.cost(taken),
         reduction=reduction(holdout, other),
         shortfall=reduction(holdout, plan, against=other),
         within_limits=_is_within_limits(catalogue, taken),
@@ -98,7 +97,7 @@ def compare(
 
 
 def _is_within_limits(catalogue: Catalogue, actions: Ints) -> bool:
-    """As far as is known: the user's plan may hold components that have no cost."""
+    """As far as is known: the user's plan may hold assets that have no cost."""
     choices, known = catalogue.choices, catalogue.actions
     used = [
         (len(actions), choices.max_components),
@@ -106,4 +105,4 @@ def _is_within_limits(catalogue: Catalogue, actions: Ints) -> bool:
         (np.nansum(known.crew_hours[actions]), choices.max_crew_hours),
     ]
     fits = all(limit is None or amount <= limit * (1 + SUM_TOLERANCE) for amount, limit in used)
-    return fits and choices.required <= set(known.component[actions].tolist())
+    return fits and choices.required <= set(known.asset[actions].tolist())

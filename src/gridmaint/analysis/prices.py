@@ -1,34 +1,31 @@
-"""Pricing outages on a study's stored models, as the weighted mean over its scenarios."""
+"""Pricing outages, as the weighted mean over its scenarios."""
 
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from gridmaint.analysis.windows import Added
 from gridmaint.base.arrays import Floats, Ints
 from gridmaint.base.estimate import Estimate
 from gridmaint.cascade.streams import stream_key
 from gridmaint.cascade.year.chains import Rules
 from gridmaint.cascade.year.model import YearModel
 from gridmaint.cascade.year.pricer import price_outage
-from gridmaint.cascade.year.sampler import YearSampler
 from gridmaint.cascade.year.simulator import YearSimulator
 from gridmaint.cascade.year.trials import NONE, build_trials
-from gridmaint.files import archive
 from gridmaint.inputs.calendar import on_the_calendar
-from gridmaint.inputs.catalogue import Catalogue
+from gridmaint.inputs.catalogue import YearCatalogue
 from gridmaint.plan.schedule.problem import Group
-from gridmaint.store.windows import Added
 
 TRIALS = 20_000  # for one price, shared among its snapshots
 LEAST_DRAWS = 16  # for each snapshot, however many there are
 
 
-class _Case(NamedTuple):
+class _WeightedYear(NamedTuple):
     weight: float
     model: YearModel
     restoration_hours: float
@@ -38,29 +35,31 @@ class _Case(NamedTuple):
 class Prices:
     """On the grid before any maintenance. Each `purpose` has draws of its own."""
 
-    cases: tuple[_Case, ...]
+    years: tuple[_WeightedYear, ...]
     threshold_mw: float
     seed: int
 
     @classmethod
-    def load(cls, catalogue: Catalogue, models: Sequence[Path], threshold_mw: float, seed: int) -> "Prices":
-        """`models` has a path for each case. Those that differ only in effects are one."""
-        weights: dict[tuple[Path, float], float] = defaultdict(float)
-        for case, path in zip(catalogue.cases, models, strict=True):
-            if on_the_calendar(case, catalogue):
-                assert case.catalogue.restoration_hours is not None
-                weights[path, case.catalogue.restoration_hours] += case.weight
-        cases = (
-            _Case(weight / sum(weights.values()), archive.load(path, YearSampler).model, restoration_hours)
-            for (path, restoration_hours), weight in weights.items()
+    def of(
+        cls, catalogue: YearCatalogue, models: Sequence[YearModel], threshold_mw: float, seed: int
+    ) -> "Prices":
+        """`models` has one for each scenario. Scenarios that differ only in effects share theirs."""
+        weights: dict[tuple[int, float], float] = defaultdict(float)
+        for scenario, model in zip(catalogue.scenarios, models, strict=True):
+            if on_the_calendar(scenario, catalogue):
+                first = next(place for place, each in enumerate(models) if each is model)
+                weights[first, scenario.restoration_hours] += scenario.weight
+        years = (
+            _WeightedYear(weight / sum(weights.values()), models[first], restoration_hours)
+            for (first, restoration_hours), weight in weights.items()
         )
-        return cls(tuple(cases), threshold_mw, seed)
+        return cls(tuple(years), threshold_mw, seed)
 
     def added(self, branches: Sequence[int], rows: Ints, purpose: str, effort: float = 1.0) -> Added:
         """What these branches add in these rows, all out together. `effort` multiplies the trials."""
         draws = max(round(effort * TRIALS / max(len(rows), 1)), LEAST_DRAWS)
         mean, variance = np.zeros((2, len(rows)))
-        for place, (weight, model, restoration_hours) in enumerate(self.cases):
+        for place, (weight, model, restoration_hours) in enumerate(self.years):
             key = stream_key(self.seed, f"{purpose} {sorted(branches)} {place}")
             priced = price_outage(model, branches, rows, self.threshold_mw, restoration_hours, key, draws)
             mean += weight * priced.mwh_per_hour
@@ -77,7 +76,7 @@ class Prices:
     def own_shed_mw(self, branch: int, rows: Ints) -> Floats:
         """What a branch sheds with nothing else out, beyond the intact grid and whatever the threshold."""
         shed_mw = np.zeros(len(rows))
-        for weight, model, _ in self.cases:
+        for weight, model, _ in self.years:
             index = np.full(len(rows), np.searchsorted(model.grid.branches.number, branch))
             trials = build_trials(rows, (np.arange(len(rows)), index), NONE, seed=0, effort=0.0)
             shed_mw += weight * YearSimulator(model).run(trials, Rules())[0].waiting_mw

@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict
 from gridmaint.base.errors import GridmaintError
 from gridmaint.files.atomic import check_format_version, write_text
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 class Part(BaseModel):

@@ -1,119 +1,147 @@
-"""The sentences that tell a user how far not to trust a result."""
+"""The notices that tell a user how far not to trust a result."""
 
 import math
 from collections.abc import Iterator
 
+from gridmaint.analysis.holdout import USUAL_MIN_GAIN, Holdout, Trimmed, Validation
+from gridmaint.analysis.rounds import Choice, Round, Verdict
+from gridmaint.base.notices import Notice, critical, warning
 from gridmaint.base.wording import counted, listing
-from gridmaint.inputs.catalogue import Catalogue
-from gridmaint.inputs.harmless import why_harmless
+from gridmaint.inputs.catalogue import Catalogue, GridCatalogue, TableCatalogue, YearCatalogue
+from gridmaint.inputs.harmless import is_harmless
 from gridmaint.risk.credibility import FEWEST_BLACKOUTS, TRIFLING_REDUCTION
 from gridmaint.settings.study import Algorithm, Credibility, Maintenance, Study
 from gridmaint.settings.year import HOURS_PER_YEAR
-from gridmaint.store.holdout import USUAL_MIN_GAIN, Holdout, Trimmed, Validation
-from gridmaint.store.rounds import Choice, Round, Verdict
 
 FEWEST_EFFECTIVE_SAMPLES = 100
 LARGEST_SAFE_SHARE = 0.05
 
 
-def cautions(
+def study_notices(
     settings: Study, catalogue: Catalogue, verdict: Verdict, validation: Validation
-) -> Iterator[str]:
-    last, holdout, target = verdict.round, validation.holdout, settings.credibility
+) -> Iterator[Notice]:
+    """Those of the result, and then those of its inputs and samplers."""
     if not len(catalogue.candidates):
-        yield (
+        yield critical(
+            "no_candidates",
             "There are no candidates to maintain. Set maintenance.candidates to lines, all, "
-            "or a list of branch numbers."
+            "or a list of branch numbers.",
         )
-    if not last.blackouts and why_harmless(catalogue, settings.threshold_mw):
-        yield from catalogue.warnings  # which say why
-        return
-    yield from _few_blackouts(last, settings.threshold_mw)
-    if not verdict.converged:
-        yield _not_converged(verdict, target, settings.algorithm, is_table=catalogue.grid is None)
-    elif (regret := verdict.regret) and last.plan and regret.share > (target.regret or 1):
-        yield (
-            f"No plan within the limits removes as much as {TRIFLING_REDUCTION:.0%} of the risk, so sampling "
-            "stopped without making sure which is best."
-        )
-    if not last.plan and validation.regret is not None:
-        in_year = validation.year is not None
-        yield _nothing_shown(validation.regret.most_mw, holdout, target.confidence, in_year)
-    if last.blackouts:
-        yield from holdout_cautions(holdout, has_plan=bool(last.plan))
-    if last.plan and holdout.reduction.interval(target.confidence)[0] <= 0:
-        yield (
-            "The hold-out cannot show that the plan helps at all. "
-            "Set credibility.reduction_error to sample more."
-        )
-    is_all_required = bool(last.plan) and set(last.plan) <= catalogue.choices.required
-    if not is_all_required and _may_lie_elsewhere(
-        settings.maintenance, catalogue, holdout, target.confidence
-    ):
-        yield (
-            f"Maintaining {settings.maintenance.candidates} removes under {TRIFLING_REDUCTION:.0%} of the "
-            "risk. To look among the other branches too, set maintenance.candidates to all."
-        )
-    if (resimulation := validation.resimulation) is not None and resimulation.agrees is False:
-        yield (
-            "Resimulating the maintained grid disagrees with the reweighted risk, by "
-            f"{resimulation.difference.text(target.confidence)} MW. "
-            "Lower credibility.error to look closer."
-        )
-    yield from _unproven(verdict.choice, settings.algorithm)
-    if validation.cheaper is not None:
-        yield _padded(validation.cheaper, catalogue.currency, target.confidence)
-    if (yours := validation.comparisons.get("yours")) and not yours.within_limits:
-        yield (
-            "Your own plan (maintenance.compare) does not keep to the study's limits, or lacks a component "
-            "that must be maintained, so the comparison with it is not like for like."
-        )
-    yield from catalogue.warnings
+    if verdict.round.blackouts or not is_harmless(catalogue):
+        yield from _of_sampling(settings, catalogue, verdict, validation)
+        yield from _of_the_plan(settings, catalogue, verdict, validation)
+    yield from catalogue.notices
+    yield from validation.notices
 
 
-def holdout_cautions(holdout: Holdout, has_plan: bool) -> Iterator[str]:
+def holdout_notices(holdout: Holdout, has_plan: bool) -> Iterator[Notice]:
     if holdout.blackouts < FEWEST_BLACKOUTS:
         blackouts = f"only {counted(holdout.blackouts, 'blackout')}" if holdout.blackouts else "no blackouts"
-        yield f"The hold-out has {blackouts}: too few to trust its intervals."
+        yield critical(
+            "few_holdout_blackouts", f"The hold-out has {blackouts}: too few to trust its intervals."
+        )
         return
     if has_plan and holdout.helped_blackouts < FEWEST_BLACKOUTS:
         helped = f"only {holdout.helped_blackouts}" if holdout.helped_blackouts else "none"
-        yield (
+        yield warning(
+            "few_helped_blackouts",
             f"The plan makes {helped} of the hold-out's {holdout.blackouts:,} "
-            "blackouts rarer, so the interval on its reduction may be far too narrow. Draw more."
+            "blackouts rarer, so the interval on its reduction may be far too narrow. Draw more.",
         )
     if 0 < holdout.effective_samples < FEWEST_EFFECTIVE_SAMPLES or holdout.largest_share > LARGEST_SAFE_SHARE:
-        yield (
+        yield warning(
+            "heavy_tails",
             f"Heavy tails: one draw carries {holdout.largest_share:.0%} of the hold-out's remaining risk, "
             f"and its effective sample size is {holdout.effective_samples:.0f}. "
-            "The intervals may be too narrow; draw more."
+            "The intervals may be too narrow; draw more.",
         )
 
 
-def _few_blackouts(last: Round, threshold_mw: float) -> Iterator[str]:
-    if last.blackouts == 0:
-        size = f"of {threshold_mw:,.12g} MW or more " if threshold_mw else ""
-        yield (
-            f"No blackout {size}occurred in {last.samples:,} draws, so there is no risk to reduce that "
-            "this sample can see. Check threshold_mw, the ratings and the failure probabilities."
+def _of_sampling(
+    settings: Study, catalogue: Catalogue, verdict: Verdict, validation: Validation
+) -> Iterator[Notice]:
+    last, target = verdict.round, settings.credibility
+    if last.blackouts < FEWEST_BLACKOUTS:
+        yield critical("few_blackouts", _few_blackouts(last, settings.threshold_mw))
+    if not verdict.converged:
+        is_table = isinstance(catalogue, TableCatalogue)
+        yield critical("not_converged", _not_converged(verdict, target, settings.algorithm, is_table))
+    elif (regret := verdict.regret) and last.assets and regret.share > (target.regret or 1):
+        yield warning(
+            "trifling_gain",
+            f"No plan within the limits removes as much as {TRIFLING_REDUCTION:.0%} of the risk, so sampling "
+            "stopped without making sure which is best.",
         )
-    elif last.blackouts < FEWEST_BLACKOUTS:
-        yield (
+    if not last.assets and validation.regret is not None:
+        in_year = isinstance(catalogue, YearCatalogue)
+        yield warning(
+            "nothing_shown",
+            _nothing_shown(validation.regret.most_mw, validation.holdout, target.confidence, in_year),
+        )
+    if last.blackouts:
+        yield from holdout_notices(validation.holdout, has_plan=bool(last.assets))
+
+
+def _of_the_plan(
+    settings: Study, catalogue: Catalogue, verdict: Verdict, validation: Validation
+) -> Iterator[Notice]:
+    holdout, confidence = validation.holdout, settings.credibility.confidence
+    plan = set(catalogue.choices.asset[verdict.choice.columns].tolist())
+    if plan and holdout.reduction.interval(confidence)[0] <= 0:
+        yield critical(
+            "no_clear_gain",
+            "The hold-out cannot show that the plan helps at all. "
+            "Set credibility.reduction_error to sample more.",
+        )
+    is_all_required = bool(plan) and plan <= catalogue.choices.required
+    if not is_all_required and _may_lie_elsewhere(settings.maintenance, catalogue, holdout, confidence):
+        yield warning(
+            "risk_lies_elsewhere",
+            f"Maintaining {settings.maintenance.candidates} removes under {TRIFLING_REDUCTION:.0%} of the "
+            "risk. To look among the other branches too, set maintenance.candidates to all.",
+        )
+    if (resimulation := validation.resimulation) is not None and resimulation.agrees is False:
+        yield critical(
+            "resimulation_disagrees",
+            "Resimulating the maintained grid disagrees with the reweighted risk, by "
+            f"{resimulation.difference.text(confidence)} MW. Lower credibility.error to look closer.",
+        )
+    yield from _unproven(verdict.choice, settings.algorithm)
+    if validation.cheaper is not None:
+        yield warning("much_cheaper_plan", _padded(validation.cheaper, catalogue.currency, confidence))
+    if (yours := validation.comparisons.get("yours")) and not yours.within_limits:
+        yield warning(
+            "own_plan_breaks_limits",
+            "Your own plan (maintenance.compare) does not keep to the study's limits, or lacks an asset "
+            "that must be maintained, so the comparison with it is not like for like.",
+        )
+
+
+def _few_blackouts(last: Round, threshold_mw: float) -> str:
+    if last.blackouts:
+        return (
             f"The plan was chosen on only {counted(last.blackouts, 'blackout')}: "
             "too few to trust it or its error."
         )
+    size = f"of {threshold_mw:,.12g} MW or more " if threshold_mw else ""
+    return (
+        f"No blackout {size}occurred in {last.samples:,} draws, so there is no risk to reduce that "
+        "this sample can see. Check threshold_mw, the ratings and the failure probabilities."
+    )
 
 
-def _unproven(choice: Choice, algorithm: Algorithm) -> Iterator[str]:
+def _unproven(choice: Choice, algorithm: Algorithm) -> Iterator[Notice]:
     if algorithm == "exact" and not choice.proven_optimal:
-        yield (
+        yield warning(
+            "search_unproven",
             "The search stopped at its limit, so on this sample another plan could be better by up to "
-            f"{choice.gap_mw:.2g} MW. Raise search_limit to narrow that gap."
+            f"{choice.gap_mw:.2g} MW. Raise search_limit to narrow that gap.",
         )
     if algorithm in ("exact", "enumerate") and not choice.proven_cheapest:
-        yield (
+        yield warning(
+            "cheapest_unproven",
             "The search for a cheaper plan stopped at its limit, so one may exist that keeps as much. "
-            "Raise search_limit to find out."
+            "Raise search_limit to find out.",
         )
 
 
@@ -162,7 +190,7 @@ def _may_lie_elsewhere(
 ) -> bool:
     """Whether one kind of branch was searched, and gave next to nothing."""
     return (
-        catalogue.grid is not None
+        isinstance(catalogue, GridCatalogue)
         and maintenance.candidates in ("transformers", "lines")
         and 0 not in (len(catalogue.candidates), maintenance.max_components, maintenance.budget)
         and holdout.blackouts >= FEWEST_BLACKOUTS

@@ -2,12 +2,16 @@
 
 from typing import Literal
 
+from pydantic import Field
+
+from gridmaint.analysis.plans import NamedPlan, keys_of
 from gridmaint.base.estimate import Estimate
+from gridmaint.base.notices import Notice
+from gridmaint.files.records import Part, Record
+from gridmaint.inputs.catalogue import Catalogue, YearCatalogue
 from gridmaint.risk.credibility import Regret, tails
 from gridmaint.risk.matrices import Plan, RiskMatrices, gain, reduction, risk_after, risk_before
 from gridmaint.settings.year import HOURS_PER_YEAR
-from gridmaint.store.records import Part, Record
-from gridmaint.year.timeline import Timeline
 
 USUAL_MIN_GAIN = 0.01
 Rule = Literal["oldest_first", "highest_rate_first", "most_loaded_first", "yours"]
@@ -42,10 +46,9 @@ class YearEnergy(Part):
     cascades_mwh: Estimate
 
 
-class Comparison(Part):
+class Comparison(NamedPlan):
     """Another plan beside the study's."""
 
-    plan: list[int]
     labels: list[str]
     cost: float | None
     reduction: Estimate
@@ -60,6 +63,7 @@ class ScenarioResult(Part):
     risk_before: Estimate
     reduction: Estimate  # by the study's plan
     own_plan: list[int]  # what would be chosen if this scenario were known to hold
+    own_assets: list[str] = Field(default_factory=keys_of("own_plan"))
     own_labels: list[str]
     own_reduction: Estimate
     shortfall: Estimate  # what not knowing loses: `own_reduction` less `reduction`, paired
@@ -87,28 +91,7 @@ class Validation(Record):
     scenarios: dict[str, ScenarioResult]
     comparisons: dict[Rule, Comparison]
     fallbacks: int  # the states that HiGHS solved, in all the samples
-    notes: list[str]  # the samplers'
-
-
-class Pick(Part):
-    branch: int
-    action: str
-    label: str
-    share: float  # of the bootstrap resamples
-
-
-class RunnerUp(Part):
-    plan: list[int]
-    actions: list[str]
-    reduction: Estimate  # on the hold-out
-    shortfall: Estimate  # how much less it removes than the chosen plan, paired
-    distinguishable: bool
-
-
-class Firmness(Record):
-    resamples: int
-    picks: list[Pick]  # most often picked first
-    runner_ups: list[RunnerUp]
+    notices: list[Notice]  # the samplers'
 
 
 def measure_plan(matrices: RiskMatrices, plan: Plan) -> Holdout:
@@ -125,15 +108,36 @@ def measure_plan(matrices: RiskMatrices, plan: Plan) -> Holdout:
     )
 
 
-def measure_year(matrices: RiskMatrices, plan: Plan, timeline: Timeline | None) -> YearEnergy | None:
+def measure_year(matrices: RiskMatrices, plan: Plan, catalogue: Catalogue) -> YearEnergy | None:
     """None outside a year."""
-    if timeline is None or matrices.is_waiting is None:
+    if not isinstance(catalogue, YearCatalogue):
         return None
+    assert matrices.is_waiting is not None
     return YearEnergy(
-        snapshots=len(timeline),
+        snapshots=len(catalogue.timeline),
         before_mwh=risk_before(matrices).scaled(HOURS_PER_YEAR),
         after_mwh=risk_after(matrices, plan).scaled(HOURS_PER_YEAR),
         saved_mwh=gain(matrices, plan).scaled(HOURS_PER_YEAR),
         waiting_mwh=risk_before(matrices.where(matrices.is_waiting)).scaled(HOURS_PER_YEAR),
         cascades_mwh=risk_before(matrices.where(~matrices.is_waiting)).scaled(HOURS_PER_YEAR),
     )
+
+
+class Money(Part):
+    """What the plan is worth at the study's value of lost load."""
+
+    value_of_lost_load: float  # per MWh
+    saved_per_year: Estimate
+    payback_years: Estimate | None  # None where the cost is unknown, or the saving could be nothing
+
+
+def measure_money(
+    year: YearEnergy | None, value_of_lost_load: float | None, cost: float | None, confidence: float
+) -> Money | None:
+    """None without a year and a value of lost load."""
+    if year is None or value_of_lost_load is None:
+        return None
+    saved, payback = year.saved_mwh.scaled(value_of_lost_load), None
+    if cost is not None and saved.interval(confidence)[0] > 0:
+        payback = saved.scaled(cost / saved.mean**2)  # cost / saving, with the saving's relative error
+    return Money(value_of_lost_load=value_of_lost_load, saved_per_year=saved, payback_years=payback)

@@ -27,7 +27,7 @@ def runner_ups(
 ) -> list[tuple[int, ...]]:
     """Up to `count` plans other than `best`, lowest risk first; the best found, at the search limit.
 
-    A plan padded with a component that does not lower its risk is no alternative, and is left out.
+    A plan padded with an asset that does not lower its risk is no alternative, and is left out.
     """
     plans = best_plans(Problem.of(matrices, choices), search_limit, best, count + 1)
     return [plan for plan in plans if plan != tuple(sorted(best))][:count]

@@ -1,0 +1,26 @@
+"""What taking a branch out adds in each snapshot."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gridmaint.base.arrays import Floats
+from gridmaint.base.estimate import Estimate
+
+
+class Added(NamedTuple):
+    """By snapshot. Each is drawn independently of the others."""
+
+    mwh_per_hour: Floats
+    stderr: Floats
+
+    def over(self, hours: Floats) -> Estimate:
+        """The energy of so many hours in each snapshot."""
+        return Estimate(float(hours @ self.mwh_per_hour), float(np.linalg.norm(hours * self.stderr)))
+
+
+class Windows(NamedTuple):
+    """Of one branch, for every snapshot."""
+
+    added: Added
+    own_shed_mw: Floats  # with nothing else out

@@ -1,0 +1,48 @@
+"""What each action does to its asset's failures, and the effects that reweighting cannot price."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gridmaint.assets import AssetRegister
+from gridmaint.base.arrays import Ints
+from gridmaint.base.errors import GridmaintError
+from gridmaint.cascade.failure import Effects, Failures
+from gridmaint.inputs.actions import action_figures, action_pairs
+from gridmaint.inputs.catalogue import Catalogue, GridCatalogue
+from gridmaint.settings.study import Maintenance
+
+
+def list_effects(
+    failures: Failures, number: Ints, register: AssetRegister, maintenance: Maintenance
+) -> Effects:
+    """Of every action of these assets, with the study's factors wherever the register is silent."""
+    pairs = action_pairs(number, register)
+    factors = ("random_factor", "overload_factor", "repair_factor")
+    return Effects(
+        failures,
+        np.array([asset for asset, _ in pairs]),
+        *(action_figures(pairs, name, getattr(maintenance, name)) for name in factors),
+    )
+
+
+def refuse_bias(catalogue: Catalogue, actions: Sequence[int] | Ints) -> None:
+    """A factor cannot raise a probability of 0, so that source of bias needs no check."""
+    chosen = np.asarray(actions, dtype=np.int64)
+    for scenario in catalogue.scenarios if isinstance(catalogue, GridCatalogue) else ():
+        effects = scenario.effects.select(chosen)
+        for name, factor in (("random", "random_factor"), ("at_limit", "overload_factor")):
+            before, after = getattr(effects.before, name), getattr(effects.after, name)
+            if (certain := (before == 1) & (after < 1)).any():
+                raise GridmaintError(
+                    f"failure: `{name}` is 1 for branch {catalogue.label(chosen[certain][0])}, "
+                    "and maintenance lowers it. "
+                    "The sample would never show that branch surviving, so reweighting would be biased. "
+                    f"Use a value below 1, such as 0.95, or set {factor} to 1."
+                )
+            if (too_high := (after >= 1) & (after > before)).any():
+                raise GridmaintError(
+                    f"maintenance.{factor} raises `{name}` to {after[too_high][0]:g} for branch "
+                    f"{catalogue.label(chosen[too_high][0])}. "
+                    "A probability must stay below 1: lower the factor."
+                )
