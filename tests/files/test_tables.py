@@ -1,25 +1,28 @@
 import csv
+import math
 import re
 import zipfile
 
 import openpyxl
 import pytest
-from hypothesis import given, settings
+from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from gridmaint.base.errors import GridmaintError
-from gridmaint.files import tables, workbook
-from gridmaint.files.tables import read_table, write_csv
-from gridmaint.files.units import MONEY
+from gridmaint.files import workbook
+from gridmaint.files.reader import TableLimits, read_table
+from gridmaint.files.tables import write_csv
 from tests.files.books import book
 
+pytestmark = pytest.mark.usefixtures("either_splitter")
 HEADERS = ["name", "cost", "crew_hours"]
 CLEAN = "name,cost,crew_hours\nSüd bank,1200.5,8\nNorth,1234,\n"
 
 
 def values(path):
     table = read_table(path, HEADERS)
-    return table.texts(0), table.numbers(1, MONEY, beside=[2]), table.numbers(2, beside=[1])
+    costs, hours = table.numbers(1, {"money": 1}, beside=[2]), table.numbers(2, beside=[1])
+    return table.texts(0), costs.tolist(), [None if math.isnan(each) else each for each in hours]
 
 
 def saved(tmp_path, content):
@@ -79,10 +82,9 @@ def test_a_doubtful_table_is_refused_by_row(tmp_path, content, message):
 
 
 def test_limits_on_size_are_kept(tmp_path, monkeypatch):
-    monkeypatch.setattr(tables, "MAX_TABLE_ROWS", 1)
     monkeypatch.setattr(workbook, "MAX_UNPACKED_MB", 0.001)
     with pytest.raises(GridmaintError, match="limit of 1 rows"):
-        values(saved(tmp_path, CLEAN))
+        read_table(saved(tmp_path, CLEAN), HEADERS, TableLimits(rows=1))
     with pytest.raises(GridmaintError, match="unpacks to over the limit"):
         values(book(tmp_path, [HEADERS]))
 
@@ -104,7 +106,7 @@ def test_a_percentage_is_divided_by_100_just_once(tmp_path):
     path = book(
         tmp_path, [["name", "share (%)"], ["a", 0.125], ["b", 12.5], ["c", "12.5 %"], ["d", "12.5"]], edit
     )
-    assert read_table(path, HEADERS).numbers(1, ["%"]) == [0.125] * 4
+    assert read_table(path, HEADERS).numbers(1, {"share": 1}).tolist() == [0.125] * 4
 
 
 @pytest.mark.parametrize(
@@ -122,7 +124,8 @@ def test_a_number_format_gives_its_unit_and_no_wrong_size(tmp_path, stored, numb
         sheet["B2"].number_format = number_format
 
     table = read_table(book(tmp_path, [HEADERS, ["a", stored]], edit), HEADERS)
-    assert table.number_column(1, {"%", *MONEY}, [])[:2] == ([value], currency)
+    read = table.number_column(1, {"share": 1, "money": 1})
+    assert (read.values.tolist(), read.currency) == ([value], currency)
 
 
 @pytest.mark.parametrize("unit", ["k€", "kW", "%"])
@@ -142,7 +145,7 @@ def test_all_that_a_sheet_hides_is_read_aloud(tmp_path):
         old.title, old.sheet_state = "Old", "hidden"
 
     table = read_table(book(tmp_path, [HEADERS, ["a", 1], ["b", 2], ["c", 3]], edit), HEADERS)
-    assert (table.numbers(1), table.unseen_rows) == ([1, 2, 3], {2, 3})
+    assert (table.numbers(1).tolist(), table.unseen_rows) == ([1, 2, 3], {2, 3})
     said = ["the hidden 'Old'", "hidden row 2", "struck-through row 3", "hidden column 'cost'"]
     assert all(words in note for words, note in zip(said, table.notes, strict=True))
 
@@ -167,13 +170,13 @@ def test_a_second_sheet_of_rows_is_not_dropped(tmp_path):
         values(path)
 
 
-@settings(deadline=None, max_examples=60)
+@settings(deadline=None, max_examples=60, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.lists(st.text("=+-@'\",;\t\n #aü1", max_size=8).map(str.strip), min_size=1, max_size=20))
 def test_written_text_is_never_a_formula_and_reads_back_unchanged(tmp_path_factory, names):
     path = tmp_path_factory.getbasetemp() / "written.csv"
     write_csv(path, ["name", "cost"], [(name, -1.234) for name in names])
     table = read_table(path, HEADERS)
-    assert (table.texts(0), table.numbers(1)) == (names, [-1.234] * len(names))
+    assert (table.texts(0), table.numbers(1).tolist()) == (names, [-1.234] * len(names))
     for separator in ",;\t":
         with path.open(encoding="utf-8-sig", newline="") as file:
             cells = [cell.strip() for row in csv.reader(file, delimiter=separator) for cell in row]

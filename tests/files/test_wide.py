@@ -7,10 +7,11 @@ import pandas as pd
 import pytest
 
 from gridmaint.base.errors import GridmaintError
-from gridmaint.files import wide
-from gridmaint.files.wide import read_wide
+from gridmaint.files.measures import split_unit
+from gridmaint.files.reader import TableLimits, read_table
 from tests.files.books import book
 
+pytestmark = pytest.mark.usefixtures("either_splitter")
 KNOWN = ["time", "year", "hours", "total", "North", *map(str, range(1, 2000))]
 TIMES = [f"2020-07-05 0{hour}:00:00" for hour in range(4)]
 VALUES = [[1200.5, 1], [1234, 2], [0.25, 3], [1100, 4]]
@@ -18,18 +19,26 @@ CLEAN = "time,1,2\n" + "".join(f"{time},{a},{b}\n" for time, (a, b) in zip(TIMES
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
 
 
+def read_wide(path, known, **limits):
+    return read_table(path, known, TableLimits(**limits), numeric=True)
+
+
+def numbers(table, columns):
+    return np.column_stack([table.numbers(column, {"power": 1}, columns) for column in columns])
+
+
 @pytest.fixture
 def read(tmp_path):
-    def read(content):
+    def read(content, **limits):
         (tmp_path / "year.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_wide(tmp_path / "year.csv", KNOWN)
+        return read_wide(tmp_path / "year.csv", KNOWN, **limits)
 
     return read
 
 
 def assert_clean(table):
-    assert [header.removesuffix(" (MW)") for header in table.header] == ["time", "1", "2"]
-    assert (table.texts(0), table.numbers([1, 2]).tolist()) == (TIMES, VALUES)
+    assert [split_unit(header)[0] for header in table.header if header] == ["time", "1", "2"]
+    assert (table.texts(0), numbers(table, [1, 2]).tolist()) == (TIMES, VALUES)
 
 
 SAME = {
@@ -44,6 +53,7 @@ SAME = {
     "padded": CLEAN.replace(",", " , "),
     "titles": "sep=,\nDemand; by bus,,\nYear,2020,\n\n" + CLEAN,
     "units in cells": CLEAN.replace("1234", "1234 MW"),
+    "another unit in a cell": CLEAN.replace("1234", "1234000 kW"),
     "row of units": CLEAN.replace("2\n", "2\nUTC,[MW],MW\n", 1),
     "trailing separators": CLEAN.replace("\n", ",\n"),
     "trailing separators below the header": CLEAN.replace("\n", ",\n").replace("2,\n", "2\n", 1),
@@ -79,7 +89,7 @@ def test_a_wide_table_means_the_same_however_it_was_saved(read, form):
 )
 def test_the_header_is_told_from_titles_and_values(read, text, header, values):
     table = read(text)
-    assert (table.header, table.numbers(range(len(header))).tolist()) == (header, values)
+    assert (table.header, numbers(table, range(len(header))).tolist()) == (header, values)
 
 
 def test_a_snapshot_may_be_called_peak(read):
@@ -99,8 +109,8 @@ def test_a_last_row_of_values_never_passes_for_a_footer(read, text):
 
 def test_an_empty_cell_is_no_zero_and_rows_keep_their_numbers(read):
     table = read("Title\n\n" + CLEAN.replace("1234", "").replace("0.25,3", "n/a"))
-    assert np.argwhere(np.isnan(table.numbers([1, 2]))).tolist() == [[1, 0], [2, 0], [2, 1]]
-    assert str(table.fault(1, "is empty")).endswith("year.csv, row 5: is empty")
+    assert np.argwhere(np.isnan(numbers(table, [1, 2]))).tolist() == [[1, 0], [2, 0], [2, 1]]
+    assert str(table.fault(table.row_numbers[1], "is empty")).endswith("year.csv, row 5: is empty")
 
 
 @pytest.mark.parametrize(
@@ -109,7 +119,7 @@ def test_an_empty_cell_is_no_zero_and_rows_keep_their_numbers(read):
         (CLEAN.replace("1234", "12,5"), "row 3: has 4 cells, and the header has 3"),
         (CLEAN.replace("1234", "#REF!"), "row 3: 1 '#REF!' is not a plain number"),
         (CLEAN.replace("1234", "inf"), "row 3: 1 'inf' is not a plain number"),
-        (CLEAN.replace("1234", "5 kW"), "row 3: 1 '5 kW' is not a plain number"),
+        (CLEAN.replace("1234", "5 kV"), "row 3: 1 '5 kV' is not a plain number"),
         (CLEAN.replace("1234", '"12'), "a quote"),
         ("time;1;2\n0:00;1.234;5\n1:00;1.250;6\n", "row 2: 1 '1.234' could mean 1.234 or 1234"),
         ("time;1;2\n0:00;1,234;5\n1:00;1,250;6\n", "row 2: 1 '1,234' could mean 1.234 or 1234"),
@@ -119,19 +129,13 @@ def test_an_empty_cell_is_no_zero_and_rows_keep_their_numbers(read):
 )
 def test_a_doubtful_wide_table_is_refused_by_place(read, text, message):
     with pytest.raises(GridmaintError, match=f"year.csv.*{message}"):
-        read(text).numbers([1, 2])
+        numbers(read(text), [1, 2])
 
 
-def test_reading_a_few_columns_at_a_time_changes_nothing(read, monkeypatch):
-    monkeypatch.setattr(wide, "_CELLS_AT_ONCE", 1)
-    assert_clean(read(SAME["points for thousands"]))
-
-
-@pytest.mark.parametrize(("limit", "message"), [("MAX_ROWS", "limit of 3 rows"), ("MAX_CELLS", "is 3 cells")])
-def test_limits_on_size_are_kept(read, monkeypatch, limit, message):
-    monkeypatch.setattr(wide, limit, 3)
+@pytest.mark.parametrize(("limit", "message"), [("rows", "limit of 3 rows"), ("cells", "is 3 cells")])
+def test_limits_on_size_are_kept(read, limit, message):
     with pytest.raises(GridmaintError, match=message):
-        read(CLEAN)
+        read(CLEAN, **{limit: 3})
 
 
 def test_a_workbook_gives_its_dates_and_notes_its_hidden_rows(tmp_path):
@@ -168,7 +172,7 @@ def test_one_of_two_like_sheets_must_be_named(tmp_path):
     path = book(tmp_path, [["total"], [5]], edit)
     with pytest.raises(GridmaintError, match=r"name one sheet after the path, as in `table.xlsx#Sheet`\.$"):
         read_wide(path, KNOWN)
-    assert read_wide(f"{path}#sheet copy", KNOWN).numbers([0]).tolist() == [[7]]
+    assert read_wide(f"{path}#sheet copy", KNOWN).numbers(0).tolist() == [7]
 
 
 @pytest.mark.parametrize("kind", [float, str])
@@ -176,13 +180,13 @@ def test_parquet_gives_its_index_and_its_offsets(tmp_path, kind):
     frame = pd.DataFrame(VALUES, pd.DatetimeIndex(TIMES, tz="Europe/Berlin"), ["1", "2"]).astype(kind)
     frame.to_parquet(tmp_path / "year.parquet")
     table = read_wide(tmp_path / "year.parquet", KNOWN)
-    assert (table.header, table.numbers([0, 1]).tolist()) == (("1", "2", ""), VALUES)
+    assert (table.header, numbers(table, [0, 1]).tolist()) == (("1", "2", ""), VALUES)
     assert table.texts(2) == [f"{time}+02:00" for time in TIMES]
 
 
 def test_csv_needs_no_heavy_import(read, tmp_path):
     read(CLEAN)
-    code = "import sys, gridmaint.files.wide as w; w.read_wide(sys.argv[1], []).numbers([1])"
+    code = "import sys, gridmaint.files.reader as r; r.read_table(sys.argv[1], []).numbers(1)"
     code += "; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code, tmp_path / "year.csv"], text=True).split()
     assert not {"pandas", "pyarrow", "openpyxl", "scipy"} & set(loaded)

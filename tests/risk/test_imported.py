@@ -8,6 +8,7 @@ import pytest
 from examples.other_simulator import simulate
 from gridmaint.base.errors import GridmaintError
 from gridmaint.cascade.imported import rows as external_file
+from gridmaint.files.reader import delimited
 from gridmaint.risk.imported import read_cascade_table
 from gridmaint.risk.matrices import risk_after
 from gridmaint.settings.config import parse_config, read_config_file
@@ -157,7 +158,7 @@ def test_what_would_bias_the_risk_is_refused_by_row(read, old, new, message):
         (frame()[:3], None, "every draw is a blackout"),
         (frame()[:4], None, "holds 2 draws"),
         (frame().assign(weight=0.5), None, "has a column 'weight'"),
-        (frame().assign(probability="high"), None, "probability should be a column of numbers"),
+        (frame().assign(probability="high"), None, "row 1: probability 'high' is not a plain number"),
         (frame().assign(format_version=2).drop(columns="failed"), None, "format_version 2.*Upgrade"),
         (frame().assign(format_version=2).drop(columns="failed").to_csv(), None, "format_version 2.*Upgrade"),
         (frame().to_parquet()[:-20], None, "not a whole Parquet file"),
@@ -188,16 +189,19 @@ def test_a_name_is_one_however_its_accents_are_stored(read):
     assert read(text).component_name == ("41", "Süd")
 
 
-def test_a_large_csv_must_be_plain_and_is_still_refused_by_row(read, monkeypatch):
-    monkeypatch.setattr(external_file, "MAX_TABLE_ROWS", 5)
-    assert read(SAME["european"]).draws == 5
-    with pytest.raises(GridmaintError, match=r"Row #4.*'60%'.*numbers must be plain"):
-        read(TABLE.replace("0.6", "60%"))
+def test_a_large_csv_may_take_any_form_and_is_still_refused_by_row(read, monkeypatch):
+    monkeypatch.setattr(delimited, "LARGE_BYTES", 0)
+    for content in SAME.values():
+        np.testing.assert_allclose(
+            read(content).matrices("choice", [7], 0).reweighted_loss_mw([0]), CHOICE[0]
+        )
+    with pytest.raises(GridmaintError, match="row 4: probability 'high'"):
+        read(TABLE.replace("0.6", "high"))
 
 
 def test_the_limit_on_rows_is_kept(read, monkeypatch):
-    monkeypatch.setattr(external_file, "MAX_ROWS", 9)
-    with pytest.raises(GridmaintError, match="has 10 rows, and the limit is 9"):
+    monkeypatch.setattr(external_file, "LIMITS", external_file.LIMITS._replace(rows=9))
+    with pytest.raises(GridmaintError, match="more than the limit of 9 rows"):
         read(frame())
 
 

@@ -8,11 +8,15 @@ from typing import NamedTuple, Self
 from gridmaint.base.wording import listing
 
 UNCALCULATED = "#UNCALCULATED!"  # stands for a formula whose result the workbook does not hold
+EMPTY = "is empty. It needs a header row, and rows below it."
 
 Cell = str | float
 """A float is a number that the file stored as one, and so needs no guess at its decimal mark."""
 
 _INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\u200b\u200e\u200f\u2060\ufeff")
+
+# A spreadsheet set to another separator starts a new cell after any of these, even inside quotes.
+_CELL_START, _FORMULA = r"(^|[;\t\r\n])", r"(?=['\"\s]*[-=+@])"
 
 
 class Formatted(float):
@@ -27,7 +31,15 @@ class Formatted(float):
         return number
 
 
-class Row(NamedTuple):
+class CellError(ValueError):
+    """What is wrong with the cell at this position, worded to follow the column's header."""
+
+    def __init__(self, index: int, problem: str) -> None:
+        super().__init__(problem)
+        self.index = index
+
+
+class TableRow(NamedTuple):
     number: int  # as a spreadsheet counts, from 1
     cells: Sequence[Cell]
 
@@ -36,11 +48,31 @@ class Row(NamedTuple):
         return [cell_text(cell) for cell in self.cells]
 
 
+Row = TableRow
+
+
+def header_key(header: str) -> str:
+    """What is left of a header when case, spacing and punctuation do not count."""
+    return re.sub(r"[^\w%]|_", "", unicodedata.normalize("NFKC", header).casefold())
+
+
 def cell_text(cell: Cell) -> str:
     """A cell as text, without the spaces around it."""
     if isinstance(cell, float):
         return f"{cell:.15g}"
     return (cell if cell.isascii() else unicodedata.normalize("NFC", cell).translate(_INVISIBLE)).strip()
+
+
+def as_safe_text(text: str) -> str:
+    """With a `'` before whatever a spreadsheet would run as a formula."""
+    text = re.sub(r"\r\n?", "\n", text)
+    is_number = re.fullmatch(r"-\d*\.?\d+([eE][-+]?\d+)?%?", text)
+    return text if is_number else re.sub(_CELL_START + _FORMULA, r"\1'", text)
+
+
+def as_typed(text: str) -> str:
+    """Without those marks again."""
+    return re.sub(f"{_CELL_START}'{_FORMULA}", r"\1", text) if "'" in text else text
 
 
 def starts_with_digit(text: str) -> bool:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridmaint.base.arrays import Ints
+from gridmaint.files.cells import CellError
 
 MINUTES_PER_DAY = 1440
 EXAMPLE = "2020-07-06 13:00"
@@ -31,15 +32,10 @@ _CLOCK = re.compile(
 )
 
 
-class BadTime(ValueError):
-    """What is wrong with the text at `index`."""
-
-    def __init__(self, index: int, problem: str) -> None:
-        super().__init__(problem)
-        self.index = index
+BadTime = CellError
 
 
-class Clock(NamedTuple):
+class TimeOfDay(NamedTuple):
     minutes: int  # since midnight; 1440 for 24:00
     offset_minutes: int | None  # ahead of UTC
 
@@ -56,10 +52,9 @@ class Stamps(NamedTuple):
 def read_stamps(texts: Sequence[str]) -> list[Stamps]:
     """Each reading that fits all of the texts: two where none of them tells the day from the month."""
     dates, clocks = [], []
-    split = {text: _split(text) for text in set(texts)}
     for index, text in enumerate(texts):
-        if (parts := split[text]) is None:
-            raise BadTime(index, f"is not a date and time. Write it as {EXAMPLE}")
+        if (parts := _split(text)) is None:
+            raise CellError(index, f"is not a date and time. Write it as {EXAMPLE}")
         dates.append(parts[0])
         clocks.append(parts[1])
     offsets = _offsets(clocks)
@@ -80,7 +75,7 @@ def read_stamps(texts: Sequence[str]) -> list[Stamps]:
         index = max(faults)  # the reading that held longest is the one that was meant
         alone = _day(dates[index], True) is not None or _day(dates[index], False) is not None
         problem = "has its day and month in another order than the rows above" if alone else "is no real date"
-        raise BadTime(index, f"{problem}. Write it as {EXAMPLE}")
+        raise CellError(index, f"{problem}. Write it as {EXAMPLE}")
     return readings[:1] if "." in dates[0] else readings  # nobody puts the month first between dots
 
 
@@ -109,7 +104,10 @@ def _plain(text: str) -> str:
     return " ".join(text.lower().split()).partition(" - ")[0]  # of a span, its start
 
 
-def _split(text: str) -> tuple[str, Clock] | None:
+def _split(text: str) -> tuple[str, TimeOfDay] | None:
+    head, _, tail = text.replace("T", " ", 1).partition(" ")  # a million times have few dates and clocks
+    if tail and (day := _date_alone(head)) and (clock := _clock(tail)):
+        return day, clock
     text = _plain(text)
     if parts := _STAMP.fullmatch(text):
         clock = _clock(parts["clock"] or "0")
@@ -121,12 +119,17 @@ def _split(text: str) -> tuple[str, Clock] | None:
     else:
         return None
     moment = _EPOCH + timedelta(minutes=round(minutes))
-    return moment.date().isoformat(), Clock(moment.hour * 60 + moment.minute, offset)
+    return moment.date().isoformat(), TimeOfDay(moment.hour * 60 + moment.minute, offset)
 
 
-@lru_cache(maxsize=4096)
-def _clock(text: str) -> Clock | None:
-    if not (parts := _CLOCK.fullmatch(text)):
+@lru_cache(maxsize=100_000)
+def _date_alone(text: str) -> str | None:
+    return text if re.fullmatch(r"[0-9]{1,4}[-./][0-9]{1,2}[-./][0-9]{1,4}", text) else None
+
+
+@lru_cache(maxsize=100_000)
+def _clock(text: str) -> TimeOfDay | None:
+    if not (parts := _CLOCK.fullmatch(text.lower())):
         return None
     hour, minute, second = int(parts["hour"]), int(parts["minute"] or 0), float(parts["second"] or 0)
     if parts["half"]:
@@ -138,16 +141,16 @@ def _clock(text: str) -> Clock | None:
         return None
     if parts["sign"]:
         offset = int(parts["hours"]) * 60 + int(parts["minutes"] or 0)
-        return Clock(minutes, offset if parts["sign"] == "+" else -offset)
-    return Clock(minutes, 0 if parts["utc"] else None)
+        return TimeOfDay(minutes, offset if parts["sign"] == "+" else -offset)
+    return TimeOfDay(minutes, 0 if parts["utc"] else None)
 
 
-def _offsets(clocks: Sequence[Clock]) -> Ints | None:
+def _offsets(clocks: Sequence[TimeOfDay]) -> Ints | None:
     given = [clock.offset_minutes is not None for clock in clocks]
     if not any(given):
         return None
     if not all(given):
-        raise BadTime(
+        raise CellError(
             given.index(not given[0]),
             f"has {'no' if given[0] else 'an'} offset from UTC, unlike the rows above. "
             "Give one in every row, or in none",
@@ -155,7 +158,7 @@ def _offsets(clocks: Sequence[Clock]) -> Ints | None:
     return np.array([clock.offset_minutes for clock in clocks], dtype=np.int64)
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=100_000)
 def _day(text: str, day_first: bool) -> int | None:
     """Days since 1970, or None where there is no such date."""
     fields = [text[:4], text[4:6], text[6:]] if text.isdigit() else re.findall(r"\d+|[a-z]+", text)

@@ -37,18 +37,18 @@ _SCALE = (
     r"k|m|t|mm|mn|bn|mio\.?|mill?\.?|tsd\.?|thousands?|millions?|lakhs?|crores?|'?000s?|x ?1[,. ]?000|万|千"
 )
 _ANY_MONEY = "|".join(map(re.escape, MONEY))
-_SCALED = re.compile(rf"(?:{_SCALE}) ?(?P<after>{_ANY_MONEY})?|(?P<before>{_ANY_MONEY}) ?(?:{_SCALE})")
+SCALED_MONEY = re.compile(rf"(?:{_SCALE}) ?(?P<after>{_ANY_MONEY})?|(?P<before>{_ANY_MONEY}) ?(?:{_SCALE})")
 _OTHER_SIZES = {"w", "kw", "gw", "kva", "kwh", "gwh", "kv", "ka", "amps", "‰", "month", "months"}
 
 
 def changes_size(unit: str) -> bool:
     """Whether a number in this unit differs from the same in MW, hours, years or plain money."""
-    return unit in _OTHER_SIZES or HOURS_IN.get(unit, 1) != 1 or bool(_SCALED.fullmatch(unit))
+    return unit in _OTHER_SIZES or HOURS_IN.get(unit, 1) != 1 or bool(SCALED_MONEY.fullmatch(unit))
 
 
 def currency_in(unit: str) -> str:
     """The currency of `eur`, and also of `k€` or `$ million`; else nothing."""
-    scaled = _SCALED.fullmatch(unit)
+    scaled = SCALED_MONEY.fullmatch(unit)
     return unit if unit in MONEY else (scaled["before"] or scaled["after"] or "") if scaled else ""
 
 

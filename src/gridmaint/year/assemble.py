@@ -59,6 +59,7 @@ def assemble(
         available_column=available_column[named],
         output_mw=units.output_mw[named],
         max_mw=units.max_mw[named],
+        row=np.flatnonzero(named),
     )
     rest = replace(
         case,
@@ -70,6 +71,7 @@ def assemble(
     given = injections(rest, number, [])
     steady = Steady(given.demand_mw, given.infeed_mw, given.output_mw, given.headroom_mw)
     island = find_islands(len(number), grid.branches.from_index, grid.branches.to_index)
+    loads = replace(loads, shunt_mw=case.buses.shunt_mw[case.buses.in_service])
     snapshots = Snapshots(timeline, island, loads, varying, steady)
     demand_mw = np.concatenate([np.maximum(loads.at(rows), 0).sum(axis=1) for rows in snapshots.blocks()])
     return replace(snapshots, timeline=replace(timeline, demand_mw=demand_mw + steady.demand_mw.sum()))

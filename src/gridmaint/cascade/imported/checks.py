@@ -8,14 +8,15 @@ import numpy as np
 
 from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.base.errors import GridmaintError
+from gridmaint.base.notices import Notice, warning
 from gridmaint.base.wording import counted, listing
-from gridmaint.cascade.imported.rows import Rows
+from gridmaint.cascade.imported.rows import StageRows
 
 MIN_DRAWS = 4  # two to choose and two to hold out, or a half has no variance
 IMPLAUSIBLE = 1e-9  # how unlikely the numbering of the draws has to be before it is refused
 
 
-def check_draws(rows: Rows) -> None:
+def check_draws(rows: StageRows) -> None:
     """Every row names its draw and that draw's one loss. The rows must be sorted by draw."""
     rows.refuse(
         ~_is_whole(rows.draw, least=1),
@@ -37,7 +38,7 @@ def check_draws(rows: Rows) -> None:
     )
 
 
-def count_draws(path: Path, rows: Rows, stated: int | None) -> int:
+def count_draws(path: Path, rows: StageRows, stated: int | None) -> int:
     """N, the draws without a blackout included. The rows must be sorted by draw."""
     listed, last = int((~_repeats(rows.draw)).sum()), int(rows.draw[-1])
     fix = "Set `cascade_draws` to the number of draws simulated, or give each draw a row."
@@ -69,7 +70,7 @@ def count_draws(path: Path, rows: Rows, stated: int | None) -> int:
     return draws
 
 
-def check_cells(rows: Rows) -> None:
+def check_stage_rows(rows: StageRows) -> None:
     """Each stage row is complete, and what can happen after maintenance could also happen before."""
     rows.refuse(
         ~_is_whole(rows.stage, least=0),
@@ -105,7 +106,7 @@ def check_cells(rows: Rows) -> None:
     )
 
 
-def doubts_on_effect(rows: Rows, names: Sequence[str]) -> list[str]:
+def effect_warnings(rows: StageRows, names: Sequence[str]) -> list[Notice]:
     """Warnings where maintenance seems to do harm, or nothing. Either is legal."""
     before, after = rows.probability, rows.probability_maintained
     raised, lowered = (
@@ -117,16 +118,18 @@ def doubts_on_effect(rows: Rows, names: Sequence[str]) -> list[str]:
         whom = (
             "most components" if 2 * len(harmed) > np.count_nonzero(raised + lowered) else "some components"
         )
-        return [
+        text = (
             f"probability_maintained is mostly above probability for {whom} ({listing(harmed)}), so "
             "maintenance would make them fail more often. Check that the two columns are not swapped"
-        ]
+        )
+        return [warning("maintenance_harms", text)]
     if len(rows) and not lowered.any():
-        return ["probability_maintained equals probability in every row, so maintenance can change nothing"]
+        text = "probability_maintained equals probability in every row, so maintenance can change nothing"
+        return [warning("no_effect", text)]
     return []
 
 
-def check_cascades(rows: Rows, stages: Floats, names: Sequence[str]) -> None:
+def check_cascades(rows: StageRows, stages: Floats, names: Sequence[str]) -> None:
     """Each blackout lists each component in each stage until it fails, and ends in a quiet stage.
 
     The rows must be sorted by draw, component and stage. `stages` is, per row, its draw's last stage.
@@ -178,7 +181,7 @@ def check_cascades(rows: Rows, stages: Floats, names: Sequence[str]) -> None:
     )
 
 
-def _check_probability(rows: Rows, name: str, values: Floats) -> None:
+def _check_probability(rows: StageRows, name: str, values: Floats) -> None:
     rows.refuse(
         ~((values >= 0) & (values <= 1)), lambda i: f"{name} is {_shown(values[i])}. Give one from 0 to 1."
     )
@@ -195,3 +198,10 @@ def _is_whole(values: Floats, least: int) -> Bools:
 
 def _shown(value: float) -> str:
     return "empty" if np.isnan(value) else repr(float(value)).removesuffix(".0")
+
+
+check_cells = check_stage_rows
+
+
+def doubts_on_effect(rows: StageRows, names: Sequence[str]) -> list[str]:
+    return [notice.text for notice in effect_warnings(rows, names)]
