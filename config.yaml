@@ -67,4 +67,3 @@ studies:
       as_assumed:  {weight: 2}
       weak_effect: {weight: 1, maintenance: {random_factor: 0.5, overload_factor: 0.8}}
     credibility: {error: 0.1, regret: 0.05}
-    sampling: {method: auto}

@@ -28,7 +28,7 @@ def test_init_writes_a_year_with_scenarios_for_any_file_name(file):
     shutil.copy(DATA / "six_bus.m", file)
     assert main(["init", file]) == 0
     (study,) = find_config(None).studies.values()
-    assert (study.case, study.year.demand, study.sampling.method) == (file, "generic", "auto")
+    assert (study.case, study.year.demand, study.maintenance.candidates) == (file, "generic", "all")
     assert (study.credibility.regret, study.maintenance.min_gain) == (0.05, 0.01)
     assert list(study.scenarios) == ["low", "middle", "high"]
 

@@ -9,6 +9,7 @@ import pytest
 from gridmaint import open_study, run_study
 from gridmaint.analysis.holdout import Trimmed
 from gridmaint.base.estimate import Estimate
+from gridmaint.base.notices import from_sentences
 from gridmaint.report.calendar_chart import calendar_chart, date_ticks
 from gridmaint.report.first_page import split_warnings
 from gridmaint.report.guesses import guesses
@@ -85,9 +86,9 @@ def test_the_fullest_first_page_prints_on_one_sheet(year_study, tmp_path, monkey
     warnings = [f"Warning {number} " + "says much " * 18 for number in range(9)]
     full = changed(
         year_study,
-        plan=summary.plan * 6,
+        assets=summary.assets * 6,
         maintained=summary.maintained * 6,
-        warnings=warnings,
+        notices=list(from_sentences((), warnings)),
         scenarios={f"{number} {long}": summary.scenarios["slow"] for number in range(6)},
         comparisons=dict.fromkeys(rules, yours.model_copy(update={"within_limits": False})),
         trimmed=Trimmed(

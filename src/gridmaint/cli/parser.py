@@ -10,7 +10,7 @@ from pathlib import Path
 
 from gridmaint.base.errors import GridmaintError, tolerate_any_locale
 
-_CASE = "a grid file (.m, .mat, .raw, .json), or a built-in case such as ieee57"
+_CASE = "a grid file (MATPOWER, PSS/E, pandapower, PyPSA or CGMES), or a built-in case such as ieee57"
 _CASE_OR_STUDY = f"{_CASE}; if a study of the config has this name or case, its settings apply"
 
 
@@ -29,13 +29,15 @@ def build_parser() -> argparse.ArgumentParser:
     init = command("init", "init:init", "write a commented config.yaml in this folder")
     init.add_argument("case", nargs="?", default="ieee57", metavar="CASE", help=_CASE)
 
+    init.add_argument("--assets", metavar="TABLE", help="an asset table, whose columns it tries to map")
+
     run = command("run", "run:run", "run the workflow in this folder")
     run.add_argument("--cores", default="all", metavar="N", help="how many cores to use (default: all)")
     run.add_argument("--slurm", action="store_true", help="submit the jobs to a Slurm cluster")
     run.epilog = "Arguments after -- go to Snakemake, as in: gridmaint run -- --dry-run"
 
     check = command("check", "check:check", "show how the files were read, and refuse what a run would")
-    template = command("template", "template:template", "write an asset table to fill in")
+    template = command("template", "template:template", "write tables of assets, units and groups to fill in")
     cascade = command("cascade", "cascade:cascade", "tell one cascade stage by stage")
     for each in (run, check):
         each.add_argument(

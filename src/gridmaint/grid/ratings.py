@@ -9,15 +9,13 @@ import numpy as np
 from gridmaint.base.arrays import Floats
 from gridmaint.base.errors import GridmaintError
 from gridmaint.base.wording import counted, listing, megawatts
-from gridmaint.grid.flow import Network
 from gridmaint.grid.labels import branch_index
+from gridmaint.grid.lodf import single_outage_flows
 from gridmaint.grid.model import Grid
 from gridmaint.settings import grid as settings
 
 # A branch that carries nothing, under a floor of 0, would otherwise have a loading of 0 / 0.
 LEAST_LIMIT_MW = 1e-6
-_OUTAGES_PER_BLOCK = 16
-_SPLITS_BELOW = 1e-9
 
 
 @dataclass(frozen=True)
@@ -84,20 +82,8 @@ def rate_branches(
 
 def worst_flow_mw(grid: Grid) -> Floats:
     """Each branch's largest flow, over the base case and every single outage that splits nothing."""
-    branches = grid.branches
-    network = Network(len(grid.buses), branches.from_index, branches.to_index, branches.susceptance_mw)
-    base_mw = branches.base_flow_mw
-    worst_mw = np.abs(base_mw)
-    for start in range(0, len(branches), _OUTAGES_PER_BLOCK):
-        out = np.arange(start, min(start + _OUTAGES_PER_BLOCK, len(branches)))
-        own = (out, np.arange(len(out)))
-        factors = network.transfer_factors(out)
-        # An outage acts like a transfer between the branch's ends that the branch carries in full.
-        elsewhere = 1 - factors[own]
-        whole = np.abs(elsewhere) > _SPLITS_BELOW
-        transfer_mw = np.divide(base_mw[out], elsewhere, out=np.zeros(len(out)), where=whole)
-        after_mw = base_mw[:, None] + factors * transfer_mw
-        after_mw[own] = 0
+    worst_mw = np.abs(grid.branches.base_flow_mw)
+    for _, after_mw, _ in single_outage_flows(grid, grid.branches.base_flow_mw):
         worst_mw = np.maximum(worst_mw, np.abs(after_mw).max(axis=1))
     return worst_mw
 

@@ -4,26 +4,27 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gridmaint.assets import AssetRegister
-from gridmaint.base.arrays import Ints
+from gridmaint.base.arrays import Floats, Ints
 from gridmaint.base.errors import GridmaintError
 from gridmaint.cascade.failure import Effects, Failures
 from gridmaint.inputs.actions import action_figures, action_pairs
 from gridmaint.inputs.catalogue import Catalogue, GridCatalogue
+from gridmaint.inputs.files import Reading
 from gridmaint.settings.study import Maintenance
 
 
 def list_effects(
-    failures: Failures, number: Ints, register: AssetRegister, maintenance: Maintenance
+    failures: Failures, reading: Reading, avoidable_share: Floats, maintenance: Maintenance
 ) -> Effects:
-    """Of every action of these assets, with the study's factors wherever the register is silent."""
-    pairs = action_pairs(number, register)
-    factors = ("random_factor", "overload_factor", "repair_factor")
-    return Effects(
-        failures,
-        np.array([asset for asset, _ in pairs]),
-        *(action_figures(pairs, name, getattr(maintenance, name)) for name in factors),
+    """Of every action, with the study's factors wherever the register is silent."""
+    pairs = action_pairs(reading.assets.number, reading.register)
+    asset = np.array([asset for asset, _ in pairs])
+    random, overload, repair = (
+        action_figures(pairs, name, getattr(maintenance, name))
+        for name in ("random_factor", "overload_factor", "repair_factor")
     )
+    unavoidable = 1 - avoidable_share[np.searchsorted(reading.assets.number, asset)]
+    return Effects(failures, asset, random + unavoidable * (1 - random), overload, repair)
 
 
 def refuse_bias(catalogue: Catalogue, actions: Sequence[int] | Ints) -> None:

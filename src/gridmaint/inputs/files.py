@@ -2,13 +2,27 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from gridmaint.assets import AssetRegister, read_assets, with_assets
-from gridmaint.base.errors import blaming
+import numpy as np
+
+from gridmaint.assets import (
+    Asset,
+    AssetRegister,
+    UnitRegister,
+    read_assets,
+    read_groups,
+    read_units,
+    with_assets,
+    with_groups,
+)
+from gridmaint.assets.inventory import BranchGroup, GridAssets
+from gridmaint.base.asset_numbers import GROUP, PROTECTION
+from gridmaint.base.errors import GridmaintError, blaming
+from gridmaint.base.notices import advice
 from gridmaint.files.atomic import file_hash
 from gridmaint.files.sheet_path import split_sheet
 from gridmaint.grid.case import Case
@@ -17,7 +31,9 @@ from gridmaint.grid.model import Grid
 from gridmaint.grid.ratings import BranchRatings, rate_branches
 from gridmaint.grid.sources import case_hash
 from gridmaint.settings.grid import BUILT_IN_CASES
-from gridmaint.settings.study import Study
+from gridmaint.settings.study import PROTECTION_SETTINGS, Study
+from gridmaint.settings.values import is_given
+from gridmaint.settings.year import Year
 from gridmaint.year.read import YearTables, read_year
 
 Value = TypeVar("Value")
@@ -27,37 +43,117 @@ Value = TypeVar("Value")
 class Reading:
     """The files of one scenario."""
 
-    grid: Grid  # with the register's names and kinds
-    register: AssetRegister
+    case: Case
+    assets: GridAssets  # its grid has the register's names and kinds
+    register: AssetRegister  # of the groups too
     ratings: BranchRatings
-    year: YearTables | None
     hashes: dict[str, str]
+
+    @property
+    def grid(self) -> Grid:
+        return self.assets.grid
+
+
+@dataclass(frozen=True)
+class YearReading(Reading):
+    year: Year
+    tables: YearTables
+    groups: AssetRegister  # of this scenario's own table
+    units: UnitRegister | None
 
 
 @dataclass(frozen=True)
 class Reader:
-    """Reads a file once, however many of a study's scenarios need it."""
+    """Reads a file once, however many of a study's scenarios need it. All of them get the same assets."""
 
+    study: Study
     _done: dict[Hashable, Any] = field(default_factory=dict)
 
     def read(self, settings: Study) -> Reading:
-        rating_set, year = settings.ratings.set, settings.year
-        case, bare, of_case = self._once(rating_set, lambda: _read_case(settings))
+        """`settings` are the study's, or those of one of its scenarios."""
+        case, bare, of_case = self._once(settings.ratings.set, lambda: _read_case(settings))
         register = self._once(settings.failure.ageing, lambda: _read_register(settings, bare))
         grid = with_assets(bare, register)
         with blaming("ratings"):
             ratings = rate_branches(grid, settings.ratings, given_ratings_mw(register))
-        hashes, tables = {"case": of_case, **table_hash("assets", settings.assets)}, None
-        if year is not None:
-            sources = (year.demand, year.demand_by, year.output, year.available)
-            tables = self._once(sources, lambda: read_year(year, case, grid))
-            hashes |= tables.input_hashes
-        return Reading(grid, register, ratings, tables, hashes)
+        hashes = {"case": of_case, **table_hash("assets", settings.assets)}
+        if (year := settings.year) is None:
+            return Reading(case, GridAssets(grid), _without_protection(register), ratings, hashes)
+        sources = year.model_dump_json(exclude={"restoration_hours", "value_of_lost_load", "weather"})
+        tables = self._once(sources, lambda: read_year(year, case, grid))
+        hashes |= (
+            tables.input_hashes | table_hash("groups", settings.groups) | table_hash("units", settings.units)
+        )
+        own = self._groups(settings.groups, settings, grid, register)
+        paths = (self.study.groups, *(each.groups for each in self.study.scenarios.values()))
+        groups = _of_all_scenarios(own, [self._groups(path, settings, grid, register) for path in paths])
+        members = tuple(BranchGroup(group.name, group.branches) for group in groups.assets.values())
+        assets = GridAssets(grid, self._has_protection(grid, register), members)
+        with blaming("groups"):
+            register = with_groups(
+                register if assets.has_protection else _without_protection(register), groups
+            )
+        units = self._once(("units", settings.units), lambda: _read_units(settings, case))
+        return YearReading(case, assets, register, ratings, hashes, year, tables, own, units)
+
+    def _groups(
+        self, path: str | None, settings: Study, grid: Grid, register: AssetRegister
+    ) -> AssetRegister:
+        if path is None:
+            return AssetRegister({})
+        columns, ageing, skips = (
+            columns_of(settings.group_columns),
+            settings.failure.ageing,
+            settings.skip_unmatched_assets,
+        )
+        with blaming("groups"):
+            file = Path(path).expanduser()
+            return self._once(
+                (path, ageing),
+                lambda: read_groups(file, grid, columns, ageing, register, skip_unmatched=skips),
+            )
+
+    def _has_protection(self, grid: Grid, register: AssetRegister) -> bool:
+        variants, number = (self.study, *self.study.scenarios.values()), grid.branches.number
+        in_the_table = np.fmax(register.chances("stuck", number), register.chances("false_trip", number))
+        is_set = any(is_given(each, setting) for each in variants for setting in PROTECTION_SETTINGS)
+        return is_set or not np.isnan(in_the_table).all()
 
     def _once(self, key: Hashable, read: Callable[[], Value]) -> Value:
         if key not in self._done:
             self._done[key] = read()
         return self._done[key]
+
+
+def _of_all_scenarios(own: AssetRegister, tables: list[AssetRegister]) -> AssetRegister:
+    """Every group that any scenario has, with this scenario's figures. One that it lacks never fails."""
+    every: dict[str, Asset] = {}
+    for group in (group for table in tables for group in table.assets.values()):
+        if set(every.setdefault(group.name, group).branches) != set(group.branches):
+            raise GridmaintError(
+                f"groups: {group.name!r} has other branches in one scenario's table than in another's. "
+                "Give it the same, or two names."
+            )
+    here = {group.name: group for group in own.assets.values()}
+    groups = (
+        replace(here[name], actions=first.actions, maintain=first.maintain)
+        if name in here
+        else replace(first, outages_per_year=0.0, hazard_per_year=None)
+        for name, first in every.items()
+    )
+    return replace(own, assets=dict(enumerate(groups, GROUP + 1)))
+
+
+def _without_protection(register: AssetRegister) -> AssetRegister:
+    branches = {number: asset for number, asset in register.assets.items() if number < PROTECTION}
+    if len(branches) == len(register.assets):
+        return register
+    unused = advice(
+        "no_effect",
+        "The asset table's rows for protection have no effect here, because protection never fails in this "
+        "study. That needs a `year`, and failure.protection.stuck or false_trip.",
+    )
+    return replace(register, assets=branches, notices=(*register.notices, unused))
 
 
 def given_ratings_mw(register: AssetRegister) -> dict[int, float]:
@@ -66,8 +162,8 @@ def given_ratings_mw(register: AssetRegister) -> dict[int, float]:
     }
 
 
-def asset_columns(settings: Study) -> dict[str, str]:
-    return {str(ours): theirs for ours, theirs in settings.asset_columns.items()}
+def columns_of(mapping: Mapping[Any, str]) -> dict[str, str]:
+    return {str(ours): theirs for ours, theirs in mapping.items()}
 
 
 def table_hash(setting: str, path: str | None) -> dict[str, str]:
@@ -89,11 +185,19 @@ def _read_register(settings: Study, grid: Grid) -> AssetRegister:
         return read_assets(
             Path(settings.assets).expanduser(),
             grid,
-            asset_columns(settings),
+            columns_of(settings.asset_columns),
             settings.failure.ageing,
             skip_unmatched=settings.skip_unmatched_assets,
             in_year=settings.year is not None,
         )
+
+
+def _read_units(settings: Study, case: Case) -> UnitRegister | None:
+    if settings.units is None:
+        return None
+    with blaming("units"):
+        path, columns = Path(settings.units).expanduser(), columns_of(settings.unit_columns)
+        return read_units(path, case, columns, skip_unmatched=settings.skip_unmatched_assets)
 
 
 def _case_hash(case: str, grid: Grid) -> str:

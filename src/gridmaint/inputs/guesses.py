@@ -19,7 +19,7 @@ def placeholders(
     used = {
         name: (value, counted(branches, "branch"))
         for name, (value, branches) in figures.used.items()
-        if not name.endswith("ramp_start")
+        if not name.endswith(("ramp_start", "avoidable_share"))
     }
     pairs = action_pairs(catalogue.assets.number, register)
     for factor in ("random_factor", "overload_factor"):

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from gridmaint.assets.inventory import GridAssets
+from gridmaint.base.arrays import Floats
 from gridmaint.base.notices import Notice, from_sentences, warning
 from gridmaint.base.source import source_hash
 from gridmaint.base.wording import counted, listing
-from gridmaint.cascade.failure import Failures, YearFailures
+from gridmaint.cascade.failure import Failures, Outages, YearFailures
 from gridmaint.cascade.model import CascadeModel
 from gridmaint.cascade.year.model import YearModel
 from gridmaint.grid.load import reader_versions
@@ -25,7 +25,7 @@ from gridmaint.inputs.catalogue import (
 )
 from gridmaint.inputs.effects import list_effects, refuse_bias
 from gridmaint.inputs.failures import FailureFigures, failure_figures
-from gridmaint.inputs.files import Reading, given_ratings_mw
+from gridmaint.inputs.files import Reading, YearReading, given_ratings_mw
 from gridmaint.inputs.guesses import ageing_notices, placeholders
 from gridmaint.inputs.source import GridSource
 from gridmaint.inputs.unused import unused_on_grid
@@ -39,9 +39,14 @@ Built = tuple[GridCatalogue, CascadeModel | YearModel, dict[str, object], Callab
 
 
 def on_grid(settings: Study, reading: Reading) -> tuple[GridCatalogue, GridSource]:
-    figures = failure_figures(reading.grid, settings.failure, reading.register, settings.year is not None)
-    build = _at_a_point if settings.year is None else _through_a_year
-    catalogue, model, facts, prepare = build(settings, reading, figures)
+    figures = failure_figures(
+        reading.assets, settings.failure, reading.register, isinstance(reading, YearReading)
+    )
+    catalogue, model, facts, prepare = (
+        _through_a_year(settings, reading, figures)
+        if isinstance(reading, YearReading)
+        else _at_a_point(settings, reading, figures)
+    )
     refuse_bias(catalogue, catalogue.candidates)
     guessed = placeholders(settings, catalogue, reading.register, figures)
     notices = (
@@ -51,16 +56,16 @@ def on_grid(settings: Study, reading: Reading) -> tuple[GridCatalogue, GridSourc
     )
     derived = catalogue.derived_settings | {name: value for name, (value, _) in guessed.items()}
     return replace(catalogue, notices=notices, derived_settings=derived), GridSource(
-        reading.register, _facts(settings, reading, figures) | facts, prepare, guessed, model, reading
+        reading.register, _facts(settings, reading) | facts, prepare, guessed, model, reading, figures
     )
 
 
 def _at_a_point(settings: Study, reading: Reading, figures: FailureFigures) -> Built:
     model = CascadeModel(reading.grid, reading.ratings.limit_mw, figures.curves)
-    common = _common_fields(settings, reading, figures)
+    common = _common_fields(settings, reading, figures, figures.curves.random)
     common["notices"] += tuple(_overstated(model, figures, settings.failure.stage_hours))
     failures = Failures(reading.grid.branches.number, figures.curves)
-    effects = list_effects(failures, common["assets"].number, reading.register, settings.maintenance)
+    effects = list_effects(failures, reading, figures.avoidable_share, settings.maintenance)
     catalogue = PointCatalogue(
         **common,
         scenarios=(GridScenario("", 1.0, effects),),
@@ -74,42 +79,49 @@ def _at_a_point(settings: Study, reading: Reading, figures: FailureFigures) -> B
         return prepare_sampler(model, method, aim_mw, settings.sampling.seed, branches)
 
     aim = [method, None if method == "plain" else aim_mw, branches.tolist() if method == "auto" else None]
-    return catalogue, model, {"method": aim}, prepare
+    return catalogue, model, {"method": aim, "failures": [each.tolist() for each in figures.curves]}, prepare
 
 
-def _through_a_year(settings: Study, reading: Reading, figures: FailureFigures) -> Built:
-    year, outages = reading.year, figures.outages
-    assert year is not None
-    assert outages is not None
-    assert settings.year is not None
-    model = YearModel(reading.grid, reading.ratings.limit_mw, figures.curves, outages, year.snapshots)
-    common = _common_fields(settings, reading, figures)
-    common["notices"] += from_sentences(year.notes, year.warnings)
+def _through_a_year(settings: Study, reading: YearReading, figures: FailureFigures) -> Built:
+    tables, timeline = reading.tables, reading.tables.snapshots.timeline
+    branches = len(reading.grid.branches)
+    outages = Outages(figures.per_year[:branches] / HOURS_PER_YEAR, figures.repair_hours[:branches])
     failures = YearFailures(reading.grid.branches.number, figures.curves, outages)
-    effects = list_effects(failures, common["assets"].number, reading.register, settings.maintenance)
-    scenario = YearScenario("", 1.0, effects, year.snapshots.timeline, settings.year.restoration_hours)
+    model = YearModel(reading.grid, reading.ratings.limit_mw, figures.curves, outages, tables.snapshots)
+    common = _common_fields(settings, reading, figures, figures.per_year)
+    common["notices"] += from_sentences(tables.notes, tables.warnings)
+    if reading.units is not None:
+        common["notices"] += reading.units.notices
+    effects = list_effects(failures, reading, figures.avoidable_share, settings.maintenance)
+    scenario = YearScenario("", 1.0, effects, timeline, reading.year.restoration_hours)
 
     def prepare() -> object:
         from gridmaint.cascade.year.sampler import prepare_year_sampler
 
         return prepare_year_sampler(model, settings.sampling.seed)
 
-    return YearCatalogue(**common, scenarios=(scenario,)), model, {"year": year.facts}, prepare
+    facts: dict[str, object] = {
+        "year": tables.facts,
+        "failures": [each.tolist() for each in (*figures.curves, *outages)],
+    }
+    return YearCatalogue(**common, scenarios=(scenario,)), model, facts, prepare
 
 
-def _common_fields(settings: Study, reading: Reading, figures: FailureFigures) -> dict[str, Any]:
+def _common_fields(
+    settings: Study, reading: Reading, figures: FailureFigures, rate: Floats
+) -> dict[str, Any]:
     grid, register, ratings = reading.grid, reading.register, reading.ratings
-    assets = GridAssets(grid)
+    assets, loading = reading.assets, np.full(len(rate), np.nan)
+    loading[: len(grid.branches)] = np.abs(grid.branches.base_flow_mw) / ratings.limit_mw
     actions = list_actions(assets.number, register, settings.maintenance)
     candidates, choices = list_choices(actions, assets, register, settings.maintenance)
-    rate = figures.curves.random if figures.outages is None else figures.outages.per_hour * HOURS_PER_YEAR
     reads_ratings = settings.ratings.rule in ("auto", "file")
     return {
         "assets": assets,
         "actions": actions,
         "candidates": candidates,
         "choices": choices,
-        "ranks": Ranks(figures.age_years, rate, np.abs(grid.branches.base_flow_mw) / ratings.limit_mw),
+        "ranks": Ranks(figures.age_years, rate, loading),
         "notices": (
             *from_sentences(grid.notes, [each for each in grid.notes if "no part of the risk" in each]),
             *from_sentences(
@@ -150,13 +162,12 @@ def _overstated(model: CascadeModel, figures: FailureFigures, stage_hours: float
         )
 
 
-def _facts(settings: Study, reading: Reading, figures: FailureFigures) -> dict[str, object]:
+def _facts(settings: Study, reading: Reading) -> dict[str, object]:
     assert settings.case is not None
     ratings = reading.ratings
     return {
         "case": [reading.hashes["case"], reader_versions(settings.case), settings.ratings.set],
         "ratings": [ratings.rule, ratings.margin, ratings.floor_mw, given_ratings_mw(reading.register)],
-        "failures": [values.tolist() for values in (*figures.curves, *(figures.outages or ()))],
         "seed": settings.sampling.seed,
         "source": source_hash("cascade"),
     }

@@ -13,7 +13,7 @@ from gridmaint.base.source import source_hash
 from gridmaint.files.sheet_path import split_sheet
 from gridmaint.inputs.actions import list_actions, list_choices
 from gridmaint.inputs.catalogue import Ranks, Scenario, TableCatalogue
-from gridmaint.inputs.files import asset_columns, table_hash
+from gridmaint.inputs.files import columns_of, table_hash
 from gridmaint.inputs.source import Source
 from gridmaint.inputs.unused import unused_on_table
 from gridmaint.risk.imported import read_cascade_table
@@ -37,7 +37,7 @@ def on_table(settings: Study) -> tuple[TableCatalogue, Source]:
             register = read_imported_assets(
                 Path(settings.assets).expanduser(),
                 assets.name,
-                asset_columns(settings),
+                columns_of(settings.asset_columns),
                 skip_unmatched=settings.skip_unmatched_assets,
             )
     actions = list_actions(assets.number, register, settings.maintenance)

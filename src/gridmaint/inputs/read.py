@@ -62,7 +62,7 @@ def read_inputs(settings: Study) -> Inputs:
 
 def _without_scenarios(settings: Study) -> tuple[Catalogue, tuple[Source, ...]]:
     if settings.case is not None:
-        on_a_grid = on_grid(settings, Reader().read(settings))
+        on_a_grid = on_grid(settings, Reader(settings).read(settings))
         return on_a_grid[0], on_a_grid[1:]
     from gridmaint.inputs.on_table import on_table  # imports pyarrow, which a grid does not need here
 
@@ -71,7 +71,7 @@ def _without_scenarios(settings: Study) -> tuple[Catalogue, tuple[Source, ...]]:
 
 
 def _with_scenarios(settings: Study) -> tuple[Catalogue, tuple[Source, ...]]:
-    reader, catalogues, sources = Reader(), {}, []
+    reader, catalogues, sources = Reader(settings), {}, []
     # What all scenarios share is read first, so that none of them is blamed for a fault in it.
     reader.read(settings)
     for name in settings.scenarios:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from gridmaint.assets import AssetRegister
 from gridmaint.cascade.model import CascadeModel
 from gridmaint.cascade.year.model import YearModel
+from gridmaint.inputs.failures import FailureFigures
 from gridmaint.inputs.files import Reading
 
 Placeholders = dict[str, tuple[float, str]]
@@ -24,3 +25,4 @@ class Source:
 class GridSource(Source):
     model: CascadeModel | YearModel
     reading: Reading
+    figures: FailureFigures

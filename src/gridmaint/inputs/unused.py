@@ -84,7 +84,10 @@ def _of_failures(failures: FailureFigures) -> Iterator[Idle]:
     for kind in _KINDS:
         if f"failure.{kind}.at_limit" not in failures.used:
             yield [f"failure.{kind}"], f"the grid has no {kind}s"
-        names = (f"failure.{kind}.{name}" for name in ("random", "outages_per_year", "repair_hours"))
+        names = (
+            f"failure.{kind}.{name}"
+            for name in ("random", "outages_per_year", "repair_hours", "avoidable_share")
+        )
         yield [name for name in names if name not in failures.used], f"the asset table covers every {kind}"
     if not failures.has_rates:
         yield ["failure.stage_hours"], "no asset has a yearly rate or an age"
@@ -97,7 +100,11 @@ def _of_failures(failures: FailureFigures) -> Iterator[Idle]:
 
 def _of_any_study(settings: Study, catalogue: Catalogue, register: AssetRegister) -> Iterator[Idle]:
     if settings.assets is None:
-        yield ["asset_columns", "skip_unmatched_assets"], "there is no `assets` table"
+        skipping = [] if settings.units or settings.groups else ["skip_unmatched_assets"]
+        yield ["asset_columns", *skipping], "there is no `assets` table"
+    for table in ("unit", "group"):
+        if not any(is_given(each, f"{table}s") for each in (settings, *settings.scenarios.values())):
+            yield [f"{table}_columns"], f"there is no `{table}s` table"
     if settings.algorithm != "shortlist":
         yield ["shortlist"], f"the algorithm is `{settings.algorithm}`"
     pairs = action_pairs(catalogue.assets.number, register)
@@ -115,7 +122,7 @@ def _columns_of_a_year(register: AssetRegister) -> list[Notice]:
     holders = [each for asset in register.assets.values() for each in (asset, *asset.actions)]
     columns = [
         f"`{column}`"
-        for column in ("repair_hours", "repair_factor", "outage_hours")
+        for column in ("repair_hours", "repair_factor", "outage_hours", "stuck", "false_trip")
         if any(getattr(each, column, None) is not None for each in holders)
     ]
     return [_no_effect(columns, _NO_YEAR, "The asset table's ")] if columns else []

@@ -27,6 +27,7 @@ from gridmaint.settings.values import (
     Probability,
     Section,
     Whole,
+    is_given,
     merged,
 )
 from gridmaint.settings.year import Year
@@ -43,12 +44,21 @@ PLACEHOLDER_OUTAGES = {  # in a year; near those of RTS-GMLC
 }
 
 DEFAULT_MAX_COMPONENTS = 4
+PROTECTION_SETTINGS = ("failure.protection.stuck", "failure.protection.false_trip")
 KINDS_OF_CANDIDATE = ("transformers", "lines", "protection", "groups", "all")
 MOST_RESIMULATED_BY_DEFAULT = 250_000
 
 
 Algorithm = Literal["exact", "greedy", "shortlist", "enumerate"]
 Method = Literal["plain", "importance", "splitting", "auto"]
+
+
+class Scale(Section):
+    """Factors on the figures of every branch of a kind, the asset table's too. For scenarios."""
+
+    outages_per_year: NonNegative = 1.0
+    repair_hours: NonNegative = 1.0
+    avoidable_share: NonNegative = 1.0
 
 
 class FailureCurve(Section):
@@ -60,6 +70,7 @@ class FailureCurve(Section):
     outages_per_year: NonNegative | None = None  # these two take the place of `random` in a year
     repair_hours: NonNegative | None = None
     avoidable_share: Probability = 1.0  # of its own failures: those that maintenance can prevent
+    scale: Scale = Scale()
 
 
 class ProtectionChances(Section):
@@ -276,6 +287,15 @@ class Study(Section):
                 f"`{'scenarios' if self.scenarios else 'year'}` needs a `case` to simulate, and a `cascades` "
                 "table is already drawn; remove one of them"
             )
+        return self
+
+    @model_validator(mode="after")
+    def _ways_of_failing_have_a_year(self) -> Self:
+        variants: dict[str, Section] = {f"scenarios.{name}.": each for name, each in self.scenarios.items()}
+        for place, variant in () if self.year else ({"": self} | variants).items():
+            for setting in ("units", "groups", *PROTECTION_SETTINGS, "failure.instant_trip"):
+                if is_given(variant, setting):
+                    raise ValueError(f"{place}{setting} needs a year; add `year: {{}}` to the study")
         return self
 
     @model_validator(mode="after")
