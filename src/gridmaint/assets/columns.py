@@ -6,13 +6,18 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple, get_args
 
+import numpy as np
+
 from gridmaint.base.errors import GridmaintError
 from gridmaint.base.notices import Notice, warning
 from gridmaint.base.wording import listing
-from gridmaint.files.cells import Row, cell_text
-from gridmaint.files.tables import Table, header_key, split_unit
-from gridmaint.files.units import HOURS, HOURS_IN, MONEY, PER_YEAR, PERCENT, YEARS
+from gridmaint.files.cells import Cell, cell_text, header_key
+from gridmaint.files.measures import split_unit, unit_in
+from gridmaint.files.reader import InputTable
+from gridmaint.files.reader.columns import ListColumn
+from gridmaint.files.units import SCALED_MONEY
 from gridmaint.settings.assets import AssetColumn, GroupColumn, UnitColumn
+from gridmaint.settings.year import HOURS_PER_YEAR
 
 
 class Schema(NamedTuple):
@@ -39,21 +44,27 @@ FACTORS = ("random_factor", "overload_factor", "repair_factor")
 CHANCES = ("unavailability", "stuck", "false_trip")
 COSTS = ("cost", "failure_cost")
 
-# What may stand beside a number in each column of figures, and after its header.
-UNITS: dict[str, Collection[str]] = {
-    "rating_mw": ("mw", "mva"),
-    "length": ("km", "mi", "mile", "miles"),
-    "outages_per_year": {"%", *PER_YEAR},
-    "repair_hours": HOURS_IN,
-    **dict.fromkeys(("age_years", "lasts_years", "new_age_years"), YEARS),
-    **dict.fromkeys(COSTS, MONEY),
-    "crew_hours": HOURS,  # a crew's day has no one length
-    "outage_hours": HOURS_IN,
-    **dict.fromkeys((*FACTORS, *CHANCES, "avoidable_share"), ("%",)),
+# The quantities that each column of figures may be given in, with the size of our unit in each.
+# That of a current, and of a figure by length, also depends on the row: see `entries.read_column`.
+QUANTITIES: dict[str, dict[str, float]] = {
+    column: sizes
+    for columns, sizes in (
+        (["rating_mw"], {"power": 1.0, "current": 1}),
+        (["length"], {"length": 1.0}),
+        (["outages_per_year"], {"rate": 1.0, "share": 1, "rate per length": 1}),
+        (["crew_hours"], {"time": 1.0}),  # a crew's day has no one length
+        (["repair_hours", "outage_hours"], {"time": 1, "days": 1, "years": 1 / HOURS_PER_YEAR}),
+        (["age_years", "lasts_years", "new_age_years"], {"years": 1.0, "days": HOURS_PER_YEAR}),
+        # With no currency, `Cost per km` is only known to be by length.
+        (COSTS, {"money": 1.0, "money per length": 1, "rate per length": 1}),
+        ([*FACTORS, *CHANCES, "avoidable_share"], {"share": 1.0, "per unit": 1}),
+    )
+    for column in columns
 }
 
 # Other names for a column, the likeliest first.
 _SPELLINGS = {
+    "branch": "mrid, rdf id",
     "from_bus": "from substation, substation from, from station, from bus name, from node",
     "to_bus": "to substation, substation to, to station, to bus name, to node",
     "repair_hours": "repair time, repair duration, mttr, mean time to repair, time to repair",
@@ -100,15 +111,19 @@ def likely_headers(mapped: Mapping[str, str], wanted: Collection[str]) -> list[s
 
 
 def find_columns(
-    table: Table, schema: Schema, mapped: Mapping[str, str], unneeded: Collection[str] = ()
+    table: InputTable, schema: Schema, mapped: Mapping[str, str], unneeded: Collection[str] = ()
 ) -> FoundColumns:
     """Mapping a column to "" switches it off."""
     taken = {at for header in mapped.values() for at in _headed(table, header)}
-    free = {at: header for at, header in enumerate(table.header) if at not in taken}
+    free = {at: names for at, names in enumerate(table.aliases) if at not in taken}
     found, respelt, doubled = columns = FoundColumns({}, set(), {})
     for column in schema.columns:
         hits = _headed(table, mapped[column]) if column in mapped else _named(free, column, column)
-        if not hits and column not in mapped and not (column in PLACES and "branch" in found):
+        if (
+            not hits
+            and column not in mapped
+            and not (column in PLACES and found.keys() - respelt >= {"branch"})
+        ):
             names = _GROUP_NAMES if (schema, column) == (GROUPS, "name") else SPELLINGS.get(column, [])
             hits = _dated(table, free) if column == "install_year" else _spelled(free, column, names)
             respelt |= {column} if hits else set()
@@ -128,21 +143,26 @@ def find_columns(
     return columns
 
 
-def with_members_joined(table: Table) -> Table:
+def with_members_joined(table: InputTable) -> InputTable:
     """Columns such as `branch_a` and `branch_b` as one, headed `branches`."""
     parts = [at for at, header in enumerate(table.header) if _ONE_MEMBER.fullmatch(header_key(header))]
     if len(parts) < 2 or "branches" in map(header_key, table.header):
         return table
-    kept = [at for at in range(len(table.header)) if at not in parts]
-    members = (", ".join(filter(None, texts)) for texts in zip(*map(table.texts, parts), strict=True))
-    rows = (
-        Row(row.number, [text, *(row.cells[at] for at in kept)])
-        for row, text in zip(table.rows, members, strict=True)
+    members = [", ".join(filter(None, texts)) for texts in zip(*map(table.texts, parts), strict=True)]
+    table = with_cells(table, dict.fromkeys(parts, [""] * len(table)) | {parts[0]: members})
+    aliases = (
+        ("branches" * (at == parts[0]),) if at in parts else own for at, own in enumerate(table.aliases)
     )
-    return replace(table, header=("branches", *(table.header[at] for at in kept)), rows=tuple(rows))
+    return replace(table, aliases=tuple(aliases))
 
 
-def check_mapped(tables: Sequence[Table], schema: Schema, mapped: Mapping[str, str]) -> None:
+def with_cells(table: InputTable, cells: Mapping[int, Sequence[Cell]]) -> InputTable:
+    """The table with other cells in the columns at these positions."""
+    columns = (ListColumn(cells[at] if at in cells else table.cells(at)) for at in range(len(table.header)))
+    return replace(table, columns=tuple(columns), positions=np.arange(len(table)))
+
+
+def check_mapped(tables: Sequence[InputTable], schema: Schema, mapped: Mapping[str, str]) -> None:
     """Every header that the user has mapped stands in one of the tables."""
     headers = list(dict.fromkeys(header for table in tables for header in table.header))
     for column, header in mapped.items():
@@ -154,7 +174,7 @@ def check_mapped(tables: Sequence[Table], schema: Schema, mapped: Mapping[str, s
             )
 
 
-def ignored_columns(table: Table, schema: Schema, read: Collection[int]) -> list[str]:
+def ignored_columns(table: InputTable, schema: Schema, read: Collection[int]) -> list[str]:
     """The columns that hold something and are not read."""
     return [
         repr(header) if header else f"column {position + 1} (no header)"
@@ -165,49 +185,59 @@ def ignored_columns(table: Table, schema: Schema, read: Collection[int]) -> list
     ]
 
 
-def _headed(table: Table, wanted: str) -> list[int]:
-    """The columns with this header: to the letter, else loosely, else but for a unit."""
-    for key, of_theirs in ((str, str), (header_key, header_key), (header_key, bare_key)):
-        if wanted and (hits := [i for i, h in enumerate(table.header) if h and of_theirs(h) == key(wanted)]):
-            return hits
+def _headed(table: InputTable, wanted: str) -> list[int]:
+    """The columns with this header, in either of two rows: to the letter, else loosely, else but for a unit."""
+    for depth in (1, None):
+        for key, of_theirs in ((str, str), (header_key, header_key), (header_key, bare_key)):
+            hits = [
+                at for at, names in enumerate(table.aliases) if key(wanted) in map(of_theirs, names[:depth])
+            ]
+            if key(wanted) and hits:
+                return hits
     return []
 
 
-def _named(headers: Mapping[int, str], name: str, column: str) -> list[int]:
+def _named(
+    headers: Mapping[int, Sequence[str]], name: str, column: str, needs_unit: bool = False
+) -> list[int]:
     """The columns of this name, alone or with a unit that suits `column`."""
-    key, units = header_key(name), UNITS.get(column, ())
+    key, quantities = header_key(name), QUANTITIES.get(column, {})
 
-    def suits(unit: str) -> bool:
-        return unit in units or (unit in PERCENT and "%" in units)
+    def suits(header: str) -> bool:
+        unit = unit_in(f"({split_unit(header)[1]})", quantities)
+        return unit is not None and unit.quantity in quantities and not SCALED_MONEY.fullmatch(unit.written)
 
-    alone = [at for at, header in headers.items() if header_key(header) == key]
-    with_unit = [
-        at for at, header in headers.items() if bare_key(header) == key and suits(split_unit(header)[1])
-    ]
-    return sorted({*alone, *(at for at in with_unit if headers[at][-1] in ")]")}) or with_unit
+    for depth in (1, 2):  # a cell of the upper row alone, such as `Cost`, may span several columns
+        own = [(at, header) for at, names in headers.items() for header in names[:depth]]
+        alone = [at for at, header in own if header_key(header) == key and not needs_unit]
+        with_unit = {at: header for at, header in own if bare_key(header) == key and suits(header)}
+        if hits := {*alone, *(at for at, header in with_unit.items() if header[-1] in ")]")} or {*with_unit}:
+            return sorted(hits)
+    return []
 
 
-def _spelled(headers: Mapping[int, str], column: str, names: Sequence[str]) -> list[int]:
-    timed = {at: header for at, header in headers.items() if split_unit(header)[1] in HOURS_IN}
+def _spelled(headers: Mapping[int, Sequence[str]], column: str, names: Sequence[str]) -> list[int]:
     hits = [
         *(_named(headers, name, column) for name in names),
-        *(_named(timed, name, column) for name in _WITH_A_UNIT_OF_TIME.get(column, ())),
+        *(_named(headers, name, column, needs_unit=True) for name in _WITH_A_UNIT_OF_TIME.get(column, ())),
     ]
     return next(filter(None, hits), [])[:1]
 
 
-def _dated(table: Table, headers: Mapping[int, str]) -> list[int]:
+def _dated(table: InputTable, headers: Mapping[int, Sequence[str]]) -> list[int]:
     """`In service` may hold years, or yes and no."""
 
     def has_dates(at: int) -> bool:
         texts = (cell_text(row.cells[at]) for row in table.rows)
         return any(YEAR.search(text) or SERIAL_DATE.fullmatch(text) for text in texts)
 
-    named = (at for at, header in headers.items() if _INSTALLED.fullmatch(bare_key(header)))
-    return [at for at in named if re.search("year|date", headers[at].lower()) or has_dates(at)][:1]
+    named = (
+        at for at, names in headers.items() if any(_INSTALLED.fullmatch(bare_key(name)) for name in names[:2])
+    )
+    return [at for at in named if re.search("year|date", table.header[at].lower()) or has_dates(at)][:1]
 
 
-def _of_ordinals(table: Table, headers: Mapping[int, str]) -> list[int]:
+def _of_ordinals(table: InputTable, headers: Mapping[int, Sequence[str]]) -> list[int]:
     """The columns in which most rows hold a name such as `T7`."""
     return [
         at

@@ -1,16 +1,20 @@
 """A table's cells -> one checked entry for each row."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
-from gridmaint.assets.columns import CHANCES, PLACES, SERIAL_DATE, UNITS, YEAR
+import numpy as np
+
+from gridmaint.assets.columns import CHANCES, PLACES, QUANTITIES, SERIAL_DATE, YEAR
+from gridmaint.base.arrays import Floats
 from gridmaint.base.errors import GridmaintError
 from gridmaint.files.cells import cell_text
 from gridmaint.files.numerals import NO_VALUE, unit_of
-from gridmaint.files.tables import Table
+from gridmaint.files.reader import InputTable
 
 MAX_AGE_YEARS = 150
 IDENTIFYING = {*PLACES, "branches", "circuit", "name", "kind", "action"}  # all that tells what a row means
@@ -33,7 +37,7 @@ _MONTHS = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 class Entry:
     """One row, under our column names. None is an empty cell."""
 
-    table: Table = field(repr=False)
+    table: InputTable = field(repr=False)
     row: int
     branch: int | str | None = None
     branches: str | None = None
@@ -80,10 +84,12 @@ class Entry:
         return f"row {self.row}" + f" of sheet {self.table.sheet!r}" * (self.table.sheet != other.table.sheet)
 
 
-def read_entries(table: Table, position: Mapping[str, int], only: Collection[str] = ()) -> list[Entry]:
+def read_entries(
+    table: InputTable, position: Mapping[str, int], only: Collection[str] = (), kv: Floats | float = 1
+) -> list[Entry]:
     """An entry for each row, from the columns at these positions."""
     values = {
-        column: read_column(table, column, position) for column in position if not only or column in only
+        column: read_column(table, column, position, kv) for column in position if not only or column in only
     }
     return [
         Entry(table, row.number, **{column: cells[index] for column, cells in values.items()})
@@ -91,25 +97,31 @@ def read_entries(table: Table, position: Mapping[str, int], only: Collection[str
     ]
 
 
-def read_column(table: Table, column: str, position: Mapping[str, int]) -> list[Any]:
-    """One of our columns, parsed and checked."""
+def read_column(
+    table: InputTable, column: str, position: Mapping[str, int], kv: Floats | float = 1
+) -> list[Any]:
+    """One of our columns, parsed and checked. `kv` is each row's voltage, or NaN."""
     at = position[column]
     texts = table.texts(at)
     cells: Sequence[Any] = texts
-    if column in UNITS:
-        cells = table.numbers(at, UNITS[column], figures(position))
+    if column in QUANTITIES:
+        cells = _converted(table, column, position, kv)
     elif column in PLACES:
         cells = _numbers_or_names(table, at, figures(position))
     values = []
     for row, text, cell in zip(table.rows, texts, cells, strict=True):
         try:
-            values.append(None if cell in (None, "") else _checked(column, cell))
+            values.append(
+                None
+                if cell == "" or (isinstance(cell, float) and math.isnan(cell))
+                else _checked(column, cell)
+            )
         except ValueError as error:
             raise table.fault(row.number, f"{table.header[at]} is {text!r}, but {error}.") from None
     return values
 
 
-def unreadable_years(table: Table, at: int) -> list[int]:
+def unreadable_years(table: InputTable, at: int) -> list[int]:
     """The rows whose cell in this column is neither a year, a date nor empty."""
     rows = []
     for row in table.rows:
@@ -122,7 +134,7 @@ def unreadable_years(table: Table, at: int) -> list[int]:
 
 def figures(position: Mapping[str, int]) -> list[int]:
     """The positions of the columns that hold numbers."""
-    return [at for column, at in position.items() if column in UNITS or column in PLACES]
+    return [at for column, at in position.items() if column in QUANTITIES or column in PLACES]
 
 
 def folded(text: str | None) -> str:
@@ -130,13 +142,45 @@ def folded(text: str | None) -> str:
     return " ".join(unicodedata.normalize("NFKC", text or "").casefold().split())
 
 
-def _numbers_or_names(table: Table, at: int, beside: Sequence[int]) -> list[float | str | None]:
+def _converted(
+    table: InputTable, column: str, position: Mapping[str, int], kv: Floats | float
+) -> list[float]:
+    """A column in our unit. A rating in amperes is √3 U I, and a figure by length takes the row's `length`."""
+    at, beside = position[column], figures(position)
+    into: dict[str, Floats | float] = dict(QUANTITIES[column])
+    unit = table.unit(at, into)
+    size, needs = np.ones(len(table)), ""
+    if "current" in into:
+        into["current"] = 1 / (math.sqrt(3) * kv)
+    if unit and unit.quantity == "current" and "current" in into:
+        size, needs = (
+            size * kv,
+            "the case to give one voltage for both ends of the branch. Give MW",
+        )
+    for quantity in [each for each in into if each.endswith(" per length")]:
+        into[quantity] = math.nan
+        if unit and unit.quantity == quantity:
+            stated = table.unit(position["length"], ["length"]) if "length" in position else None
+            size *= (
+                table.numbers(position["length"], {"length": 1}, beside)
+                if stated and stated.quantity == "length"
+                else math.nan
+            )
+            into[quantity] = 1 / np.where(size > 0, size, math.nan)
+            needs = "the row's length, in a column such as `Length (km)`. Add that, or give the whole figure"
+    for row, text, is_known in zip(table.rows, table.texts(at), size > 0, strict=True):
+        if unit and not is_known and text.lower() not in NO_VALUE:
+            raise table.fault(row.number, f"{table.header[at]} is in {unit.written}, which needs {needs}.")
+    return table.numbers(at, into, beside).tolist()
+
+
+def _numbers_or_names(table: InputTable, at: int, beside: Sequence[int]) -> list[float | str]:
     names = {
         row.number: text
         for row, text in zip(table.rows, table.texts(at), strict=True)
         if not text.isdecimal() and text.lower() not in NO_VALUE and unit_of(text) != ""
     }
-    numbers = iter((table.without(names) if names else table).numbers(at, (), beside))
+    numbers = iter((table.without(names) if names else table).numbers(at, {}, beside).tolist())
     return [names.get(row.number) or next(numbers) for row in table.rows]
 
 

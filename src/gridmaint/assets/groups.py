@@ -35,14 +35,14 @@ def read_groups(
 ) -> AssetRegister:  # fmt: skip
     """The groups alone. `grid` has the names of `register`, which is the study's asset table."""
     lookup = Lookup(grid)
-    rows = read_rows(path, GROUPS, columns, partial(_match, lookup), skip_unmatched)
+    rows = read_rows(path, GROUPS, columns, partial(_match, lookup), skip_unmatched, unneeded=["length"])
     assets = register.assets if register else {}
     protection = {folded(asset.name) for number, asset in assets.items() if number > PROTECTION}
     groups, unfilled = {}, []
     for number, entries in rows.by_number().items():
         members = _all_members(lookup, entries)
         name = _name(lookup, entries[0])
-        if not any(entry.given().keys() - IDENTIFYING for entry in entries):
+        if not any(entry.given().keys() - IDENTIFYING - {"length"} for entry in entries):
             unfilled.append(repr(name))
             continue
         if other := _mistaken_for(lookup, name, protection):

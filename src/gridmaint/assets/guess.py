@@ -8,9 +8,9 @@ from pathlib import Path
 from gridmaint.assets.columns import (
     ASSETS,
     PLACES,
+    QUANTITIES,
     RARELY_NEEDED,
     SPELLINGS,
-    UNITS,
     Schema,
     bare_key,
     find_columns,
@@ -18,7 +18,10 @@ from gridmaint.assets.columns import (
 )
 from gridmaint.assets.entries import read_column
 from gridmaint.base.errors import GridmaintError
-from gridmaint.files.tables import Table, header_key, read_tables
+from gridmaint.files.cells import cell_text, header_key
+from gridmaint.files.numerals import NO_VALUE
+from gridmaint.files.reader import InputTable, read_tables
+from gridmaint.files.reader.summary_rows import is_number
 
 _FAILURE = (
     r"faults?|fail\w*|outages?|out|trips?|trippings?|interruptions?|breakdowns?|defects?|incidents?|"
@@ -84,7 +87,8 @@ def guess_columns(path: Path | str) -> dict[str, str]:
     mapping: dict[str, str] = {}
     for table in read_tables(path, likely_headers({}, ASSETS.columns), setting="assets"):
         position = find_columns(table, ASSETS, {}).position
-        guessed = by_meaning(table, ASSETS, position, ())
+        meant = by_meaning(table, ASSETS, position, ())
+        guessed = {column: at for column, at in meant.items() if _reads(table, column, at, position)}
         mapping = {column: table.header[at] for column, at in guessed.items()} | mapping
         for column, at in by_spelling(table, ASSETS, position | guessed, ()).items():
             # An empty header switches a column off, so that its lookalike cannot stop the study.
@@ -93,7 +97,7 @@ def guess_columns(path: Path | str) -> dict[str, str]:
 
 
 def by_meaning(
-    table: Table, schema: Schema, position: Mapping[str, int], settled: Collection[str]
+    table: InputTable, schema: Schema, position: Mapping[str, int], settled: Collection[str]
 ) -> dict[str, int]:
     """The columns that are neither found nor `settled`, by a header's words, if its cells fit."""
     found = dict(position)
@@ -109,9 +113,11 @@ def by_meaning(
                 for each in conditions
             ):
                 is_wanted = column not in found and column not in settled and not _stood_in_for(column, found)
-                if is_wanted and _reads(table, column, at, position):
+                if is_wanted and (
+                    _holds_numbers(table, at) if column in QUANTITIES else _reads(table, column, at, position)
+                ):
                     found[column] = at
-                if column in UNITS or found.get(column) == at:
+                if column in QUANTITIES or found.get(column) == at:
                     del free[at]
     if ("from_bus" in found) != ("to_bus" in found):
         found.pop("from_bus", found.pop("to_bus", None))
@@ -119,7 +125,7 @@ def by_meaning(
 
 
 def by_spelling(
-    table: Table, schema: Schema, position: Mapping[str, int], settled: Collection[str]
+    table: InputTable, schema: Schema, position: Mapping[str, int], settled: Collection[str]
 ) -> dict[str, int]:
     """The same for a header that may be a misspelling of ours, a short form, or a form in another unit."""
     absent = [column for column in schema.columns if column not in {*position, *settled, "length"}]
@@ -141,7 +147,7 @@ def _stood_in_for(column: str, found: Collection[str]) -> bool:
         return "install_year" in found
     if column in (*PLACES, "circuit") and {"branch", "branches", "unit"}.intersection(found):
         return True
-    return "unavailability" in found and column in UNITS
+    return "unavailability" in found and column in QUANTITIES
 
 
 def _words(header: str) -> str:
@@ -150,7 +156,12 @@ def _words(header: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
-def _reads(table: Table, column: str, at: int, position: Mapping[str, int]) -> bool:
+def _holds_numbers(table: InputTable, at: int) -> bool:
+    texts = [text for cell in table.cells(at) if (text := cell_text(cell)).lower() not in NO_VALUE]
+    return bool(texts) and 2 * sum(map(is_number, texts)) >= len(texts)
+
+
+def _reads(table: InputTable, column: str, at: int, position: Mapping[str, int]) -> bool:
     try:
         values = [
             value for value in read_column(table, column, {**position, column: at}) if value is not None

@@ -1,5 +1,6 @@
 """Which asset each row of an asset table means: of a grid, or of another simulator's cascades."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -20,6 +21,7 @@ class Matches:
     number: dict[Entry, int] = field(default_factory=dict)
     unmatched: dict[Entry, UnmatchedError] = field(default_factory=dict)
     by_ordinal: dict[Entry, int] = field(default_factory=dict)  # with the position of each one's branch
+    kv: dict[int, float] = field(default_factory=dict)  # by number, for a branch at one known voltage
     notices: list[Notice] = field(default_factory=list)
 
 
@@ -121,7 +123,25 @@ def match_branches(entries: Sequence[Entry], grid: Grid) -> Matches:
             f"T{grid.branches.transformer_ordinal[example]} is branch {lookup.labels([example])}"
         )
         notices.append(note("transformers_counted", text))
-    return replace(matches, by_ordinal={entry: index_of[entry] for entry in by_ordinal}, notices=notices)
+    return replace(
+        matches,
+        by_ordinal={entry: index_of[entry] for entry in by_ordinal},
+        kv=_voltages(grid),
+        notices=notices,
+    )
+
+
+def _voltages(grid: Grid) -> dict[int, float]:
+    """Cases that know no voltages write 0 or 1."""
+    branches, kv = grid.branches, grid.buses.kv
+    if kv is None:
+        return {}
+    ends = zip(branches.number.tolist(), kv[branches.from_index], kv[branches.to_index], strict=True)
+    return {
+        number: one
+        for number, one, other in ends
+        if one not in (0, 1) and math.isclose(one, other, rel_tol=0.02)
+    }
 
 
 def _is_placed(entry: Entry) -> bool:

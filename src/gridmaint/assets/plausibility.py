@@ -5,14 +5,14 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from operator import attrgetter
 
-from gridmaint.assets.columns import CHANCES, FACTORS, UNITS
+from gridmaint.assets.columns import CHANCES, COSTS, FACTORS, QUANTITIES
 from gridmaint.assets.entries import Entry, figures
 from gridmaint.base.notices import Notice, warning
 from gridmaint.base.wording import listing
 from gridmaint.files.cells import Formatted, rows_named
 from gridmaint.files.numerals import two_readings
-from gridmaint.files.tables import Table, split_unit
-from gridmaint.files.units import PERCENT, changes_size
+from gridmaint.files.reader import InputTable
+from gridmaint.files.units import SCALED_MONEY
 from gridmaint.settings.year import HOURS_PER_YEAR
 
 _FAR_APART = 1000
@@ -51,39 +51,41 @@ _OTHER_QUANTITY = [
         r"(?<!un)(?<!non.)(?<!non)availab",
         "It is the share of the time that a unit is out",
     ),
-    (("outages_per_year", "cost"), r"(/|per\b).*(?<![a-z])(km|mi|miles?)\b", "Multiply it by the length"),
 ]
 
 
-def odd_columns(table: Table, position: Mapping[str, int]) -> Iterator[Notice]:
+def odd_columns(table: InputTable, position: Mapping[str, int]) -> Iterator[Notice]:
     """What the headers and the way in which numbers are written give away."""
     for column, at in position.items():
-        if column not in UNITS:
+        if column not in QUANTITIES:
             continue
-        header, unit = table.header[at], split_unit(table.header[at])[1]
-        if unit not in UNITS[column] and changes_size(unit):
-            fix = "Give the budget and other sums in it too" if column == "cost" else "Convert them"
-            text = (
-                f"the numbers under {header!r} are read as {column} just as they stand, in that unit. {fix}"
-            )
-            yield warning("unit_unconverted", text)
+        header, unit = table.header[at], table.unit(at, QUANTITIES[column])
+        yield from table.unit_notices([at], QUANTITIES[column])
+        if unit and column in COSTS and SCALED_MONEY.fullmatch(unit.written.lower()):
+            text = f"{header!r} is read as it stands, in {unit.written}. "
+            text += "Give the budget and other sums in it too"
+            yield warning("scaled_money", text)
         for columns, words, fix in _OTHER_QUANTITY:
             if column in columns and re.search(words, header.lower()):
                 yield warning(
                     "other_quantity", f"{header!r} is read as {column}, and may be something else. {fix}"
                 )
 
-        read = table.number_column(at, UNITS[column], figures(position))
-        given = [(row, value) for row, value in zip(table.rows, read.values, strict=True) if value]
+        read = table.number_column(at, QUANTITIES[column], figures(position))
+        given = [(row, value) for row, value in zip(table.rows, read.values, strict=True) if value > 0]
         if column in FACTORS and given and max(value for _, value in given) <= 0.01:
             shown = any("%" in str(row.cells[at]) or isinstance(row.cells[at], Formatted) for row, _ in given)
-            if shown or "%" in header or unit in PERCENT:
+            if shown or (unit and unit.size == 0.01):
                 text = f"{header!r} is read in percent, and none is above 1%. For a factor of 0.3, write 30%"
                 yield warning("small_percentages", text)
-        if "%" not in UNITS[column] and column != "age_years" and not read.proves_its_mark:
+        if (
+            QUANTITIES[column].keys().isdisjoint({"share", "length"})
+            and not column.endswith("_years")
+            and not read.proves_its_mark
+        ):
             for row, value in given:
                 both = two_readings(cell) if isinstance(cell := row.cells[at], str) else None
-                if both and value == float(both[0]):
+                if both and math.isclose(value, float(both[0]) * (unit.size if unit else 1)):
                     yield warning(
                         "decimal_mark",
                         f"{header} {cell!r} in row {row.number} is read as {both[0]}, and others like it. "

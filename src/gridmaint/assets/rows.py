@@ -7,17 +7,20 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from gridmaint.assets.columns import (
     GROUPS,
     PLACES,
+    QUANTITIES,
     RARELY_NEEDED,
-    UNITS,
     FoundColumns,
     Schema,
     check_mapped,
     find_columns,
     ignored_columns,
     likely_headers,
+    with_cells,
     with_members_joined,
 )
 from gridmaint.assets.currency import currency_column, table_currency
@@ -39,12 +42,11 @@ from gridmaint.base.asset_numbers import PROTECTION
 from gridmaint.base.errors import GridmaintError
 from gridmaint.base.notices import Notice, note, warning
 from gridmaint.base.wording import counted, listing
-from gridmaint.files.asides import notes_on
-from gridmaint.files.cells import Row, rows_named
+from gridmaint.files.cells import rows_named
 from gridmaint.files.numerals import NO_VALUE
+from gridmaint.files.reader import InputTable, read_tables
+from gridmaint.files.reader.summary_rows import skipped_notices
 from gridmaint.files.sheet_path import split_sheet
-from gridmaint.files.tables import Table, read_tables, split_unit
-from gridmaint.files.units import HOURS_IN
 from gridmaint.settings.assets import Ageing
 
 _MOST_LISTED = 30
@@ -128,7 +130,7 @@ def read_rows(
     entries = []
     for at, (table, found) in enumerate(zip(tables, columns, strict=True)):
         totals = proven_totals(table, found.position)
-        tables[at] = table.without(totals, notes_on(totals, []))
+        tables[at] = table.without(totals, skipped_notices(totals, []))
         entries.append(read_entries(tables[at], found.position, only=IDENTIFYING - {"kind"}))
         if "kind" in found.position:  # the other kinds are checked once a row is known to matter
             kinds = zip(entries[-1], tables[at].texts(found.position["kind"]), strict=True)
@@ -150,7 +152,7 @@ def read_rows(
                 for row in table.rows
                 if row.number in left and folded(row.texts[found.position["maintain"]]) in ("must", "always")
             ]
-        tables[at] = table.without(left, notes_on(others, table.rows))
+        tables[at] = table.without(left, skipped_notices(others, table.rows))
     if unmatched and not (skip_unmatched and matches.number):
         raise _refusal(unmatched, matches, tables)
 
@@ -160,7 +162,8 @@ def read_rows(
         position, unread = _readable(table, schema, found, mapped, unneeded)
         read.append((table, position))
         numbers = [matches.number[entry] for entry in own if entry in matches.number]
-        rows.number.update(zip(read_entries(table, position), numbers, strict=True))
+        kv = np.array([matches.kv.get(number, np.nan) for number in numbers])
+        rows.number.update(zip(read_entries(table, position, kv=kv), numbers, strict=True))
         rows.headers = {column: table.header[at] for column, at in position.items()} | rows.headers
         notices = (
             *_as_read(table, schema, position, found.respelt), *unread, *unknown,
@@ -182,7 +185,7 @@ def read_rows(
 
 
 def _identifying_columns(
-    table: Table, schema: Schema, mapped: Mapping[str, str], unneeded: Collection[str]
+    table: InputTable, schema: Schema, mapped: Mapping[str, str], unneeded: Collection[str]
 ) -> FoundColumns:
     found = find_columns(table, schema, mapped, unneeded)
     for column, at in by_spelling(table, schema, found.position, {*mapped, *found.doubled}).items():
@@ -201,7 +204,7 @@ def _identifying_columns(
 
 
 def _suggestions(
-    table: Table, found: FoundColumns, mapped: Collection[str], rows: MatchedRows
+    table: InputTable, found: FoundColumns, mapped: Collection[str], rows: MatchedRows
 ) -> Iterator[Notice]:
     """What to map, where a column that is not read may be one of ours."""
     schema, settled = rows.schema, {*mapped, *found.doubled}
@@ -214,7 +217,7 @@ def _suggestions(
         yield kind("column_unmapped", _looks_like(table.header[at], column, schema, ", and is not read"))
 
 
-def _mapping(table: Table, position: Mapping[str, int]) -> str:
+def _mapping(table: InputTable, position: Mapping[str, int]) -> str:
     return ", ".join(
         f"{column}: {json.dumps(table.header[at], ensure_ascii=False)}" for column, at in position.items()
     )
@@ -229,23 +232,19 @@ def _looks_like(header: str, column: str, schema: Schema, so: str = "") -> str:
     )
 
 
-def _without_unknown_years(table: Table, found: FoundColumns) -> tuple[Table, list[Notice]]:
+def _without_unknown_years(table: InputTable, found: FoundColumns) -> tuple[InputTable, list[Notice]]:
     """An `unknown` among the years of installation costs its own row an age, and not every row."""
     at = found.position.get("install_year")
     odd = [] if at is None else unreadable_years(table, at)
     if at is None or not 0 < len(odd) < sum(row.texts[at].lower() not in NO_VALUE for row in table.rows):
         return table, []
-    emptied = set(odd)
-    rows = tuple(
-        Row(row.number, [*row.cells[:at], "", *row.cells[at + 1 :]]) if row.number in emptied else row
-        for row in table.rows
-    )
+    cells = np.where(np.isin(table.row_numbers, odd), "", table.texts(at)).tolist()
     text = f"{table.header[at]!r} gives no age in {rows_named(odd)}. Write a year of four digits, or nothing"
-    return replace(table, rows=rows), [warning("no_age", text)]
+    return with_cells(table, {at: cells}), [warning("no_age", text)]
 
 
 def _readable(
-    table: Table, schema: Schema, found: FoundColumns, mapped: Collection[str], unneeded: Collection[str]
+    table: InputTable, schema: Schema, found: FoundColumns, mapped: Collection[str], unneeded: Collection[str]
 ) -> tuple[dict[str, int], list[Notice]]:
     """The columns to read. One that nobody asked for cannot stop a study that has a setting for it."""
     position, notices = dict(found.position), list(found.doubled.values())
@@ -263,10 +262,10 @@ def _readable(
 
 
 def _as_read(
-    table: Table, schema: Schema, position: Mapping[str, int], respelt: Collection[str]
+    table: InputTable, schema: Schema, position: Mapping[str, int], respelt: Collection[str]
 ) -> Iterator[Notice]:
     """What was ignored or assumed."""
-    yield from (note("table_layout", text) for text in table.notes)
+    yield from table.notices
     if ignored := ignored_columns(table, schema, {*position.values(), *currency_column(table, position)}):
         yield note("columns_ignored", f"ignored {listing(ignored, 30)}")
         if position.keys() <= {*PLACES, "branches", "circuit"}:
@@ -277,16 +276,14 @@ def _as_read(
             )
     for column, at in position.items():
         header = table.header[at]
-        if UNITS.get(column) is HOURS_IN and (hours := HOURS_IN.get(split_unit(header)[1], 1)) != 1:
-            yield note("unit_converted", f"took {header!r} as {column}, at {hours:.4g} hours each")
-        elif column in respelt:
+        if column in respelt:
             yield note("column_respelt", f"took {header!r} as {column}")
         marks = {text for text in table.texts(at) if text and text.lower() in NO_VALUE}
-        if marks and column in (*UNITS, "install_year"):
+        if marks and column in (*QUANTITIES, "install_year"):
             yield note("cells_empty", f"took {listing(map(repr, sorted(marks)))} under {header!r} as empty")
 
 
-def _called(entry: Entry, tables: Sequence[Table]) -> str:
+def _called(entry: Entry, tables: Sequence[InputTable]) -> str:
     """A row by its place and by what it says, such as `row 6 (Spare, 7-99)`."""
     buses = "-".join(str(bus) for bus in (entry.from_bus, entry.to_bus) if bus is not None)
     branch = "" if entry.branch is None else f"branch {entry.branch}"
@@ -295,7 +292,7 @@ def _called(entry: Entry, tables: Sequence[Table]) -> str:
     return f"row {entry.row}{sheet}" + f" ({said[:60]})" * bool(said)
 
 
-def _refusal(unmatched: Sequence[Entry], matches: Matches, tables: Sequence[Table]) -> GridmaintError:
+def _refusal(unmatched: Sequence[Entry], matches: Matches, tables: Sequence[InputTable]) -> GridmaintError:
     first, *others = unmatched
     error = matches.unmatched[first]
     message = f"{error}. {error.advice()}"

@@ -15,7 +15,7 @@ AssetColumn = Literal[
 GroupColumn = Literal[
     "name", "branches", "bus", "from_bus", "to_bus", "circuit", "outages_per_year", "repair_hours",
     "age_years", "install_year", "cost", "crew_hours", "outage_hours", "random_factor", "repair_factor",
-    "action", "maintain", "avoidable_share", "failure_cost", "lasts_years", "new_age_years",
+    "action", "maintain", "avoidable_share", "failure_cost", "lasts_years", "new_age_years", "length",
 ]  # fmt: skip
 UnitColumn = Literal["unit", "name", "bus", "unavailability", "outages_per_year", "repair_hours"]
 
