@@ -21,6 +21,7 @@ def read(save, named_valley):
     ("members", "expected"),
     [
         ("4 5", (4, 5)), ('"5,4"', (5, 4)), ('"4, 5 and 6"', (4, 5, 6)), ("4+5", (4, 5)), ("T1 T3", (4, 6)),
+        ("4.0 5.0", (4, 5)), ('"[4, 5]"', (4, 5)),
         ("1 11 2", (1, 11, 2)), ("1-11", (4, 5)), ("1-11-2 2 - 12", (5, 6)), ("11-1 (1) 7", (4, 7)),
         ("North line 2 North line", (2, 1)), ('"Ash and Elm, 4"', (3, 4)), ("Mill 220 - Mill 110 7", (6, 7)),
     ],
@@ -38,7 +39,7 @@ def test_members_are_named_in_any_way(read, members, expected):
         (f"group,branch,{FIGURES} / A,4,0.1,30 / B,6,1,2 / a,5,, / B,7,1,2", {"A": (4, 5), "B": (6, 7)}),
         (f"name,from_bus,to_bus,circuit,{FIGURES} / A,1,11,2,0.1,30 / A,12,2,,,", {"A": (5, 6)}),
         (f"branch_a,branch_b,{FIGURES} / 1,6,0.15,16 / 2,7,0.5,16", {"1+6": (1, 6), "2+7": (2, 7)}),
-        (f"name,branches,bus,{FIGURES} / A,4 5,,1,2 / B,,Dam 220,1,2", {"A": (4, 5), "B": (1, 2, 4, 5)}),
+        (f"name,branches,bus,{FIGURES} / A,4 5,-,1,2 / B,-,Dam 220,1,2", {"A": (4, 5), "B": (1, 2, 4, 5)}),
         (f"bus,{FIGURES} / 1,1,2", {"Bus 1": (1, 2, 4, 5)}),
         (f"name,branches,{FIGURES} / A,4 5,1,2 / Empty,6 7,, / Total,,1,", {"A": (4, 5)}),
         (f"name,branches,{FIGURES}", {}),

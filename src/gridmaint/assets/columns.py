@@ -64,7 +64,6 @@ QUANTITIES: dict[str, dict[str, float]] = {
 
 # Other names for a column, the likeliest first.
 _SPELLINGS = {
-    "branch": "mrid, rdf id",
     "from_bus": "from substation, substation from, from station, from bus name, from node",
     "to_bus": "to substation, substation to, to station, to bus name, to node",
     "repair_hours": "repair time, repair duration, mttr, mean time to repair, time to repair",
@@ -119,11 +118,7 @@ def find_columns(
     found, respelt, doubled = columns = FoundColumns({}, set(), {})
     for column in schema.columns:
         hits = _headed(table, mapped[column]) if column in mapped else _named(free, column, column)
-        if (
-            not hits
-            and column not in mapped
-            and not (column in PLACES and found.keys() - respelt >= {"branch"})
-        ):
+        if not hits and column not in mapped and not (column in PLACES and "branch" in found):
             names = _GROUP_NAMES if (schema, column) == (GROUPS, "name") else SPELLINGS.get(column, [])
             hits = _dated(table, free) if column == "install_year" else _spelled(free, column, names)
             respelt |= {column} if hits else set()
@@ -136,8 +131,8 @@ def find_columns(
             doubled[column] = warning("column_doubled", f"{alike}, so none is read")
         elif hits:
             found[column] = hits[0]
-    may_count = "branch" in schema.columns and "branch" not in mapped and not schema.identifies(found)
-    if may_count and (hits := _of_ordinals(table, free)):
+    lacks_key = "branch" in schema.columns and "branch" not in mapped and not schema.identifies(found)
+    if lacks_key and (hits := _of_ordinals(table, free) or _spelled(free, "branch", ["mrid", "rdf id"])):
         found["branch"] = hits[0]
         respelt.add("branch")
     return columns

@@ -191,6 +191,8 @@ def _checked(column: str, value: Any) -> Any:
         return _WORDS[column].get(folded(value))
     if column == "install_year":
         return _year(folded(value))
+    if column == "branches":
+        return None if value.lower() in NO_VALUE else value
     if isinstance(value, str):
         return value
     if value < 0:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from gridmaint.assets.columns import GROUPS, ORDINAL
 from gridmaint.assets.entries import IDENTIFYING, Entry, folded
-from gridmaint.assets.lookup import PROTECTION_OF, Lookup, UnmatchedError
+from gridmaint.assets.lookup import PROTECTION_OF, Lookup, UnmatchedError, code
 from gridmaint.assets.match import Matches
 from gridmaint.assets.read import assemble_asset
 from gridmaint.assets.register import Asset, AssetRegister
@@ -51,7 +51,7 @@ def read_groups(
                 f"{f'Group {name}'!r}."
             )
         group = assemble_asset(entries, f"the group {name!r}", ageing, rows, members_in_rows=True)
-        _check_figures(group, name, entries[0])
+        _check_figures(group, name, entries[0], rows.suggested)
         groups[number] = replace(
             group,
             name=name,
@@ -124,6 +124,8 @@ def _members(lookup: Lookup, entry: Entry) -> list[int]:
 
 def _listed(lookup: Lookup, text: str) -> Iterator[list[int]]:
     """Names may hold spaces and commas too, so the longest run of words that names a branch is taken."""
+    if text[0] + text[-1] == "[]":  # as a script writes a list
+        text = re.sub(r"['\"]", "", text[1:-1])
     words = list(_WORD.finditer(text))
     while words:
         for count in range(min(len(words), _LONGEST_NAME), 0, -1):
@@ -132,7 +134,7 @@ def _listed(lookup: Lookup, text: str) -> Iterator[list[int]]:
             if count > 1 and not re.search(r"[^\W\d_]|[(#]", run):
                 continue
             try:
-                yield lookup.labelled(int(run) if run.isdecimal() else run)
+                yield lookup.labelled(int(code(run)) if code(run).isdecimal() else run)
             except UnmatchedError as error:
                 if count == 1:
                     raise UnmatchedError(
@@ -180,7 +182,7 @@ def _mistaken_for(lookup: Lookup, name: str, protection: set[str]) -> str:
     return "a kind of candidate" if folded(name) in _KINDS_OF_CANDIDATE else ""
 
 
-def _check_figures(group: Asset, name: str, entry: Entry) -> None:
+def _check_figures(group: Asset, name: str, entry: Entry, suggested: str) -> None:
     """No setting stands behind a group, as one does behind a branch."""
     fails = group.outages_per_year != 0
     for column, is_missing in (
@@ -190,5 +192,5 @@ def _check_figures(group: Asset, name: str, entry: Entry) -> None:
         if is_missing:
             raise entry.fault(
                 f"the group {name!r} has no {column}. Fill it in, or name the column that holds it, as in "
-                f"`group_columns: {{{column}: Your Header}}`."
+                f"`group_columns: {{{suggested or f'{column}: Your Header'}}}`."
             )

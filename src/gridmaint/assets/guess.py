@@ -179,5 +179,8 @@ def _resembles(header: str, column: str) -> bool:
     jumbled = sorted(key) in (sorted(ours), sorted(ours[1:])) and key[-1] == ours[-1]
     respelt = rare and key in map(header_key, SPELLINGS.get(column, ()))
     return (
-        likeness >= (0.85 if rare else 0.7) or jumbled or respelt or (len(key) >= 3 and ours.startswith(key))
+        likeness >= (0.85 if rare else 0.7)
+        or jumbled
+        or respelt
+        or (len(key) >= (6 if rare else 3) and ours.startswith(key))
     )
