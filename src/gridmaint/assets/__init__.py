@@ -7,10 +7,8 @@ from gridmaint.assets.read import read_assets, read_imported_assets, weibull_out
 from gridmaint.assets.register import Action, Asset, AssetRegister, UnitRegister, with_assets
 from gridmaint.assets.units import read_units
 
-read_component_assets = read_imported_assets
-
 __all__ = [
     "Action", "Asset", "AssetRegister", "UnitRegister", "asset_lines", "describe_assets", "group_lines",
-    "guess_columns", "read_assets", "read_component_assets", "read_groups", "read_imported_assets",
+    "guess_columns", "read_assets", "read_groups", "read_imported_assets",
     "read_units", "unit_lines", "weibull_outages_per_year", "with_assets", "with_groups",
 ]  # fmt: skip

@@ -181,7 +181,7 @@ def ignored_columns(table: InputTable, schema: Schema, read: Collection[int]) ->
 
 
 def _headed(table: InputTable, wanted: str) -> list[int]:
-    """The columns with this header, in either of two rows: to the letter, else loosely, else but for a unit."""
+    """The columns so headed, in either of two rows: to the letter, else loosely, else but for a unit."""
     for depth in (1, None):
         for key, of_theirs in ((str, str), (header_key, header_key), (header_key, bare_key)):
             hits = [

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridmaint.assets.register import AssetRegister, ParsedRow, TableReading, UnitRegister
+from gridmaint.assets.register import AssetRegister, ParsedRow, ParsedTable, UnitRegister
 from gridmaint.base.asset_numbers import GROUP, PROTECTION
 from gridmaint.base.wording import counted, listing, megawatts
 from gridmaint.grid.case import Case
@@ -31,7 +31,7 @@ class TableDescription(NamedTuple):
     first_rows: tuple[ParsedRow, ...]
 
 
-def describe_assets(reading: TableReading) -> TableDescription:
+def describe_assets(reading: ParsedTable) -> TableDescription:
     """Each column that was read, with its range, and the first rows as they were parsed."""
     columns, units = [], _UNITS | {"cost": reading.currency}
     for column, header in reading.headers.items():
@@ -71,12 +71,12 @@ def unit_lines(units: UnitRegister, case: Case) -> list[str]:
     return [*_columns(summary, units), *_first_rows(units)]
 
 
-def _columns(summary: str, reading: TableReading) -> Iterator[str]:
+def _columns(summary: str, reading: ParsedTable) -> Iterator[str]:
     yield f"  {summary}" + f", with costs in {reading.currency}" * bool(reading.currency)
     yield from _aligned([["column", "header", "filled", "from", "to", ""], *describe_assets(reading).columns])
 
 
-def _first_rows(reading: TableReading) -> Iterator[str]:
+def _first_rows(reading: ParsedTable) -> Iterator[str]:
     if rows := reading.rows[:FIRST_ROWS]:
         names = list(dict.fromkeys(name for row in rows for name in row))
         yield from ("", "Its first rows, as parsed")

@@ -145,33 +145,34 @@ def folded(text: str | None) -> str:
 def _converted(
     table: InputTable, column: str, position: Mapping[str, int], kv: Floats | float
 ) -> list[float]:
-    """A column in our unit. A rating in amperes is √3 U I, and a figure by length takes the row's `length`."""
+    """A column in our unit. Amperes give √3 U I, and a figure by length takes the row's `length`."""
     at, beside = position[column], figures(position)
     into: dict[str, Floats | float] = dict(QUANTITIES[column])
     unit = table.unit(at, into)
-    size, needs = np.ones(len(table)), ""
-    if "current" in into:
-        into["current"] = 1 / (math.sqrt(3) * kv)
-    if unit and unit.quantity == "current" and "current" in into:
-        size, needs = (
-            size * kv,
-            "the case to give one voltage for both ends of the branch. Give MW",
-        )
-    for quantity in [each for each in into if each.endswith(" per length")]:
-        into[quantity] = math.nan
-        if unit and unit.quantity == quantity:
-            stated = table.unit(position["length"], ["length"]) if "length" in position else None
-            size *= (
-                table.numbers(position["length"], {"length": 1}, beside)
-                if stated and stated.quantity == "length"
-                else math.nan
-            )
-            into[quantity] = 1 / np.where(size > 0, size, math.nan)
-            needs = "the row's length, in a column such as `Length (km)`. Add that, or give the whole figure"
-    for row, text, is_known in zip(table.rows, table.texts(at), size > 0, strict=True):
-        if unit and not is_known and text.lower() not in NO_VALUE:
-            raise table.fault(row.number, f"{table.header[at]} is in {unit.written}, which needs {needs}.")
+    for quantity in into:
+        is_stated = unit is not None and unit.quantity == quantity
+        if quantity == "current":
+            size, needs = math.sqrt(3) * kv, "the case to give both ends one voltage. Give MW"
+        elif quantity.endswith(" per length"):
+            size = _length_km(table, position) if is_stated else math.nan
+            needs = "the row's length, in a column such as `Length (km)`. Add it, or give the whole figure"
+        else:
+            continue
+        into[quantity] = per_unit = 1 / np.where(size > 0, size, np.full(len(table), math.nan))
+        for row, text, each in zip(table.rows, table.texts(at), per_unit, strict=True):
+            if unit and is_stated and math.isnan(each) and text.lower() not in NO_VALUE:
+                raise table.fault(
+                    row.number, f"{table.header[at]} is in {unit.written}, which needs {needs}."
+                )
     return table.numbers(at, into, beside).tolist()
+
+
+def _length_km(table: InputTable, position: Mapping[str, int]) -> Floats | float:
+    """A length that states no unit could be in miles."""
+    unit = table.unit(position["length"], ["length"]) if "length" in position else None
+    if unit is None or unit.quantity != "length":
+        return math.nan
+    return table.numbers(position["length"], QUANTITIES["length"], figures(position))
 
 
 def _numbers_or_names(table: InputTable, at: int, beside: Sequence[int]) -> list[float | str]:

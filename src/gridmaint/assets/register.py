@@ -53,7 +53,7 @@ class Asset:
 
 
 @dataclass(frozen=True, kw_only=True)
-class TableReading(HasNotices):
+class ParsedTable(HasNotices):
     """How a table was read."""
 
     notices: tuple[Notice, ...] = ()
@@ -64,7 +64,7 @@ class TableReading(HasNotices):
 
 
 @dataclass(frozen=True)
-class AssetRegister(TableReading):
+class AssetRegister(ParsedTable):
     assets: dict[int, Asset]  # by rising number, as base/asset_numbers.py counts
 
     def figures(self, name: str, numbers: Iterable[int]) -> Floats:
@@ -77,7 +77,7 @@ class AssetRegister(TableReading):
 
 
 @dataclass(frozen=True)
-class UnitRegister(TableReading):
+class UnitRegister(ParsedTable):
     unavailability: Floats  # by row of the case's units
 
 

@@ -91,7 +91,7 @@ class MatchedRows:
             self.notices.append(note("rates_from_ages", text))
 
     def reading(self) -> dict[str, Any]:
-        """The fields of a `TableReading`."""
+        """The fields of a `ParsedTable`."""
         placed = [replace(each, text=each.text.format(listing(at, 5))) for each, at in self.places.items()]
         notices = (*self.notices, *placed, *odd_values(list(self.number)))
         return {
