@@ -49,6 +49,10 @@ def test_a_table_may_have_any_of_its_shapes(read, text, expected):
     assert {group.name: group.branches for group in read(text).assets.values()} == expected
 
 
+def test_a_group_that_is_left_out_leaves_no_gap_in_the_numbers(read):
+    assert list(read(f"name,branches,{FIGURES} / Empty,6 7,, / A,4 5,1,2").assets) == [GROUP + 1]
+
+
 def test_a_group_has_an_age_and_actions_and_joins_the_register(read, save, valley):
     register = read_assets(save("branch,Cost (EUR) / 4,5"), valley, {}, Ageing())
     text = (

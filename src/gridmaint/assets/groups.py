@@ -38,8 +38,8 @@ def read_groups(
     rows = read_rows(path, GROUPS, columns, partial(_match, lookup), skip_unmatched, unneeded=["length"])
     assets = register.assets if register else {}
     protection = {folded(asset.name) for number, asset in assets.items() if number > PROTECTION}
-    groups, unfilled = {}, []
-    for number, entries in rows.by_number().items():
+    groups, unfilled = dict[int, Asset](), []
+    for entries in rows.by_number().values():
         members = _all_members(lookup, entries)
         name = _name(lookup, entries[0])
         if not any(entry.given().keys() - IDENTIFYING - {"length"} for entry in entries):
@@ -52,7 +52,7 @@ def read_groups(
             )
         group = assemble_asset(entries, f"the group {name!r}", ageing, rows, members_in_rows=True)
         _check_figures(group, name, entries[0], rows.suggested)
-        groups[number] = replace(
+        groups[GROUP + len(groups) + 1] = replace(
             group,
             name=name,
             repair_hours=group.repair_hours or 0.0,
