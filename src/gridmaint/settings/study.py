@@ -200,6 +200,7 @@ class ScenarioSettings(Section):
     weight: Positive = 1.0
     units: str | None = None
     groups: str | None = None
+    group_columns: dict[GroupColumn, str] = Field(default_factory=dict)
     ratings: Ratings = Ratings()
     failure: Failure = Failure()
     maintenance: Effect = Effect()
