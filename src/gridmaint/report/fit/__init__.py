@@ -1,0 +1,1 @@
+"""What `gridmaint fit` shows: its page, and its text in the terminal."""
