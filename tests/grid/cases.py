@@ -51,7 +51,7 @@ def edited(text, old, new):
 
 
 def notes(holder):
-    return " ".join(holder.notes)
+    return " ".join(notice.text for notice in holder.notices)
 
 
 def assert_same_grid(found, expected):

@@ -9,7 +9,7 @@ from pytest import approx
 from gridmaint.grid.build import build_grid
 from gridmaint.grid.flow import Network
 from gridmaint.grid.load import load_grid
-from gridmaint.grid.readers.matpower import case_from_tables
+from gridmaint.grid.readers.matpower.tables import case_from_tables
 from tests.grid.cases import DATA, branch, bus, load, m_text, notes, refusal, unit
 
 PAIR = [bus(1), bus(2, 90)]
@@ -173,10 +173,22 @@ def test_rows_of_injections_give_the_flows_of_each_row():
 )
 def test_what_is_legal_but_hardly_meant_gets_one_warning(tmp_path, demand_mw, line, said):
     grid = load(tmp_path, m_text([bus(1), bus(2, demand_mw)], SUPPLY, [line]))
-    assert [said in warning for warning in grid.warnings] == ([True] if said else [])
+    found = [
+        each.text for each in grid.notices if each.severity == "warning" and each.code != "demand_left_out"
+    ]
+    assert [said in text for text in found] == ([True] if said else [])
 
 
 def test_limits_that_are_all_zero_were_not_filled_in(tmp_path):
     grid = load(tmp_path, m_text(PAIR, [unit(1, 90, 0)], [branch(1, 2)]))
     assert grid.branches.base_flow_mw == approx([90])
     assert "Pmax is 0 for every unit" in notes(grid)
+
+
+def test_demand_that_is_left_out_is_a_warning_and_an_empty_bus_only_a_note(tmp_path):
+    def codes(*more):
+        grid = load(tmp_path, m_text([bus(1), bus(2, 900), *more], [unit(1, 900, 999)], [branch(1, 2)]))
+        return [each.code for each in grid.notices if each.severity == "warning"]
+
+    assert codes(bus(3, 0, kind=4)) == []
+    assert codes(bus(3, 5, kind=4)) == codes(bus(3, 5)) == ["demand_left_out"]

@@ -1,13 +1,16 @@
 """The base dispatch: generation made equal to demand in every island."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from gridmaint.base.arrays import Floats, Ints
+from gridmaint.base.notices import Notice, note, warning
 from gridmaint.base.wording import listing, megawatts
 from gridmaint.grid.model import Buses
 
+DEMAND_LEFT_OUT = "demand_left_out"
 _WORTH_A_NOTE_MW = 1e-6
 
 
@@ -21,7 +24,7 @@ class Injections:
     headroom_mw: Floats  # may be infinite
 
 
-def balance(number: Ints, island: Ints, given: Injections) -> tuple[Buses, list[str]]:
+def balance(number: Ints, island: Ints, given: Injections) -> tuple[Buses, list[Notice]]:
     """Spread each island's shortfall by headroom and its surplus by output, and say what that took."""
 
     def total(values: Floats) -> Floats:
@@ -50,20 +53,29 @@ def balance(number: Ints, island: Ints, given: Injections) -> tuple[Buses, list[
         generation_mw=(given.output_mw + raised_mw - lowered_mw) + (given.infeed_mw - spilled_mw),
         headroom_mw=np.minimum(headroom_mw, given.demand_mw.sum()),
     )
+    turned, left_out = partial(note, "rebalanced"), partial(warning, DEMAND_LEFT_OUT)
     changes = (
-        (raised_mw, "Units were turned up by {mw} in proportion to their headroom, to meet demand."),
-        (lowered_mw, "Units were turned down by {mw} in proportion to their output: DC flow has no losses."),
-        (spilled_mw, "{mw} of negative demand has nowhere to go and was turned down (bus {buses})."),
-        (unserved_mw * dead, "No unit can reach {mw} of demand (bus {buses}); it is no part of the risk."),
+        (raised_mw, turned, "Units were turned up by {mw} in proportion to their headroom, to meet demand."),
+        (
+            lowered_mw,
+            turned,
+            "Units were turned down by {mw} in proportion to their output: DC flow has no losses.",
+        ),
+        (spilled_mw, turned, "{mw} of negative demand has nowhere to go and was turned down (bus {buses})."),
+        (
+            unserved_mw * dead,
+            left_out,
+            "No unit can reach {mw} of demand (bus {buses}); it is no part of the risk.",
+        ),
         (
             unserved_mw * ~dead,
+            left_out,
             "Demand exceeds what the units in its island can give by {mw} (bus {buses}); "
             "it was scaled down to fit, and that part is no part of the risk.",
         ),
     )
-    notes = [
-        sentence.format(mw=megawatts(change_mw.sum()), buses=listing(number[change_mw > 0]))
-        for change_mw, sentence in changes
+    return buses, [
+        notice(sentence.format(mw=megawatts(change_mw.sum()), buses=listing(number[change_mw > 0])))
+        for change_mw, notice, sentence in changes
         if change_mw.sum() > _WORTH_A_NOTE_MW
     ]
-    return buses, notes

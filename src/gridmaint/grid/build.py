@@ -7,8 +7,9 @@ import numpy as np
 
 from gridmaint.base.arrays import Floats, Ints
 from gridmaint.base.errors import GridmaintError
+from gridmaint.base.notices import Notice, note, warning
 from gridmaint.base.wording import counted, listing, megawatts
-from gridmaint.grid.balance import Injections, balance
+from gridmaint.grid.balance import DEMAND_LEFT_OUT, Injections, balance
 from gridmaint.grid.case import LEAST_REACTANCE_PU, BranchTable, Case, check_size, positions, some_branches
 from gridmaint.grid.flow import Network, find_islands
 from gridmaint.grid.model import Branches, Buses, Grid
@@ -21,49 +22,58 @@ _LOADING_WORTH_A_WARNING = 0.02  # powers in per unit give at most 0.01 on the u
 def build_grid(name: str, case: Case) -> Grid:
     """The grid that a case describes. Errors name the row; the caller adds the file."""
     _check_tables(case)
-    notes = list(case.notes)
+    notices = list(case.notices)
     number = case.buses.number[case.buses.in_service]
-    rows = _rows_in_service(case, number, notes)
+    rows = _rows_in_service(case, number, notices)
     from_index = positions(number, case.branches.from_bus[rows])
     to_index = positions(number, case.branches.to_bus[rows])
     island = find_islands(len(number), from_index, to_index)
     if island.max() > 0:
-        notes.append(f"The grid is in {island.max() + 1:,} islands; each was balanced on its own.")
-    given = injections(case, number, notes)
-    buses, balance_notes = balance(number, island, given)
-    branches = _branches(case, rows, buses, from_index, to_index, notes)
+        notices.append(
+            note("islands", f"The grid is in {island.max() + 1:,} islands; each was balanced on its own.")
+        )
+    given = injections(case, number, notices)
+    buses, changes = balance(number, island, given)
+    branches = _branches(case, rows, buses, from_index, to_index, notices)
     buses = with_places(buses, case)
-    doubts = _doubts(float(given.demand_mw.sum()), buses, branches)
-    return Grid(name, buses, branches, (*notes, *balance_notes), (*case.warnings, *doubts))
+    warnings = _implausible(float(given.demand_mw.sum()), buses, branches)
+    return Grid(name, buses, branches, (*notices, *changes, *warnings))
 
 
-def _doubts(asked_mw: float, buses: Buses, branches: Branches) -> Iterator[str]:
+def _implausible(asked_mw: float, buses: Buses, branches: Branches) -> Iterator[Notice]:
     """What is legal but hardly meant."""
     served_mw = float(buses.demand_mw.sum())
     if not served_mw:
-        yield "The grid serves no demand, so it has no risk. Check the loads, and the units' upper limits."
+        yield warning(
+            "no_demand",
+            "The grid serves no demand, so it has no risk. Check the loads, and the units' upper limits.",
+        )
         return
     if asked_mw - served_mw > _UNSERVED_WORTH_A_WARNING * asked_mw:
-        yield (
+        yield warning(
+            "demand_unserved",
             f"Even intact, the grid can serve only {megawatts(served_mw)} of its {megawatts(asked_mw)} of "
-            "demand, and the rest is left out. Check the units' upper limits, and what is out of service."
+            "demand, and the rest is left out. Check the units' upper limits, and what is out of service.",
         )
     if len(steep := branches.number[np.abs(branches.base_flow_mw / branches.susceptance_mw) > np.pi / 2]):
-        yield (
+        yield warning(
+            "steep_angle",
             f"The base flow needs an angle above 90 degrees across branch {listing(steep)}, which no real "
-            "grid can hold. Check that powers are in MW and reactances in per unit, and the phase shifts."
+            "grid can hold. Check that powers are in MW and reactances in per unit, and the phase shifts.",
         )
     rated = np.isfinite(branches.file_rating_mw)
     loading = np.abs(branches.base_flow_mw[rated]) / branches.file_rating_mw[rated]
     if 2 * (overloaded := np.count_nonzero(loading > 1)) > len(loading):
-        yield (
+        yield warning(
+            "ratings_too_low",
             f"The base flow overloads {overloaded:,} of the {len(loading):,} branches that the case rates. "
-            "Check that ratings are in MVA and demand in MW."
+            "Check that ratings are in MVA and demand in MW.",
         )
     elif rated.all() and 0 < loading.max() < _LOADING_WORTH_A_WARNING:
-        yield (
+        yield warning(
+            "ratings_too_high",
             f"No branch carries {_LOADING_WORTH_A_WARNING:.0%} of its rating in the case. "
-            "Check that ratings are in MVA and demand in MW."
+            "Check that ratings are in MVA and demand in MW.",
         )
 
 
@@ -91,15 +101,19 @@ def _check_tables(case: Case) -> None:
             )
 
 
-def _rows_in_service(case: Case, live_buses: Ints, notes: list[str]) -> Ints:
+def _rows_in_service(case: Case, live_buses: Ints, notices: list[Notice]) -> Ints:
     table = case.branches
     connected = np.isin(table.from_bus, live_buses) & np.isin(table.to_bus, live_buses)
     loop = table.from_bus == table.to_bus
     if len(dead := case.buses.number[~case.buses.in_service]):
         lost_mw = np.maximum(case.buses.demand_mw[~case.buses.in_service], 0).sum()
-        notes.append(
-            f"Left out {counted(len(dead), 'bus')} out of service ({listing(dead)}), "
-            f"with {megawatts(lost_mw)} of demand that is no part of the risk."
+        buses = f"Left out {counted(len(dead), 'bus')} out of service ({listing(dead)})"
+        notices.append(
+            warning(
+                DEMAND_LEFT_OUT, f"{buses}, with {megawatts(lost_mw)} of demand that is no part of the risk."
+            )
+            if lost_mw
+            else note("out_of_service", f"{buses}.")
         )
     for left_out, reason in (
         (~table.in_service, "out of service"),
@@ -107,14 +121,14 @@ def _rows_in_service(case: Case, live_buses: Ints, notes: list[str]) -> Ints:
         (table.in_service & connected & loop, "from a bus to itself"),
     ):
         if left_out.any():
-            notes.append(f"Left out {some_branches(left_out)}: {reason}.")
+            notices.append(note("out_of_service", f"Left out {some_branches(left_out)}: {reason}."))
     rows = np.flatnonzero(table.in_service & connected & ~loop)
     if not len(rows):
         raise GridmaintError("has no branch in service between two buses. Check the status columns.")
     return rows
 
 
-def injections(case: Case, number: Ints, notes: list[str]) -> Injections:
+def injections(case: Case, number: Ints, notices: list[Notice]) -> Injections:
     """What the case asks of the buses in service, which `number` lists."""
 
     def by_bus(bus: Ints, values_mw: Floats) -> Floats:
@@ -135,15 +149,28 @@ def injections(case: Case, number: Ints, notes: list[str]) -> Injections:
     link_mw = np.array([(link.sent_mw, -link.received_mw) for link in links], dtype=float).ravel()
 
     if not running.all():
-        notes.append(f"Left out {counted(np.count_nonzero(~running), 'unit')} out of service.")
+        notices.append(
+            note("out_of_service", f"Left out {counted(np.count_nonzero(~running), 'unit')} out of service.")
+        )
     if np.isinf(max_mw).any():
-        notes.append(f"No upper limit is set for {counted(np.count_nonzero(np.isinf(max_mw)), 'unit')}.")
+        notices.append(
+            note(
+                "unit_limits",
+                f"No upper limit is set for {counted(np.count_nonzero(np.isinf(max_mw)), 'unit')}.",
+            )
+        )
     if cut_off := len(case.dc_links) - len(links):
-        notes.append(f"Left out {counted(cut_off, 'DC link')} at a bus that is out of service.")
+        notices.append(
+            note("out_of_service", f"Left out {counted(cut_off, 'DC link')} at a bus that is out of service.")
+        )
     if links:
-        notes.append(
-            f"Each DC link is a fixed pair of injections that cannot fail: {counted(len(links), 'link')}, "
-            f"sending {megawatts(sum(abs(link.sent_mw) for link in links))}."
+        notices.append(
+            note(
+                "dc_links",
+                "Each DC link is a fixed pair of injections that cannot fail: "
+                f"{counted(len(links), 'link')}, sending "
+                f"{megawatts(sum(abs(link.sent_mw) for link in links))}.",
+            )
         )
     for amounts_mw, sentence in (
         (-load_mw, "{} of negative demand counts as generation that can be turned down and not up."),
@@ -151,7 +178,7 @@ def injections(case: Case, number: Ints, notes: list[str]) -> Injections:
         (asked_mw - max_mw, "{} of unit output above the units' maximum was cut."),
     ):
         if (total_mw := np.maximum(amounts_mw, 0).sum()) > 0:
-            notes.append(sentence.format(megawatts(total_mw)))
+            notices.append(note("injections_recast", sentence.format(megawatts(total_mw))))
     return Injections(
         demand_mw=np.maximum(load_mw, 0) + by_bus(bus, pumping_mw) + by_bus(link_bus, np.maximum(link_mw, 0)),
         infeed_mw=np.maximum(-load_mw, 0) + by_bus(link_bus, np.maximum(-link_mw, 0)),
@@ -161,18 +188,23 @@ def injections(case: Case, number: Ints, notes: list[str]) -> Injections:
 
 
 def _branches(
-    case: Case, rows: Ints, buses: Buses, from_index: Ints, to_index: Ints, notes: list[str]
+    case: Case, rows: Ints, buses: Buses, from_index: Ints, to_index: Ints, notices: list[Notice]
 ) -> Branches:
     table = case.branches
     kept = np.isin(np.arange(len(table.from_bus)), rows)
     tiny = kept & (np.abs(table.reactance_pu) < LEAST_REACTANCE_PU)
     negative = kept & ~tiny & (table.reactance_pu < 0)
     if tiny.any():
-        notes.append(
-            f"Raised a reactance at or near zero to {LEAST_REACTANCE_PU:g} pu on {some_branches(tiny)}."
+        notices.append(
+            note(
+                "reactance_raised",
+                f"Raised a reactance at or near zero to {LEAST_REACTANCE_PU:g} pu on {some_branches(tiny)}.",
+            )
         )
     if negative.any():
-        notes.append(f"Kept the negative reactance of {some_branches(negative)}.")
+        notices.append(
+            note("negative_reactance", f"Kept the negative reactance of {some_branches(negative)}.")
+        )
     susceptance_mw = case.base_mva / np.where(tiny, LEAST_REACTANCE_PU, table.reactance_pu)[rows]
     shift_rad = np.radians(table.shift_deg[rows])
     try:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.base.errors import GridmaintError
+from gridmaint.base.notices import HasNotices, Notice, note, warning
 from gridmaint.base.wording import counted, listing
 
 MAX_BUSES = 100_000
@@ -117,7 +118,7 @@ class Series:
 
 
 @dataclass(frozen=True)
-class Case:
+class Case(HasNotices):
     """A grid file as it was read."""
 
     base_mva: float
@@ -125,8 +126,7 @@ class Case:
     units: UnitTable
     branches: BranchTable
     dc_links: tuple[DcLink, ...] = ()
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
     source: str = ""  # the file's path or the built-in case's name, as the user gave it
     series: Series | None = None
 
@@ -184,20 +184,28 @@ def limit_or_infinity(rating_mw: Floats) -> Floats:
     return np.where((rating_mw > 0) & (rating_mw < NO_LIMIT_FROM_MW), rating_mw, np.inf)
 
 
-def upper_limits_mw(max_mw: Floats, running: Bools, column: str, remarks: Remarks) -> Floats:
+def upper_limits_mw(max_mw: Floats, running: Bools, column: str, notices: list[Notice]) -> Floats:
     """A power flow needs no limits on units, so some writers leave them all at 0."""
     if not running.any() or max_mw[running].any():
         return max_mw
-    remarks.note(f"{column} is 0 for every unit in service, which is taken for no upper limit. Fill it in.")
+    notices.append(
+        note(
+            "unit_limits",
+            f"{column} is 0 for every unit in service, which is taken for no upper limit. Fill it in.",
+        )
+    )
     return np.where(max_mw == 0, np.inf, max_mw)
 
 
-def check_ratios(ratio: Floats, in_service: Bools, remarks: Remarks) -> None:
+def check_ratios(ratio: Floats, in_service: Bools, notices: list[Notice]) -> None:
     """A ratio multiplies the reactance, so one in kV or percent changes every flow."""
     if (odd := in_service & ((ratio < _USUAL_RATIOS[0]) | (ratio > _USUAL_RATIOS[1]))).any():
-        remarks.warn(
-            f"The tap ratio of {some_branches(odd)} is far from 1, such as {ratio[odd][0]:g}. "
-            "Check that it is in per unit of its buses' voltages."
+        notices.append(
+            warning(
+                "odd_tap_ratio",
+                f"The tap ratio of {some_branches(odd)} is far from 1, such as {ratio[odd][0]:g}. "
+                "Check that it is in per unit of its buses' voltages.",
+            )
         )
 
 

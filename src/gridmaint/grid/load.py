@@ -11,10 +11,10 @@ from gridmaint.files.text import read_bytes
 from gridmaint.grid.build import build_grid
 from gridmaint.grid.case import Case
 from gridmaint.grid.model import Grid
-from gridmaint.grid.readers.matpower import read_built_in, read_m
-from gridmaint.grid.readers.matpower_mat import read_mat
-from gridmaint.grid.readers.pandapower_json import read_json
-from gridmaint.grid.readers.psse import read_raw
+from gridmaint.grid.readers.matpower.mat_file import read_mat
+from gridmaint.grid.readers.matpower.tables import read_built_in, read_m
+from gridmaint.grid.readers.pandapower.read import read_json
+from gridmaint.grid.readers.psse.read import read_raw
 from gridmaint.settings.grid import BUILT_IN_CASES, RATING_SETS, RatingSet
 
 MAX_CASE_MB = 100

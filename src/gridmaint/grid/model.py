@@ -1,8 +1,10 @@
 """A grid at its operating point, as the DC power flow sees it."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from gridmaint.base.arrays import Bools, Floats, Ints
+from gridmaint.base.notices import HasNotices, Notice, from_sentences
 from gridmaint.grid.case import Coordinates, Regions
 
 
@@ -48,14 +50,15 @@ class Branches:
 
 
 @dataclass(frozen=True)
-class Grid:
-    """A grid, with a sentence in `notes` for each thing that reading it assumed or ignored.
-
-    `warnings` are for what is legal but hardly meant.
-    """
+class Grid(HasNotices):
+    """A grid, with a notice for each thing that reading it assumed or ignored, or that is hardly meant."""
 
     name: str
     buses: Buses
     branches: Branches
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
+
+    @staticmethod
+    def migrated(fields: dict[str, Any]) -> dict[str, Any]:
+        notices = from_sentences(fields.pop("notes", ()), fields.pop("warnings", ()))
+        return fields | {"notices": notices}

@@ -8,6 +8,7 @@ import numpy as np
 
 from gridmaint.base.arrays import Floats
 from gridmaint.base.errors import GridmaintError
+from gridmaint.base.notices import HasNotices, Notice, note
 from gridmaint.base.wording import counted, listing, megawatts
 from gridmaint.grid.labels import branch_index
 from gridmaint.grid.lodf import single_outage_flows
@@ -19,7 +20,7 @@ LEAST_LIMIT_MW = 1e-6
 
 
 @dataclass(frozen=True)
-class BranchRatings:
+class BranchRatings(HasNotices):
     """A limit for each branch in service, and how it came about."""
 
     limit_mw: Floats  # positive, at least the base flow, and infinite for no limit
@@ -27,7 +28,7 @@ class BranchRatings:
     margin: float
     floor_mw: float
     raised: tuple[int, ...]  # numbers of the branches whose given rating was too low for their base flow
-    notes: tuple[str, ...]
+    notices: tuple[Notice, ...]
 
 
 def rate_branches(
@@ -36,11 +37,11 @@ def rate_branches(
     """Apply a rating rule. Ratings in `override_mw`, by branch number, hold under every rule."""
     branches = grid.branches
     rule: str = ratings.rule
-    notes = []
+    notices = []
     if rule == "auto":
         rule = "file" if np.isfinite(branches.file_rating_mw).any() else "base_flow"
         reason = "has branch ratings" if rule == "file" else "has no branch ratings"
-        notes.append(f"The case {reason}, so the rating rule is `{rule}`.")
+        notices.append(note("rating_rule", f"The case {reason}, so the rating rule is `{rule}`."))
     margin = settings.DEFAULT_MARGIN[rule] if ratings.margin is None else ratings.margin
     floor_mw = _default_floor_mw(grid, rule) if ratings.floor_mw is None else ratings.floor_mw
 
@@ -59,25 +60,44 @@ def rate_branches(
 
     if rule == "file":
         if unlimited := np.count_nonzero(np.isinf(limit_mw)):
-            notes.append(
-                f"No rating, and so no overload, on {counted(unlimited, 'branch')} of {len(branches):,}."
+            notices.append(
+                note(
+                    "unrated_branches",
+                    f"No rating, and so no overload, on {counted(unlimited, 'branch')} of {len(branches):,}.",
+                )
             )
         if floor_mw:
-            notes.append("`floor_mw` has no effect under the rating rule `file`.")
+            notices.append(
+                note("unused_rating_setting", "`floor_mw` has no effect under the rating rule `file`.")
+            )
         floor_mw = 0.0
     else:
         if ratings.set != "A":
-            notes.append(f"`set` has no effect under the rating rule `{rule}`.")
+            notices.append(
+                note("unused_rating_setting", f"`set` has no effect under the rating rule `{rule}`.")
+            )
         basis = "its base flow" if rule == "base_flow" else "its worst flow with at most one branch out"
-        notes.append(f"Each branch is rated at {margin:g} times {basis}, and at least {megawatts(floor_mw)}.")
-    if override_mw:
-        notes.append(f"The asset table sets the rating of {counted(len(override_mw), 'branch')}.")
-    if raised:
-        notes.append(
-            f"Raised the rating of {counted(len(raised), 'branch')} to {margin:g} times the base flow: "
-            f"{listing(raised, most=30)}."
+        notices.append(
+            note(
+                "rating_rule",
+                f"Each branch is rated at {margin:g} times {basis}, and at least {megawatts(floor_mw)}.",
+            )
         )
-    return BranchRatings(np.maximum(limit_mw, LEAST_LIMIT_MW), rule, margin, floor_mw, raised, tuple(notes))
+    if override_mw:
+        notices.append(
+            note(
+                "ratings_given", f"The asset table sets the rating of {counted(len(override_mw), 'branch')}."
+            )
+        )
+    if raised:
+        notices.append(
+            note(
+                "ratings_raised",
+                f"Raised the rating of {counted(len(raised), 'branch')} to {margin:g} times the base flow: "
+                f"{listing(raised, most=30)}.",
+            )
+        )
+    return BranchRatings(np.maximum(limit_mw, LEAST_LIMIT_MW), rule, margin, floor_mw, raised, tuple(notices))
 
 
 def worst_flow_mw(grid: Grid) -> Floats:

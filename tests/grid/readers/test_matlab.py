@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gridmaint.base.errors import GridmaintError
-from gridmaint.grid.readers.matlab.script import read_fields
+from gridmaint.grid.readers.matpower.matlab.script import read_fields
 
 START = "function mpc = example\nmpc.t = [1 2 3; 4 5 6];\n"
 

@@ -1,1 +1,1 @@
-"""One reader for each file format. Each gives a Case."""
+"""A folder for each format, under its name. Each gives a Case."""

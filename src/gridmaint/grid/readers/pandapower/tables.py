@@ -14,7 +14,7 @@ import numpy as np
 
 from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.base.errors import GridmaintError
-from gridmaint.grid.readers.net.kilowatts import in_megawatts
+from gridmaint.grid.readers.pandapower.kilowatts import in_megawatts
 
 SAVE_AGAIN = "Save the net with pandapower.to_json(net, 'grid.json')."
 ELEMENTS = ("bus", "load", "sgen", "gen", "ext_grid", "storage", "motor", "shunt", "ward", "xward", "line",
@@ -24,7 +24,7 @@ _LATEST = (3, 3)  # stands in for a version that the file does not state
 
 
 @dataclass(frozen=True)
-class Table:
+class NetTable:
     """A table that the file lacks is empty, and a column that it lacks is all None."""
 
     name: str
@@ -74,13 +74,13 @@ class Table:
 
 @dataclass(frozen=True)
 class Net:
-    tables: Mapping[str, Table]
+    tables: Mapping[str, NetTable]
     release: tuple[int, ...]  # of the pandapower that saved it, such as (2, 14)
     base_mva: float
     frequency_hz: float
 
-    def __getitem__(self, name: str) -> Table:
-        return self.tables.get(name, Table(name, [], {}))
+    def __getitem__(self, name: str) -> NetTable:
+        return self.tables.get(name, NetTable(name, [], {}))
 
     def bus_rows(self, name: str, column: str, chosen: Bools | None = None) -> Ints:
         """The rows of the bus table that a column names."""
@@ -96,7 +96,7 @@ class Net:
                 )
         return np.array([places[cells[row]] for row in rows], np.int64)
 
-    def step_row(self, table: Table, row: int | np.integer[Any], steps: str, column: str) -> int:
+    def step_row(self, table: NetTable, row: int | np.integer[Any], steps: str, column: str) -> int:
         """The row of a characteristic table that holds an element at its present step."""
         wanted = table.numbers("id_characteristic_table", np.nan)[row], table.numbers(column, np.nan)[row]
         ids, positions = (self[steps].numbers(key, np.nan) for key in ("id_characteristic", "step"))
@@ -153,7 +153,7 @@ def plain(value: Any) -> Any:
     return None if value != value else value
 
 
-def _table(name: str, entry: dict[str, Any], *, in_kilowatts: bool) -> Table:
+def _table(name: str, entry: dict[str, Any], *, in_kilowatts: bool) -> NetTable:
     stored = json.loads(entry["_object"])
     names, index, rows = stored["columns"], stored["index"], stored["data"]
     if len(rows) != len(index) or any(len(row) != len(names) for row in rows):
@@ -161,4 +161,6 @@ def _table(name: str, entry: dict[str, Any], *, in_kilowatts: bool) -> Table:
     if name == "bus" and not (len(set(index)) == len(index) and all(bus == int(bus) for bus in index)):
         raise GridmaintError("the bus table's index is not distinct whole numbers. Renumber the buses.")
     columns = {str(column): [plain(row[place]) for row in rows] for place, column in enumerate(names)}
-    return Table(name, index, in_megawatts(name, columns) if in_kilowatts and name in ELEMENTS else columns)
+    return NetTable(
+        name, index, in_megawatts(name, columns) if in_kilowatts and name in ELEMENTS else columns
+    )

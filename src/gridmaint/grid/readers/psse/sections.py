@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from gridmaint.base.errors import GridmaintError
+from gridmaint.base.notices import Notice, note, warning
 from gridmaint.base.wording import counted, listing
-from gridmaint.grid.case import Remarks
-from gridmaint.grid.readers.raw.fields import Text, split_line
-from gridmaint.grid.readers.raw.records import Record, take
+from gridmaint.grid.readers.psse.fields import Text, split_line
+from gridmaint.grid.readers.psse.records import RawRecord, take
 
 REVISIONS = range(29, 36)
 EXPORT = f"Export the whole case from PSS/E as RAW, revision {REVISIONS[0]} to {REVISIONS[-1]}."
@@ -28,7 +28,7 @@ _REVISION_BY_BUS_FIELDS = {11: 30, 9: 33, 13: 33}
 _MOST_AREA_FIELDS = 8
 
 
-class _Section(NamedTuple):
+class _RawSection(NamedTuple):
     name: str
     text: Text | None = None  # None if nothing in it is read
     label: str = ""  # what the comment on its last line calls it, if power depends on it
@@ -36,37 +36,37 @@ class _Section(NamedTuple):
 
 
 _SECTIONS = (
-    _Section("system-wide", revisions=range(34, 36)),
-    _Section("bus", Text(names=[1])),
-    _Section("load", Text(names=[17], ids=[1]), "load"),
-    _Section("fixed shunt", Text(ids=[1]), "fixed (bus )?shunt", range(31, 36)),
-    _Section("generator", Text(ids=[1]), "generator"),
-    _Section("branch", Text(ids=[2]), "branch", range(29, 34)),
-    _Section("branch", Text(names=[6], ids=[2]), "branch", range(34, 36)),
-    _Section("switching device", Text(names=[20], ids=[2]), "system switching", range(34, 36)),
-    _Section("transformer", Text(names=[10], ids=[3, 20]), "transformer( data|$)"),
-    _Section("area", Text(names=[4])),
-    _Section("two-terminal DC", Text(names=[0], ids=[8, 15, 16]), "two.terminal"),
-    _Section("VSC DC", Text(names=[0]), "vsc|voltage source"),
-    _Section("switched shunt", revisions=range(29, 31)),
-    _Section("impedance correction", Text()),
-    _Section("multi-terminal DC", Text(names=[0, 4], ids=[2]), "multi.terminal"),
-    _Section("multi-section line"),
-    _Section("zone", Text(names=[1])),
-    _Section("transfer"),
-    _Section("owner"),
-    _Section("FACTS", Text(names=[0, 20, 21]), "facts"),
-    _Section("switched shunt", revisions=range(31, 36)),
-    _Section("GNE device", revisions=range(32, 36)),
-    _Section("induction machine", Text(ids=[1]), "induction", range(33, 36)),
+    _RawSection("system-wide", revisions=range(34, 36)),
+    _RawSection("bus", Text(names=[1])),
+    _RawSection("load", Text(names=[17], ids=[1]), "load"),
+    _RawSection("fixed shunt", Text(ids=[1]), "fixed (bus )?shunt", range(31, 36)),
+    _RawSection("generator", Text(ids=[1]), "generator"),
+    _RawSection("branch", Text(ids=[2]), "branch", range(29, 34)),
+    _RawSection("branch", Text(names=[6], ids=[2]), "branch", range(34, 36)),
+    _RawSection("switching device", Text(names=[20], ids=[2]), "system switching", range(34, 36)),
+    _RawSection("transformer", Text(names=[10], ids=[3, 20]), "transformer( data|$)"),
+    _RawSection("area", Text(names=[4])),
+    _RawSection("two-terminal DC", Text(names=[0], ids=[8, 15, 16]), "two.terminal"),
+    _RawSection("VSC DC", Text(names=[0]), "vsc|voltage source"),
+    _RawSection("switched shunt", revisions=range(29, 31)),
+    _RawSection("impedance correction", Text()),
+    _RawSection("multi-terminal DC", Text(names=[0, 4], ids=[2]), "multi.terminal"),
+    _RawSection("multi-section line"),
+    _RawSection("zone", Text(names=[1])),
+    _RawSection("transfer"),
+    _RawSection("owner"),
+    _RawSection("FACTS", Text(names=[0, 20, 21]), "facts"),
+    _RawSection("switched shunt", revisions=range(31, 36)),
+    _RawSection("GNE device", revisions=range(32, 36)),
+    _RawSection("induction machine", Text(ids=[1]), "induction", range(33, 36)),
 )
 
 
 class Substation(NamedTuple):
-    head: Record  # its number, name, latitude and longitude
-    nodes: list[Record]
-    breakers: list[Record]
-    terminals: list[Record]
+    head: RawRecord  # its number, name, latitude and longitude
+    nodes: list[RawRecord]
+    breakers: list[RawRecord]
+    terminals: list[RawRecord]
 
 
 _SUBSTATION_TEXT = (Text(names=[1]), Text(names=[3], ids=[2]), Text(names=[3], ids=[2, 4, 5]))
@@ -77,28 +77,28 @@ class RawFile:
     revision: int
     base_mva: float
     is_change_case: bool
-    sections: dict[str, list[Record]]  # every section has a key, whether or not this revision has it
+    sections: dict[str, list[RawRecord]]  # every section has a key, whether or not this revision has it
     substations: list[Substation]
 
-    def transformers(self) -> Iterator[tuple[Record, Record, list[Record]]]:
+    def transformers(self) -> Iterator[tuple[RawRecord, RawRecord, list[RawRecord]]]:
         """Each transformer's first line, its impedances, and its two or three windings."""
         records = iter(self.sections["transformer"])
         for head in (record for record in records if any(record.fields)):
             impedances, *windings = take(records, 4 if head.bus(2, 0) else 3, head)
             yield head, impedances, windings
 
-    def dc_lines(self, section: str) -> Iterator[tuple[Record, list[Record]]]:
+    def dc_lines(self, section: str) -> Iterator[tuple[RawRecord, list[RawRecord]]]:
         """Each two-terminal or VSC line's first line, and its two converters."""
         records = iter(self.sections[section])
         for head in records:
             yield head, take(records, 2, head)
 
-    def induction_machines(self) -> list[Record]:
+    def induction_machines(self) -> list[RawRecord]:
         """The line of each that starts with its bus. Any further lines hold its circuit's data."""
         return [row for row in self.sections["induction machine"] if re.fullmatch(r"[1-9]\d*", row.text(0))]
 
 
-def split_raw(text: str, remarks: Remarks) -> RawFile:
+def split_raw(text: str, notices: list[Notice]) -> RawFile:
     lines = deque(item for item in enumerate(text.split("\n"), 1) if not item[1].lstrip().startswith("@!"))
     while lines and _COMMENT_OR_BLANK.match(lines[0][1]):
         lines.popleft()
@@ -111,42 +111,55 @@ def split_raw(text: str, remarks: Remarks) -> RawFile:
     body = deque(item for item in lines if not _COMMENT_OR_BLANK.match(item[1]))
     while body and _ONLY_COMMAS.fullmatch(body[0][1]):
         body.popleft()
-    _check_separators(first, body, remarks)
+    _check_separators(first, body, notices)
     header = split_line(first[0], re.split(r"""['"]""", first[1])[0], Text())
     if header.loose(0, -1) not in (0, 1) and header.text(0):
         raise GridmaintError(f"line {header.line}: is no RAW header, such as `0, 100.0, 33`. {EXPORT}")
-    revision = _revision(header, first[1], body[0] if body else first, remarks)
+    revision = _revision(header, first[1], body[0] if body else first, notices)
     sections = _sections(body, revision)
     body = deque(item for item in body if not _ONLY_COMMAS.fullmatch(item[1]))
     substations = list(_substations(body)) if revision >= 34 else []
     if left := [number for number, line in body if not (_ends_section(line) or _ends_data(line))]:
-        remarks.note(f"Ignored {counted(len(left), 'line')} past the end of the data, from line {left[0]}.")
+        notices.append(
+            note(
+                "case_data_ignored",
+                f"Ignored {counted(len(left), 'line')} past the end of the data, from line {left[0]}.",
+            )
+        )
     return RawFile(
         revision, header.positive(1, "SBASE", 100.0), header.loose(0, 0) == 1, sections, substations
     )
 
 
-def _check_separators(first: Line, body: deque[Line], remarks: Remarks) -> None:
+def _check_separators(first: Line, body: deque[Line], notices: list[Notice]) -> None:
     """For a file that went through a spreadsheet."""
     if re.match(r"\s*[01]\s*;", first[1]):
         raise GridmaintError(
             f"line {first[0]}: has semicolons between its fields. Save it with commas and decimal points."
         )
     if gaps := [number for number, line in body if "," not in line and _TWO_TABS.search(line)]:
-        remarks.warn(
-            f"Tabs in a row count as one gap between fields (line {listing(gaps)}). If they stand for empty "
-            "cells, the fields after them are misread: save the file with commas."
+        notices.append(
+            warning(
+                "ambiguous_tabs",
+                f"Tabs in a row count as one gap between fields (line {listing(gaps)}). If they stand for "
+                "empty cells, the fields after them are misread: save the file with commas.",
+            )
         )
 
 
-def _revision(header: Record, line: str, first_bus: Line, remarks: Remarks) -> int:
+def _revision(header: RawRecord, line: str, first_bus: Line, notices: list[Notice]) -> int:
     """Older files name their revision only in the header's comment, or nowhere."""
     in_comment = (re.search(pattern, line, re.IGNORECASE) for pattern in _REVISIONS_IN_A_COMMENT)
     revision = int(header.loose(2, 0)) or next((int(found[1]) for found in in_comment if found), 0)
     if not revision and _BUS_RECORD.match(first_bus[1]):
         count = len(split_line(*first_bus, Text(names=[1])).fields)
         if revision := _REVISION_BY_BUS_FIELDS.get(count, 0):
-            remarks.note(f"The header names no revision. A bus has {count} fields, so {revision} is taken.")
+            notices.append(
+                note(
+                    "revision_guessed",
+                    f"The header names no revision. A bus has {count} fields, so {revision} is taken.",
+                )
+            )
     if not revision:
         raise GridmaintError(
             f"line {header.line}: names no revision. Add it as the third field, as in `0, 100.0, 33`; "
@@ -157,12 +170,12 @@ def _revision(header: Record, line: str, first_bus: Line, remarks: Remarks) -> i
     return revision
 
 
-def _sections(body: deque[Line], revision: int) -> dict[str, list[Record]]:
+def _sections(body: deque[Line], revision: int) -> dict[str, list[RawRecord]]:
     """Takes the sections off the front of `body`."""
     ahead = [section for section in _SECTIONS if revision in section.revisions]
     if revision >= 34 and body and re.match(r"\s*[1-9]", body[0][1]):
         del ahead[0]  # not every writer gives system-wide data
-    sections: dict[str, list[Record]] = {section.name: [] for section in _SECTIONS}
+    sections: dict[str, list[RawRecord]] = {section.name: [] for section in _SECTIONS}
     blocks = []
     for place, section in enumerate(ahead):
         lines, end = _block(body)
@@ -174,7 +187,8 @@ def _sections(body: deque[Line], revision: int) -> dict[str, list[Record]]:
     _check_order(blocks, revision)
     for section, lines, _ in blocks:
         sections[section.name] = [
-            Record(line[0], ()) if section.text is None else split_line(*line, section.text) for line in lines
+            RawRecord(line[0], ()) if section.text is None else split_line(*line, section.text)
+            for line in lines
         ]
     for area in sections["area"]:
         if area.loose(0, -1) < 0 or any(area.fields[_MOST_AREA_FIELDS:]):
@@ -193,7 +207,7 @@ def _block(body: deque[Line]) -> tuple[list[Line], str]:
     return lines, ""
 
 
-def _check_order(blocks: list[tuple[_Section, list[Line], str]], revision: int) -> None:
+def _check_order(blocks: list[tuple[_RawSection, list[Line], str]], revision: int) -> None:
     """Only its place says what a section is, so one too few or too many would lose the rest in silence."""
     filled = {section.name for section, lines, _ in blocks if lines}
     for section, lines, end in blocks:

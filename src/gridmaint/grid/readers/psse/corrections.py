@@ -3,8 +3,8 @@
 import numpy as np
 
 from gridmaint.base.errors import GridmaintError
-from gridmaint.grid.readers.raw.records import Record
-from gridmaint.grid.readers.raw.sections import RawFile
+from gridmaint.grid.readers.psse.records import RawRecord
+from gridmaint.grid.readers.psse.sections import RawFile
 
 _RATIOS = (0.5, 1.5)  # PSS/E takes a table that reaches outside these for one of angles
 
@@ -12,8 +12,8 @@ _RATIOS = (0.5, 1.5)  # PSS/E takes a table that reaches outside these for one o
 class Corrections:
     def __init__(self, raw: RawFile) -> None:
         self._width = 3 if raw.revision >= 34 else 2  # from revision 34 a factor is complex
-        self._tables: dict[float, list[Record]] = {}
-        lines: list[Record] = []
+        self._tables: dict[float, list[RawRecord]] = {}
+        lines: list[RawRecord] = []
         for record in raw.sections["impedance correction"]:
             # A table's first line has its number before the points; from revision 34 more lines may follow.
             filled = max((field + 1 for field, text in enumerate(record.fields) if text), default=0)

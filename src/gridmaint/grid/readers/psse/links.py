@@ -3,20 +3,21 @@
 from collections.abc import Iterator
 
 from gridmaint.base.errors import GridmaintError
+from gridmaint.base.notices import Notice, note
 from gridmaint.base.wording import megawatts
-from gridmaint.grid.case import DcLink, Remarks
-from gridmaint.grid.readers.raw.records import Record, take
-from gridmaint.grid.readers.raw.sections import RawFile
+from gridmaint.grid.case import DcLink
+from gridmaint.grid.readers.psse.records import RawRecord, take
+from gridmaint.grid.readers.psse.sections import RawFile
 
 _HOLDS_VOLTAGE, _HOLDS_POWER = 1, 2
 _MOST_VSC_MISMATCH = 0.2  # of the larger set point; more than any losses explain
 
 
-def dc_links(raw: RawFile, remarks: Remarks) -> tuple[DcLink, ...]:
+def dc_links(raw: RawFile, notices: list[Notice]) -> tuple[DcLink, ...]:
     _refuse_what_has_no_model(raw)
-    links = (*_two_terminal_links(raw), *_vsc_links(raw, remarks))
+    links = (*_two_terminal_links(raw), *_vsc_links(raw, notices))
     if links:
-        remarks.note("DC lines carry their set points; their losses are not worked out.")
+        notices.append(note("dc_links", "DC lines carry their set points; their losses are not worked out."))
     return links
 
 
@@ -28,7 +29,7 @@ def _two_terminal_links(raw: RawFile) -> Iterator[DcLink]:
             yield DcLink(rectifier.bus(0), inverter.bus(0), power_mw, power_mw)
 
 
-def _vsc_links(raw: RawFile, remarks: Remarks) -> Iterator[DcLink]:
+def _vsc_links(raw: RawFile, notices: list[Notice]) -> Iterator[DcLink]:
     """A converter that holds the power feeds DCSET into the AC grid."""
     for head, converters in raw.dc_lines("VSC DC"):
         first, second = sorted(converters, key=_type)
@@ -48,15 +49,18 @@ def _vsc_links(raw: RawFile, remarks: Remarks) -> Iterator[DcLink]:
                     f"line {head.line}: both converters have TYPE 2, and their DCSET of {-taken_mw:g} and "
                     f"{fed_mw:g} MW do not balance. Correct them, or let one hold the voltage (TYPE 1)."
                 )
-            remarks.note(
-                f"Both converters of the VSC line {head.text(0)!r} hold the power: they feed in "
-                f"{megawatts(-taken_mw)} at bus {first.bus(0)} "
-                f"and {megawatts(fed_mw)} at bus {second.bus(0)}."
+            notices.append(
+                note(
+                    "dc_links",
+                    f"Both converters of the VSC line {head.text(0)!r} hold the power: they feed in "
+                    f"{megawatts(-taken_mw)} at bus {first.bus(0)} "
+                    f"and {megawatts(fed_mw)} at bus {second.bus(0)}.",
+                )
             )
         yield DcLink(first.bus(0), second.bus(0), taken_mw, fed_mw)
 
 
-def _type(converter: Record) -> int:
+def _type(converter: RawRecord) -> int:
     return converter.code(1, "TYPE", range(3))
 
 

@@ -9,10 +9,11 @@ import numpy as np
 
 from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.base.errors import GridmaintError
+from gridmaint.base.notices import Notice, note
 from gridmaint.base.wording import counted, listing
-from gridmaint.grid.case import BusTable, Coordinates, Regions, Remarks, coordinates, regions
+from gridmaint.grid.case import BusTable, Coordinates, Regions, coordinates, regions
 from gridmaint.grid.flow import find_islands
-from gridmaint.grid.readers.net.tables import Net
+from gridmaint.grid.readers.pandapower.tables import Net
 
 _SHUNT_STEPS = "shunt_characteristic_table"
 
@@ -20,14 +21,14 @@ _SHUNT_STEPS = "shunt_characteristic_table"
 class Nodes:
     """The rows of the bus table, and after them the star points of three-winding transformers."""
 
-    def __init__(self, net: Net, remarks: Remarks) -> None:
+    def __init__(self, net: Net, notices: list[Notice]) -> None:
         self._net = net
-        numbers = _bus_numbers(net, remarks)
+        numbers = _bus_numbers(net, notices)
         self.stars = len(numbers) + np.arange(len(net["trafo3w"]))
         self.number = np.concatenate([numbers, numbers.max() + 1 + np.arange(len(self.stars))])
         self.live = np.concatenate([net["bus"].in_service, net["trafo3w"].in_service])
         self.kv = np.concatenate([net["bus"].numbers("vn_kv"), np.zeros(len(self.stars))])
-        self._merged = self._merge(remarks)
+        self._merged = self._merge(notices)
 
     def __len__(self) -> int:
         return len(self.number)
@@ -88,7 +89,7 @@ class Nodes:
         ]
         return coordinates(*np.array(points + [(np.nan, np.nan)] * len(self.stars))[kept].T)
 
-    def _merge(self, remarks: Remarks) -> Ints:
+    def _merge(self, notices: list[Notice]) -> Ints:
         switch = self._net["switch"]
         joins = switch.equals("et", "b") & switch.flags("closed") & ~has_impedance(self._net)
         one, other = (self._net.bus_rows("switch", column, joins) for column in ("bus", "element"))
@@ -97,7 +98,12 @@ class Nodes:
         merged = np.unique(group, return_index=True)[1][group]
         if len(gone := np.flatnonzero(merged != np.arange(len(merged)))):
             pairs = (f"{self.number[bus]} into {self.number[merged[bus]]}" for bus in gone)
-            remarks.note(f"Merged {counted(len(gone), 'bus')} across closed switches: {listing(pairs)}.")
+            notices.append(
+                note(
+                    "buses_merged",
+                    f"Merged {counted(len(gone), 'bus')} across closed switches: {listing(pairs)}.",
+                )
+            )
         return merged
 
     def _shunts_mw(self) -> Floats:
@@ -147,7 +153,7 @@ def has_impedance(net: Net) -> Bools:
     return net["switch"].equals("et", "b") & (net["switch"].numbers("z_ohm", 0) > 0)
 
 
-def _bus_numbers(net: Net, remarks: Remarks) -> Ints:
+def _bus_numbers(net: Net, notices: list[Notice]) -> Ints:
     """A net that was converted from another format keeps its old bus numbers in a column."""
     buses = net["bus"]
     if not len(buses):
@@ -157,7 +163,9 @@ def _bus_numbers(net: Net, remarks: Remarks) -> Ints:
         if all(label.isdecimal() and len(label) < 16 for label in labels):
             numbers = np.array([int(label) for label in labels])
             if len(set(numbers)) == len(buses):
-                remarks.note(f"Bus numbers are those in the bus table's `{column}` column.")
+                notices.append(
+                    note("numbering", f"Bus numbers are those in the bus table's `{column}` column.")
+                )
                 return numbers
-    remarks.note("Bus numbers are the bus table's index.")
+    notices.append(note("numbering", "Bus numbers are the bus table's index."))
     return np.array(buses.index, np.int64)

@@ -7,9 +7,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from gridmaint.grid.readers.matlab import values
-from gridmaint.grid.readers.matlab.statements import STRING
-from gridmaint.grid.readers.matlab.values import Matrix, Subscript
+from gridmaint.grid.readers.matpower.matlab import values
+from gridmaint.grid.readers.matpower.matlab.statements import STRING
+from gridmaint.grid.readers.matpower.matlab.values import Matrix, Subscript
 
 NAME = r"[A-Za-z]\w*(?:\.[A-Za-z]\w*)*"
 MAX_ROWS = 400_000

@@ -6,11 +6,12 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from gridmaint.base.errors import GridmaintError
+from gridmaint.base.notices import Notice, note, warning
 from gridmaint.base.wording import listing
 from gridmaint.files.text import decode
-from gridmaint.grid.case import Case, Remarks
-from gridmaint.grid.readers.matlab import octave
-from gridmaint.grid.readers.matpower import case_from_tables
+from gridmaint.grid.case import Case
+from gridmaint.grid.readers.matpower.matlab import octave
+from gridmaint.grid.readers.matpower.tables import case_from_tables
 
 _BARE = "bare tables"
 _OWN_NAMES = ("mpc", "ppc")  # what `loadcase` takes from a file, whatever else it holds
@@ -20,7 +21,7 @@ _SAVE_AGAIN = "Save it again with save('case.mat', 'mpc', '-v7')."
 def read_mat(data: bytes, rating_set: str) -> Case:
     variables = _variables(data)
     cases = dict(_cases(variables, ""))
-    remarks = Remarks()
+    notices: list[Notice] = []
     name = next((name for name in _OWN_NAMES if name in cases), next(iter(cases), _BARE))
     if len(cases) > 1:
         if name not in _OWN_NAMES:
@@ -28,15 +29,23 @@ def read_mat(data: bytes, rating_set: str) -> Case:
                 f"holds several cases ({listing(cases)}). Save the one to study in a file of its own."
             )
         others = listing(other for other in cases if other != name)
-        remarks.note(f"Of the cases in the file, `{name}` is read, as in MATPOWER, and not {others}.")
+        notices.append(
+            note(
+                "several_cases",
+                f"Of the cases in the file, `{name}` is read, as in MATPOWER, and not {others}.",
+            )
+        )
     fields = cases.get(name, variables)
     order = fields.get("order")
     if isinstance(order, dict) and str(order.get("state")) == "i":
-        remarks.warn(
-            "The case was saved after `ext2int`, which renumbers the buses and drops what is out of service, "
-            "so numbers may not be those that you know. Save it after `int2ext`."
+        notices.append(
+            warning(
+                "buses_renumbered",
+                "The case was saved after `ext2int`, which renumbers the buses and drops what is out of "
+                "service, so numbers may not be those that you know. Save it after `int2ext`.",
+            )
         )
-    return case_from_tables(fields, rating_set, remarks)
+    return case_from_tables(fields, rating_set, notices)
 
 
 def _variables(data: bytes) -> dict[str, Any]:

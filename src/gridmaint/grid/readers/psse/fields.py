@@ -10,7 +10,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from gridmaint.base.errors import GridmaintError
-from gridmaint.grid.readers.raw.records import Record
+from gridmaint.grid.readers.psse.records import RawRecord
 
 _MOST_QUOTES_IN_A_NAME = 8
 _CURLY_QUOTES = str.maketrans("\u2018\u2019\u201c\u201d", "''\"\"")
@@ -34,14 +34,14 @@ class Text(NamedTuple):
     ids: Container[int] = ()  # too short to hold a quote
 
 
-def split_line(number: int, line: str, text: Text) -> Record:
+def split_line(number: int, line: str, text: Text) -> RawRecord:
     if "'" not in line and '"' not in line:
         line = line.translate(_CURLY_QUOTES)
     try:
         fields = max(_readings(line, 0, [], text), key=len, default=None) or _plain_reading(line)
     except ValueError as error:
         raise GridmaintError(f"line {number}: {error}") from None
-    return Record(number, tuple(fields))
+    return RawRecord(number, tuple(fields))
 
 
 def _readings(line: str, position: int, fields: list[str], text: Text) -> Iterator[list[str]]:

@@ -8,12 +8,13 @@ import numpy as np
 
 from gridmaint.base.arrays import Floats
 from gridmaint.base.errors import GridmaintError
+from gridmaint.base.notices import Notice, note
 from gridmaint.base.wording import counted
-from gridmaint.grid.case import BranchTable, Remarks, check_ratios, some_branches
+from gridmaint.grid.case import BranchTable, check_ratios, some_branches
+from gridmaint.grid.readers.psse.corrections import Corrections
+from gridmaint.grid.readers.psse.records import RawRecord
+from gridmaint.grid.readers.psse.sections import RawFile
 from gridmaint.grid.readers.rating_sets import chosen_limits_mw
-from gridmaint.grid.readers.raw.corrections import Corrections
-from gridmaint.grid.readers.raw.records import Record
-from gridmaint.grid.readers.raw.sections import RawFile
 from gridmaint.settings.grid import RATING_SETS
 
 _WINDING_OUT = {4: 0, 2: 1, 3: 2}  # a three-winding transformer's status, and the winding that it opens
@@ -31,7 +32,7 @@ class Branch(NamedTuple):
     name: str
     in_service: bool
     reactance_pu: float
-    ratings: tuple[Record, int]  # where its ratings start
+    ratings: tuple[RawRecord, int]  # where its ratings start
     shunts_mw: tuple[float, float] = (0.0, 0.0)  # conductance at each end
     shift_deg: float = 0.0
     is_transformer: bool = False
@@ -45,20 +46,28 @@ def read_branches(raw: RawFile, base_kv: dict[int, float]) -> list[Branch]:
     return [*_lines(raw), *_transformers(raw, base_kv)]
 
 
-def branch_table(raw: RawFile, branches: list[Branch], rating_set: str, remarks: Remarks) -> BranchTable:
+def branch_table(raw: RawFile, branches: list[Branch], rating_set: str, notices: list[Notice]) -> BranchTable:
     if switches := raw.sections["switching device"]:
-        remarks.note(
-            f"Read {counted(len(switches), 'switching device')} as lines, which can fail like any other."
+        notices.append(
+            note(
+                "switches_as_lines",
+                f"Read {counted(len(switches), 'switching device')} as lines, which can fail like any other.",
+            )
         )
     if groups := raw.sections["multi-section line"]:
-        remarks.note(f"The sections of {counted(len(groups), 'multi-section line')} fail one by one.")
+        notices.append(
+            note(
+                "line_sections",
+                f"The sections of {counted(len(groups), 'multi-section line')} fail one by one.",
+            )
+        )
     for sentence in (_CORRECTED, _UNCORRECTED, _HELD):
         if (
             chosen := np.array([branch.in_service and sentence in branch.remarks for branch in branches])
         ).any():
-            remarks.note(sentence.format(some_branches(chosen)))
+            notices.append(note("transformer_settings", sentence.format(some_branches(chosen))))
     in_service = np.array([branch.in_service for branch in branches], bool)
-    check_ratios(np.array([branch.ratio for branch in branches]), in_service, remarks)
+    check_ratios(np.array([branch.ratio for branch in branches]), in_service, notices)
     return BranchTable(
         from_bus=np.array([branch.from_bus for branch in branches], np.int64),
         to_bus=np.array([branch.to_bus for branch in branches], np.int64),
@@ -66,7 +75,7 @@ def branch_table(raw: RawFile, branches: list[Branch], rating_set: str, remarks:
         is_transformer=np.array([branch.is_transformer for branch in branches], bool),
         reactance_pu=np.array([branch.reactance_pu for branch in branches]),
         shift_deg=np.array([branch.shift_deg for branch in branches]),
-        rating_mw=_limits_mw(branches, rating_set, remarks),
+        rating_mw=_limits_mw(branches, rating_set, notices),
         circuit=tuple(branch.circuit for branch in branches),
         name=tuple(branch.name for branch in branches),
         is_switch=np.array([branch.is_switch for branch in branches], bool),
@@ -148,7 +157,7 @@ def _transformers(raw: RawFile, base_kv: dict[int, float]) -> Iterator[Branch]:
             )
 
 
-def _core_loss_mw(head: Record, winding: Record, bus_kv: float, base_mva: float) -> float:
+def _core_loss_mw(head: RawRecord, winding: RawRecord, bus_kv: float, base_mva: float) -> float:
     """By CM, MAG1 is a conductance in per unit, or the no-load loss in watts at the winding's voltage."""
     if not (given := head.number(7, "MAG1", 0.0)):
         return 0.0
@@ -158,7 +167,7 @@ def _core_loss_mw(head: Record, winding: Record, bus_kv: float, base_mva: float)
     return given / 1e6 * ((bus_kv / nominal_kv) ** 2 if bus_kv and nominal_kv else 1)
 
 
-def _ratio(head: Record, winding: Record, bus_kv: float) -> float:
+def _ratio(head: RawRecord, winding: RawRecord, bus_kv: float) -> float:
     """A winding's voltage in per unit of its bus's. CW says in which unit the file gives it."""
     unit = head.code(4, "CW", range(1, 4))
     nominal_kv = winding.number(1, "NOMV", 0.0)
@@ -175,7 +184,7 @@ def _ratio(head: Record, winding: Record, bus_kv: float) -> float:
     return winding.positive(0, "WINDV", 1.0) * nominal_kv / bus_kv
 
 
-def _impedance_pu(head: Record, impedances: Record, pair: int, base_mva: float) -> complex:
+def _impedance_pu(head: RawRecord, impedances: RawRecord, pair: int, base_mva: float) -> complex:
     """The impedance between a pair of windings, on the system's base. CZ says how the file gives it."""
     unit = head.code(5, "CZ", range(1, 4))
     resistance_pu, reactance_pu = impedances.loose(3 * pair, 0.0), impedances.number(3 * pair + 1, "X")
@@ -192,11 +201,11 @@ def _impedance_pu(head: Record, impedances: Record, pair: int, base_mva: float) 
     return complex(resistance_pu, reactance_pu) * base_mva / own_mva
 
 
-def _limits_mw(branches: list[Branch], chosen: str, remarks: Remarks) -> Floats:
+def _limits_mw(branches: list[Branch], chosen: str, notices: list[Notice]) -> Floats:
     sets_mw: dict[str, list[float]] = {name: [] for name in RATING_SETS}
     for record, first in (branch.ratings for branch in branches):
         for index, name in enumerate(RATING_SETS, first):
             if name == chosen and record.number(index, f"RATE{name}", 0.0) < 0:
                 raise record.fault(index, f"RATE{name}", "a positive rating, or 0 for no limit")
             sets_mw[name].append(record.loose(index, 0.0))
-    return chosen_limits_mw({name: np.array(values) for name, values in sets_mw.items()}, chosen, remarks)
+    return chosen_limits_mw({name: np.array(values) for name, values in sets_mw.items()}, chosen, notices)

@@ -12,10 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridmaint.base.errors import GridmaintError
-from gridmaint.grid.readers.matlab import values
-from gridmaint.grid.readers.matlab.expressions import NAME, Parser
-from gridmaint.grid.readers.matlab.statements import Statement, split_statements
-from gridmaint.grid.readers.matlab.values import Matrix
+from gridmaint.grid.readers.matpower.matlab import values
+from gridmaint.grid.readers.matpower.matlab.expressions import NAME, Parser
+from gridmaint.grid.readers.matpower.matlab.statements import Statement, split_statements
+from gridmaint.grid.readers.matpower.matlab.values import Matrix
 
 
 def _numbered(names: str, first: int = 1) -> dict[str, int]:

@@ -12,9 +12,9 @@ import numpy as np
 
 from gridmaint.base.arrays import Floats
 from gridmaint.base.errors import GridmaintError
-from gridmaint.grid.case import Remarks
-from gridmaint.grid.readers.net.tables import Net, Table
-from gridmaint.grid.readers.net.taps import STEPS, impedances_at_taps, step_rows, tap_columns
+from gridmaint.base.notices import Notice
+from gridmaint.grid.readers.pandapower.tables import Net, NetTable
+from gridmaint.grid.readers.pandapower.taps import STEPS, impedances_at_taps, step_rows, tap_columns
 
 SIDES = ("hv", "mv", "lv")
 _X, _TAP, _SHIFT = 3, 8, 9  # columns of PYPOWER's branch table
@@ -43,9 +43,9 @@ _SHORT_CIRCUIT = {
 }
 
 
-def reactances_and_shifts(net: Net, remarks: Remarks) -> tuple[Floats, Floats]:
+def reactances_and_shifts(net: Net, notices: list[Notice]) -> tuple[Floats, Floats]:
     """Of every line, trafo, trafo3w winding and impedance, open or closed: x times the ratio, and degrees."""
-    tables = {name: _columns(net, net[name], remarks) for name in _NUMBERS}
+    tables = {name: _columns(net, net[name], notices) for name in _NUMBERS}
     steps = net[STEPS]
     # Each step gets an id of its own, since pandapower mixes up transformers that share one.
     step_columns = {
@@ -70,7 +70,7 @@ def reactances_and_shifts(net: Net, remarks: Remarks) -> tuple[Floats, Floats]:
     return branches[:, _X] * branches[:, _TAP], branches[:, _SHIFT]
 
 
-def _columns(net: Net, table: Table, remarks: Remarks) -> dict[str, Any]:
+def _columns(net: Net, table: NetTable, notices: list[Notice]) -> dict[str, Any]:
     """Buses go by their rows, and all is in service, so that pandapower drops no branch."""
     columns: dict[str, Any] = {
         name: table.numbers(name, default) for name, default in _NUMBERS[table.name].items()
@@ -80,7 +80,7 @@ def _columns(net: Net, table: Table, remarks: Remarks) -> dict[str, Any]:
     if table.name in _SHORT_CIRCUIT:
         rows = step_rows(net, table)
         columns |= tap_columns(net, table) | impedances_at_taps(
-            net, table, _SHORT_CIRCUIT[table.name], remarks
+            net, table, _SHORT_CIRCUIT[table.name], notices
         )
         columns |= {"tap_dependency_table": ~np.isnan(rows), "id_characteristic_table": rows}
     if table.name == "trafo3w":

@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from gridmaint.base.arrays import Bools, Floats, Ints
+from gridmaint.base.notices import Notice, note
 from gridmaint.base.wording import counted, listing
-from gridmaint.grid.case import BranchTable, Remarks, limit_or_infinity
-from gridmaint.grid.readers.net.buses import Nodes, has_impedance
-from gridmaint.grid.readers.net.per_unit import SIDES, reactances_and_shifts
-from gridmaint.grid.readers.net.tables import Net, Table
+from gridmaint.grid.case import BranchTable, limit_or_infinity
+from gridmaint.grid.readers.pandapower.buses import Nodes, has_impedance
+from gridmaint.grid.readers.pandapower.per_unit import SIDES, reactances_and_shifts
+from gridmaint.grid.readers.pandapower.tables import Net, NetTable
 
 BRANCH_TABLES = ("line", "trafo", "trafo3w", "impedance")
 _SWITCH_X_PER_Z = 1 / np.sqrt(5)  # rundcpp takes a switch's resistance for twice its reactance
@@ -47,7 +48,7 @@ def wiring(net: Net, nodes: Nodes) -> Wiring:
     return Wiring(*(np.concatenate(column) for column in zip(*parts, strict=True)))
 
 
-def branch_table(net: Net, nodes: Nodes, wires: Wiring, remarks: Remarks) -> BranchTable:
+def branch_table(net: Net, nodes: Nodes, wires: Wiring, notices: list[Notice]) -> BranchTable:
     couplers = has_impedance(net)
     tables = ("line", "trafo", "trafo3w", "trafo3w", "trafo3w", "impedance")
     sources = [(name, row) for name in tables for row in range(len(net[name]))]
@@ -55,7 +56,7 @@ def branch_table(net: Net, nodes: Nodes, wires: Wiring, remarks: Remarks) -> Bra
     names = {name: net[name].labels("name") for name in (*BRANCH_TABLES, "switch")}
     kind = np.array([name for name, _ in sources], str)
 
-    reactance_pu, shift_deg = reactances_and_shifts(net, remarks)
+    reactance_pu, shift_deg = reactances_and_shifts(net, notices)
     base_ohm = nodes.kv[nodes.at("switch", "bus", couplers)] ** 2 / net.base_mva
     switches_pu = net["switch"].numbers("z_ohm", 0)[couplers] / base_ohm * _SWITCH_X_PER_Z
     reactance_pu, shift_deg = (
@@ -66,7 +67,7 @@ def branch_table(net: Net, nodes: Nodes, wires: Wiring, remarks: Remarks) -> Bra
         name, row = sources[bad[0]]
         raise net[name].fault(row, "has no finite reactance. Fill in its electrical data.")
 
-    _describe(net, nodes, remarks)
+    _describe(net, nodes, notices)
     steps_voltage = nodes.kv[wires.start] != nodes.kv[wires.stop]
     return BranchTable(
         from_bus=nodes.number[wires.start],
@@ -81,34 +82,55 @@ def branch_table(net: Net, nodes: Nodes, wires: Wiring, remarks: Remarks) -> Bra
     )
 
 
-def _describe(net: Net, nodes: Nodes, remarks: Remarks) -> None:
+def _describe(net: Net, nodes: Nodes, notices: list[Notice]) -> None:
     counts = {name: len(net[name]) for name in BRANCH_TABLES} | {"switch": int(has_impedance(net).sum())}
     order = [f"{count:,} of `{name}`" for name, count in counts.items() if count]
-    remarks.note(f"Branches are numbered from 1 through the rows: {listing(order)}.")
+    notices.append(note("numbering", f"Branches are numbered from 1 through the rows: {listing(order)}."))
     if len(nodes.stars):
-        remarks.note(
-            "Each three-winding transformer is three branches, which meet at an added bus: "
-            f"{listing(nodes.number[nodes.stars])}."
+        notices.append(
+            note(
+                "star_points",
+                "Each three-winding transformer is three branches, which meet at an added bus: "
+                f"{listing(nodes.number[nodes.stars])}.",
+            )
         )
     if counts["switch"]:
-        remarks.note("A switch with an impedance (`z_ohm`) is a line, and can fail like any other.")
+        notices.append(
+            note(
+                "switches_as_lines",
+                "A switch with an impedance (`z_ohm`) is a line, and can fail like any other.",
+            )
+        )
     if bundles := sum(np.count_nonzero(net[name].numbers("parallel", 1) > 1) for name in ("line", "trafo")):
-        remarks.note(
-            f"The parallel systems in each of {counted(bundles, 'row')} fail together, as one branch."
+        notices.append(
+            note(
+                "parallel_systems",
+                f"The parallel systems in each of {counted(bundles, 'row')} fail together, as one branch.",
+            )
         )
     losses = (("line", "g_us_per_km"), ("trafo", "pfe_kw"), ("trafo3w", "pfe_kw"), ("impedance", "gf_pu"),
               ("impedance", "gt_pu"))  # fmt: skip
     if used := {
         f"`{column}`" for name, column in losses if net[name].numbers(column, 0)[net[name].in_service].any()
     }:
-        remarks.note(f"As in rundcpp, the shunt losses of branches ({listing(sorted(used))}) are no demand.")
+        notices.append(
+            note(
+                "case_data_ignored",
+                f"As in rundcpp, the shunt losses of branches ({listing(sorted(used))}) are no demand.",
+            )
+        )
     impedance = net["impedance"]
     if np.any((impedance.numbers("xft_pu", 0) != impedance.numbers("xtf_pu", 0)) & impedance.in_service):
-        remarks.note("As in rundcpp, an `impedance` has `xft_pu` in both directions; `xtf_pu` is ignored.")
+        notices.append(
+            note(
+                "case_data_ignored",
+                "As in rundcpp, an `impedance` has `xft_pu` in both directions; `xtf_pu` is ignored.",
+            )
+        )
 
 
 def _ratings_mw(net: Net, nodes: Nodes) -> Floats:
-    def usable(table: Table, column: str) -> Floats:
+    def usable(table: NetTable, column: str) -> Floats:
         share = table.numbers("df", 1) * table.numbers("max_loading_percent", 100) / 100
         return table.numbers(column, 0) * table.numbers("parallel", 1) * share
 

@@ -5,14 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from gridmaint.base.errors import GridmaintError
+from gridmaint.base.notices import Notice, note
 from gridmaint.base.wording import counted, listing
 from gridmaint.files.text import decode
-from gridmaint.grid.case import Case, Remarks, check_size
+from gridmaint.grid.case import Case, check_size
 from gridmaint.grid.flow import find_islands
-from gridmaint.grid.readers.net.branches import BRANCH_TABLES, branch_table, wiring
-from gridmaint.grid.readers.net.buses import Nodes
-from gridmaint.grid.readers.net.tables import ELEMENTS, Net, read_net
-from gridmaint.grid.readers.net.units import dc_links, unit_table
+from gridmaint.grid.readers.pandapower.branches import BRANCH_TABLES, branch_table, wiring
+from gridmaint.grid.readers.pandapower.buses import Nodes
+from gridmaint.grid.readers.pandapower.tables import ELEMENTS, Net, read_net
+from gridmaint.grid.readers.pandapower.units import dc_links, unit_table
 
 _NOT_MODELLED = ("tcsc", "vsc", "b2b_vsc", "bi_vsc", "vsc_stacked", "vsc_bipolar")
 
@@ -22,27 +23,28 @@ def read_json(data: bytes, rating_set: str) -> Case:
         raise GridmaintError(
             f"has no rating set {rating_set}: pandapower gives a branch one rating. Leave `ratings.set` out."
         )
-    net, remarks = read_net(decode(data)), Remarks()
+    net = read_net(decode(data))
+    notices: list[Notice] = []
     check_size(len(net["bus"]), sum(len(net[table]) for table in BRANCH_TABLES))
-    _account_for_other_tables(net, remarks)
+    _account_for_other_tables(net, notices)
     with np.errstate(all="ignore"):  # what is not finite is refused by its element
-        nodes = Nodes(net, remarks)
+        nodes = Nodes(net, notices)
         wires = wiring(net, nodes)
         demand_mw, shunt_mw = nodes.demand_mw()
         conducts = wires.closed & nodes.live[wires.start] & nodes.live[wires.stop]
         island = find_islands(len(nodes), wires.start[conducts], wires.stop[conducts])
         lacking_mw = np.bincount(island, demand_mw * nodes.live).astype(float)
-        units = unit_table(net, nodes, island, lacking_mw, remarks)
-        branches = branch_table(net, nodes, wires, remarks)
+        units = unit_table(net, nodes, island, lacking_mw, notices)
+        branches = branch_table(net, nodes, wires, notices)
     links = tuple(
         replace(link, from_bus=int(nodes.number[link.from_bus]), to_bus=int(nodes.number[link.to_bus]))
         for link in dc_links(net, nodes)
     )
     buses = nodes.table(demand_mw, shunt_mw)
-    return Case(net.base_mva, buses, units, branches, links, tuple(remarks.notes), tuple(remarks.warnings))
+    return Case(net.base_mva, buses, units, branches, links, tuple(notices))
 
 
-def _account_for_other_tables(net: Net, remarks: Remarks) -> None:
+def _account_for_other_tables(net: Net, notices: list[Notice]) -> None:
     """Whatever else is in service is refused if it moves real power, and else named."""
     active = {
         name: count
@@ -57,10 +59,18 @@ def _account_for_other_tables(net: Net, remarks: Remarks) -> None:
                 f"the `{name}` table is not modelled. Put loads, generators or impedances in its place."
             )
     if any(net[name].in_service.any() for name in ("asymmetric_load", "asymmetric_sgen")):
-        remarks.note("An asymmetric load or generator counts as demand, by the sum of its three phases.")
+        notices.append(
+            note(
+                "counted_as_demand",
+                "An asymmetric load or generator counts as demand, by the sum of its three phases.",
+            )
+        )
     if controllers := active.pop("controller", 0):
-        remarks.note(
-            f"Ignored {counted(controllers, 'controller')}: taps and set points stay as they were saved."
+        notices.append(
+            note(
+                "case_data_ignored",
+                f"Ignored {counted(controllers, 'controller')}: taps and set points stay as they were saved.",
+            )
         )
     if active:
-        remarks.note(f"Ignored these tables of the net: {listing(active)}.")
+        notices.append(note("case_data_ignored", f"Ignored these tables of the net: {listing(active)}."))

@@ -8,6 +8,7 @@ import numpy as np
 
 from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.base.errors import GridmaintError
+from gridmaint.base.notices import Notice, note
 from gridmaint.base.wording import listing
 from gridmaint.files.text import decode
 from gridmaint.grid.case import (
@@ -17,14 +18,13 @@ from gridmaint.grid.case import (
     Case,
     Coordinates,
     DcLink,
-    Remarks,
     UnitTable,
     check_ratios,
     coordinates,
     regions,
     upper_limits_mw,
 )
-from gridmaint.grid.readers.matlab.script import read_fields
+from gridmaint.grid.readers.matpower.matlab.script import read_fields
 from gridmaint.grid.readers.rating_sets import chosen_limits_mw
 from gridmaint.settings.grid import RATING_SETS
 
@@ -58,7 +58,7 @@ def read_m(data: bytes, rating_set: str) -> Case:
     return case_from_tables(read_fields(decode(data), wanted=("baseMVA", *COLUMNS)), rating_set)
 
 
-class _Table:
+class _CaseTable:
     """A table whose columns are checked as they are taken."""
 
     def __init__(self, fields: Mapping[str, Any], name: str) -> None:
@@ -103,7 +103,7 @@ class _Table:
 
 
 def case_from_tables(
-    fields: Mapping[str, Any], rating_set: str = "A", remarks: Remarks | None = None
+    fields: Mapping[str, Any], rating_set: str = "A", notices: list[Notice] | None = None
 ) -> Case:
     """The case in a MATPOWER struct's fields."""
     if missing := [f"`{name}`" for name in ("baseMVA", "bus", "gen", "branch") if name not in fields]:
@@ -119,40 +119,41 @@ def case_from_tables(
     base_mva = np.asarray(fields["baseMVA"])
     if base_mva.size != 1 or base_mva.dtype.kind not in "iuf":
         raise GridmaintError("baseMVA is not one number. Set it like this: mpc.baseMVA = 100;")
-    bus, gen = _Table(fields, "bus"), _Table(fields, "gen")
+    bus, gen = _CaseTable(fields, "bus"), _CaseTable(fields, "gen")
     bus.require("type", np.isin(bus.numbers("type"), (1, 2, 3, ISOLATED)), "1, 2, 3 or 4")
-    remarks = remarks or Remarks()
+    notices = notices or []
     buses = BusTable(
         number=bus.bus_numbers("bus_i"),
-        name=_names(fields, bus, remarks),
+        name=_names(fields, bus, notices),
         kv=bus.numbers("baseKV"),
         in_service=bus.numbers("type") != ISOLATED,
         demand_mw=bus.numbers("Pd") + bus.numbers("Gs"),
         shunt_mw=bus.numbers("Gs"),
         area=regions(bus.unchecked(COLUMNS["bus"]["area"])),
         zone=regions(bus.unchecked(_ZONE)),
-        coordinates=_coordinates(fields, bus.bus_numbers("bus_i"), remarks),
+        coordinates=_coordinates(fields, bus.bus_numbers("bus_i"), notices),
     )
     running = gen.numbers("status") > 0
     units = UnitTable(
         bus=gen.bus_numbers("bus"),
-        name=_names(fields, gen, remarks),
+        name=_names(fields, gen, notices),
         in_service=running,
         output_mw=gen.numbers("Pg"),
-        max_mw=upper_limits_mw(gen.numbers("Pmax", unlimited=True), running, "Pmax", remarks),
+        max_mw=upper_limits_mw(gen.numbers("Pmax", unlimited=True), running, "Pmax", notices),
     )
     if ignored := sorted(set(fields) - {*FIELDS, "version"}):
-        remarks.note(f"Ignored these fields of the case: {listing(ignored, most=30)}.")
+        notices.append(
+            note("case_data_ignored", f"Ignored these fields of the case: {listing(ignored, most=30)}.")
+        )
     kv_by_bus = dict(zip(buses.number.tolist(), bus.numbers("baseKV").tolist(), strict=True))
-    branches = _branches(fields, kv_by_bus, rating_set, remarks)
-    said = tuple(remarks.notes), tuple(remarks.warnings)
-    return Case(float(base_mva.item()), buses, units, branches, _dc_links(fields), *said)
+    branches = _branches(fields, kv_by_bus, rating_set, notices)
+    return Case(float(base_mva.item()), buses, units, branches, _dc_links(fields), tuple(notices))
 
 
 def _branches(
-    fields: Mapping[str, Any], kv_by_bus: dict[int, float], rating_set: str, remarks: Remarks
+    fields: Mapping[str, Any], kv_by_bus: dict[int, float], rating_set: str, notices: list[Notice]
 ) -> BranchTable:
-    table = _Table(fields, "branch")
+    table = _CaseTable(fields, "branch")
     from_bus, to_bus = table.bus_numbers("fbus"), table.bus_numbers("tbus")
     tap, shift_deg, status = table.numbers("ratio"), table.numbers("angle"), table.numbers("status")
     rating = f"rate{rating_set}"
@@ -166,11 +167,14 @@ def _branches(
         ends = zip(from_bus.tolist(), to_bus.tolist(), strict=True)
         steps_voltage = np.array([kv_by_bus.get(start) != kv_by_bus.get(end) for start, end in ends], bool)
         is_transformer = (tap != 1) | (shift_deg != 0) | steps_voltage
-        remarks.note(
-            "No branch has tap 0, so one with tap 1, no shift and one voltage level counts as a line."
+        notices.append(
+            note(
+                "transformers_guessed",
+                "No branch has tap 0, so one with tap 1, no shift and one voltage level counts as a line.",
+            )
         )
     ratio = np.where(tap == 0, 1, tap)
-    check_ratios(ratio, status == 1, remarks)
+    check_ratios(ratio, status == 1, notices)
     return BranchTable(
         from_bus=from_bus,
         to_bus=to_bus,
@@ -178,12 +182,12 @@ def _branches(
         is_transformer=is_transformer,
         reactance_pu=table.numbers("x") * ratio,
         shift_deg=shift_deg,
-        rating_mw=chosen_limits_mw(sets_mw, rating_set, remarks),
-        name=_names(fields, table, remarks),
+        rating_mw=chosen_limits_mw(sets_mw, rating_set, notices),
+        name=_names(fields, table, notices),
     )
 
 
-def _names(fields: Mapping[str, Any], table: _Table, remarks: Remarks) -> tuple[str, ...]:
+def _names(fields: Mapping[str, Any], table: _CaseTable, notices: list[Notice]) -> tuple[str, ...]:
     """A name for each row. Where a row has several cells, such as a unit's name, type and fuel, the first."""
     field, count = f"{table.name}_name", len(table.values)
     if field in fields:
@@ -192,11 +196,16 @@ def _names(fields: Mapping[str, Any], table: _Table, remarks: Remarks) -> tuple[
         names = [name if np.size(name) else "" for name in column]  # SciPy reads '' as an empty array
         if len(names) == count and all(isinstance(name, str) for name in names):
             return tuple(name.strip() for name in names)
-        remarks.note(f"Ignored {field}, which does not hold one name for each row of the {table.name} table.")
+        notices.append(
+            note(
+                "case_data_ignored",
+                f"Ignored {field}, which does not hold one name for each row of the {table.name} table.",
+            )
+        )
     return ("",) * count
 
 
-def _coordinates(fields: Mapping[str, Any], number: Ints, remarks: Remarks) -> Coordinates | None:
+def _coordinates(fields: Mapping[str, Any], number: Ints, notices: list[Notice]) -> Coordinates | None:
     """A row holds x and y, with its bus's number in front unless there is one for each bus."""
     for field in (field for field in _COORDINATES if field in fields):
         values = np.atleast_2d(fields[field])
@@ -205,12 +214,14 @@ def _coordinates(fields: Mapping[str, Any], number: Ints, remarks: Remarks) -> C
             values = np.array([by_bus.get(bus, (np.nan, np.nan)) for bus in number.tolist()])
         if values.dtype.kind in "iuf" and values.shape == (len(number), 2):
             return coordinates(*values.T[:: -1 if field == "bus_gmd" else 1].astype(float))
-        remarks.note(f"Ignored {field}, which does not hold two coordinates for each bus.")
+        notices.append(
+            note("case_data_ignored", f"Ignored {field}, which does not hold two coordinates for each bus.")
+        )
     return None
 
 
 def _dc_links(fields: Mapping[str, Any]) -> tuple[DcLink, ...]:
-    table = _Table(fields, "dcline")
+    table = _CaseTable(fields, "dcline")
     sent_mw = table.numbers("Pf")
     # As in MATPOWER, the column Pt is a result, and the losses decide what arrives.
     received_mw = sent_mw - table.numbers("loss0") - table.numbers("loss1") * sent_mw

@@ -8,7 +8,7 @@ from gridmaint.base.errors import GridmaintError
 
 
 @dataclass(frozen=True)
-class Record:
+class RawRecord:
     """One line's fields. They count from 0, and a blank or missing one takes PSS/E's default."""
 
     line: int
@@ -60,7 +60,7 @@ class Record:
         return GridmaintError(f"line {self.line}, field {index + 1} ({name}): found {found}. Give {wanted}.")
 
 
-def take(records: Iterator[Record], count: int, first: Record) -> list[Record]:
+def take(records: Iterator[RawRecord], count: int, first: RawRecord) -> list[RawRecord]:
     """The further lines of an entry that spans several."""
     more = [record for _, record in zip(range(count), records, strict=False)]
     if len(more) < count:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from gridmaint.grid.readers.raw.records import Record
-from gridmaint.grid.readers.raw.sections import RawFile
+from gridmaint.grid.readers.psse.records import RawRecord
+from gridmaint.grid.readers.psse.sections import RawFile
 
 
 class TerminalKey(NamedTuple):
@@ -18,7 +18,7 @@ class TerminalKey(NamedTuple):
 
 class Terminal(NamedTuple):
     key: TerminalKey
-    record: Record
+    record: RawRecord
     field: int  # the one that holds the bus
 
 

@@ -5,44 +5,48 @@ from collections import defaultdict
 import numpy as np
 
 from gridmaint.base.errors import GridmaintError
+from gridmaint.base.notices import Notice, note
 from gridmaint.base.wording import counted, listing, megawatts
 from gridmaint.grid.case import (
     ISOLATED,
     UNNUMBERED,
     BusTable,
     Regions,
-    Remarks,
     UnitTable,
     coordinates,
     regions,
     upper_limits_mw,
 )
-from gridmaint.grid.readers.raw.branches import Branch
-from gridmaint.grid.readers.raw.records import Record
-from gridmaint.grid.readers.raw.sections import RawFile
+from gridmaint.grid.readers.psse.branches import Branch
+from gridmaint.grid.readers.psse.records import RawRecord
+from gridmaint.grid.readers.psse.sections import RawFile
 
 _LOAD_BUS = 1
 _DEFAULT_PT_MW = 9999.0
 
 
-def bus_table(raw: RawFile, branches: list[Branch], remarks: Remarks) -> BusTable:
+def bus_table(raw: RawFile, branches: list[Branch], notices: list[Notice]) -> BusTable:
     records = raw.sections["bus"]
     numbers = [bus.bus(0) for bus in records]
     if stars := sorted({branch.to_bus for branch in branches} - set(numbers)):
-        remarks.note(
-            f"Each three-winding transformer is three branches, which meet at an added bus: {listing(stars)}."
+        notices.append(
+            note(
+                "star_points",
+                "Each three-winding transformer is three branches, which meet at an added bus: "
+                f"{listing(stars)}.",
+            )
         )
     numbers += stars
     in_service = [_kind(bus) != ISOLATED for bus in records] + [True] * len(stars)
     live = {number for number, is_live in zip(numbers, in_service, strict=True) if is_live}
-    demand_mw, shunt_mw = _demand_mw(raw, branches, live, remarks)
+    demand_mw, shunt_mw = _demand_mw(raw, branches, live, notices)
 
     def region(section: str, field: int, name_field: int) -> Regions:
         names = {int(row.loose(0, UNNUMBERED)): row.text(name_field) for row in raw.sections[section]}
         return regions(np.array([bus.loose(field, 1) for bus in records] + [UNNUMBERED] * len(stars)), names)
 
     heads = {node.loose(2, 0): each.head for each in raw.substations for node in each.nodes}
-    places = [heads.get(number, Record(0, ())) for number in numbers]
+    places = [heads.get(number, RawRecord(0, ())) for number in numbers]
     number, latitude, longitude = (
         np.array([head.loose(field, np.nan) for head in places]) for field in (0, 2, 3)
     )
@@ -61,13 +65,13 @@ def bus_table(raw: RawFile, branches: list[Branch], remarks: Remarks) -> BusTabl
     )
 
 
-def _kind(bus: Record) -> int:
+def _kind(bus: RawRecord) -> int:
     """Some programs write -2 for a generator bus at its reactive limit."""
     return 2 if bus.text(3) == "-2" else bus.code(3, "IDE", range(1, 5))
 
 
 def _demand_mw(
-    raw: RawFile, branches: list[Branch], live: set[int], remarks: Remarks
+    raw: RawFile, branches: list[Branch], live: set[int], notices: list[Notice]
 ) -> tuple[dict[int, float], dict[int, float]]:
     """By bus, all demand and the shunts' part of it. All is taken at 1 pu, as the DC power flow assumes."""
     demand_mw: dict[int, float] = defaultdict(float)
@@ -98,23 +102,29 @@ def _demand_mw(
     for number, power_mw in on_branches:
         add_shunt(number, power_mw)
     if on_branches:
-        remarks.note(
-            "The shunt conductance of lines (GI, GJ) and transformers (MAG1) counts as demand: "
-            f"{megawatts(sum(power_mw for _, power_mw in on_branches))}."
+        notices.append(
+            note(
+                "counted_as_demand",
+                "The shunt conductance of lines (GI, GJ) and transformers (MAG1) counts as demand: "
+                f"{megawatts(sum(power_mw for _, power_mw in on_branches))}.",
+            )
         )
 
     if machines := [machine for machine in raw.induction_machines() if machine.closed(2)]:
         drawn_mw = [machine.number(13, "PSET") for machine in machines]  # negative for a generator
         for machine, power_mw in zip(machines, drawn_mw, strict=True):
             demand_mw[machine.bus(0)] += power_mw
-        remarks.note(
-            f"The scheduled power (PSET) of {counted(len(machines), 'induction machine')} counts as demand, "
-            f"with no losses: {megawatts(sum(drawn_mw))}."
+        notices.append(
+            note(
+                "counted_as_demand",
+                f"The scheduled power (PSET) of {counted(len(machines), 'induction machine')} counts as "
+                f"demand, with no losses: {megawatts(sum(drawn_mw))}.",
+            )
         )
     return demand_mw, shunt_mw
 
 
-def unit_table(raw: RawFile, remarks: Remarks) -> UnitTable:
+def unit_table(raw: RawFile, notices: list[Notice]) -> UnitTable:
     units = raw.sections["generator"]
     kinds = {bus.bus(0): _kind(bus) for bus in raw.sections["bus"]}
     status = 15 if raw.revision >= 35 else 14
@@ -134,16 +144,29 @@ def unit_table(raw: RawFile, remarks: Remarks) -> UnitTable:
             raise GridmaintError(
                 f"has units only at load buses (IDE is 1), where PSS/E runs none: {which}. Set IDE to 2."
             )
-        remarks.note(f"As in PSS/E, no unit runs at a load bus (type 1): {which}. Set IDE to 2 to run them.")
+        notices.append(
+            note(
+                "out_of_service",
+                f"As in PSS/E, no unit runs at a load bus (type 1): {which}. Set IDE to 2 to run them.",
+            )
+        )
 
-    max_mw = upper_limits_mw(max_mw, running, "PT", remarks)
+    max_mw = upper_limits_mw(max_mw, running, "PT", notices)
     if (unstated := running & (max_mw == 0) & (output_mw > 0)).any():
         max_mw = np.where(unstated, output_mw, max_mw)
-        remarks.note(
-            f"With a PT of 0, the output is taken for the limit of {counted(unstated.sum(), 'unit')} "
-            f"(bus {listing(np.unique(bus[unstated]))})."
+        notices.append(
+            note(
+                "unit_limits",
+                f"With a PT of 0, the output is taken for the limit of {counted(unstated.sum(), 'unit')} "
+                f"(bus {listing(np.unique(bus[unstated]))}).",
+            )
         )
     if unlimited := np.count_nonzero(running & (max_mw == _DEFAULT_PT_MW)):
-        remarks.note(f"PT is at PSS/E's default of 9999 MW for {counted(unlimited, 'unit')}: no real limit.")
+        notices.append(
+            note(
+                "unit_limits",
+                f"PT is at PSS/E's default of 9999 MW for {counted(unlimited, 'unit')}: no real limit.",
+            )
+        )
     names = tuple(f"{unit.bus(0)}_{unit.text(1, '1')}" for unit in units)
     return UnitTable(bus, names, running, output_mw, max_mw)

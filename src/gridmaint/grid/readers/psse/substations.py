@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from gridmaint.base.errors import GridmaintError
+from gridmaint.base.notices import Notice, note
 from gridmaint.base.wording import counted, listing
-from gridmaint.grid.case import ISOLATED, Remarks
+from gridmaint.grid.case import ISOLATED
 from gridmaint.grid.flow import find_islands
-from gridmaint.grid.readers.raw.records import Record
-from gridmaint.grid.readers.raw.sections import RawFile, Substation
-from gridmaint.grid.readers.raw.terminals import TerminalKey, terminals
+from gridmaint.grid.readers.psse.records import RawRecord
+from gridmaint.grid.readers.psse.sections import RawFile, Substation
+from gridmaint.grid.readers.psse.terminals import TerminalKey, terminals
 
 _OTHER_BUSES = {"B": 1, "2": 1, "3": 2}
 _NO_REAL_POWER = ("S", "A", "N")  # switched shunts, and devices that are refused if they carry any
@@ -22,15 +23,15 @@ class _Part(NamedTuple):
     """The nodes of one bus that closed breakers join."""
 
     in_service: bool
-    terminals: list[Record]
+    terminals: list[RawRecord]
 
 
-def split_buses(raw: RawFile, remarks: Remarks) -> RawFile:
+def split_buses(raw: RawFile, notices: list[Notice]) -> RawFile:
     """The same file in plain buses and branches. A bus's part with most terminals keeps its number."""
     if not raw.substations:
         return raw
     buses = {record.bus(0): record for record in raw.sections["bus"]}
-    added: list[Record] = []
+    added: list[RawRecord] = []
     equipment = defaultdict(list)
     for terminal in terminals(raw):
         equipment[terminal.key].append(terminal)
@@ -59,9 +60,19 @@ def split_buses(raw: RawFile, remarks: Remarks) -> RawFile:
                         edits[terminal.record.line][terminal.field] = str(number)
                 changes.append(f"{number} from {bus} ({_cause(substation, part)})")
     if not changes:
-        remarks.note(f"No bus is split by the breakers of {counted(len(raw.substations), 'substation')}.")
+        notices.append(
+            note(
+                "buses_split",
+                f"No bus is split by the breakers of {counted(len(raw.substations), 'substation')}.",
+            )
+        )
         return raw
-    remarks.note(f"Substation data split off {counted(len(changes), 'added bus')}: {listing(changes)}.")
+    notices.append(
+        note(
+            "buses_split",
+            f"Substation data split off {counted(len(changes), 'added bus')}: {listing(changes)}.",
+        )
+    )
     sections = {
         name: [_edited(record, edits[record.line]) if record.line in edits else record for record in records]
         for name, records in raw.sections.items()
@@ -69,12 +80,12 @@ def split_buses(raw: RawFile, remarks: Remarks) -> RawFile:
     return replace(raw, sections=sections | {"bus": sections["bus"] + added}, substations=substations)
 
 
-def _parts(substation: Substation, buses: dict[int, Record]) -> dict[int, list[_Part]]:
+def _parts(substation: Substation, buses: dict[int, RawRecord]) -> dict[int, list[_Part]]:
     """By bus, its parts that hold equipment."""
     nodes = substation.nodes
     places = {node.number(0, "NI"): place for place, node in enumerate(nodes)}
 
-    def place(record: Record, field: int) -> int:
+    def place(record: RawRecord, field: int) -> int:
         if (node := record.number(field, "node")) not in places:
             raise record.fault(field, "node", "a node of this substation")
         return places[node]
@@ -101,7 +112,7 @@ def _parts(substation: Substation, buses: dict[int, Record]) -> dict[int, list[_
     return {bus: list(found.values()) for bus, found in parts.items()}
 
 
-def _is_closed(breaker: Record) -> bool:
+def _is_closed(breaker: RawRecord) -> bool:
     return breaker.code(5, "STATUS", range(3)) != 0  # 2 is stuck closed
 
 
@@ -113,13 +124,13 @@ def _cause(substation: Substation, part: _Part) -> str:
     return f"open: {listing(names, most=3)}" if opened else "no breaker joins them"
 
 
-def _key(terminal: Record) -> TerminalKey:
+def _key(terminal: RawRecord) -> TerminalKey:
     kind = terminal.text(2).upper()
     count = _OTHER_BUSES.get(kind, 0)
     others = tuple(sorted(terminal.bus(3 + place) for place in range(count)))
     return TerminalKey(kind, terminal.bus(0), others, terminal.text(3 + count, "1").upper())
 
 
-def _edited(record: Record, values: dict[int, str]) -> Record:
+def _edited(record: RawRecord, values: dict[int, str]) -> RawRecord:
     width = max(len(record.fields), max(values) + 1)
-    return Record(record.line, tuple(values.get(field, record.text(field)) for field in range(width)))
+    return RawRecord(record.line, tuple(values.get(field, record.text(field)) for field in range(width)))

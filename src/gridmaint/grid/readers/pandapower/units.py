@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from gridmaint.base.arrays import Bools, Floats, Ints
+from gridmaint.base.notices import Notice, note, warning
 from gridmaint.base.wording import counted, listing, megawatts
-from gridmaint.grid.case import DcLink, Remarks, UnitTable, upper_limits_mw
-from gridmaint.grid.readers.net.buses import Nodes
-from gridmaint.grid.readers.net.tables import Net
+from gridmaint.grid.case import DcLink, UnitTable, upper_limits_mw
+from gridmaint.grid.readers.pandapower.buses import Nodes
+from gridmaint.grid.readers.pandapower.tables import Net
 
 _UNIT_TABLES = ("gen", "sgen", "ext_grid")
 
@@ -27,7 +28,7 @@ def dc_links(net: Net, nodes: Nodes) -> Iterator[DcLink]:
         yield DcLink(sender, receiver, sent_mw, sent_mw * kept[row] - loss_mw[row])
 
 
-def unit_table(net: Net, nodes: Nodes, island: Ints, lacking_mw: Floats, remarks: Remarks) -> UnitTable:
+def unit_table(net: Net, nodes: Nodes, island: Ints, lacking_mw: Floats, notices: list[Notice]) -> UnitTable:
     """A slack has no set point in pandapower. It takes up what its island still lacks, within its limits."""
 
     def column(name: str, default: float) -> Floats:
@@ -49,11 +50,18 @@ def unit_table(net: Net, nodes: Nodes, island: Ints, lacking_mw: Floats, remarks
     output_mw = np.where(slack, 0, set_mw * column("scaling", 1))
     max_mw = column("max_p_mw", np.nan)
     if unstated := np.count_nonzero(np.isnan(max_mw) & running & ~slack):
-        remarks.note(f"With no `max_p_mw`, {counted(unstated, 'unit')} cannot be turned up.")
+        notices.append(
+            note("unit_limits", f"With no `max_p_mw`, {counted(unstated, 'unit')} cannot be turned up.")
+        )
     if fixed := np.count_nonzero(~free & running & (max_mw > output_mw)):
-        remarks.note(f"Not being `controllable`, {counted(fixed, 'unit')} cannot be turned up to `max_p_mw`.")
+        notices.append(
+            note(
+                "unit_limits",
+                f"Not being `controllable`, {counted(fixed, 'unit')} cannot be turned up to `max_p_mw`.",
+            )
+        )
     max_mw = np.where(np.isnan(max_mw) | ~free, np.where(slack, np.inf, output_mw), max_mw)
-    max_mw[free] = upper_limits_mw(max_mw, running, "`max_p_mw`", remarks)[free]
+    max_mw[free] = upper_limits_mw(max_mw, running, "`max_p_mw`", notices)[free]
 
     lacking_mw = lacking_mw.copy()
     np.subtract.at(lacking_mw, island[bus], output_mw * running)
@@ -66,14 +74,20 @@ def unit_table(net: Net, nodes: Nodes, island: Ints, lacking_mw: Floats, remarks
     share_mw = lacking_mw[where] / np.bincount(where)[where]
     output_mw[slack] = np.clip(share_mw, column("min_p_mw", -np.inf)[slack], max_mw[slack])
     if slack.any():
-        remarks.note(
-            "External grids and slack units share their island's mismatch equally, within their limits: "
-            f"{megawatts(output_mw[slack].sum())} at bus {listing(nodes.number[bus[slack]])}."
+        notices.append(
+            note(
+                "slack_units",
+                "External grids and slack units share their island's mismatch equally, within their limits: "
+                f"{megawatts(output_mw[slack].sum())} at bus {listing(nodes.number[bus[slack]])}.",
+            )
         )
     if len(np.unique(bus[slack])) > len(np.unique(where)):
-        remarks.warn(
-            "An island has slacks at several buses. rundcpp holds their angles, so its flows differ from "
-            "those of equal shares. To choose the shares, make all but one a `gen` with a set point."
+        notices.append(
+            warning(
+                "several_slacks",
+                "An island has slacks at several buses. rundcpp holds their angles, so its flows differ from "
+                "those of equal shares. To choose the shares, make all but one a `gen` with a set point.",
+            )
         )
     names = tuple(name for table in _UNIT_TABLES for name in net[table].labels("name"))
     return UnitTable(nodes.number[bus], names, running, output_mw, max_mw)

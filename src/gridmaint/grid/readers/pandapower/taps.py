@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from gridmaint.base.arrays import Floats
-from gridmaint.grid.case import Remarks
-from gridmaint.grid.readers.net.tables import Net, Table, plain
+from gridmaint.base.notices import Notice, note
+from gridmaint.grid.readers.pandapower.tables import Net, NetTable, plain
 
 STEPS = "trafo_characteristic_table"
 
 
-def tap_columns(net: Net, table: Table) -> dict[str, Any]:
+def tap_columns(net: Net, table: NetTable) -> dict[str, Any]:
     """The columns that describe the tap changers of `trafo` or `trafo3w`."""
     columns: dict[str, Any] = {}
     for tap in ("tap", "tap2") if "tap2_pos" in table else ("tap",):
@@ -40,7 +40,9 @@ def tap_columns(net: Net, table: Table) -> dict[str, Any]:
     return columns
 
 
-def _star_point_steps(table: Table, steps: Floats, percent: Floats, degree: Floats) -> tuple[Floats, Floats]:
+def _star_point_steps(
+    table: NetTable, steps: Floats, percent: Floats, degree: Floats
+) -> tuple[Floats, Floats]:
     """For n steps of t at the star point, pandapower 2 multiplies the voltage by 1 - nt (by 1 + nt if the
     step has no angle), and pandapower 3 divides it by 1 + nt. This is the step that gives 3 the ratio of 2.
     """
@@ -50,7 +52,7 @@ def _star_point_steps(table: Table, steps: Floats, percent: Floats, degree: Floa
     return np.where(at_star, 100 * np.abs(step), percent), np.where(at_star, np.angle(step, deg=True), degree)
 
 
-def step_rows(net: Net, table: Table) -> Floats:
+def step_rows(net: Net, table: NetTable) -> Floats:
     """For a transformer in service whose data come from a table of steps, its row there; else NaN."""
     rows = np.full(len(table), np.nan)
     for row in np.flatnonzero(table.flags("tap_dependency_table", default=False) & table.in_service):
@@ -58,14 +60,19 @@ def step_rows(net: Net, table: Table) -> Floats:
     return rows
 
 
-def impedances_at_taps(net: Net, table: Table, names: list[str], remarks: Remarks) -> dict[str, Floats]:
+def impedances_at_taps(
+    net: Net, table: NetTable, names: list[str], notices: list[Notice]
+) -> dict[str, Floats]:
     """Short-circuit voltages, with pandapower 2's curves of them over the tap position applied."""
     values = {name: table.numbers(name, np.nan) for name in names}
     dependent = table.flags("tap_dependent_impedance", default=False) & table.in_service
     if dependent.any() and "tap_dependency_table" in table:
-        remarks.note(
-            f"Ignored `tap_dependent_impedance` in `{table.name}`, as pandapower 3 does where there is a "
-            "column `tap_dependency_table`."
+        notices.append(
+            note(
+                "case_data_ignored",
+                f"Ignored `tap_dependent_impedance` in `{table.name}`, as pandapower 3 does where there is a "
+                "column `tap_dependency_table`.",
+            )
         )
         return values
     curves = dict(zip(net["characteristic"].index, net["characteristic"].cells("object"), strict=True))

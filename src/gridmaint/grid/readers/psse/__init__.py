@@ -1,0 +1,1 @@
+"""PSS/E RAW files. Field names in messages are those of the PSS/E manual."""
