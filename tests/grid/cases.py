@@ -1,13 +1,15 @@
 """Small grids for the tests, written as files and loaded as a user would load them."""
 
+import csv
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from gridmaint.base.errors import GridmaintError
-from gridmaint.grid.load import load_grid
+from gridmaint.grid.load import grid_of, load_case, load_grid
 
 DATA = Path(__file__).parents[1] / "data"
 SIX_BUS = (DATA / "six_bus.m").read_text()
@@ -94,3 +96,24 @@ def rundcpp_error_mw(path):
     flows_mw = np.zeros_like(stored_mw)
     flows_mw[branches.number[listed] - 1] = branches.base_flow_mw[listed]
     return np.abs(flows_mw - stored_mw).max()
+
+
+def at_snapshot(case, row):
+    """A case with a series, moved to one of its snapshots."""
+    series, output_mw, max_mw = case.series, case.units.output_mw.copy(), case.units.max_mw.copy()
+    output_mw[series.output_units] = series.output_mw[row]
+    max_mw[series.available_units] = series.available_mw[row]
+    buses = replace(case.buses, demand_mw=series.load_mw[row] + case.buses.shunt_mw)
+    return replace(case, buses=buses, units=replace(case.units, output_mw=output_mw, max_mw=max_mw))
+
+
+def pypsa_error_mw(path, flows_path):
+    """How far our flows are from PyPSA's, over all snapshots."""
+    case, errors_mw = load_case(path), []
+    with flows_path.open(encoding="utf-8") as file:
+        for row, theirs in enumerate(csv.DictReader(file)):
+            ours = grid_of(at_snapshot(case, row) if case.series else case).branches
+            kinds = np.where(ours.is_transformer, "transformer", "line")
+            expected_mw = [float(theirs.get(f"{kind} {name}", 0)) for kind, name in zip(kinds, ours.name, strict=True)]
+            errors_mw.append(np.abs(ours.base_flow_mw - expected_mw).max())
+    return np.max(errors_mw)

@@ -230,6 +230,7 @@ def _branches(
         shift_rad=shift_rad,
         file_rating_mw=table.rating_mw[rows],
         base_flow_mw=flow_mw,
+        id=tuple(table.id[row] for row in rows) if table.id else (),
     )
 
 

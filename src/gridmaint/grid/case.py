@@ -1,6 +1,6 @@
 """What a reader found in a file: the same tables for every format, not yet checked or balanced."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from types import MappingProxyType
 
@@ -75,6 +75,7 @@ class UnitTable:
     in_service: Bools
     output_mw: Floats  # may be negative
     max_mw: Floats  # may be infinite
+    id: tuple[str, ...] = ()  # see `Branches.id`
 
 
 @dataclass(frozen=True)
@@ -91,6 +92,7 @@ class BranchTable:
     circuit: tuple[str, ...] | None = None  # None: count parallel branches from 1
     name: tuple[str, ...] | None = None
     is_switch: Bools | None = None
+    id: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -162,6 +164,13 @@ def regions(numbers: Floats, names: Mapping[int, str] = MappingProxyType({})) ->
     whole = (numbers >= 0) & (numbers < 2**53) & (numbers == np.floor(numbers))
     number = np.where(whole, numbers, UNNUMBERED).astype(np.int64)
     return Regions(number, tuple(names.get(key, "") for key in number.tolist()))
+
+
+def named_regions(labels: Sequence[str]) -> Regions:
+    """Regions from a column that holds numbers and names alike."""
+    numbers = [float(label) if label.removesuffix(".0").isdecimal() else np.nan for label in labels]
+    names = (label if np.isnan(number) else "" for label, number in zip(labels, numbers, strict=True))
+    return Regions(regions(np.array(numbers)).number, tuple(names))
 
 
 def coordinates(x: Floats, y: Floats) -> Coordinates | None:

@@ -1,5 +1,7 @@
 """Branches as users know them: by number, with their buses, circuit and name."""
 
+import re
+
 import numpy as np
 
 from gridmaint.base.errors import GridmaintError
@@ -16,6 +18,11 @@ def branch_label(grid: Grid, index: int) -> str:
         branches.name[index],
     )
     return f"{branches.number[index]} ({', '.join(part for part in parts if part)})"
+
+
+def bare_id(text: str) -> str:
+    """An mRID without what RDF puts in front of it."""
+    return re.sub(r"^(urn:uuid:|#)?_?", "", text.strip().lower())
 
 
 def branch_index(grid: Grid, number: int) -> int:

@@ -44,6 +44,7 @@ class Branches:
     shift_rad: Floats
     file_rating_mw: Floats  # infinite where the file sets no limit
     base_flow_mw: Floats
+    id: tuple[str, ...] = ()  # each one's mRID, as `bare_id` writes it; empty unless the case is CGMES
 
     def __len__(self) -> int:
         return len(self.number)

@@ -105,3 +105,23 @@ def test_a_mat_file_in_octaves_text_format(tmp_path, six_bus, tables):
         text += f"# name: {name}\n# type: matrix\n# rows: {rows}\n# columns: {columns}\n"
         text += "".join(f" {' '.join(map(str, row))}\n" for row in tables[name].tolist()) + "\n\n"
     assert_same_grid(load(tmp_path, text, "case.mat"), six_bus)
+
+
+FUBM = (DATA / "fubm_converters.m").read_text()
+
+
+def test_converters_in_the_branch_table_are_refused(tmp_path):
+    assert "AC/DC converters, which are not modelled: 2 branches (2 and 3)" in refusal(tmp_path, FUBM)
+
+
+def test_a_dc_line_and_a_set_point_that_no_converter_betrays_get_warnings(tmp_path):
+    grid = load(tmp_path, FUBM + "mpc.branch(:, 26) = 0;")
+    said = {notice.code: notice.text for notice in grid.notices if notice.severity == "warning"}
+    assert "branch 4 may be DC" in said["dc_branch_suspected"]
+    assert "branch 2 keeps its shift" in said["flow_control_ignored"]
+
+
+@pytest.mark.parametrize("field", ["busDC", "dcbus", "convdc", "dcconv", "branchdc", "dcbranch", "vsc", "pst"])
+def test_any_extension_that_holds_part_of_the_network_is_refused(tmp_path, field):
+    assert f"(`{field}`), which are not modelled" in refusal(tmp_path, f"{SIX_BUS}\nmpc.{field} = [1 2];")
+    assert len(load(tmp_path, f"{SIX_BUS}\nmpc.{field} = [];").branches) == 9

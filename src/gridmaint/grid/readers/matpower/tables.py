@@ -1,6 +1,8 @@
 """MATPOWER's tables, whether they came from a `.m` file, a `.mat` file or PYPOWER."""
 
 import importlib
+import re
+from itertools import product
 from collections.abc import Mapping
 from typing import Any
 
@@ -22,6 +24,7 @@ from gridmaint.grid.case import (
     check_ratios,
     coordinates,
     regions,
+    some_branches,
     upper_limits_mw,
 )
 from gridmaint.grid.readers.matpower.matlab.script import read_fields
@@ -43,8 +46,17 @@ _ZONE = 11  # a bus table may stop short of this column
 _COORDINATES = ("bus_coord", "bus_coords", "bus_gmd")
 FIELDS = ("baseMVA", *COLUMNS, "bus_name", "gen_name", "branch_name", *_COORDINATES)
 # Extensions that hold part of the network, and so cannot be ignored as other extra tables are.
-_NOT_MODELLED = {"bus3p": "three-phase buses", "switch": "switches", "busdc": "DC buses",
-                 "bus_dc": "DC buses", "tcsc": "controlled series capacitors"}  # fmt: skip
+_NOT_MODELLED = {
+    "bus3p": "three-phase buses",
+    "switch": "switches",
+    "bus_?dc|dc_?bus": "DC buses",
+    "(branch|line)_?dc|dc_?branch": "DC branches",
+    "conv_?dc|dc_?conv|vsc|lcc|hvdc": "converters",
+    "tcsc": "controlled series capacitors",
+    "pst|sssc|upfc": "flow controllers",
+}
+# MATPOWER's branch table ends at 21 columns. FUBM's goes on, and puts set points where MATPOWER has results.
+_R, _FUBM_SET_POINT, _LAST_PLAIN, _FUBM_CONVERTER, _FUBM_WIDTH = 3, 14, 21, 26, 32
 
 
 def read_built_in(name: str, rating_set: str) -> Case:
@@ -111,8 +123,8 @@ def case_from_tables(
             f"lacks {listing(missing)}. A MATPOWER case sets mpc.baseMVA, mpc.bus, mpc.gen and mpc.branch; "
             "check that this is a case, and that the file is complete."
         )
-    for name, what in _NOT_MODELLED.items():
-        if np.size(fields.get(name, [])):
+    for (pattern, what), name in product(_NOT_MODELLED.items(), fields):
+        if re.fullmatch(pattern, name, re.IGNORECASE) and np.size(fields[name]):
             raise GridmaintError(
                 f"has {what} (`{name}`), which are not modelled. Use plain buses and branches."
             )
@@ -161,6 +173,7 @@ def _branches(
     table.require("ratio", tap >= 0, "a positive ratio, or 0 for a line")
     table.require(rating, table.numbers(rating, unlimited=True) >= 0, "a positive rating, or 0 for no limit")
     table.require("status", np.isin(status, (0, 1)), "1 for in service or 0 for out")
+    _check_all_ac(table, status == 1, notices)
     if np.any(tap == 0):
         is_transformer = (tap != 0) | (shift_deg != 0)
     else:
@@ -185,6 +198,26 @@ def _branches(
         rating_mw=chosen_limits_mw(sets_mw, rating_set, notices),
         name=_names(fields, table, notices),
     )
+
+
+def _check_all_ac(table: _CaseTable, in_service: Bools, notices: list[Notice]) -> None:
+    """Some extensions keep converters and DC lines in the branch table, where they would pass for AC lines."""
+    fix = "Put a row of mpc.dcline, or a load and a generator, in the place of each DC link."
+    if (converters := in_service & np.isin(table.unchecked(_FUBM_CONVERTER), (1, 2, 3, 4))).any():
+        raise GridmaintError(
+            f"has AC/DC converters, which are not modelled: {some_branches(converters)}, by column "
+            f"{_FUBM_CONVERTER} of MATPOWER-FUBM. {fix}"
+        )
+    if (resistive := in_service & (table.numbers("x") == 0) & (table.unchecked(_R) > 0)).any():
+        sentence = f"With resistance and no reactance, {some_branches(resistive)} may be DC, but is read as AC."
+        notices.append(warning("dc_branch_suspected", f"{sentence} If so, the flows are wrong. {fix}"))
+    if table.values[:, _LAST_PLAIN:].any():
+        sentence = f"Ignored the branch table's columns after {_LAST_PLAIN}, which are not MATPOWER's."
+        notices.append(note("case_data_ignored", sentence))
+        held = in_service & (table.unchecked(_FUBM_SET_POINT) != 0)
+        if table.values.shape[1] >= _FUBM_WIDTH and held.any():
+            sentence = f"If column {_FUBM_SET_POINT} holds set points, as in MATPOWER-FUBM, they are not met"
+            notices.append(warning("flow_control_ignored", f"{sentence}: {some_branches(held)} keeps its shift."))
 
 
 def _names(fields: Mapping[str, Any], table: _CaseTable, notices: list[Notice]) -> tuple[str, ...]:

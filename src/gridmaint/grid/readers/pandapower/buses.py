@@ -1,7 +1,6 @@
 """Which buses a net has once switches are closed, and what is drawn at each."""
 
 import json
-from dataclasses import replace
 from itertools import compress
 from typing import Any
 
@@ -11,7 +10,7 @@ from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.base.errors import GridmaintError
 from gridmaint.base.notices import Notice, note
 from gridmaint.base.wording import counted, listing
-from gridmaint.grid.case import BusTable, Coordinates, Regions, coordinates, regions
+from gridmaint.grid.case import BusTable, Coordinates, coordinates, named_regions
 from gridmaint.grid.flow import find_islands
 from gridmaint.grid.readers.pandapower.tables import Net
 
@@ -73,9 +72,9 @@ class Nodes:
             in_service=self.live[kept],
             demand_mw=demand_mw[kept],
             shunt_mw=shunt_mw[kept],
-            area=self._regions("area", kept),
-            zone=self._regions("zone", kept),
-            substation=self._regions("substation", kept),
+            area=named_regions(self._labels("area", kept)),
+            zone=named_regions(self._labels("zone", kept)),
+            substation=named_regions(self._labels("substation", kept)),
             coordinates=self._coordinates(kept),
         )
 
@@ -129,13 +128,6 @@ class Nodes:
 
     def _labels(self, column: str, kept: Bools) -> tuple[str, ...]:
         return tuple(compress(self._net["bus"].labels(column) + [""] * len(self.stars), kept))
-
-    def _regions(self, column: str, kept: Bools) -> Regions:
-        """One column holds numbers and names alike."""
-        labels = self._labels(column, kept)
-        numbers = [float(label) if label.removesuffix(".0").isdecimal() else np.nan for label in labels]
-        names = (label if np.isnan(number) else "" for label, number in zip(labels, numbers, strict=True))
-        return replace(regions(np.array(numbers)), name=tuple(names))
 
 
 def _point(geo: Any) -> tuple[float, float]:

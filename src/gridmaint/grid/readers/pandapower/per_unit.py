@@ -1,18 +1,12 @@
 """Reactances and phase shifts, which pandapower works out from the nameplate data."""
 
-import logging
-import shlex
-import sys
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from gridmaint.base.arrays import Floats
-from gridmaint.base.errors import GridmaintError
 from gridmaint.base.notices import Notice
+from gridmaint.grid.readers.pandapower.library import quietly, require
 from gridmaint.grid.readers.pandapower.tables import Net, NetTable
 from gridmaint.grid.readers.pandapower.taps import STEPS, impedances_at_taps, step_rows, tap_columns
 
@@ -54,7 +48,9 @@ def reactances_and_shifts(net: Net, notices: list[Notice]) -> tuple[Floats, Floa
     }
     for name in ("voltage_ratio", "angle_deg", *_SHORT_CIRCUIT["trafo"], *_SHORT_CIRCUIT["trafo3w"]):
         step_columns[name] = steps.numbers(name, np.nan)
-    with _pandapower() as pandapower:
+    require("a pandapower net", "pandapower")
+    with quietly("use this net", "Check that pandapower.rundcpp works on it, and save it again."):
+        import pandapower
         import pandas as pd
         from pandapower.converter.pypower import to_ppc
 
@@ -89,29 +85,3 @@ def _columns(net: Net, table: NetTable, notices: list[Notice]) -> dict[str, Any]
         if "loss_side" in table:
             columns["loss_side"] = np.array(table.labels("loss_side"), object)
     return columns
-
-
-@contextmanager
-def _pandapower() -> Iterator[Any]:
-    """The package, with its advice to programmers kept off the screen, and its errors given as ours."""
-    try:
-        import pandapower
-    except ImportError as error:
-        raise GridmaintError(
-            "is a pandapower net, and pandapower is not installed. "
-            f"Install it with: {shlex.quote(sys.executable)} -m pip install pandapower"
-        ) from error
-    logger = logging.getLogger("pandapower")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            yield pandapower
-    except Exception as error:  # it raises anything from UserWarning to KeyError for a faulty net
-        raise GridmaintError(
-            f"pandapower cannot use this net ({type(error).__name__}: {error}). "
-            "Check that pandapower.rundcpp works on it, and save it again."
-        ) from error
-    finally:
-        logger.setLevel(level)

@@ -18,12 +18,11 @@ from gridmaint.grid.readers.pandapower.units import dc_links, unit_table
 _NOT_MODELLED = ("tcsc", "vsc", "b2b_vsc", "bi_vsc", "vsc_stacked", "vsc_bipolar")
 
 
-def read_json(data: bytes, rating_set: str) -> Case:
-    if rating_set != "A":
-        raise GridmaintError(
-            f"has no rating set {rating_set}: pandapower gives a branch one rating. Leave `ratings.set` out."
-        )
-    net = read_net(decode(data))
+def read_json(data: bytes) -> Case:
+    return case_of_net(read_net(decode(data)))
+
+
+def case_of_net(net: Net) -> Case:
     notices: list[Notice] = []
     check_size(len(net["bus"]), sum(len(net[table]) for table in BRANCH_TABLES))
     _account_for_other_tables(net, notices)

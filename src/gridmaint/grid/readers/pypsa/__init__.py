@@ -1,0 +1,1 @@
+"""PyPSA networks, as netCDF or as a folder of CSV files. PyPSA itself is not needed."""
