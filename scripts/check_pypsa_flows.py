@@ -44,7 +44,9 @@ def town():
     wind = pd.Series([0.9, 0.1, 0.5, 1], n.snapshots)
     n.add("Generator", "wind", bus="North", p_nom=600, p_max_pu=wind, marginal_cost=0)
     n.add("Generator", "coal", bus="7", p_nom=350, p_min_pu=0.2, marginal_cost=30)
-    n.add("Generator", "gas", bus="Works", p_nom=300, marginal_cost=pd.Series([60.0, 60, 20, 60], n.snapshots))
+    n.add(
+        "Generator", "gas", bus="Works", p_nom=300, marginal_cost=pd.Series([60.0, 60, 20, 60], n.snapshots)
+    )
     return n
 
 

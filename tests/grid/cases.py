@@ -114,6 +114,8 @@ def pypsa_error_mw(path, flows_path):
         for row, theirs in enumerate(csv.DictReader(file)):
             ours = grid_of(at_snapshot(case, row) if case.series else case).branches
             kinds = np.where(ours.is_transformer, "transformer", "line")
-            expected_mw = [float(theirs.get(f"{kind} {name}", 0)) for kind, name in zip(kinds, ours.name, strict=True)]
+            expected_mw = [
+                float(theirs.get(f"{kind} {name}", 0)) for kind, name in zip(kinds, ours.name, strict=True)
+            ]
             errors_mw.append(np.abs(ours.base_flow_mw - expected_mw).max())
     return np.max(errors_mw)

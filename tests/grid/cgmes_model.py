@@ -1,4 +1,4 @@
-"""An invented CGMES 2.4.15 model: two lines from North to South, a tie to the border, and a bank to a town."""
+"""An invented CGMES model: two lines from North to South, a tie to the border, and a bank to a town."""
 
 _HEAD = (
     '<rdf:RDF xmlns:cim="http://iec.ch/TC57/2013/CIM-schema-cim16#" '
@@ -24,7 +24,9 @@ def model_files():
 
         is_new = profile != "SSH" and (profile, kind) != ("TP", "Terminal")
         head = f'rdf:ID="_{key}"' if is_new else f'rdf:about="#_{key}"'
-        parts[profile].append(f"<cim:{kind} {head}>{''.join(map(line, values, values.values()))}</cim:{kind}>")
+        parts[profile].append(
+            f"<cim:{kind} {head}>{''.join(map(line, values, values.values()))}</cim:{kind}>"
+        )
 
     def equipment(kind, key, nodes, state=None, **values):
         add("EQ", kind, key, **{"name": key.title()} | values)
@@ -37,7 +39,14 @@ def model_files():
 
     def limit(terminal, kind, value, of="CurrentLimit"):
         add("EQ", "OperationalLimitSet", f"{terminal}{kind}set", Terminal=terminal)
-        add("EQ", of, terminal + kind, OperationalLimitSet=f"{terminal}{kind}set", OperationalLimitType=kind, value=value)
+        add(
+            "EQ",
+            of,
+            terminal + kind,
+            OperationalLimitSet=f"{terminal}{kind}set",
+            OperationalLimitType=kind,
+            value=value,
+        )
 
     add("EQ", "GeographicalRegion", "land", name="Land")
     add("EQ", "SubGeographicalRegion", "vale", name="Vale", Region="land")
@@ -45,27 +54,57 @@ def model_files():
         add("EQ", "BaseVoltage", f"kv{kv}", nominalVoltage=kv)
     for yard in ("north", "south"):
         add("EQ", "Substation", f"{yard}yard", name=f"{yard.title()} yard", Region="vale")
-    for node, yard, kv in (("north", "north", 400), ("south", "south", 400), ("town", "south", 110), ("mill", "south", 110)):
+    for node, yard, kv in (
+        ("north", "north", 400),
+        ("south", "south", 400),
+        ("town", "south", 110),
+        ("mill", "south", 110),
+    ):
         add("EQ", "VoltageLevel", f"{node}level", Substation=f"{yard}yard", BaseVoltage=f"kv{kv}")
-        add("TP", "TopologicalNode", node, name=node.title(), BaseVoltage=f"kv{kv}", ConnectivityNodeContainer=f"{node}level")
+        add(
+            "TP",
+            "TopologicalNode",
+            node,
+            name=node.title(),
+            BaseVoltage=f"kv{kv}",
+            ConnectivityNodeContainer=f"{node}level",
+        )
     for node in ("border", "elsewhere"):
         add("TP_BD", "TopologicalNode", node, name=node.title(), BaseVoltage="kv400")
-    for key, nodes, ohm in (("direct", "north south", 40), ("series", "north south", -10), ("tie", "south border", 16)):
+    for key, nodes, ohm in (
+        ("direct", "north south", 40),
+        ("series", "north south", -10),
+        ("tie", "south border", 16),
+    ):
         equipment("ACLineSegment", key, nodes, name=f"Line {key}", r=1, x=ohm, bch=0, length=0)
     equipment("PowerTransformer", "bank", "south town")
     for end, kv, ohm in ((1, 400, 80), (2, 110, 0)):
         winding = {"endNumber": end, "ratedU": kv, "r": 0, "x": ohm}
-        add("EQ", "PowerTransformerEnd", f"end{end}", PowerTransformer="bank", Terminal=f"bank{end}", **winding)
+        add(
+            "EQ",
+            "PowerTransformerEnd",
+            f"end{end}",
+            PowerTransformer="bank",
+            Terminal=f"bank{end}",
+            **winding,
+        )
     equipment("Jumper", "jumper", "town mill", {"open": "false"})
     equipment("EnergyConsumer", "homes", "town", {"p": 100, "q": 0})
     equipment("AsynchronousMachine", "motor", "mill", {"p": 20, "q": 0})
-    equipment("EquivalentInjection", "export", "border", {"p": 50, "q": 0, "regulationStatus": "false"}, BaseVoltage="kv400")
+    equipment(
+        "EquivalentInjection",
+        "export",
+        "border",
+        {"p": 50, "q": 0, "regulationStatus": "false"},
+        BaseVoltage="kv400",
+    )
     add("EQ", "GeneratingUnit", "plant", maxOperatingP=300, minOperatingP=0)
     equipment("SynchronousMachine", "machine", "north", {"p": -170, "q": 0}, GeneratingUnit="plant")
     for kind in ("patl", "patlt", "tatl"):
         add("EQ", "OperationalLimitType", kind, limitType=kind)
-    for terminal, kind, amperes in (("direct1", "patl", 1000), ("direct2", "patl", 800), ("direct1", "patlt", 500),
-                                    ("direct1", "tatl", 1200), ("bank2", "patl", 1000)):  # fmt: skip
-        limit(terminal, kind, amperes)
+    for kind, amperes in (("patl", 1000), ("patlt", 500), ("tatl", 1200)):
+        limit("direct1", kind, amperes)
+    limit("direct2", "patl", 800)
+    limit("bank2", "patl", 1000)
     limit("series1", "patl", 500, "ApparentPowerLimit")
     return {f"{name}.xml": "\n".join([*lines, "</rdf:RDF>"]) for name, lines in parts.items()}

@@ -10,7 +10,7 @@ from gridmaint.assets.columns import ORDINAL
 from gridmaint.assets.entries import Entry, folded
 from gridmaint.base.wording import listing
 from gridmaint.files.tables import header_key
-from gridmaint.grid.labels import branch_label
+from gridmaint.grid.labels import bare_id, branch_label
 from gridmaint.grid.model import Grid
 
 Buses = tuple[int, int]
@@ -46,6 +46,9 @@ class Lookup:
             self.by_buses[self.buses[index]].append(index)
             if name:
                 self.by_name[folded(name)].add(index)
+        self._by_id: dict[str, list[int]] = defaultdict(list)
+        for index, mrid in enumerate(branches.id):
+            self._by_id[mrid].append(index)
 
         # The buses of a substation often share its name, and differ in voltage.
         self._bus_names: tuple[dict[str, set[int]], ...] = tuple(defaultdict(set) for _ in range(4))
@@ -90,6 +93,8 @@ class Lookup:
         """The branches so named; else the transformer `T7`, or what joins the buses `7-29` or `4-18-2`."""
         if fits := sorted(self.by_name.get(folded(text), ())) or self.ordinal(text):
             return fits
+        if bare_id(text) and bare_id(text) in self._by_id:
+            return list(self._by_id[bare_id(text)])
         for cut in _BETWEEN.finditer(text):
             ends = (text[: cut.start()].strip(), text[cut.end() :].strip())
             fits += self._joining(*(self._buses(int(end) if end.isdecimal() else end) for end in ends))

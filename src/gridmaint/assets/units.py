@@ -18,6 +18,7 @@ from gridmaint.base.errors import GridmaintError
 from gridmaint.base.notices import note, warning
 from gridmaint.base.wording import counted, listing
 from gridmaint.grid.case import Case, UnitTable
+from gridmaint.grid.labels import bare_id
 from gridmaint.settings.year import HOURS_PER_YEAR
 
 _COUNTED = re.compile(r"(?:unit|generator|gen|g)[ _#-]?(\d{1,9})", re.IGNORECASE)
@@ -74,13 +75,14 @@ def _match(units: UnitTable, entries: Sequence[Entry]) -> Matches:
     for number, name in enumerate(units.name, start=1):
         if name:
             by_name[folded(name)].append(number)
+    by_id = {mrid: [number] for number, mrid in enumerate(units.id, start=1) if mrid}
 
     def fitting(label: int | str | None) -> list[int]:
         if isinstance(label, str) and folded(label) not in by_name and (count := _COUNTED.fullmatch(label)):
             label = int(count[1])
         if isinstance(label, int) and 1 <= label <= len(units.bus):
             return [label]
-        if fits := by_name.get(folded(str(label or ""))):
+        if fits := by_name.get(folded(text := str(label or ""))) or by_id.get(bare_id(text)):
             return fits
         rows = f"Give its row in the case file, from 1 to {len(units.bus)}."
         if not isinstance(label, str):

@@ -46,7 +46,11 @@ def test_a_model_gives_the_grid_that_was_worked_out_by_hand(tmp_path):
     assert branches.file_rating_mw == approx([3**0.5 * 400 * 0.8, 500, np.inf, 3**0.5 * 110])
     assert dict(zip(grid.buses.substation, grid.buses.area.labels, strict=True))["South yard"] == "Vale"
     assert sorted(grid.buses.demand_mw) == approx([0, 0, 50, 120])
-    assert (case.units.id, case.units.max_mw.tolist(), grid.buses.headroom_mw.sum()) == (("machine",), [300], 130)
+    assert (case.units.id, case.units.max_mw.tolist(), grid.buses.headroom_mw.sum()) == (
+        ("machine",),
+        [300],
+        130,
+    )
     assert "1 of AsynchronousMachine" in notes(grid)
     assert "islands" not in notes(grid)
 
@@ -87,7 +91,9 @@ def test_a_damaged_archive_is_refused(tmp_path):
 def test_the_size_limit_holds_across_nested_archives(tmp_path, monkeypatch):
     monkeypatch.setattr(profiles, "MAX_UNPACKED_MB", 1)
     part = packed({"a.xml": f"<a>{' ' * 600_000}</a>"})
-    assert "unpacks to over the limit" in refusal(tmp_path, packed({"1.zip": part, "2.zip": part}), "model.zip")
+    assert "unpacks to over the limit" in refusal(
+        tmp_path, packed({"1.zip": part, "2.zip": part}), "model.zip"
+    )
 
 
 def test_a_missing_extra_gives_the_install_command(tmp_path, monkeypatch):

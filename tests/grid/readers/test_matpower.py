@@ -121,7 +121,9 @@ def test_a_dc_line_and_a_set_point_that_no_converter_betrays_get_warnings(tmp_pa
     assert "branch 2 keeps its shift" in said["flow_control_ignored"]
 
 
-@pytest.mark.parametrize("field", ["busDC", "dcbus", "convdc", "dcconv", "branchdc", "dcbranch", "vsc", "pst"])
+@pytest.mark.parametrize(
+    "field", ["busDC", "dcbus", "convdc", "dcconv", "branchdc", "dcbranch", "vsc", "pst"]
+)
 def test_any_extension_that_holds_part_of_the_network_is_refused(tmp_path, field):
     assert f"(`{field}`), which are not modelled" in refusal(tmp_path, f"{SIX_BUS}\nmpc.{field} = [1 2];")
     assert len(load(tmp_path, f"{SIX_BUS}\nmpc.{field} = [];").branches) == 9

@@ -68,7 +68,9 @@ def test_a_solved_network_keeps_its_ac_part_with_its_optimal_sizes():
 
 
 def test_units_of_one_cost_share_by_their_room():
-    assert merit_order(130, np.array([100.0, 50, 150, 99]), np.array([1.0, 5, 5, 9])) == approx([100, 7.5, 22.5, 0])
+    assert merit_order(130, np.array([100.0, 50, 150, 99]), np.array([1.0, 5, 5, 9])) == approx(
+        [100, 7.5, 22.5, 0]
+    )
 
 
 def test_a_folder_that_went_through_a_german_spreadsheet_is_the_same_grid(town):
@@ -87,7 +89,11 @@ def test_an_older_folder_labels_its_rows_by_time_in_any_order(town):
         header, *rows = path.read_text().splitlines()
         path.write_text("\n".join([f"name{header}", *(times[int(row[0])] + row[1:] for row in rows[::-1])]))
     series = load_case(town).series
-    assert (series.load_mw.sum(axis=1).tolist(), series.hours[0], series.step_hours) == ([560, 620, 590, 530], 24, 24)
+    assert (series.load_mw.sum(axis=1).tolist(), series.hours[0], series.step_hours) == (
+        [560, 620, 590, 530],
+        24,
+        24,
+    )
 
 
 def test_a_limit_that_varies_is_held_at_its_least(town):
@@ -109,7 +115,7 @@ def test_a_limit_that_varies_is_held_at_its_least(town):
         ("loads-p_set.csv", "150.0", "", "column 'homes': snapshot 1 is empty"),
         ("loads-p_set.csv", "3,60.0\n", "", "its 3 rows are not labelled as the 4 of snapshots.csv"),
         ("snapshots.csv", ",snapshot,", ",period,", "has investment periods"),
-        ("snapshots.csv", "2760.0\n", "-1\n", "its weight `generators` is -1"),
+        ("snapshots.csv", "2760\n", "-1\n", "its weight `generators` is -1"),
         ("buses.csv", "name,", "scenario,", "has scenarios"),
     ],
 )
@@ -163,4 +169,6 @@ def test_scigrid_has_the_figures_that_pypsa_gives(name):
     assert (len(case.buses.number), len(case.units.bus)) == (585, 1423)
     assert np.bincount(branches.is_transformer).tolist() == [852, 96]
     assert (demand_mw.min(), demand_mw.max()) == approx((41_500.48, 58_424.80))
-    assert np.bincount(branches.is_transformer, branches.susceptance_mw) == approx([165_696_432.36, 1_920_000])
+    assert np.bincount(branches.is_transformer, branches.susceptance_mw) == approx(
+        [165_696_432.36, 1_920_000]
+    )

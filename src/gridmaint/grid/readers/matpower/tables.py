@@ -2,15 +2,15 @@
 
 import importlib
 import re
-from itertools import product
 from collections.abc import Mapping
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.base.errors import GridmaintError
-from gridmaint.base.notices import Notice, note
+from gridmaint.base.notices import Notice, note, warning
 from gridmaint.base.wording import listing
 from gridmaint.files.text import decode
 from gridmaint.grid.case import (
@@ -201,7 +201,7 @@ def _branches(
 
 
 def _check_all_ac(table: _CaseTable, in_service: Bools, notices: list[Notice]) -> None:
-    """Some extensions keep converters and DC lines in the branch table, where they would pass for AC lines."""
+    """Some extensions keep converters and DC lines in the branch table, where they pass for AC lines."""
     fix = "Put a row of mpc.dcline, or a load and a generator, in the place of each DC link."
     if (converters := in_service & np.isin(table.unchecked(_FUBM_CONVERTER), (1, 2, 3, 4))).any():
         raise GridmaintError(
@@ -209,7 +209,9 @@ def _check_all_ac(table: _CaseTable, in_service: Bools, notices: list[Notice]) -
             f"{_FUBM_CONVERTER} of MATPOWER-FUBM. {fix}"
         )
     if (resistive := in_service & (table.numbers("x") == 0) & (table.unchecked(_R) > 0)).any():
-        sentence = f"With resistance and no reactance, {some_branches(resistive)} may be DC, but is read as AC."
+        sentence = (
+            f"With resistance and no reactance, {some_branches(resistive)} may be DC, but is read as AC."
+        )
         notices.append(warning("dc_branch_suspected", f"{sentence} If so, the flows are wrong. {fix}"))
     if table.values[:, _LAST_PLAIN:].any():
         sentence = f"Ignored the branch table's columns after {_LAST_PLAIN}, which are not MATPOWER's."
@@ -217,7 +219,9 @@ def _check_all_ac(table: _CaseTable, in_service: Bools, notices: list[Notice]) -
         held = in_service & (table.unchecked(_FUBM_SET_POINT) != 0)
         if table.values.shape[1] >= _FUBM_WIDTH and held.any():
             sentence = f"If column {_FUBM_SET_POINT} holds set points, as in MATPOWER-FUBM, they are not met"
-            notices.append(warning("flow_control_ignored", f"{sentence}: {some_branches(held)} keeps its shift."))
+            notices.append(
+                warning("flow_control_ignored", f"{sentence}: {some_branches(held)} keeps its shift.")
+            )
 
 
 def _names(fields: Mapping[str, Any], table: _CaseTable, notices: list[Notice]) -> tuple[str, ...]:
