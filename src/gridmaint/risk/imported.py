@@ -10,15 +10,16 @@ import numpy as np
 
 from gridmaint.base.arrays import Bools, Floats
 from gridmaint.base.errors import GridmaintError
+from gridmaint.base.notices import HasNotices, Notice
 from gridmaint.base.wording import listing
 from gridmaint.cascade.imported.checks import (
     check_cascades,
-    check_cells,
     check_draws,
+    check_stage_rows,
     count_draws,
-    doubts_on_effect,
+    effect_warnings,
 )
-from gridmaint.cascade.imported.rows import RowError, Rows, read_rows
+from gridmaint.cascade.imported.rows import RowError, StageRows, read_stage_rows
 from gridmaint.files.sheet_path import split_sheet
 from gridmaint.risk.matrices import RiskMatrices
 
@@ -26,15 +27,14 @@ Stream = Literal["choice", "holdout"]
 
 
 @dataclass(frozen=True)
-class CascadeTable:
+class CascadeTable(HasNotices):
     """A checked table. Odd draws choose the plan, and even draws are the hold-out."""
 
     draws: int
     component_number: tuple[int, ...]  # rising
     component_name: tuple[str, ...]  # the number as text where the table gives numbers
     whole: RiskMatrices  # of all draws and all components; replicate 0 is draw 1
-    notes: tuple[str, ...] = ()  # on what reading it skipped or assumed
-    warnings: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
 
     def samples(self, stream: Stream) -> int:
         return (self.draws + 1 - _PARITY[stream]) // 2
@@ -80,7 +80,7 @@ def read_cascade_table(path: Path | str, draws: int | None) -> CascadeTable:
 
 
 def _read(path: Path, stated_draws: int | None) -> CascadeTable:
-    rows, texts, notes = read_rows(path)
+    rows, texts, notices = read_stage_rows(path)
     if not len(rows):
         raise GridmaintError(f"{path}: has no rows below its header. Write the simulator's draws to it.")
     rows = rows.sorted_by(rows.draw)
@@ -88,24 +88,26 @@ def _read(path: Path, stated_draws: int | None) -> CascadeTable:
     draws = count_draws(path, rows, stated_draws)
 
     rows = rows.where(~_is_bare(rows))
-    check_cells(rows)
+    check_stage_rows(rows)
     rows, numbers, names = _number_components(rows, texts)
-    warnings = doubts_on_effect(rows, names)
+    notices += effect_warnings(rows, names)
 
     rows = rows.where(rows.loss_mw > 0)
     rows = rows.sorted_by(rows.draw, rows.component, rows.stage)
     name = split_sheet(path)[0].name
-    said = (tuple(f"{name}: {clause}." for clause in clauses) for clauses in (notes, warnings))
-    return CascadeTable(draws, numbers, names, _matrices(rows, draws, names), *said)
+    said = (replace(clause, text=f"{name}: {clause.text}.") for clause in notices)
+    return CascadeTable(draws, numbers, names, _matrices(rows, draws, names), tuple(said))
 
 
-def _is_bare(rows: Rows) -> Bools:
+def _is_bare(rows: StageRows) -> Bools:
     """Whether a row says no more than that its draw lost nothing."""
     cells = (rows.stage, rows.failed, rows.probability, rows.probability_maintained)
     return (rows.loss_mw == 0) & np.all([np.isnan(column) for column in cells], axis=0)
 
 
-def _number_components(rows: Rows, texts: Sequence[str]) -> tuple[Rows, tuple[int, ...], tuple[str, ...]]:
+def _number_components(
+    rows: StageRows, texts: Sequence[str]
+) -> tuple[StageRows, tuple[int, ...], tuple[str, ...]]:
     """The rows with `component` as a position in the rising numbers, those numbers, and their names."""
     rows.refuse(
         np.array([text.lower() in ("", "nan") for text in texts], dtype=bool)[rows.component],
@@ -127,7 +129,7 @@ def _number_components(rows: Rows, texts: Sequence[str]) -> tuple[Rows, tuple[in
     return replace(rows, component=column[rows.component]), tuple(numbers), tuple(names)
 
 
-def _matrices(rows: Rows, draws: int, names: Sequence[str]) -> RiskMatrices:
+def _matrices(rows: StageRows, draws: int, names: Sequence[str]) -> RiskMatrices:
     """Check the blackouts' rows, sorted by draw, component and stage, and sum them into log(Q/P)."""
     starts = np.flatnonzero(np.diff(rows.draw, prepend=0))
     stages, quiet, excess = np.zeros(0), np.zeros(len(names)), np.zeros((len(names), 0))
@@ -156,7 +158,7 @@ def _matrices(rows: Rows, draws: int, names: Sequence[str]) -> RiskMatrices:
     )
 
 
-def _log_ratio(rows: Rows) -> Floats:
+def _log_ratio(rows: StageRows) -> Floats:
     """Per row, the log of how much likelier maintenance makes what happened."""
     before, after = rows.probability, rows.probability_maintained
     with np.errstate(divide="ignore", invalid="ignore"):  # a ratio of 0 is legal; 0/0 is never the one chosen
