@@ -3,35 +3,40 @@ import itertools
 import numpy as np
 import pytest
 
+from gridmaint.plan import listing
 from gridmaint.plan.bound import Knapsack, LinearBound, floors
 from gridmaint.plan.limits import Limits
 from gridmaint.plan.problem import Problem
-from gridmaint.plan.relaxation import fitted_bound, quick_bound
+from gridmaint.plan.relaxation import Relaxation
 from tests.plan.problems import choices_of, matrices_of, random_case
 
 
-def knapsack_of(choices):
-    limits, columns = Limits.of(choices), np.arange(len(choices.asset))
-    return Knapsack(columns, limits.asset, limits.required, limits.use, limits.room, limits.slots).usable()
+def as_rows(plans, columns):
+    return np.array([np.isin(np.arange(columns), plan) for plan in plans])
 
 
-def both_bounds(matrices, choices):
-    problem = Problem.of(matrices, choices)
-    return (
-        quick_bound(problem.ratios, problem.loss_mw),
-        fitted_bound(problem.ratios, problem.loss_mw, knapsack_of(choices)),
-    )
+def feasible_cases(count):
+    return [(case, plans) for case in map(random_case, range(count)) if (plans := case.plans())]
 
 
-def test_both_bounds_hold_for_every_set_of_columns():
-    for seed in range(80):
-        case = random_case(seed)
-        matrices = case.matrices
-        sets = np.array(list(itertools.product([False, True], repeat=matrices.columns)))
-        products = np.where(sets[:, None, :], case.ratio, 1).prod(axis=2)
-        risk_mw = products @ matrices.weighted_loss_mw / matrices.samples
-        for bound in both_bounds(matrices, choices_of(matrices.columns, max_components=1 + seed % 4)):
-            assert (bound.base_mw - sets @ bound.worth_mw <= risk_mw + 1e-10).all()
+def test_the_cuts_hold_for_every_plan_and_are_exact_at_the_reference():
+    rng = np.random.default_rng(1)
+    for case, _ in feasible_cases(120):
+        problem, asset = Problem.of(case.matrices, case.choices), case.choices.asset
+        knapsack = Knapsack.of(problem.limits)
+        options = [
+            [[column] for column in np.flatnonzero(asset == each)]
+            + [[]] * (each not in case.choices.required)
+            for each in np.unique(asset)
+        ]
+        plans = [[*itertools.chain(*picks)] for picks in itertools.product(*options)]
+        taken, risk_mw = as_rows(plans, len(asset)), np.array([case.risk_mw(plan) for plan in plans])
+        reference = rng.integers(len(plans))
+        relaxation = Relaxation(problem.ratios, problem.loss_mw, knapsack, taken[reference])
+        for point in (rng.random(len(asset)), *taken[rng.integers(len(plans), size=4)], taken[reference]):
+            bound = relaxation.tightest_at(1.0 * point)
+            assert (bound.base_mw - taken @ bound.worth_mw <= risk_mw + 1e-10).all()
+        assert bound.at(taken[reference]) == pytest.approx(risk_mw[reference], abs=1e-10)
 
 
 @pytest.mark.parametrize(
@@ -40,21 +45,28 @@ def test_both_bounds_hold_for_every_set_of_columns():
     ids=["overlap", "harm"],
 )
 def test_the_fitted_bound_sees_what_the_quick_one_misses(factor, best_mw):
-    choices = choices_of(3, max_components=3)
-    bounds = both_bounds(matrices_of(factor, np.ones(len(factor))), choices)
-    quick_mw, fitted_mw = (floors(bound, knapsack_of(choices)).floor_mw.min() for bound in bounds)
-    assert quick_mw < 0.3 * best_mw
-    assert 0.9 * best_mw < fitted_mw <= best_mw
+    problem = Problem.of(matrices_of(factor, np.ones(len(factor))), choices_of(3, max_components=3))
+    knapsack, best = Knapsack.of(problem.limits), np.full(3, len(factor) == 1)
+    quick = LinearBound(problem.loss_mw.sum(), problem.ratios.help_mw(problem.loss_mw))
+    relaxation = Relaxation(problem.ratios, problem.loss_mw, knapsack, best)
+    assert floors(knapsack, quick, 1).lowest_mw < 0.3 * best_mw
+    fitted = floors(knapsack, quick, 1, relaxation.tightest_at, 1.0 * best)
+    assert 0.9 * best_mw < fitted.lowest_mw <= best_mw + 1e-12
 
 
-def test_no_plan_is_below_the_floor_of_a_column_that_it_holds():
-    for seed in range(120):
-        case = random_case(seed)
-        if not any(plans := case.plans()):
-            continue
-        worth_mw = np.random.default_rng(seed).normal(1, 1, case.matrices.columns)
-        knapsack = knapsack_of(case.choices)
-        floor_mw = floors(LinearBound(0, worth_mw), knapsack).floor_mw
-        floor_of = dict(zip(knapsack.candidates, floor_mw, strict=True))
-        for plan in plans:
-            assert all(floor_of[column] <= 1e-12 - worth_mw[list(plan)].sum() for column in plan)
+@pytest.mark.parametrize("most_listed", [2, 2048])
+def test_no_plan_is_below_its_floors_and_each_is_listed_or_above_the_rest(most_listed, monkeypatch):
+    monkeypatch.setattr(listing, "MOST_LISTED", most_listed)
+    rng = np.random.default_rng(1)
+    for case, plans in feasible_cases(120):
+        columns, knapsack = case.matrices.columns, Knapsack.of(Limits.of(case.choices))
+        bound = LinearBound(0, rng.normal(1, 1, columns))
+        found = floors(knapsack, bound, 1)
+        listed, floor_mw = listing.lowest_plans(found, knapsack, np.inf, 5)
+        listed = [tuple(np.flatnonzero(each)) for each in listed]
+        assert set(listed) <= set(plans)
+        for plan, taken in zip(plans, as_rows(plans, columns), strict=True):
+            left_alone = np.bincount(knapsack.owner, taken) == 0
+            rise_mw = found.taking_mw[taken].sum() + found.leaving_mw[left_alone].sum()
+            assert found.lowest_mw + rise_mw <= bound.at(taken) + 1e-12
+            assert plan in listed or floor_mw[-1] <= bound.at(taken) + 1e-12

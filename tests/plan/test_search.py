@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from gridmaint.base.errors import GridmaintError
-from gridmaint.plan import enumeration, exact
+from gridmaint.plan import enumeration, exact, listing
 from gridmaint.plan.search import check_searchable
 from gridmaint.risk.matrices import risk_after
 from tests.plan.problems import choices_of, choose, matrices_of, random_case
@@ -98,18 +98,17 @@ def test_required_assets_are_refused_just_when_no_plan_holds_them():
             check_searchable(case.choices, "exact", shortlist=10)
 
 
-@pytest.mark.parametrize("search_limit", [40, 1_000_000])
-def test_fitted_bounds_keep_the_best_plan_and_the_gap_true(search_limit, monkeypatch):
-    # Small problems finish before they earn a fit, unless fits are priced this low.
-    monkeypatch.setattr(exact, "FITTING_STEPS", 3)
-    monkeypatch.setattr(exact, "READS_PER_FITTING_STEP", 0)
-    fit = Mock(wraps=exact.fitted_bound)
-    monkeypatch.setattr(exact, "fitted_bound", fit)
+@pytest.mark.parametrize("search_limit", [250, 1_000_000])
+def test_a_search_that_has_to_split_keeps_the_best_plan_and_the_gap_true(search_limit, monkeypatch):
+    # Small problems are settled by one listing, unless listings are this short.
+    monkeypatch.setattr(listing, "MOST_CHANGES", 0)
+    split = Mock(wraps=exact.first_highest)
+    monkeypatch.setattr(exact, "first_highest", split)
     for case, plans in feasible_cases()[:100]:
         search = choose(case.matrices, case.choices, "exact", search_limit=search_limit)
         assert case.risk_mw(search.plan) - search.gap_mw <= case.risk_mw(plans[0]) + 1e-10
-        assert search.plan == plans[0] or search_limit == 40
-    assert fit.call_count > 10
+        assert search.plan == plans[0] or search_limit == 250
+    assert split.call_count > 10
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -122,7 +121,7 @@ def test_fitted_bounds_keep_the_best_plan_and_the_gap_true(search_limit, monkeyp
     ],
 )
 def test_exact_matches_enumeration_where_columns_are_dropped_and_blocks_are_many(seed, limits, monkeypatch):
-    monkeypatch.setattr(exact, "CELLS_PER_NODE", 200)
+    monkeypatch.setattr(listing, "MOST_LISTED", 4)
     monkeypatch.setattr(enumeration, "MOST_HALVES_IN_A_BLOCK", 50)
     rng = np.random.default_rng(seed)
     matrices = sparse_matrices(120, 30, seed)
@@ -189,8 +188,7 @@ class TestEveryAlgorithm:
         matrices = matrices_of([[0, 1], [1, 0], [1, 0]], [0.3, 0.1, 0.2], samples=1)
         assert choose(matrices, choices_of(2, max_components=1), algorithm).plan == (0,)
 
-    def test_interchangeable_columns_give_the_lowest(self, algorithm, monkeypatch):
-        monkeypatch.setattr(exact, "MOST_TIE_VISITS", 50)
+    def test_interchangeable_columns_give_the_lowest(self, algorithm):
         matrices = matrices_of(1 - 0.9 * np.eye(30), np.full(30, 0.7))
         assert choose(matrices, choices_of(30, max_components=4), algorithm).plan == (0, 1, 2, 3)
 

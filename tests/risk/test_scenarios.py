@@ -6,7 +6,7 @@ import pytest
 from gridmaint.plan.singles import single_reductions
 from gridmaint.risk.matrices import reduction, risk_after
 from gridmaint.risk.scenarios import mix, unmix
-from tests.plan.problems import Case, choose, matrices_of, random_case
+from tests.plan.problems import Case, choices_of, choose, matrices_of, random_case
 
 WEIGHTS = [0.2, 0.5, 0.3]
 
@@ -51,3 +51,14 @@ def test_a_part_comes_back_out_as_it_went_in():
         back = unmix(mix(parts, WEIGHTS), place, WEIGHTS[place])
         assert back.reweighted_loss_mw([0]) == pytest.approx(part.reweighted_loss_mw([0]))
         assert back.is_waiting.tolist() == part.is_waiting.tolist()
+
+
+def test_rows_keep_their_own_quiet_ratio_through_a_mix_and_a_search():
+    quiet = np.log([[1.0, 0.2], [0.9, 0.9]])  # columns by weathers
+    fair = matrices_of(np.ones((2, 2)), [10, 30], stages=np.ones(2), quiet=quiet[:, 0])
+    stormy = replace(fair, quiet_log_ratio=quiet, quiet_class=np.array([0, 1]))
+    mixed = mix([stormy, fair, stormy], [0.25, 0.5, 0.25])
+    assert risk_after(mixed, [0]).mean == pytest.approx((0.5 * (10 + 6) + 0.5 * 40) / 2)
+    assert risk_after(unmix(mixed, 2, 0.25), [0]).mean == pytest.approx((10 + 6) / 2)
+    plans = [choose(each, choices_of(2, max_components=1), "exact").plan for each in (fair, mixed)]
+    assert plans == [(1,), (0,)]

@@ -9,16 +9,14 @@ from gridmaint.plan.choices import Choices
 from gridmaint.plan.exact import best_plans
 from gridmaint.plan.limits import Limits
 from gridmaint.plan.problem import TIE, Problem
+from gridmaint.plan.ranking import first_highest
 from gridmaint.plan.ratios import Ratios, totals
 from gridmaint.plan.search import search_again
-from gridmaint.plan.shortcut import Shortcut
 from gridmaint.risk.matrices import Plan, RiskMatrices
 from gridmaint.settings.study import Algorithm
 
-# Of the search limit, for all resamples together. A search spends most of its effort on the proof,
-# which a resample does not need.
-BOOTSTRAP_SHARE = 0.15
-RESAMPLES_AT_ONCE = 10
+BOOTSTRAP_SHARE = 0.15  # of the search limit, for all resamples together
+LEAST_SEARCHED = 20  # resamples that share it
 CONTENDERS = 48
 
 
@@ -45,25 +43,23 @@ def pick_frequency(
 ) -> Floats:
     """Per column, the share of bootstrap resamples whose plan holds it; zeros if there are no resamples.
 
-    `exact`, with a small part of the search limit, stands in for enumeration. No resample is told
-    the plan or the candidates that the whole sample favours, since that would pull it toward them.
+    `exact` stands in for enumeration. The early resamples are searched until the effort is spent. Each starts
+    from the best for it of their plans, and a later one only improves on that. None is told the plan that
+    the whole sample favours, since that would pull it toward that plan.
     """
-    limits = Limits.of(choices)
-    ratios, batches = _resampled(matrices, resamples, seed)
-    shortcut = Shortcut(ratios, limits) if algorithm in ("exact", "enumerate") else None
-    effort = int(BOOTSTRAP_SHARE * search_limit / max(resamples, 1))
-    picks = np.zeros(matrices.columns)
-    for losses_mw in batches:
-        settled = shortcut.plans(losses_mw) if shortcut else [None] * len(losses_mw)
-        if all(plan is None for plan in settled):
-            shortcut = None  # it would only cost time
-        for loss_mw, plan in zip(losses_mw, settled, strict=True):
-            if plan is None:
-                problem = Problem(loss_mw, ratios, limits)
-                search = search_again(problem, algorithm, shortlist=shortlist, search_limit=effort)
-                picks[list(search.plan)] += 1
-            else:
-                picks[plan] += 1
+    limits, picks, effort = Limits.of(choices), np.zeros(matrices.columns), BOOTSTRAP_SHARE * search_limit
+    ratios, losses_mw = _resampled(matrices, resamples, seed)
+    most_effort, products = effort / LEAST_SEARCHED, dict[Plan, Floats]()
+    for loss_mw in losses_mw:
+        problem = Problem(loss_mw, ratios, limits)
+        known = sorted(products, key=lambda plan: products[plan] @ loss_mw)[:1]
+        search = search_again(
+            problem, algorithm, known, shortlist=shortlist, search_limit=int(min(most_effort, effort))
+        )
+        effort -= search.effort
+        picks[list(search.plan)] += 1
+        if limits.room.size and search.plan not in products:  # under a count alone, greedy starts better
+            products[search.plan] = ratios.after(np.ones(ratios.rows), search.plan)
     return picks / max(resamples, 1)
 
 
@@ -75,30 +71,24 @@ def pick_frequency_among(
     `contenders` are the best `CONTENDERS` plans, best first, or all that there are. The later half is
     there as a test: if one of those wins a resample, so might a plan beyond them, and None is returned.
     """
-    ratios, batches = _resampled(matrices, resamples, seed)
+    ratios, losses_mw = _resampled(matrices, resamples, seed)
     products = np.array([ratios.after(np.ones(ratios.rows), plan) for plan in contenders])
     picks = np.zeros(matrices.columns)
-    for losses_mw in batches:
-        for loss_mw, risks_mw in zip(losses_mw, losses_mw @ products.T, strict=True):
-            winner = int(np.argmax(risks_mw <= risks_mw.min() + TIE * loss_mw.sum()))
-            if 2 * winner >= CONTENDERS:
-                return None
-            picks[list(contenders[winner])] += 1
+    for loss_mw in losses_mw:
+        winner = first_highest(-(products @ loss_mw), TIE * loss_mw.sum())
+        if 2 * winner >= CONTENDERS:
+            return None
+        picks[list(contenders[winner])] += 1
     return picks / max(resamples, 1)
 
 
 def _resampled(matrices: RiskMatrices, resamples: int, seed: int) -> tuple[Ratios, Iterator[Floats]]:
-    """The ratios that all resamples share, and their losses: resamples by rows, a few at a time."""
+    """The ratios that all resamples share, and each one's losses."""
     ratios, merged_row = Ratios.of(matrices).narrowed(np.arange(matrices.columns))
     replicate = np.unique_inverse(matrices.replicate).inverse_indices
-    rng = np.random.default_rng(seed)
-
-    def loss_mw() -> Floats:
-        times = times_drawn(rng, len(matrices.replicate_start), matrices.samples)
-        return totals(merged_row, matrices.weighted_loss_mw * times[replicate]) / matrices.samples
-
-    sizes = (min(RESAMPLES_AT_ONCE, resamples - done) for done in range(0, resamples, RESAMPLES_AT_ONCE))
-    return ratios, (np.array([loss_mw() for _ in range(size)]) for size in sizes)
+    rng, loss_mw = np.random.default_rng(seed), matrices.weighted_loss_mw
+    times = (times_drawn(rng, len(matrices.replicate_start), matrices.samples) for _ in range(resamples))
+    return ratios, (totals(merged_row, loss_mw * each[replicate]) / matrices.samples for each in times)
 
 
 def times_drawn(rng: np.random.Generator, with_blackout: int, samples: int) -> Ints:

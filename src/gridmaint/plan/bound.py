@@ -1,26 +1,31 @@
-"""The lowest risk that any completion of a partial plan can have, given a linear bound on the risk.
+"""The lowest risk that any completion of a partial plan can have, given linear bounds on the risk.
 
 A linear bound says that adding a set of columns leaves a risk of at least base - sum of their worths.
 What remains is a knapsack problem. For any prices p >= 0 on the resources, a set within the room has
 
     sum of worth  <=  p . room + sum of (worth - p . use)
 
-and the last sum is largest for the required assets and the best few others, each by its best
-action. Every choice of prices gives a valid bound; a few are tried, and the tightest is used.
+and the last sum is largest where each asset takes its best option. Any other option raises that floor by
+its reduced cost. Any prices are valid, and so is any average of bounds. HiGHS finds the best of both, as
+the duals of a linear programme that gains one bound at a time (Kelley's cutting planes). So its
+tolerances decide how tight the floor is, never whether it holds.
 """
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
+import highspy
 import numpy as np
 
 from gridmaint.base.arrays import Bools, Floats, Ints
-from gridmaint.plan.limits import asset_starts
+from gridmaint.plan.limits import Limits, asset_starts
 
-# By the number of resources: the fractions of each one's own break-even price that are tried.
-PRICE_GRIDS = {
-    1: np.linspace(0, 1, 9)[:, None],
-    2: np.stack(np.meshgrid(*[np.linspace(0, 1, 7)] * 2), axis=-1).reshape(-1, 2),
-}
+MOST_CUTS = 20
+PACE = 0.3  # cuts that follow the programme's answers only this far zigzag less
+SETTLED = 0.1  # of the way to the cutoff: a cut that would gain less ends the fit
+CUT_GAINS = 1e-7, 1e-2  # in units: the solver ignores less than the first, and the second always counts
 
 
 class LinearBound(NamedTuple):
@@ -29,84 +34,111 @@ class LinearBound(NamedTuple):
     base_mw: float
     worth_mw: Floats  # per column
 
-    def after(self, column: int) -> "LinearBound":
-        return LinearBound(self.base_mw - self.worth_mw[column], self.worth_mw)
+    def at(self, taken: Floats | Bools) -> float:
+        return self.base_mw - float(self.worth_mw @ taken)
 
 
-class Knapsack(NamedTuple):
-    """A completion takes one action of each required asset here, and up to `slots` others."""
+@dataclass(frozen=True)
+class Knapsack:
+    """A completion takes at most one column of each asset, and one of each required asset."""
 
-    candidates: Ints  # rising; the arrays below follow them
-    asset: Ints
+    asset: Ints  # per column, never falling
     required: Bools
-    use: Floats
+    use: Floats  # columns by resources, of which the number of assets is one
     room: Floats
-    slots: int
 
-    def keeping(self, kept: Bools) -> "Knapsack":
-        return Knapsack(
-            self.candidates[kept],
-            self.asset[kept],
-            self.required[kept],
-            self.use[kept],
-            self.room,
-            self.slots,
-        )
+    @classmethod
+    def of(cls, limits: Limits) -> "Knapsack":
+        use, room = np.column_stack([limits.use, ~limits.required]), np.append(limits.room, limits.slots)
+        return cls(limits.asset, limits.required, use, room)
 
-    def usable(self) -> "Knapsack":
-        """Without the candidates for which there is no room or no slot."""
-        return self.keeping((self.use <= self.room).all(axis=1) & (self.required | (self.slots > 0)))
+    @cached_property
+    def starts(self) -> Ints:
+        return asset_starts(self.asset)
 
-    def pending(self) -> int:
-        """How many required assets there are."""
-        return len(set(self.asset[self.required].tolist()))
+    @cached_property
+    def owner(self) -> Ints:
+        """Per column, its asset's place among `starts`."""
+        return np.searchsorted(self.asset[self.starts], self.asset)
+
+    def options(self, allowed: Bools) -> Ints:
+        """Per asset, how many of these columns it has, and one more if it may be left alone."""
+        return np.bincount(self.owner[allowed], minlength=len(self.starts)) + ~self.required[self.starts]
+
+    def fitting(self, allowed: Bools) -> Bools:
+        """Which of these columns fit beside the least that the other required assets use."""
+        least = np.minimum.reduceat(np.where(allowed[:, None], self.use, self.room + 1), self.starts)
+        least[~self.required[self.starts]] = 0
+        return allowed & (self.use - least[self.owner] <= self.room - least.sum(axis=0)).all(axis=1)
 
 
 class Floors(NamedTuple):
-    """What a linear bound proves about each candidate."""
+    """What a linear bound proves."""
 
-    floor_mw: Floats  # no completion that holds it has a lower risk
-    favoured: Bools  # whether it is in the set that attains the lowest floor, which need not fit
-
-
-def floors(bound: LinearBound, knapsack: Knapsack) -> Floors:
-    """For a knapsack with some candidates, and with a slot if any of them is optional."""
-    worth_mw, base_mw = bound.worth_mw[knapsack.candidates], bound.base_mw
-    starts = asset_starts(knapsack.asset)
-    if len(knapsack.room):
-        prices = _prices(worth_mw, starts, knapsack)
-        worth_mw, base_mw = worth_mw - knapsack.use @ prices, base_mw - float(knapsack.room @ prices)
-
-    # To enter the best set, a column must displace its own asset's action, or else the weakest member.
-    held_mw = np.maximum.reduceat(worth_mw, starts)
-    optional = ~knapsack.required[starts]
-    members_mw = np.maximum(np.sort(held_mw[optional])[::-1][: knapsack.slots], 0)
-    lowest_mw = base_mw - held_mw[~optional].sum() - members_mw.sum()
-    if len(members_mw):
-        held_mw[optional] = np.maximum(held_mw[optional], members_mw[-1])
-    if len(starts) < len(worth_mw):
-        held_mw = np.repeat(held_mw, np.diff(starts, append=len(worth_mw)))
-    return Floors(lowest_mw + (held_mw - worth_mw), held_mw == worth_mw)
+    bound: LinearBound
+    lowest_mw: float
+    taking_mw: Floats  # per column: how far above the lowest the floor of a plan that holds it is
+    leaving_mw: Floats  # per asset: the same for a plan without it
+    taken: Floats  # the fractional plan that attains the lowest
+    cuts: int
 
 
-def _prices(worth_mw: Floats, starts: Ints, knapsack: Knapsack) -> Floats:
-    use, room, slots = knapsack.use, knapsack.room, knapsack.slots
-    break_even = [_break_even_price(worth_mw, use[:, resource], left) for resource, left in enumerate(room)]
-    trials = PRICE_GRIDS[len(room)] * break_even
-    best_mw = worth_mw - trials @ use.T
-    if len(starts) < len(worth_mw):
-        best_mw = np.maximum.reduceat(best_mw, starts, axis=1)
-    required = knapsack.required[starts]
-    optional_mw = np.maximum(best_mw[:, ~required], 0)
-    if slots < optional_mw.shape[1]:
-        optional_mw = -np.partition(-optional_mw, slots, axis=1)[:, :slots]
-    return trials[(trials @ room + best_mw[:, required].sum(axis=1) + optional_mw.sum(axis=1)).argmin()]
+def floors(
+    knapsack: Knapsack,
+    bound: LinearBound,
+    unit_mw: float,
+    tightest_at: Callable[[Floats], LinearBound] | None = None,
+    centre: Floats | None = None,
+    cutoff_mw: float = np.inf,
+) -> Floors:
+    """From `bound`, and from those that `tightest_at` gives on the way from `centre` to the lowest floor.
+
+    `unit_mw` is about the largest worth. The solver is given numbers near 1.
+    """
+    (columns, resources), starts = knapsack.use.shape, knapsack.starts
+    unit = np.where(knapsack.use.any(axis=0), knapsack.use.max(axis=0, initial=0), 1)
+    solver, every = _linear_programme(knapsack, unit), np.arange(columns + 1, dtype=np.int32)
+    cuts, taken, duals = [bound], np.zeros(columns), np.append(np.zeros(resources), 1)
+    while True:
+        base, worth = (cuts[-1].base_mw - bound.base_mw) / unit_mw, cuts[-1].worth_mw / unit_mw
+        solver.addRow(base, np.inf, columns + 1, every, np.append(worth, 1))
+        solver.run()
+        if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            break
+        solution = solver.getSolution()
+        answer, duals = np.array(solution.col_value), np.abs(solution.row_dual[-resources - len(cuts) :])
+        taken, floor_mw = answer[:-1], bound.base_mw + answer[-1] * unit_mw
+        if tightest_at is None or centre is None or floor_mw > cutoff_mw or len(cuts) == MOST_CUTS:
+            break
+        enough_mw = floor_mw + unit_mw * np.clip(SETTLED * (cutoff_mw - floor_mw) / unit_mw, *CUT_GAINS)
+        for pace in (0, PACE, 1) if len(cuts) == 1 else (PACE, 1):
+            centre = centre + pace * (taken - centre)
+            if (cut := tightest_at(centre)).at(taken) > enough_mw:
+                cuts.append(cut)
+                break
+        else:
+            break
+    prices, weights = duals[:resources] * unit_mw / unit, duals[resources:] / duals[resources:].sum()
+    bound = LinearBound(*(weights @ part[: len(weights)] for part in zip(*cuts, strict=True)))
+    net_mw, alone_mw = bound.worth_mw - knapsack.use @ prices, np.where(knapsack.required[starts], -np.inf, 0)
+    best_mw = np.maximum(np.maximum.reduceat(net_mw, starts), alone_mw)
+    lowest_mw = float(bound.base_mw - knapsack.room @ prices - best_mw.sum())
+    return Floors(bound, lowest_mw, best_mw[knapsack.owner] - net_mw, best_mw - alone_mw, taken, len(cuts))
 
 
-def _break_even_price(worth_mw: Floats, use: Floats, room: float) -> float:
-    """Filling the room in order of worth per unit, the worth per unit of the first column that overflows."""
-    costly = use > 0
-    per_unit = worth_mw[costly] / use[costly]
-    order = (-per_unit).argsort(kind="stable")
-    fitting = use[costly][order].cumsum().searchsorted(room, "right")
-    return max(float(per_unit[order[fitting]]), 0.0) if fitting < len(order) else 0.0
+def _linear_programme(knapsack: Knapsack, unit: Floats) -> highspy.Highs:
+    """A fraction of each column, and last the risk. Its rows are the assets, and then the resources."""
+    columns, solver = len(knapsack.asset), highspy.Highs()
+    solver.setOptionValue("output_flag", False)
+    solver.setOptionValue("presolve", "off")
+    solver.addVars(columns + 1, np.append(np.zeros(columns), -np.inf), np.append(np.ones(columns), np.inf))
+    solver.changeColCost(columns, 1)
+    every, starts, ones = (
+        np.arange(columns, dtype=np.int32),
+        knapsack.starts.astype(np.int32),
+        np.ones(columns),
+    )
+    solver.addRows(len(starts), 1.0 * knapsack.required[starts], ones[starts], columns, starts, every, ones)
+    for use, room in zip((knapsack.use / unit).T, knapsack.room / unit, strict=True):
+        solver.addRow(-np.inf, room, columns, every, use)
+    return solver

@@ -26,6 +26,7 @@ class Search:
     plans_evaluated: int
     proven_optimal: bool
     gap_mw: float | None  # how much lower the best plan's risk can be on this sample; None if unknown
+    effort: float = 0.0  # what `exact` spent of its search limit
 
     @property
     def plan(self) -> tuple[int, ...]:

@@ -15,7 +15,7 @@ from gridmaint.base.arrays import Floats, Ints
 from gridmaint.plan.choices import Search
 from gridmaint.plan.limits import Limits, asset_starts
 from gridmaint.plan.problem import Problem
-from gridmaint.plan.ranking import Ranking, first_highest
+from gridmaint.plan.ranking import BestPlans, first_highest
 
 BLOCK_CELLS = 4_000_000  # halves by rows held at once: 32 MB
 MOST_HALVES_IN_A_BLOCK = 256  # larger blocks spend their time on pairs that overlap
@@ -30,7 +30,7 @@ class Halves(NamedTuple):
 
 
 def enumerate_plans(problem: Problem) -> Search:
-    ranking = Ranking(problem.tie_mw)
+    ranking = BestPlans(problem.tie_mw)
     counts = []
     for additions in range(problem.limits.most_additions() + 1):
         counts.append(0)
@@ -130,7 +130,7 @@ def _extended(limits: Limits, plans: Ints, options: Ints, first_option: Ints) ->
     return longer[(limits.use[longer].sum(axis=1) <= limits.room).all(axis=1)]
 
 
-def _offer_block(ranking: Ranking, heads: Ints, tails: Ints, risk_mw: Floats) -> None:
+def _offer_block(ranking: BestPlans, heads: Ints, tails: Ints, risk_mw: Floats) -> None:
     head, tail = np.nonzero(risk_mw <= min(ranking.last_mw, risk_mw.min()) + ranking.tie_mw)
     plans, risks_mw = np.sort(np.hstack([heads[head], tails[tail]]), axis=1), risk_mw[head, tail]
     if len(plans) > 1:

@@ -12,7 +12,7 @@ import numpy as np
 from gridmaint.base.arrays import Floats
 from gridmaint.plan.choices import Search
 from gridmaint.plan.problem import Problem
-from gridmaint.plan.ranking import Ranking, first_highest
+from gridmaint.plan.ranking import BestPlans, first_highest
 
 FREE_SHARE = 1e-9  # a step that takes no room is priced as if it took this much of it
 
@@ -21,7 +21,7 @@ def greedy(problem: Problem) -> Search:
     runs = [_climb(problem, per_cost=False)]
     if problem.limits.use.any():
         runs.append(_climb(problem, per_cost=True))
-    ranking = Ranking(problem.tie_mw)
+    ranking = BestPlans(problem.tie_mw)
     for run in runs:
         ranking.offer(problem.risk_mw(run.order), run.order)
     best = next(run for run in runs if run.plan == ranking.plans()[0])
@@ -51,20 +51,14 @@ def _climb(problem: Problem, *, per_cost: bool) -> Search:
 
 def _steps(problem: Problem, plan: list[int]) -> tuple[Floats, Floats]:
     """Per column, the gain from taking it next (-inf if it may not be), and the further room it takes."""
-    limits, ratios = problem.limits, problem.ratios
-    loss_mw = ratios.after(problem.loss_mw, plan)
-    gain_mw, share = np.full(ratios.columns, -np.inf), limits.share.copy()
-    if len(plan) - len(limits.least_plan) < limits.slots:
-        addable = limits.open_to(plan)
-        gain_mw[addable] = ratios.gain_mw(loss_mw)[addable]
-
-    held = np.sort(np.array(plan, dtype=np.intp))
-    is_other_action = np.isin(limits.asset, limits.asset[held])
-    is_other_action[held] = False
-    new = np.flatnonzero(is_other_action)
-    if len(new):
-        old = held[limits.asset[held].searchsorted(limits.asset[new])]
-        fits = (limits.use[new] - limits.use[old] <= limits.room_after(plan)).all(axis=1)
-        gain_mw[new] = np.where(fits, ratios.exchanges(old, new).gain_mw(loss_mw), -np.inf)
-        share[new] -= limits.share[old]
-    return gain_mw, share
+    limits, margin_mw = problem.limits, problem.margins_mw(plan)
+    gain_mw, share, use = margin_mw.copy(), limits.share.copy(), limits.use.copy()
+    may_take = np.full(len(share), len(plan) - len(limits.least_plan) < limits.slots)
+    new, old = limits.beside(plan)
+    gain_mw[new], share[new], use[new] = (
+        margin_mw[new] - margin_mw[old],
+        share[new] - share[old],
+        use[new] - use[old],
+    )
+    may_take[new] = new != old
+    return np.where(may_take & (use <= limits.room_after(plan)).all(axis=1), gain_mw, -np.inf), share

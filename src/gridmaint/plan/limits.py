@@ -77,13 +77,11 @@ class Limits:
     def room_after(self, plan: Plan) -> Floats:
         return self.room - self.use[list(plan)].sum(axis=0)
 
-    def fits(self, room: Floats) -> Bools:
-        """Per column, whether it fits in `room`."""
-        return np.all(self.use <= room, axis=1)
-
-    def open_to(self, plan: Plan) -> Bools:
-        """Per column, whether it fits beside `plan` and its asset is not yet taken."""
-        return self.fits(self.room_after(plan)) & ~np.isin(self.asset, self.asset[list(plan)])
+    def beside(self, plan: Plan) -> tuple[Ints, Ints]:
+        """Every column of the assets in `plan`, and for each the column that `plan` holds."""
+        held = np.sort(np.array(plan, dtype=np.intp))
+        columns = np.flatnonzero(np.isin(self.asset, self.asset[held]))
+        return columns, held[self.asset[held].searchsorted(self.asset[columns])]
 
     def allow(self, plan: Plan) -> bool:
         """Whether `plan`, whose columns are of distinct assets, keeps to the limits."""
@@ -105,7 +103,7 @@ class Limits:
     @cached_property
     def additions(self) -> Bools:
         """Per column, whether it is optional and affordable."""
-        return ~self.required & self.fits(self.room)
+        return ~self.required & (self.use <= self.room).all(axis=1)
 
     @cached_property
     def share(self) -> Floats:

@@ -62,7 +62,7 @@ class Planner:
         too_low, is_halving, is_proven = 0.0, False, True
         while (price := self.price(order)) > 0:
             asked = (too_low + price) / 2 if is_halving and too_low < price else price * JUST_UNDER
-            found, is_proven = self._search_within(problem, asked, ceiling_mw)
+            found, is_proven = self._search_within(problem, order, asked, ceiling_mw)
             if found is not None:
                 order = found
             elif is_halving:
@@ -74,7 +74,7 @@ class Planner:
         return Cheapest(order, given_up, is_proven)
 
     def _search_within(
-        self, problem: Problem, price: float, ceiling_mw: float
+        self, problem: Problem, near: Plan, price: float, ceiling_mw: float
     ) -> tuple[tuple[int, ...] | None, bool]:
         """A plan at this price whose risk is below the ceiling, or None; and whether that answer is sure."""
         try:
@@ -84,6 +84,7 @@ class Planner:
         search = search_again(
             replace(problem, limits=limits),
             self.algorithm,
+            [near],
             shortlist=self.shortlist,
             search_limit=int(SEARCH_SHARE * self.search_limit),
             ceiling_mw=ceiling_mw,

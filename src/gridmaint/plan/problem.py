@@ -42,11 +42,18 @@ class Problem:
         ratios, merged_row = self.ratios.narrowed(columns)
         return Problem(totals(merged_row, self.loss_mw), ratios, self.limits.narrowed(columns))
 
+    def margins_mw(self, plan: Plan) -> Floats:
+        """Per column, what it gains in its asset's place, with the rest of `plan` as it is."""
+        ratios, (new, old) = self.ratios, self.limits.beside(plan)
+        left_mw = ratios.after(self.loss_mw, plan)
+        gain_mw = ratios.gain_mw(left_mw)
+        gain_mw[new] = -ratios.undoing.gain_mw(left_mw)[old]
+        if (is_other := new != old).any():
+            gain_mw[new[is_other]] += ratios.exchanges(old[is_other], new[is_other]).gain_mw(left_mw)
+        return gain_mw
+
     def idle_column(self, plan: Plan) -> int | None:
         """The last optional column of `plan` without which the risk is no higher, if there is one."""
-        ceiling_mw = self.risk_mw(plan) + self.tie_mw
-        for column in reversed(plan):
-            others = [other for other in plan if other != column]
-            if not self.limits.required[column] and self.risk_mw(others) <= ceiling_mw:
-                return column
-        return None
+        rise_mw = -self.ratios.undoing.gain_mw(self.ratios.after(self.loss_mw, plan))
+        is_idle = (rise_mw <= self.tie_mw) & ~self.limits.required
+        return next((column for column in reversed(plan) if is_idle[column]), None)

@@ -13,7 +13,7 @@ from gridmaint.base.arrays import Floats
 from gridmaint.risk.matrices import Plan
 
 
-class Ranking:
+class BestPlans:
     """The best `count` plans offered so far."""
 
     def __init__(self, tie_mw: float, count: int = 1) -> None:

@@ -3,17 +3,17 @@
 With L the loss of each row under a partial plan, adding column k with ratios r gains
 sum L (1 - r), and its help, the gain counted only where it is positive, is sum L max(1 - r, 0).
 Off the sparse entries r is exp(stages * quiet), which depends on the row only through its class:
-its number of stages, and its scenario. So each sum is a small table times the loss totalled by class,
+its number of stages, scenario and weather. So each sum is a small table times the loss totalled by class,
 plus one sparse product that corrects the entries.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from gridmaint.base.arrays import Floats, Ints, owners
+from gridmaint.base.arrays import Bools, Floats, Ints, owners
 from gridmaint.risk.matrices import Plan, RiskMatrices
 
 LOG_OF_ZERO = -100.0  # too small to show in any risk, but finite, so that a column can be taken back
@@ -32,12 +32,12 @@ class Ratios:
     @classmethod
     def of(cls, matrices: RiskMatrices) -> "Ratios":
         stages, row_class = np.unique_inverse(matrices.stages)
-        if matrices.scenario is None:
+        if matrices.quiet_class is None:
             quiet_log_ratio = np.outer(matrices.quiet_log_ratio, stages)
         else:
-            classes, row_class = np.unique_inverse(matrices.scenario * len(stages) + row_class)
-            scenario, place = np.divmod(classes, max(len(stages), 1))
-            quiet_log_ratio = matrices.quiet_log_ratio[:, scenario] * stages[place]
+            classes, row_class = np.unique_inverse(matrices.quiet_class.astype(int) * len(stages) + row_class)
+            quiet_class, place = np.divmod(classes, max(len(stages), 1))
+            quiet_log_ratio = matrices.quiet_log_ratio[:, quiet_class] * stages[place]
         return cls(
             row_class,
             quiet_log_ratio,
@@ -72,13 +72,19 @@ class Ratios:
         log_ratio += self.quiet_log_ratio[plans].sum(axis=1)[:, self.row_class]
         return np.exp(log_ratio, out=log_ratio)
 
+    def risks_mw(self, loss_mw: Floats, taken: Bools) -> Floats:
+        """What is left of the sum of `loss_mw` under each of a few plans, given as plans by columns."""
+        log_ratio = self.sparse(self.entry_log_ratio).T @ (1.0 * taken.T)
+        log_ratio += (taken @ self.quiet_log_ratio).T[self.row_class]
+        return loss_mw @ np.exp(log_ratio, out=log_ratio)
+
     def gain_mw(self, loss_mw: Floats) -> Floats:
         """Per column, how much it alone takes off the sum of `loss_mw`."""
         return self.quiet_gain @ self.by_class(loss_mw) + self.entry_gain @ loss_mw
 
     def help_mw(self, loss_mw: Floats) -> Floats:
         """Per column, its gain over just the rows where it gains."""
-        return self._quiet_help @ self.by_class(loss_mw) + self._entry_help @ loss_mw
+        return self.quiet_help @ self.by_class(loss_mw) + self.entry_help @ loss_mw
 
     def exchanges(self, old: Ints, new: Ints) -> "Ratios":
         """A column for each pair, which takes back the `old` column and carries out the `new` one."""
@@ -111,7 +117,16 @@ class Ratios:
         return csr_array((per_entry, self.entry_row, self.column_start), shape=(self.columns, self.rows))
 
     def by_class(self, per_row: Floats) -> Floats:
-        return totals(self.row_class, per_row)
+        return (
+            totals(self.row_class, per_row)
+            if self.quiet_log_ratio.shape[1] != 1
+            else per_row.sum(keepdims=True)
+        )
+
+    @cached_property
+    def undoing(self) -> "Ratios":
+        """Each column takes back this one's."""
+        return replace(self, quiet_log_ratio=-self.quiet_log_ratio, entry_log_ratio=-self.entry_log_ratio)
 
     @cached_property
     def quiet_gain(self) -> Floats:
@@ -124,11 +139,11 @@ class Ratios:
         return self.sparse(self._entry_quiet_ratio() * (1 - self._entry_factor))
 
     @cached_property
-    def _quiet_help(self) -> Floats:
+    def quiet_help(self) -> Floats:
         return np.maximum(self.quiet_gain, 0)
 
     @cached_property
-    def _entry_help(self) -> csr_array:
+    def entry_help(self) -> csr_array:
         quiet = self._entry_quiet_ratio()
         correction = self.sparse(np.minimum(quiet, 1) - np.minimum(quiet * self._entry_factor, 1)).copy()
         correction.eliminate_zeros()  # most entries are stress survived, where maintenance does not help

@@ -1,79 +1,122 @@
-"""Two linear bounds on the risk: a quick one, and a tight one that is fitted to the problem.
+"""Linear bounds on the risk that hold for every plan, and are tight near a reference plan.
 
-The quick one: in each row, a product of ratios r is at least the product of min(r, 1), which is at
-least 1 - sum of max(1 - r, 0). That holds for ratios of 0 and above 1 alike. But it charges nothing
-for a ratio above 1, and credits a blackout in full to every column that would avert it.
+In a row, a plan differs from the reference by a factor f for each asset. Let P be the product of all the
+factors above 1 that are on offer, and D that of those below 1. With rises = sum of max(f - 1, 0) and
+falls = sum of max(1 - f, 0), the product of a plan's factors is at least each of
 
-The fitted one mends both. Write a row's product as exp(b - a), with a the sum of -log r over ratios
-below 1 and b the sum of log r over the rest. Take two slopes, 1 >= steep >= flat >= 0, and let h(a)
-be exp(-a) where that lies between them, continued on either side by its tangent. Then
+    1 + D * rises - falls          1 + rises - P * falls          1 + sum of (h(log f) - 1)
 
-    exp(b - a)  >=  h(a) + flat * b  >=  h(0) - sum of (h(0) - h(-log r)) + flat * sum of log r
+The first two are Nemhauser and Wolsey's cuts. An asset takes one factor, so its own are left out of its
+D and P. They are thus exact in a row with one asset left to decide, and tighten as columns are ruled out.
+In the third, h is exp from log s to 0, and goes on at both ends with a slope of s <= 1. It charges for
+rises in a long cascade, where D is near 0. The quiet ratio is near 1, so its log stands in for f - 1.
 
-The first step is the tangent to exp at the value where h touches it, whose slope is at least `flat`.
-The second holds because h is convex. Slopes of (1, 0) give the quick bound.
-
-Any slopes are valid in any row, and so is any average of the bounds that result. The fit alternates:
-the plan that the bound so far favours is mixed into a fractional plan, and each row takes the slopes
-that are tightest there. Its convergence decides how tight the bound is, never whether it holds.
+A last cut needs no reference: a product of ratios r is at least 1 - sum of max(1 - r, 0).
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from gridmaint.base.arrays import Floats
-from gridmaint.plan.bound import Knapsack, LinearBound, floors
+from gridmaint.base.arrays import Bools, Floats, Ints, owners
+from gridmaint.plan.bound import Knapsack, LinearBound
 from gridmaint.plan.ratios import Ratios
 
-STEEP, FLAT = np.array([(1, 0), (1, 0.1), (1, 0.5), (1, 1), (0.5, 0.1), (0.5, 0.5), (0.1, 0.1)]).T
-INTERCEPT = STEEP * (1 - np.log(STEEP))  # h(0)
-FITTING_STEPS = 20
+SLOPES = (1.0, 0.5)
+MOST_LOG_PRODUCT = 3.0  # past this the second cut is of no use, and would cost digits
 
 
-def quick_bound(ratios: Ratios, loss_mw: Floats) -> LinearBound:
-    return LinearBound(float(loss_mw.sum()), ratios.help_mw(loss_mw))
+class RowCuts(NamedTuple):
+    """A linear function of the plan, for each row, that is never above the row's product of ratios."""
+
+    intercept: Floats
+    slope: csr_array  # columns by rows
+    quiet: list[tuple[Floats, Floats]]  # further slopes: a factor per row, times columns by classes
 
 
-def fitted_bound(ratios: Ratios, loss_mw: Floats, knapsack: Knapsack) -> LinearBound:
-    """A bound that holds for any set of columns, and is tight near the best sets that fit the knapsack."""
-    # The quiet term counts as one more ratio. Its log is small, so the slopes themselves bound it well.
-    quiet_harm, quiet_help = np.maximum(ratios.quiet_log_ratio, 0), np.maximum(-ratios.quiet_log_ratio, 0)
-    worths = [
-        ratios.sparse(worth) for worth in _entry_worths(ratios, quiet_harm.sum(axis=0)[ratios.row_class])
-    ]
-    worths_by_row = [worth.T for worth in worths]
+class Relaxation:
+    """The cuts of every row."""
 
-    bound = LinearBound(0.0, ratios.gain_mw(loss_mw))  # only a first guess: the first step replaces it
-    taken = np.zeros(ratios.columns)
-    for step in range(FITTING_STEPS):
-        pace = 2 / (step + 2)
-        taken *= 1 - pace
-        taken[knapsack.candidates] += pace * floors(bound, knapsack).favoured
-        quiet = np.outer(FLAT, taken @ quiet_harm) - np.outer(STEEP, taken @ quiet_help)
-        product = INTERCEPT[:, None] + quiet[:, ratios.row_class] - [worth @ taken for worth in worths_by_row]
-        slopes = product.argmax(axis=0)
+    def __init__(self, ratios: Ratios, loss_mw: Floats, knapsack: Knapsack, reference: Bools) -> None:
+        self.ratios, self.loss_mw, ones = ratios, loss_mw, np.ones(ratios.rows)
+        self.cuts = [RowCuts(ones, -ratios.entry_help, [(-ones, ratios.quiet_help)])]
+        self.cuts += _cuts_around(ratios, knapsack, reference)
+        self._slopes_by_row = [cut.slope.T for cut in self.cuts]
 
-        worth_mw = sum(worth @ (loss_mw * (slopes == each)) for each, worth in enumerate(worths))
-        worth_mw += quiet_help @ ratios.by_class(STEEP[slopes] * loss_mw)
-        worth_mw -= quiet_harm @ ratios.by_class(FLAT[slopes] * loss_mw)
-        bound = LinearBound(
-            (1 - pace) * bound.base_mw + pace * float(INTERCEPT[slopes] @ loss_mw),
-            (1 - pace) * bound.worth_mw + pace * worth_mw,
+    def tightest_at(self, taken: Floats) -> LinearBound:
+        """Each row takes the cut that is highest at this fractional plan."""
+        ratios = self.ratios
+        heights = np.array([by_row @ taken for by_row in self._slopes_by_row])
+        for height, cut in zip(heights, self.cuts, strict=True):
+            height += cut.intercept
+            for factor, slope in cut.quiet:
+                height += factor * (taken @ slope)[ratios.row_class]
+        base_mw, worth_mw = 0.0, np.zeros(ratios.columns)
+        highest, left_mw = heights.max(axis=0), self.loss_mw.copy()
+        for height, cut in zip(heights, self.cuts, strict=True):
+            loss_mw = left_mw * (height == highest)
+            left_mw -= loss_mw
+            base_mw += float(cut.intercept @ loss_mw)
+            worth_mw -= cut.slope @ loss_mw
+            for factor, slope in cut.quiet:
+                worth_mw -= slope @ ratios.by_class(factor * loss_mw)
+        return LinearBound(base_mw, worth_mw)
+
+
+def _cuts_around(ratios: Ratios, knapsack: Knapsack, reference: Bools) -> Iterator[RowCuts]:
+    row_class, starts, owner = ratios.row_class, knapsack.starts, knapsack.owner
+    # The quiet logs by class, against the reference: of leaving each asset alone, and of each column.
+    held_quiet = np.add.reduceat(ratios.quiet_log_ratio * reference[:, None], starts)
+    changes = -held_quiet, ratios.quiet_log_ratio - held_quiet[owner]
+    rise, fall = ([side(change, 0) for change in changes] for side in (np.maximum, np.minimum))
+    most_quiet = np.maximum(np.maximum.reduceat(rise[1], starts), rise[0]).sum(axis=0)[row_class]
+    least_quiet = np.minimum(np.minimum.reduceat(fall[1], starts), fall[0]).sum(axis=0)[row_class]
+    quiet = [(alone.sum(axis=0)[row_class], taken - alone[owner]) for alone, taken in (rise, fall)]
+
+    column = owners(ratios.column_start)
+    part, row, least, most = _parts(ratios, knapsack, column)
+    held = np.bincount(part, ratios.entry_log_ratio * reference[column], len(row))
+    least, most = np.minimum(least - held, 0), np.maximum(most - held, 0)
+    log_here = np.bincount(row, held, ratios.rows) + held_quiet.sum(axis=0)[row_class]
+    log_least = log_here + np.bincount(row, least, ratios.rows) + least_quiet
+    log_most = log_here + np.bincount(row, most, ratios.rows) + most_quiet
+    here, log_factors = np.exp(log_here), (-held, ratios.entry_log_ratio - held[part])
+
+    def cut(base: Floats, alone: Floats, taken: Floats, on_rise: Floats, on_fall: Floats) -> RowCuts:
+        intercept = (
+            base + np.bincount(row, alone, ratios.rows) + on_rise * quiet[0][0] + on_fall * quiet[1][0]
         )
-    return bound
+        slopes = [(on_rise, quiet[0][1]), (on_fall, quiet[1][1])]
+        return RowCuts(intercept, ratios.sparse(taken - alone[part]), slopes)
+
+    def weighted(on_rise: Floats, on_fall: Floats) -> tuple[Floats, Floats]:
+        alone, taken = map(np.expm1, log_factors)
+        alone *= np.where(alone > 0, on_rise, on_fall)
+        return alone, taken * np.where(taken > 0, on_rise[part], on_fall[part])
+
+    yield cut(here, *weighted(np.exp(log_least[row] - least), here[row]), np.exp(log_least), here)
+    is_tame = log_most <= MOST_LOG_PRODUCT
+    tame, log_most = here * is_tame, np.where(is_tame, log_most, -np.inf)
+    yield cut(tame, *weighted(tame[row], np.exp(log_most[row] - most)), tame, np.exp(log_most))
+    for slope in SLOPES:
+        touches = [np.clip(log, np.log(slope), 0) for log in log_factors]
+        alone, taken = (
+            np.expm1(at) + slope * (log - at) for log, at in zip(log_factors, touches, strict=True)
+        )
+        yield cut(here, here[row] * alone, here[ratios.entry_row] * taken, slope * here, here)
 
 
-def _entry_worths(ratios: Ratios, quiet_harm: Floats) -> Iterator[Floats]:
-    """For each pair of slopes, what each entry takes off the bound on its row's product."""
-    harm = np.maximum(ratios.entry_log_ratio, 0)
-    helps = np.flatnonzero(ratios.entry_log_ratio < 0)
-    log_ratio = ratios.entry_log_ratio[helps]
-    most_harm = (np.bincount(ratios.entry_row, harm, ratios.rows) + quiet_harm)[ratios.entry_row[helps]]
-    for steep, flat, intercept in zip(STEEP, FLAT, INTERCEPT, strict=True):
-        log_touch = np.clip(log_ratio, np.log(flat) if flat else -np.inf, np.log(steep))
-        h = np.exp(log_touch) * (1 + log_ratio - log_touch)
-        worth = -flat * harm
-        # A tangent falls without end, but an entry need only take the bound to 0, whatever else is chosen.
-        worth[helps] = intercept - np.maximum(h, -flat * most_harm)
-        yield worth
+def _parts(ratios: Ratios, knapsack: Knapsack, column: Ints) -> tuple[Ints, Ints, Floats, Floats]:
+    """A part is one asset in one row. Each entry's part; each part's row, least and most log ratio."""
+    key = knapsack.owner[column] * ratios.rows + ratios.entry_row
+    order = np.argsort(key, kind="stable")
+    is_first = np.diff(key[order], prepend=-1) > 0
+    part, starts, logs = np.empty_like(order), np.flatnonzero(is_first), ratios.entry_log_ratio[order]
+    part[order] = is_first.cumsum() - 1
+    asset, row = np.divmod(key[order[starts]], max(ratios.rows, 1))
+    can_be_one = np.diff(starts, append=len(logs)) < knapsack.options(np.ones(ratios.columns, bool))[asset]
+    least, most = np.minimum.reduceat(logs, starts), np.maximum.reduceat(logs, starts)
+    least[can_be_one & (least > 0)], most[can_be_one & (most < 0)] = 0, 0
+    return part, row, least, most

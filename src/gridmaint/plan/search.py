@@ -1,6 +1,7 @@
 """Choose a plan by any of the four algorithms."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 
 from gridmaint.base.errors import GridmaintError
@@ -10,7 +11,7 @@ from gridmaint.plan.exact import exact
 from gridmaint.plan.greedy import greedy
 from gridmaint.plan.limits import Limits
 from gridmaint.plan.problem import Problem
-from gridmaint.risk.matrices import RiskMatrices
+from gridmaint.risk.matrices import Plan, RiskMatrices
 from gridmaint.settings.study import Algorithm
 
 MOST_ENUMERATED = 20_000_000
@@ -34,13 +35,19 @@ def choose_plan(
 
 
 def search_again(
-    problem: Problem, algorithm: Algorithm, *, shortlist: int, search_limit: int, ceiling_mw: float = math.inf
+    problem: Problem,
+    algorithm: Algorithm,
+    known: Iterable[Plan],
+    *,
+    shortlist: int,
+    search_limit: int,
+    ceiling_mw: float = math.inf,
 ) -> Search:
     """What `algorithm` would choose, for a search that is made often: `exact` stands in for enumeration."""
     if algorithm == "greedy":
         return greedy(problem)
     if algorithm != "shortlist":
-        return exact(problem, search_limit, ceiling_mw=ceiling_mw)
+        return exact(problem, search_limit, known, ceiling_mw=ceiling_mw)
     columns = shortlist_columns(problem, shortlist)
     search = exact(problem.narrowed(columns), search_limit, ceiling_mw=ceiling_mw)
     return replace(

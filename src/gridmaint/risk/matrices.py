@@ -27,7 +27,7 @@ class RiskMatrices:
     loss_mw: Floats  # per row: C, above zero
     weight: Floats  # per row: 1 under plain sampling
     stages: Floats  # per row, the quiet last stage included
-    # Per column: log(Q/P) of one unstressed stage survived; finite. In a mix, columns by scenarios.
+    # Per column: log(Q/P) of one unstressed stage survived; finite. With `quiet_class`, columns by classes.
     quiet_log_ratio: Floats
     # The sparse term, column by column, rows rising and unique. A value of -inf is a ratio of 0.
     column_start: Ints
@@ -35,6 +35,7 @@ class RiskMatrices:
     entry_log_ratio: Floats
     is_waiting: Bools | None = None  # per row of a year: load lost to standing outages, with no cascade
     scenario: Ints | None = None  # per row of a mix of scenarios
+    quiet_class: Ints | None = None  # per row, where the quiet ratio differs by scenario or by weather
 
     @property
     def columns(self) -> int:
@@ -52,7 +53,7 @@ class RiskMatrices:
     def log_ratio(self, plan: Plan) -> Floats:
         """Per row, the sum of log(Q/P) over the plan."""
         quiet = self.quiet_log_ratio[list(plan)].sum(axis=0)
-        total = self.stages * (quiet if self.scenario is None else quiet[self.scenario])
+        total = self.stages * (quiet if self.quiet_class is None else quiet[self.quiet_class])
         for column in plan:
             entries = slice(self.column_start[column], self.column_start[column + 1])
             total[self.entry_row[entries]] += self.entry_log_ratio[entries]
@@ -89,6 +90,7 @@ class RiskMatrices:
             entry_log_ratio=self.entry_log_ratio[kept_entry],
             is_waiting=None if self.is_waiting is None else self.is_waiting[keep],
             scenario=None if self.scenario is None else self.scenario[keep],
+            quiet_class=None if self.quiet_class is None else self.quiet_class[keep],
         )
 
 

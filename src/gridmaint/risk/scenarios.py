@@ -26,18 +26,22 @@ def mix(parts: Sequence[RiskMatrices], weights: Sequence[float]) -> RiskMatrices
     entry_column = np.concatenate([owners(part.column_start) for part in parts])
     entries = np.argsort(entry_column * len(order) + entry_row, kind="stable")
     waiting = [part.is_waiting for part in parts if part.is_waiting is not None]
+    quiet = [np.column_stack([part.quiet_log_ratio]) for part in parts]
+    own_class = [0 * part.replicate if part.quiet_class is None else part.quiet_class for part in parts]
+    first_class = np.cumsum([0, *(each.shape[1] for each in quiet)])
     return RiskMatrices(
         samples=parts[0].samples,
         replicate=replicate[order],
         loss_mw=np.concatenate([part.loss_mw for part in parts])[order],
         weight=(np.concatenate([part.weight for part in parts]) * np.array(weights)[scenario])[order],
         stages=np.concatenate([part.stages for part in parts])[order],
-        quiet_log_ratio=np.column_stack([part.quiet_log_ratio for part in parts]),
+        quiet_log_ratio=np.hstack(quiet),
         column_start=np.sum([part.column_start for part in parts], axis=0),
         entry_row=entry_row[entries],
         entry_log_ratio=np.concatenate([part.entry_log_ratio for part in parts])[entries],
         is_waiting=np.concatenate(waiting)[order] if waiting else None,
         scenario=scenario[order],
+        quiet_class=(np.concatenate(own_class) + first_class[scenario])[order],
     )
 
 
@@ -46,6 +50,4 @@ def unmix(mixed: RiskMatrices, scenario: int, weight: float) -> RiskMatrices:
     if mixed.scenario is None:
         return mixed
     part = mixed.where(mixed.scenario == scenario)
-    return replace(
-        part, weight=part.weight / weight, quiet_log_ratio=mixed.quiet_log_ratio[:, scenario], scenario=None
-    )
+    return replace(part, weight=part.weight / weight, scenario=None)
