@@ -149,7 +149,12 @@ class SearchTree:
         cutoff_mw, knapsack = self.cutoff_mw, node.knapsack
         relaxation = Relaxation(node.ratios, node.loss_mw, knapsack, node.reference)
         found = floors(
-            knapsack, node.bound, self.unit_mw, relaxation.tightest_at, 1.0 * node.reference, cutoff_mw
+            knapsack,
+            node.bound,
+            self.unit_mw,
+            relaxation.tightest_at,
+            node.reference.astype(float),
+            cutoff_mw,
         )
         self.effort += 60 * _reading_steps(node.ratios) + found.cuts * (4 + 6 * _reading_steps(node.ratios))
         if (
