@@ -95,7 +95,7 @@ def test_a_unit_is_noted_refused_or_warned_of_and_never_ignored(read):
     assert table.numbers(2, {"time": 1, "days": 1}).tolist() == [120, 288]
     (converted,), (unknown,) = table.unit_notices([2], TIME), table.unit_notices([3], POWER)
     assert (converted.code, unknown.code, unknown.severity) == ("unit_converted", "unknown_unit", "warning")
-    with pytest.raises(GridmaintError, match="'Days out' is in Days, which measures days"):
+    with pytest.raises(GridmaintError, match="'Days out' is in Days, so it is not in hours"):
         table.numbers(2, {"time": 1})
     with pytest.raises(GridmaintError, match=r"row 3: Imax \(A\) is a current"):
         table.numbers(4, {"power": 1, "current": np.array([0.005, np.inf])})

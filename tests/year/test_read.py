@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from gridmaint.base.errors import GridmaintError
+from gridmaint.grid.case import Series
 from tests.year.years import every_row, named_case, timed, year_of
 
 CASE_MW = np.array([0, 40, 70, 90, 60, 35])
@@ -22,6 +23,7 @@ HOURS = [f"2021-06-06 {hour:02}:00" for hour in range(24)]
         ("Area 1,Area 2\n55,185", None, [1, 0.5, 0.5, 1, 1, 1]),
         ("north\n55", None, [1, 0.5, 0.5, 1, 1, 1]),
         ("12,13\n80,95", None, [1, 1, 0.5, 0.5, 1, 1]),
+        ("time,bus,MW\n2020-07-13 00:00,2,20", None, [1, 0.5, 1, 1, 1, 1]),
         ("total\n147.5", None, [0.5] * 6),
         ("Verbrauch\n147.5", "total", [0.5] * 6),
     ],
@@ -58,7 +60,7 @@ def test_a_column_that_matches_nothing_is_shown_and_warned_of(tmp_path):
     [
         ({"demand": "1,2\n55,185"}, r"could be by bus or area. Set year.demand_by"),
         ({"demand": "hours,East,West\n1,55,185"}, r"no column names a bus .* 'East' and 'West'"),
-        ({"demand": "3,King's Cross\n55,55"}, r"columns 1 and 2 .* are both for bus 3"),
+        ({"demand": "3,King's Cross\n55,55"}, r"columns '3' and .* are both for bus 3"),
         ({"demand": "3,4\n70,90\n70,\n70,90"}, r"demand.csv, row 3: column '4' is empty"),
         ({"demand": "hours,3\n1,70\n-1,70"}, r"demand.csv, row 3: hours is -1"),
         ({"demand": "hours,total"}, r"demand.csv: "),
@@ -81,7 +83,6 @@ def test_a_column_that_matches_nothing_is_shown_and_warned_of(tmp_path):
             r"output.csv, row 3: stands for 3 hours, but row 3 of .*demand.csv for 2",
         ),
         ({"demand": "North,South\n-110,-185"}, r"row 2: demand is negative or 0, here and in every row"),
-        ({"demand": "time,bus,MW\n2020-07-13 00:00,2,40"}, r"'bus' names a place in each row.*pivot"),
         ({"demand": "bus,2020-07-13 00:00,2020-07-13 01:00\n2,40,41"}, r"times run across the header"),
         (
             {"demand": BY_DAY},
@@ -140,3 +141,21 @@ def test_the_facts_change_with_a_table_or_its_meaning(tmp_path):
         for by, table in [("bus", "2\n90"), ("bus", "2\n90"), ("area", "2\n90"), ("bus", "2\n91")]
     ]
     assert [each == facts[0] for each in facts] == [True, True, False, False]
+
+
+def test_a_cases_own_snapshots_are_the_year_until_a_table_is_given(tmp_path):
+    time = np.array(["2021-06-06T00:00", "2021-06-06T01:00"], dtype="datetime64[m]")
+    wind, load_mw = np.array([2]), np.outer([0.5, 1], CASE_MW)
+    series = Series(
+        time, 1.0, np.array([1.0, 3]), load_mw, wind, np.array([[5.0], [9]]), wind, np.array([[7.0], [9]])
+    )
+    case = replace(named_case(), series=series)
+    snapshots = year_of(tmp_path, case).snapshots
+    assert (snapshots.timeline.hours.tolist(), snapshots.timeline.label(1)) == (
+        [2190, 6570],
+        "2021-06-06 01:00",
+    )
+    assert snapshots.at([0, 1]).demand_mw == pytest.approx(load_mw)
+    assert [each.ravel().tolist() for each in snapshots.units.at([0, 1])] == [[5, 9], [7, 9]]
+    replaced = year_of(tmp_path, case, demand="total\n200")
+    assert len(replaced.snapshots) == 1 and "own snapshots are not used" in " ".join(replaced.notes)

@@ -111,6 +111,20 @@ def test_a_day_of_46_or_50_settlement_periods_is_a_change_of_the_clocks(tmp_path
     assert timeline.demand_mw == pytest.approx(200 + np.arange(96 + periods) / 100)
 
 
+@pytest.mark.parametrize(("day", "hours"), [("2021-03-14", 23), ("2021-11-07", 25)])
+def test_a_day_of_23_or_25_numbered_hours_is_placed_by_the_grids_zone(tmp_path, day, hours):
+    days = {np.datetime64(day) + shift: hours if shift == 0 else 24 for shift in (-1, 0, 1)}
+    demand = timed(
+        "date,hour", [f"{date},{hour + 1}" for date, count in days.items() for hour in range(count)]
+    )
+    times = run_of(f"{min(days)} {5 if hours == 23 else 4:02}:00", 48 + hours, zone="America/New_York")
+    wind = timed("time", [time.astimezone(UTC) for time in times], "Wind", 20)
+    year = year_of(tmp_path, options={"time_zone": "America/New_York"}, demand=demand, output=wind)
+    assert_holds(year.snapshots.timeline, times)
+    with pytest.raises(GridmaintError, match="do not follow the clocks of America/New_York"):
+        year_of(tmp_path, options={"time_zone": "America/New_York"}, demand=timed("time", run_of(day, 72)))
+
+
 def test_tables_agree_by_their_offsets_and_in_any_order(tmp_path):
     local = run_of("2021-10-30", 48, zone="Europe/Berlin")
     header, *rows = timed("time", run_of("2021-10-30", 48, zone="UTC"), "Wind", 20).splitlines()
@@ -138,6 +152,27 @@ def test_times_that_a_workbook_or_parquet_stores_as_such(tmp_path):
     for name in ("year.parquet", "year.xlsx#Load"):
         year = read_year(Year(demand=str(tmp_path / name)), named_case(), grid_of(named_case()))
         assert_holds(year.snapshots.timeline, times)
+
+
+def test_a_parquet_index_of_periods_keeps_its_times_and_a_duration_weights_in_hours(tmp_path):
+    times = pd.period_range("2021-06-06", periods=2, freq="h")
+    pd.DataFrame({"total": [200, 300], "hours": pd.to_timedelta(["90min", "270min"])}, times).to_parquet(
+        tmp_path / "a"
+    )
+    timeline = read_year(
+        Year(demand=str(tmp_path / "a")), named_case(), grid_of(named_case())
+    ).snapshots.timeline
+    assert (timeline.label(1), timeline.hours.tolist()) == ("2021-06-06 01:00", [2190, 6570])
+
+
+def test_a_parquet_duration_may_be_the_time_of_day(tmp_path):
+    times = run_of("2021-06-06", 48, 30)
+    since = pd.Series(times) - times[0]
+    pd.DataFrame({"date": times[0].date(), "time": since, "total": 200 + np.arange(48) / 100}).to_parquet(
+        tmp_path / "a"
+    )
+    year = read_year(Year(demand=str(tmp_path / "a")), named_case(), grid_of(named_case()))
+    assert_holds(year.snapshots.timeline, times, 0.5)
 
 
 def test_part_of_a_year_is_scaled_and_said_so(tmp_path):

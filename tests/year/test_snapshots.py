@@ -105,7 +105,7 @@ def test_the_tables_of_rts_gmlc_are_read_as_published():
     by_area = np.loadtxt(RTS / "DAY_AHEAD_regional_Load.csv", delimiter=",", skiprows=1)[:, 4:]
     assert timeline.demand_mw == pytest.approx(by_area.sum(axis=1))
     assert (timeline.span, timeline.step_hours) == ("2020-01-01 00:00 to 2020-12-31 23:00", 1)
-    assert [(table.kind, len(table.matched)) for table in year.tables] == [("area", 3)] + [
+    assert [(table.directory.kind, len(table.headers)) for table in year.tables] == [("area", 3)] + [
         ("unit", count) for count in (4, 25, 31, 20)
     ]
     assert not year.warnings

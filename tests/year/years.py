@@ -25,9 +25,9 @@ def named_case():
     return replace(case, buses=buses, units=replace(case.units, name=("Hydro", "Gas", "Wind")))
 
 
-def year_of(folder, case=None, demand_by=None, **tables):
+def year_of(folder, case=None, demand_by=None, options=None, **tables):
     """Each table is its text, or a list of texts."""
-    settings = {"demand_by": demand_by}
+    settings = {"demand_by": demand_by, **(options or {})}
     for setting, texts in tables.items():
         paths = []
         for place, text in enumerate([texts] if isinstance(texts, str) else texts):

@@ -48,9 +48,6 @@ class TableRow(NamedTuple):
         return [cell_text(cell) for cell in self.cells]
 
 
-Row = TableRow
-
-
 def header_key(header: str) -> str:
     """What is left of a header when case, spacing and punctuation do not count."""
     return re.sub(r"[^\w%]|_", "", unicodedata.normalize("NFKC", header).casefold())

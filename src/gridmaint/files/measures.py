@@ -14,6 +14,7 @@ Into = Mapping[str, float | Floats]
 """For each quantity that a column may hold, the size of the wanted unit in it: one figure, or one a row."""
 
 UNKNOWN = "unknown"
+BASE_UNITS = {"power": "MW", "time": "hours", "years": "years", "length": "km", "rate": "events a year"}
 
 
 class UnitOfMeasure(NamedTuple):

@@ -11,7 +11,8 @@ from functools import cache
 from typing import NamedTuple
 
 from gridmaint.files.cells import Formatted
-from gridmaint.files.units import PERCENT, as_written, changes_size, currency_in
+from gridmaint.files.measures import unit_in
+from gridmaint.files.units import SCALED_MONEY, as_written, currency_in
 
 _TOKEN = re.compile(
     r'"(?P<quoted>[^"]*)"|\\(?P<escaped>.)|\[\$(?P<sign>[^]-]*)[^]]*]|[_*].|\[[^]]*]|(?P<code>.)'
@@ -44,12 +45,15 @@ def _meaning(number_format: str, negative: bool) -> tuple[str, int]:
     unit = unicodedata.normalize("NFKC", printed).strip(" ()-+")
     if "%" in code:
         return "%", 0
-    if "%" in unit or unit.lower() in PERCENT:
+    measure = unit_in(f"({unit})")
+    if measure and measure[1:] == ("share", 0.01):
         return "%", -2
     if thousands := re.search(r"[0#?](,+)(?![0#?,])", code):
-        if changes_size(unit.lower()):  # the printed `k` makes up for the thousands that are not shown
+        if SCALED_MONEY.fullmatch(
+            unit.lower()
+        ):  # the printed `k` makes up for the thousands that are not shown
             return as_written(currency_in(unit.lower()), unit), 0
-        if unit.lower() in ("mw", "mva"):
+        if measure and measure.quantity == "power":
             return unit, -3 * len(thousands[1])
     return unit, 0
 

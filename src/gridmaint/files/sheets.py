@@ -7,26 +7,26 @@ from typing import NamedTuple
 
 from gridmaint.base.errors import GridmaintError
 from gridmaint.base.wording import listing
-from gridmaint.files.cells import Row, rows_named
+from gridmaint.files.cells import TableRow, rows_named
 from gridmaint.files.workbook import Sheet, read_sheets
 
 EVERY_SHEET = "*"
 
 
 class Header(NamedTuple):
-    row: Row
+    row: TableRow
     likeness: tuple[int, int]  # the known headers in it, then whatever breaks a tie
 
 
 class Chosen(NamedTuple):
     sheet: Sheet
-    header: Row
+    header: TableRow
     source: str  # the file, and the sheet where there are several
     notes: list[str]
 
 
 def choose_sheets(
-    path: Path, data: bytes, wanted: str, find_header: Callable[[Sequence[Row]], Header], max_rows: int,
+    path: Path, data: bytes, wanted: str, find_header: Callable[[Sequence[TableRow]], Header], max_rows: int,
     several: bool, setting: str = "",
 ) -> list[Chosen]:  # fmt: skip
     """The sheets that `wanted` names, or else the one visible sheet that has the headers."""
@@ -83,7 +83,7 @@ def _named(path: Path, wanted: str, titles: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(title_of[name.strip().casefold()] for name in names))
 
 
-def _unseen(sheet: Sheet, header: Row) -> list[str]:
+def _unseen(sheet: Sheet, header: TableRow) -> list[str]:
     """Notes on all that is read though the sheet's user may think it gone. A filter hides rows too."""
     below = [row.number for row in sheet.rows if row.number > header.number]
     notes = [

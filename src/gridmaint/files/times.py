@@ -3,9 +3,10 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, timedelta, timezone, tzinfo
 from functools import lru_cache
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -30,9 +31,6 @@ _CLOCK = re.compile(
     r" ?(?P<half>[ap]\.?m\.?)? ?"
     r"(?:(?P<utc>z|utc)|(?:utc|gmt)?(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?|\(?[a-z]{3,4}\)?)?"
 )
-
-
-BadTime = CellError
 
 
 class TimeOfDay(NamedTuple):
@@ -92,6 +90,18 @@ def read_moment(text: str) -> tuple[datetime, bool]:
 def is_stamp(text: str) -> bool:
     """Whether a text is a date beyond doubt, which no plain number is."""
     return not re.fullmatch(r"[\d.,]*", text.replace(".", "-", text.count(".") // 2)) and bool(_split(text))
+
+
+def time_zone(name: str) -> tzinfo:
+    """`Europe/Berlin`, `UTC` or `UTC+1`. Raises ValueError."""
+    fixed = re.fullmatch(r"(?i)(?:utc|gmt|(?=[-+]))(?:([-+]\d\d?):?(\d\d)?)?", name.replace(" ", ""))
+    try:
+        if not fixed:
+            return ZoneInfo(name)
+        hours, minutes = fixed[1] or "+0", fixed[2] or "0"
+        return timezone(timedelta(hours=int(hours), minutes=int(hours[0] + minutes)))
+    except (ValueError, KeyError, OSError):
+        raise ValueError("should be a time zone, such as Europe/Berlin, UTC or UTC+1") from None
 
 
 def written(minutes: int) -> str:

@@ -1,4 +1,4 @@
-"""The units that stand beside numbers and in headers, in lower case."""
+"""The ways to write a currency, in lower case."""
 
 import re
 
@@ -22,28 +22,11 @@ CURRENCIES = {code: frozenset({code}) for code in _CODES.split()} | {
 }
 MONEY = frozenset(CURRENCIES)
 
-PERCENT = frozenset({"%", "percent", "per cent", "pct"})
-HOURS = frozenset({"h", "hr", "hrs", "hour", "hours"})
-YEARS = frozenset({"a", "y", "yr", "yrs", "year", "years"})
-PER_YEAR = frozenset({"/yr", "/year", "/a", "1/yr", "1/year", "1/a", "per year", "p.a."})
-HOURS_IN = {
-    **dict.fromkeys(HOURS, 1.0),
-    **dict.fromkeys(["min", "mins", "minute", "minutes"], 1 / 60),
-    **dict.fromkeys(["d", "day", "days"], 24.0),
-    **dict.fromkeys(["wk", "week", "weeks"], 168.0),
-}
-
 _SCALE = (
     r"k|m|t|mm|mn|bn|mio\.?|mill?\.?|tsd\.?|thousands?|millions?|lakhs?|crores?|'?000s?|x ?1[,. ]?000|万|千"
 )
 _ANY_MONEY = "|".join(map(re.escape, MONEY))
 SCALED_MONEY = re.compile(rf"(?:{_SCALE}) ?(?P<after>{_ANY_MONEY})?|(?P<before>{_ANY_MONEY}) ?(?:{_SCALE})")
-_OTHER_SIZES = {"w", "kw", "gw", "kva", "kwh", "gwh", "kv", "ka", "amps", "‰", "month", "months"}
-
-
-def changes_size(unit: str) -> bool:
-    """Whether a number in this unit differs from the same in MW, hours, years or plain money."""
-    return unit in _OTHER_SIZES or HOURS_IN.get(unit, 1) != 1 or bool(SCALED_MONEY.fullmatch(unit))
 
 
 def currency_in(unit: str) -> str:
@@ -56,18 +39,6 @@ def same_currency(one: str, other: str) -> bool:
     """Whether two ways to write a currency, such as `€` and `EUR`, may mean the same, at the same scale."""
     one, other = one.lower(), other.lower()
     return not CURRENCIES.get(one, frozenset({one})).isdisjoint(CURRENCIES.get(other, {other}))
-
-
-def is_unit(text: str) -> bool:
-    others = {"mw", "mva", "mwh", "pu", "p.u."}
-    return changes_size(text) or any(
-        text in units for units in (MONEY, PERCENT, HOURS, YEARS, PER_YEAR, others)
-    )
-
-
-def may_be_a_name(unit: str) -> bool:
-    """Whether a unit, standing alone as it is written, could as well be a circuit or a substation."""
-    return re.fullmatch(r"(?i:[adkmrtwy]|mill?|mio)|Lei|Ron|Rub|Sar|Try|Cop", unit) is not None
 
 
 def as_written(unit: str, text: str) -> str:

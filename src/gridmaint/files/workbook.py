@@ -11,7 +11,7 @@ from typing import Any
 
 from gridmaint.base.errors import GridmaintError
 from gridmaint.files.atomic import atomic_path
-from gridmaint.files.cells import UNCALCULATED, Cell, Row, cell_text
+from gridmaint.files.cells import UNCALCULATED, Cell, TableRow, cell_text
 from gridmaint.files.formulas import awaits_calculation, stored, uncalculated
 from gridmaint.files.number_format import as_shown, shows_date
 from gridmaint.files.sheet_markup import Place, read_markup
@@ -25,7 +25,7 @@ Chooser = Callable[[Mapping[str, bool]], Iterable[str]]
 @dataclass(frozen=True)
 class Sheet:
     title: str
-    rows: list[Row]  # those that hold something
+    rows: list[TableRow]  # those that hold something
     hidden_rows: set[int]
     hidden_columns: set[int]  # from 1
     struck_rows: set[int]  # with a cell that is struck through
@@ -116,7 +116,7 @@ def _read_sheet(sheet: Any, xml: bytes, awaited: bool) -> Sheet:
         for place in below:
             if place[0] <= len(rows) and column <= len(rows[top - 1]):
                 put(place, rows[top - 1][column - 1])
-    filled = [Row(number, row) for number, row in enumerate(rows, start=1) if any(map(cell_text, row))]
+    filled = [TableRow(number, row) for number, row in enumerate(rows, start=1) if any(map(cell_text, row))]
     stale = awaited and bool(results)
     return Sheet(sheet.title, filled, markup.hidden_rows, markup.hidden_columns, struck, stale, zero_columns)
 

@@ -1,15 +1,16 @@
 """A case and its tables' columns, put together as snapshots."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from gridmaint.base.arrays import Floats, Ints
+from gridmaint.base.notices import Notice, warning
 from gridmaint.base.wording import counted, megawatts
 from gridmaint.grid.build import injections
-from gridmaint.grid.case import Case, Remarks
+from gridmaint.grid.case import Case
 from gridmaint.grid.flow import find_islands
 from gridmaint.grid.model import Grid
 from gridmaint.year.snapshots import NO_COLUMN, Loads, Snapshots, Steady, Units
@@ -21,8 +22,7 @@ _WORTH_A_WORD_MW = 1e-3
 class UnitColumns(NamedTuple):
     units: Ints  # for each column, its row in the case
     values_mw: Floats
-    is_output: bool
-    is_available: bool
+    settings: tuple[str, ...]  # `output`, `available` or both
 
 
 def spread_loads(case: Case, members: Sequence[Ints], table_mw: Floats) -> Loads:
@@ -46,8 +46,8 @@ def assemble(
     output_column, available_column = np.full((2, len(units.bus)), NO_COLUMN)
     start = 0
     for table in tables:
-        for column, applies in ((output_column, table.is_output), (available_column, table.is_available)):
-            if applies:
+        for column, setting in ((output_column, "output"), (available_column, "available")):
+            if setting in table.settings:
                 column[table.units] = start + np.arange(len(table.units))
         start += len(table.units)
     named = ((output_column != NO_COLUMN) | (available_column != NO_COLUMN)) & np.isin(units.bus, number)
@@ -77,7 +77,7 @@ def assemble(
     return replace(snapshots, timeline=replace(timeline, demand_mw=demand_mw + steady.demand_mw.sum()))
 
 
-def remark_on_dispatch(snapshots: Snapshots, remarks: Remarks) -> None:
+def dispatch_warnings(snapshots: Snapshots) -> Iterator[Notice]:
     """Say where the tables ask for what the units cannot do."""
     timeline, units = snapshots.timeline, snapshots.units
     is_set = units.output_column != NO_COLUMN
@@ -87,28 +87,25 @@ def remark_on_dispatch(snapshots: Snapshots, remarks: Remarks) -> None:
         asked_mw, max_mw = units.at(rows)
         cut_mw[rows] = np.maximum(asked_mw - max_mw, 0)[:, is_set].sum(axis=1)
         negative_mw[rows] = np.maximum(-asked_mw, 0)[:, is_set].sum(axis=1)
-        doubtful = (
+        short = (
             rows
             if snapshots.island.any()
             else rows[timeline.demand_mw[rows] > steady_mw + max_mw.sum(axis=1)]
         )
-        unserved_mw[doubtful] = snapshots.at(doubtful).unserved_mw
-    for amount_mw, sentence in (
-        (
-            cut_mw,
-            "year.output is above the units' limits {}, and was cut. If it is right, raise year.available.",
-        ),
-        (negative_mw, "year.output is negative {}, and counts as 0. Put pumping or charging in year.demand."),
-        (
-            unserved_mw,
-            "Demand is more than all units can give {}. It was scaled down to fit, and that part is no part "
-            "of the risk. Check the tables, and which units are in service.",
-        ),
-    ):
+        unserved_mw[short] = snapshots.at(short).unserved_mw
+    for code, amount_mw, sentence in (
+        ("output_cut", cut_mw,
+         "year.output is above the units' limits {}, and was cut. If it is right, raise year.available."),
+        ("negative_output", negative_mw,
+         "year.output is negative {}, and counts as 0. If it is pumping, put that in year.demand."),
+        ("demand_unserved", unserved_mw,
+         "Demand is more than all units can give {}. It was scaled down to fit, and that part is no part "
+         "of the risk. Check the tables, and which units are in service."),
+    ):  # fmt: skip
         if len(rows := np.flatnonzero(amount_mw > _WORTH_A_WORD_MW)):
             where = (
                 f"in {counted(len(rows), 'snapshot')} ({timeline.label(rows[0])}"
                 f"{' is the first' if len(rows) > 1 else ''}), by up to {megawatts(amount_mw.max())} "
                 f"and {timeline.hours @ amount_mw:,.0f} MWh a year"
             )
-            remarks.warn(sentence.format(where))
+            yield warning(code, sentence.format(where))

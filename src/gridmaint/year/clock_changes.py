@@ -15,16 +15,18 @@ _ZONES = (
 )  # fmt: skip
 
 
-def without_clock_changes(local: Ints, step_minutes: int) -> Ints:
+def without_clock_changes(local: Ints) -> Ints:
     """Rising local times, in minutes since 1970, as a clock that was never changed would show them."""
-    steady = local.copy()
-    repeats = np.flatnonzero(np.diff(local) == 0) + 1
-    for run in np.split(repeats, np.flatnonzero(np.diff(local[repeats]) > step_minutes) + 1):
-        if len(run) * step_minutes == 60 and _clocks_move(int(local[run[0]]), -1):
+    steady, strides = local.copy(), np.diff(local)
+    repeats = np.flatnonzero(strides == 0) + 1
+    for run in np.split(repeats, np.flatnonzero(np.diff(local[repeats]) > 60) + 1)[:100]:
+        span = np.ptp(local[run]) if len(run) else 60
+        if len(run) * (60 - span) == 60 and _clocks_move(int(local[run[0]]), -1):
             steady[run] += 60
             steady[run[-1] + 1 :] += 60
-    for row in np.flatnonzero(np.diff(local) == step_minutes + 60)[:100]:
-        if step_minutes <= 60 and _clocks_move(int(local[row]) + step_minutes, +1):
+    steps = np.append(strides[1:2], strides[:-1]) if len(strides) > 1 else strides
+    for row in np.flatnonzero((strides == steps + 60) & (steps <= 60) & (steps > 0))[:100]:
+        if _clocks_move(int(local[row] + steps[row]), +1):
             steady[row + 1 :] -= 60
     return steady
 
@@ -34,7 +36,7 @@ def _clocks_move(minutes: int, hours: int) -> bool:
     moment = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(minutes=minutes)
     if 4 < moment.hour < 23:
         return False
-    back = timedelta(hours=30 if moment.hour in (23, 0) else 12)
+    back = timedelta(hours=30 if moment.hour in (23, 0, 1) else 12)
     for name in _ZONES:
         with suppress(ZoneInfoNotFoundError):
             before, after = (

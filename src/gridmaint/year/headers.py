@@ -8,19 +8,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridmaint.base.arrays import Ints
+from gridmaint.base.errors import GridmaintError
 from gridmaint.base.wording import listing
-from gridmaint.files.tables import header_key, split_unit
+from gridmaint.files.cells import header_key
+from gridmaint.files.measures import split_unit
 from gridmaint.grid.case import UNNUMBERED, Case, Regions
 
 TOTAL_HEADERS = ("total", "sum", "system", "demand", "load", "totaldemand", "totalload", "systemload")
 
-_PREFIXES = {
-    "bus": "bus|node",
-    "area": "area",
-    "zone": "zone",
-    "unit": "unit|gen|generator|g",
-    "total": "total",
-}
+_PREFIXES = {"bus": "bus|node", "unit": "unit|gen|generator|g"}
+_UNIT = re.compile(r"\s*[(\[].*|(?<![^\W_])(?:in )?[kmg]wh?(?![^\W_])")
+_LOAD_ID = re.compile(r"(.+?)(?:[ _,]*(?:#|\bid\b|(?<![a-z])load)[ _#]*'?(\w\w?)'?|(?<=\d)[ _]'?(\d\d?)'?)")
 
 
 @dataclass(frozen=True)
@@ -37,10 +35,14 @@ class Directory:
     def headers(self) -> list[str]:
         return [*map(str, self.by_number), *self.by_name]
 
-    def find(self, header: str) -> list[int]:
-        """All that the header could name. A number counts before a name, and a name before its likeness."""
-        for text in dict.fromkeys((header.casefold(), split_unit(header)[0].casefold())):
-            bare = re.sub(rf"^(?:{_PREFIXES[self.kind]})(?:[ _:#-]+|(?=\d))", "", text)
+    def find(self, *names: str) -> list[int]:
+        """All that a column could name. A number counts before a name, and a name before its likeness."""
+        forms = [form.casefold() for name in names for form in (name, split_unit(name)[0], _bare(name))]
+        of_loads = [
+            load[1] for name in names if self.kind == "bus" and (load := _LOAD_ID.fullmatch(_bare(name)))
+        ]
+        for text in filter(None, dict.fromkeys(forms[:3] + of_loads + forms[3:])):
+            bare = re.sub(rf"^(?:{_PREFIXES.get(self.kind, self.kind)})(?:[ _:#-]+|(?=\d))", "", text)
             number = _whole_number(bare)
             place = None if number is None else self.by_number.get(number)
             if text == bare and place is not None:
@@ -62,6 +64,57 @@ class Directory:
         how = "its row in the case, from 1" if self.kind == "unit" else "its number"
         known = listing(names or self.labels, 3) if self.labels else "the case has none"
         return f"head it with its {self.kind}: {how}{', or its name' if names else ''}, as in {known}"
+
+
+def match_places(
+    source: str, names: Sequence[Sequence[str]], directories: Sequence[Directory]
+) -> tuple[Directory, dict[int, int]]:
+    """The kind that most columns name, and each such column's place. Only a bus's loads may share one."""
+    found = [
+        {at: places for at, own in enumerate(names) if (places := each.find(*own))} for each in directories
+    ]
+    scores = [(len({places[0] for places in matches.values()}), len(matches)) for matches in found]
+    rivals = [
+        (each, own)
+        for each, own, score in zip(directories, found, scores, strict=True)
+        if score == max(scores)
+    ]
+    (directory, matches), kinds = rivals[0], " or ".join(each.kind for each, _ in rivals)
+    headers = [repr(names[at][0]) for at in matches or range(len(names)) if any(names[at])]
+    if not matches:
+        problem = f"no column names a {kinds} of the case: it has {listing(headers, 5)}"
+        problem = problem if headers else "has no header over a column of MW"
+        fix = directory.advice() + ", or call the column `total`" * (len(directories) > 1)
+        raise GridmaintError(f"{source}: {problem}. To use a column, {fix}.")
+    if (
+        len(
+            {
+                str([(at, each.members[places[0]].tobytes()) for at, places in own.items()])
+                for each, own in rivals
+            }
+        )
+        > 1
+    ):
+        raise GridmaintError(
+            f"{source}: the demand under {listing(headers, 5)} could be by {kinds}. "
+            "Set year.demand_by to say which."
+        )
+    loads = defaultdict[int, dict[str, int]](dict)
+    for at, places in matches.items():
+        if len(places) > 1:
+            labels = listing((directory.labels[place] for place in places), 4)
+            raise GridmaintError(
+                f"{source}: column {names[at][0]!r} could be any of {labels}. Head it with the number."
+            )
+        load = _LOAD_ID.fullmatch(_bare(names[at][0])) if directory.kind == "bus" else None
+        own = (load[2] or load[3]) if load and directory.find(load[1]) == places else ""
+        if others := [first for other, first in loads[places[0]].items() if other in (own, "") or not own]:
+            raise GridmaintError(
+                f"{source}: columns {names[others[0]][0]!r} and {names[at][0]!r} are both for "
+                f"{directory.labels[places[0]]}. Keep one, or if each is a part of it, add them up."
+            )
+        loads[places[0]][own] = at
+    return directory, {at: places[0] for at, places in matches.items()}
 
 
 def demand_directories(case: Case) -> list[Directory]:
@@ -103,6 +156,10 @@ def _directory(kind: str, members: list[Ints], numbers: Iterable[int], names: Se
         for key in {name.casefold(), _likeness(name)} - {""}:
             by_name[key].append(place)
     return Directory(kind, members, labels, by_number, dict(by_name))
+
+
+def _bare(header: str) -> str:
+    return _UNIT.sub("", header.casefold()).strip(" _,/")
 
 
 def _whole_number(text: str) -> int | None:

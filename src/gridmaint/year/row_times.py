@@ -1,38 +1,52 @@
-"""A table's rows in time: their order and step, any gap or repeat, and whether two tables agree."""
+"""A table's rows in time: their order and length, any gap or repeat, and whether two tables agree."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 
 import numpy as np
 
 from gridmaint.base.arrays import Ints
 from gridmaint.base.errors import GridmaintError
+from gridmaint.base.notices import Notice, note, warning
 from gridmaint.base.wording import counted, listing
-from gridmaint.files.times import EXAMPLE, MINUTES_PER_DAY, Stamps, written
-from gridmaint.files.wide import WideTable
+from gridmaint.files.reader import InputTable
+from gridmaint.files.times import EXAMPLE, MINUTES_PER_DAY, Stamps, time_zone, written
+from gridmaint.settings.year import TableOptions
+from gridmaint.year.clock import Clock, TimeColumn, clocks_of
 from gridmaint.year.clock_changes import without_clock_changes
-from gridmaint.year.time_columns import TimeColumns
 
 _IF_MEANT = "If the rows are meant as samples of the year, weight them with an `hours` column."
+_LEAST_RUN = 3  # of rows at a new step; fewer are a gap
 
 
 @dataclass(frozen=True)
 class RowTimes:
     """Every array is in the snapshots' order. Times are minutes since 1970."""
 
-    table: WideTable
+    source: str
     order: Ints  # the table's row for each snapshot
+    row_numbers: Ints
     local: Ints | None = None  # starts, on the local clock
     utc: Ints | None = None
-    step_minutes: int | None = None  # None unless the rows are consecutive
-    moved_minutes: int = 0  # taken off times that mark the rows' ends
+    length_minutes: Ints | None = None  # None unless the rows are consecutive
+    marks: str = ""  # `start` or `end`, where the table or a setting says which its times are
+    is_local: bool = False  # it is known not to be in UTC
     labels: tuple[str, ...] = ()  # what time columns say that hold no date
-    notes: tuple[str, ...] = ()
+    how: str = ""  # which columns were read, and as what
+    notices: tuple[Notice, ...] = ()
+
+    @property
+    def step_minutes(self) -> int | None:
+        lengths = self.length_minutes
+        return None if lengths is None or np.ptp(lengths) else int(lengths[0])
+
+    @property
+    def is_utc(self) -> bool:
+        return self.utc is not None and not self.is_local
 
     def fault(self, snapshot: int, problem: str) -> GridmaintError:
-        return self.table.fault(int(self.order[snapshot]), problem)
-
-    def row_number(self, snapshot: int) -> int:
-        return int(self.table.row_numbers[self.order[snapshot]])
+        return GridmaintError(f"{self.source}, row {self.row_numbers[snapshot]}: {problem}")
 
     def label(self, snapshot: int) -> str:
         if self.local is None:
@@ -41,155 +55,281 @@ class RowTimes:
         return written(self.local[snapshot]) + ahead
 
 
-def read_row_times(columns: TimeColumns, weighted: bool) -> RowTimes:
+def read_row_times(
+    table: InputTable,
+    columns: Sequence[TimeColumn],
+    options: TableOptions,
+    local_zone: str | None,
+    weighted: bool,
+) -> RowTimes:
     """`weighted` rows stand for given hours, and so need not follow each other."""
-    table, readings = columns.table, columns.readings()
-    if not readings:
-        return _without_dates(columns, weighted)
-    stamps = _meant(table, readings, weighted)
-    notes = [f"read dates {stamps.order}"] if stamps.order else []
-    order, steady, step = _in_order(stamps)
+    if not (clocks := clocks_of(columns)):
+        return _without_dates(table, columns, weighted)
+    clock = _chosen(table, clocks, options.time_column)
+    stamps = _meant(table, clock, options.day_first, weighted)
+    how, zone = [listing(map(repr, clock.headers(table)))], options.time_zone or clock.zone
+    if stamps.offset_minutes is not None:
+        zone = ""
+    elif not zone and (beside := _offsets_beside(table, clocks, clock, stamps)) is not None:
+        stamps = stamps._replace(offset_minutes=beside)
+    order, steady = _in_order(stamps)
     local = stamps.minutes[order]
-    utc = None if stamps.offset_minutes is None else local - stamps.offset_minutes[order]
-    times, strides = RowTimes(table, order, local, utc), np.diff(steady)
-    if len(repeats := np.flatnonzero(strides == 0)):
-        raise _repeat(times, repeats)
-    breaks = np.flatnonzero(strides != step)
-    if len(breaks) and all(_skips_leap_day(int(local[row]), step, int(strides[row])) for row in breaks):
-        notes.append("29 February is left out, so 1 March follows the 28th")
-    elif len(breaks) and not weighted:
-        raise _gap(times, breaks, strides, step)
-    elif len(breaks) or not step:
-        as_written = np.argsort(order)
-        return RowTimes(
-            table,
-            order[as_written],
-            local[as_written],
-            None if utc is None else utc[as_written],
-            notes=tuple(notes),
+    utc = None if stamps.offset_minutes is None else steady
+    times = RowTimes(table.source, order, table.row_numbers[order], local, utc)
+    lengths, notices = _lengths(times, local, steady, weighted)
+    notices += [note("date_order", f"read dates {stamps.order}")] * bool(stamps.order)
+    said = "end" if clock.says("end") and "period" not in clock.columns else "start" * clock.says("start")
+    marks = options.time_marks or ("end" if stamps.has_24 and local[0] % MINUTES_PER_DAY else said)
+    if lengths is None:
+        order, local, steady = (each[np.argsort(order)] for each in (order, local, steady))
+        # Samples have no length, but a numbered hour has.
+        moved: Ints | int = 60 * (
+            marks == "end" and "hour" in clock.columns and "minute" not in clock.columns
         )
-    if len(changes := np.flatnonzero(np.diff(local) != strides)):
-        notes.append(f"the clocks change after {listing((written(local[row]) for row in changes), 4)}")
-    if (np.diff(order) < 0).any():
-        notes.append("the rows were put in order of time, which the snapshots' numbers follow")
-    moved = step * (columns.mark_ends or (stamps.has_24 and bool(local[0] % MINUTES_PER_DAY)))
-    if moved:
-        notes.append(
-            f"each time is taken as the end of its row, so the first starts at {written(local[0] - moved)}"
-        )
-    return RowTimes(
-        table, order, local - moved, None if utc is None else utc - moved, step, moved, (), tuple(notes)
-    )
-
-
-def check_agreement(first: RowTimes, other: RowTimes) -> None:
-    """Refuse a table whose rows are not those of the first."""
-    shared, source = min(len(first.order), len(other.order)), first.table.source
-    if first.local is not None and other.local is not None:
-        by_utc = first.utc is not None and other.utc is not None
-        ours, theirs = (
-            (times.utc if times.utc is not None and by_utc else times.local)[:shared]  # type: ignore[index]
-            for times in (first, other)
-        )
-        same_as_written = np.array_equal(ours + first.moved_minutes, theirs + other.moved_minutes)
-        differ = [] if same_as_written else np.flatnonzero(ours != theirs).tolist()
     else:
-        differ = [
-            row
-            for row, pair in enumerate(zip(first.labels, other.labels, strict=False))
-            if len(set(pair)) > 1
-        ]
+        lengths = np.append(lengths[0], lengths) if marks == "end" else np.append(lengths, lengths[-1])
+        moved = lengths * (marks == "end")
+        if (np.diff(order) < 0).any():
+            notices.append(
+                note("rows_sorted", "the rows were put in order of time, as snapshots are numbered")
+            )
+    local, steady = local - moved, steady - moved
+    utc = None if utc is None else steady
+    if utc is None and (zone := zone or local_zone or ""):
+        utc = _placed(times, local, None if lengths is None else steady, zone)
+    is_local = clock.says("local") if utc is None else bool((local != utc).any() or clock.says("local"))
+    is_local |= utc is None and bool(np.ptp(local - steady))
+    if utc is not None and local_zone:
+        local, is_local = utc + _offsets(utc, local_zone), True
+    how.append(f"as the {marks or 'start'} of each row")
+    how.append(f"in {zone}" if zone else "on the local clock" if utc is None else "with offsets from UTC")
+    if len(
+        unused := [each.at for each in columns if each.role != "label" and each not in clock.columns.values()]
+    ):
+        how.append(f"and not {listing((repr(table.header[at]) for at in unused), 4)}")
+    if unused or marks == "end":
+        notices.append(
+            note(
+                "clock", f"took the times from {', '.join(how)}; the first row starts at {written(local[0])}"
+            )
+        )
+    return replace(
+        times, order=order, row_numbers=table.row_numbers[order], local=local, utc=utc,
+        length_minutes=lengths, marks=marks, is_local=is_local, how=", ".join(how), notices=tuple(notices),
+    )  # fmt: skip
+
+
+def check_agreement(first: RowTimes, other: RowTimes) -> list[Notice]:
+    """Refuse a table whose rows are not those of the first, and warn where that rests on a guess."""
+    shared, guesses = min(len(first.order), len(other.order)), []
+    if first.local is None or other.local is None:
+        pairs = enumerate(zip(first.labels, other.labels, strict=False))
+        differ = [row for row, (ours, theirs) in pairs if ours != theirs]
+    else:
+        ours, theirs = first.local, other.local
+        if first.utc is not None and other.utc is not None:
+            ours, theirs = first.utc, other.utc
+        elif first.is_utc or other.is_utc:
+            in_utc, unplaced = (first, other) if first.is_utc else (other, first)
+            fix = "Set year.time_zone to the zone of its times, such as Europe/Berlin or UTC"
+            if unplaced.is_local:
+                raise GridmaintError(
+                    f"{unplaced.source}: is in local time, and {in_utc.source} in UTC. {fix}."
+                )
+            guesses.append(f"took {unplaced.source} to be in UTC, as {in_utc.source} is. {fix}")
+        differ = np.flatnonzero(ours[:shared] != theirs[:shared]).tolist()
+        ends = (first.marks == "end") - (other.marks == "end")
+        if (
+            differ
+            and not (first.marks and other.marks)
+            and np.array_equal(ours + ends * (first.step_minutes or 0), theirs)
+        ):
+            differ = []
+            guesses.append(
+                f"paired its rows with those of {first.source} as they are written, though only one of the "
+                "two says that a time is its row's end. Set `time_marks` for the other in year.tables"
+            )
     if differ:
         raise other.fault(
             differ[0],
-            f"is for {other.label(differ[0])}, but row {first.row_number(differ[0])} of {source} is for "
-            f"{first.label(differ[0])}. Give every table the same times.",
+            f"is for {other.label(differ[0])}, but row {first.row_numbers[differ[0]]} of {first.source} "
+            f"is for {first.label(differ[0])}. Keep only the times that every table has, or if a table's "
+            "clock is misread, correct that in year.tables.",
         )
     if len(first.order) != len(other.order):
         raise GridmaintError(
-            f"{other.table.source}: has {counted(len(other.order), 'row')}, down to row "
-            f"{other.table.row_numbers[-1]}, but {source} has {len(first.order):,}. "
-            "Give every table the same rows."
+            f"{other.source}: has {counted(len(other.order), 'row')}, down to row {other.row_numbers.max()}, "
+            f"but {first.source} has {len(first.order):,}. Give every table the same rows."
         )
     if (first.local is None) != (other.local is None) and not np.array_equal(first.order, other.order):
         timed, untimed = (other, first) if first.local is None else (first, other)
         raise GridmaintError(
-            f"{untimed.table.source}: has no times, and the rows of {timed.table.source} are not in order of "
-            "time, so they cannot be paired. Add a time column."
+            f"{untimed.source}: has no times, and the rows of {timed.source} are not in order of time, so "
+            "they cannot be paired. Add a time column."
         )
+    return [warning("clocks_guessed", text) for text in guesses]
 
 
-def _meant(table: WideTable, readings: list[Stamps], weighted: bool) -> Stamps:
+def _chosen(table: InputTable, clocks: list[Clock], wanted: str | None) -> Clock:
+    for clock in clocks:
+        if wanted is None or wanted.casefold() in map(str.casefold, clock.headers(table)):
+            return clock
+    headers = dict.fromkeys(repr(header) for clock in clocks for header in clock.headers(table))
+    raise GridmaintError(
+        f"{table.source}: has no time column {wanted!r}. Set `time_column` to one of {listing(headers)}."
+    )
+
+
+def _meant(table: InputTable, clock: Clock, day_first: bool | None, weighted: bool) -> Stamps:
     """Days that follow each other, read with day and month swapped, would leap through the year."""
+    readings = [_with_closing_midnights(stamps) for stamps in clock.readings(table)]
+    if day_first is not None and len(readings) > 1:
+        return readings[not day_first]
     close, *rival = sorted(readings, key=lambda stamps: int(np.ptp(stamps.minutes)))
-    if not rival:
-        return close
-    _, steady, step = _in_order(close)
-    is_run = step < MINUTES_PER_DAY and bool((np.diff(steady) == step).all())
-    if np.ptp(close.minutes) < np.ptp(rival[0].minutes) and (is_run or not weighted):
+    if not rival or (np.ptp(close.minutes) < np.ptp(rival[0].minutes) and (not weighted or _is_run(close))):
         return close
     index = int(np.argmax(close.minutes != rival[0].minutes))
     first, second = (written(stamps.minutes[index])[:10] for stamps in readings)
     raise table.fault(
-        index,
-        f"the date could be {first} or {second}, and no other row tells which. Write times as {EXAMPLE}.",
+        table.row_numbers[index],
+        f"the date could be {first} or {second}, and no other row tells which. Write times as {EXAMPLE}, or "
+        "set `day_first` in year.tables.",
     )
 
 
-def _in_order(stamps: Stamps) -> tuple[Ints, Ints, int]:
-    """The rows by time, their times on a clock that never changes, and the usual step (0 if none)."""
+def _is_run(stamps: Stamps) -> bool:
+    strides = np.unique(np.diff(_in_order(stamps)[1]))
+    return len(strides) == 1 and bool(strides[0] < MINUTES_PER_DAY)
+
+
+def _with_closing_midnights(stamps: Stamps) -> Stamps:
+    """A 0:00 that follows the last time of its own date, on every day, stands for 24:00."""
+    minutes = stamps.minutes
+    rows = np.flatnonzero(minutes % MINUTES_PER_DAY == 0)
+    rows = rows[rows > 1]
+    closes = minutes[rows] + MINUTES_PER_DAY == 2 * minutes[rows - 1] - minutes[rows - 2]
+    if not len(rows) or not closes.all() or not minutes[0] % MINUTES_PER_DAY:
+        return stamps
+    return stamps._replace(minutes=minutes + MINUTES_PER_DAY * (minutes % MINUTES_PER_DAY == 0), has_24=True)
+
+
+def _offsets_beside(table: InputTable, clocks: list[Clock], clock: Clock, stamps: Stamps) -> Ints | None:
+    """What a second clock, in UTC, tells of the chosen one."""
+    for other in clocks:
+        if other.zone == "UTC" and other.says("end") == clock.says("end") and not other.says("record"):
+            for reading in other.readings(table):
+                if np.abs(offsets := stamps.minutes - reading.minutes).max() <= 14 * 60:
+                    return offsets
+    return None
+
+
+def _in_order(stamps: Stamps) -> tuple[Ints, Ints]:
+    """The rows by time, and their times on a clock that never changes."""
     minutes = stamps.minutes - (0 if stamps.offset_minutes is None else stamps.offset_minutes)
     order = np.arange(len(minutes))[:: -1 if minutes[0] > minutes[-1] else 1]
     order = order[np.argsort(minutes[order], kind="stable")]
-    steady: Ints = minutes[order]
-    strides, counts = np.unique(np.diff(np.unique(steady)), return_counts=True)
-    step = int(strides[np.argmax(counts)]) if len(strides) else 0
-    if step and stamps.offset_minutes is None:
-        steady = without_clock_changes(steady, step)
+    steady = without_clock_changes(minutes[order]) if stamps.offset_minutes is None else minutes[order]
     again = np.argsort(steady, kind="stable")
-    return order[again], steady[again], step
+    return order[again], steady[again]
 
 
-def _skips_leap_day(before: int, step: int, stride: int) -> bool:
-    return stride == step + MINUTES_PER_DAY and written(before + step + 60)[5:10] == "02-29"
-
-
-def _repeat(times: RowTimes, repeats: Ints) -> GridmaintError:
-    assert times.local is not None
-    row = int(repeats[0])
-    fix = "Delete one of them, or correct its time. If the clocks went back, add UTC offsets, as in +01:00."
-    if 2 * len(repeats) >= len(times.order) > 2 and not (times.local % MINUTES_PER_DAY).any():
-        fix = "No row has a time of day. Write it with the date, or in a column called `time` or `hour`."
-    return times.fault(row + 1, f"{times.label(row)} is also the time of row {times.row_number(row)}. {fix}")
-
-
-def _gap(times: RowTimes, breaks: Ints, strides: Ints, step: int) -> GridmaintError:
-    row = int(breaks[0])
+def _lengths(times: RowTimes, local: Ints, steady: Ints, weighted: bool) -> tuple[Ints | None, list[Notice]]:
+    """The minutes from each row to the next, or None for rows that are samples."""
+    strides, notices = np.diff(steady), []
+    if len(repeats := np.flatnonzero(strides == 0)):
+        fix = (
+            "Delete one of them, or correct its time. If the clocks went back, add UTC offsets, as in +01:00."
+        )
+        if 2 * len(repeats) >= len(local) > 2:
+            fix = "Most times repeat. If a column names places, make it `place_column` in year.tables."
+            if not (local % MINUTES_PER_DAY).any():
+                fix = "No row has a time of day. Add it to the date, or as a column called `time` or `hour`."
+        row = int(repeats[0])
+        raise times.fault(
+            row + 1, f"{times.label(row)} is also the time of row {times.row_numbers[row]}. {fix}"
+        )
+    if not len(strides):
+        return None, []
+    if len(changes := np.flatnonzero(np.diff(local) != strides)):
+        notices.append(
+            note("clock_change", f"the clocks change after {listing(map(written, local[changes]), 4)}")
+        )
+    kinds, counts = np.unique(strides, return_counts=True)
+    step = int(kinds[np.argmax(counts)])
+    for row in np.flatnonzero(strides == step + MINUTES_PER_DAY).tolist():
+        if written(local[row] + step + 60)[5:10] == "02-29":
+            strides[row] = step
+            notices.append(note("no_leap_day", "29 February is left out, so 1 March follows the 28th"))
+    if not len(breaks := np.flatnonzero(strides != step)):
+        return strides, notices
+    if weighted:
+        return None, []
+    turns = np.flatnonzero(np.diff(strides)) + 1
+    runs = np.diff(turns, prepend=0, append=len(strides))
+    if runs.min() >= _LEAST_RUN:
+        said = (
+            f"to {_span(strides[row])} at {written(local[row])} (row {times.row_numbers[row]})"
+            for row in turns
+        )
+        text = (
+            f"the step changes from {_span(strides[0])} {listing(said, 3)}. Each row weighs as long as it "
+            "lasts, but only even steps give the work dates: average to one step for those"
+        )
+        return strides, [*notices, warning("step_changes", text)]
+    short = breaks[np.repeat(runs, runs)[breaks] < _LEAST_RUN]
+    row = int((short if len(short) else breaks)[0])
     missing, uneven = divmod(int(strides[row]) - step, step)
-    usual = counted(step, "minute") if step % 60 else counted(step // 60, "hour")
     fix = "Correct the time" if uneven else f"That is a gap: add the {counted(missing, 'missing row')}"
-    more = f" There are {len(breaks):,} such places." if len(breaks) > 1 else ""
-    return times.fault(
+    more = f" There are {len(short):,} such places." if len(short) > 1 else ""
+    raise times.fault(
         row + 1,
-        f"{times.label(row + 1)} follows {times.label(row)}, where other rows are {usual} apart. "
+        f"{times.label(row + 1)} follows {times.label(row)}, where other rows are {_span(step)} apart. "
         f"{fix}.{more} {_IF_MEANT}",
     )
 
 
-def _without_dates(columns: TimeColumns, weighted: bool) -> RowTimes:
-    table = columns.table
-    order, texts = np.arange(len(table)), [table.texts(column) for column in columns.every]
-    dateless = columns.by_role.keys() - {"label"}
-    notes = ("its time columns hold no whole date, so its rows have no times",) if dateless else ()
+def _span(minutes: int) -> str:
+    return counted(minutes, "minute") if minutes % 60 else counted(minutes // 60, "hour")
+
+
+def _offsets(utc: Ints, zone: str) -> Ints:
+    where, minute = time_zone(zone), timedelta(minutes=1)
+    offsets = (datetime.fromtimestamp(60 * each, where).utcoffset() or timedelta() for each in utc.tolist())
+    return np.array([offset // minute for offset in offsets])
+
+
+def _placed(times: RowTimes, local: Ints, steady: Ints | None, zone: str) -> Ints:
+    """The instants of times that are written on this zone's clock."""
+    if steady is None:
+        return local - _offsets(local - _offsets(local, zone), zone)
+    utc: Ints = steady - _offsets(local[:1] - _offsets(local[:1], zone), zone)
+    offsets = _offsets(utc, zone)
+    wrong = np.flatnonzero(utc + offsets != local)
+    # Numbered hours show a change only at the end of its day.
+    if len(wrong) * (steady[1] - steady[0]) > MINUTES_PER_DAY * np.count_nonzero(np.diff(offsets)):
+        raise times.fault(
+            int(wrong[0]),
+            f"from here on, the times do not follow the clocks of {zone}. Give this table its own "
+            "`time_zone` in year.tables, such as UTC+1 if it keeps winter time all year.",
+        )
+    return utc
+
+
+def _without_dates(table: InputTable, columns: Sequence[TimeColumn], weighted: bool) -> RowTimes:
+    times = RowTimes(table.source, np.arange(len(table)), table.row_numbers)
+    if any(column.role != "label" for column in columns):
+        undated = note("no_dates", "its time columns hold no whole date, so its rows have no times")
+        times = replace(times, notices=(undated,))
+    texts = [table.texts(column.at) for column in columns]
     if len(texts) != 1 or not all(text.isdecimal() and len(text) < 10 for text in texts[0]):
-        return RowTimes(table, order, labels=tuple(map(" ".join, zip(*texts, strict=True))), notes=notes)
+        return replace(times, labels=tuple(map(" ".join, zip(*texts, strict=True))))
     count = np.array(texts[0], dtype=np.int64)
     starts_again = (count[1:] == count.min()) & (count[:-1] == count.max()) & (count[1:] != count[:-1])
     if not weighted and len(breaks := np.flatnonzero((np.diff(count) != 1) & ~starts_again)):
         row = int(breaks[0])
-        raise table.fault(
+        raise times.fault(
             row + 1,
-            f"{table.header[columns.every[0]] or 'number'} {count[row + 1]} follows {count[row]}. "
+            f"{table.header[columns[0].at] or 'number'} {count[row + 1]} follows {count[row]}. "
             f"Give one row for each, in order. {_IF_MEANT}",
         )
-    return RowTimes(table, order, labels=tuple(map(str, count)) if weighted else (), notes=notes)
+    return replace(times, labels=tuple(map(str, count)) if weighted else ())

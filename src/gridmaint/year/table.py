@@ -1,181 +1,167 @@
-"""One of a year's tables: its columns matched to the case, its values in MW, and its weights."""
+"""One of a year's tables: its columns matched to the case, its values in MW, its times and its weights."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from gridmaint.base.arrays import Floats, Ints
 from gridmaint.base.errors import GridmaintError
-from gridmaint.base.wording import counted, listing
-from gridmaint.files.tables import header_key, split_unit
-from gridmaint.files.wide import WideTable, read_wide
+from gridmaint.base.notices import Notice, note, warning
+from gridmaint.base.wording import counted, listing, megawatts
+from gridmaint.files.cells import header_key, rows_named
+from gridmaint.files.measures import split_unit
+from gridmaint.files.reader import InputTable, TableLimits, read_table
+from gridmaint.files.times import written
+from gridmaint.settings.year import TableOptions
+from gridmaint.year.clock import TIME_HEADERS
 from gridmaint.year.headers import TOTAL_HEADERS, Directory
-from gridmaint.year.row_times import RowTimes
-from gridmaint.year.shapes import refuse_other_shapes
-from gridmaint.year.time_columns import TIME_HEADERS, TimeColumns, find_time_columns
+from gridmaint.year.row_times import RowTimes, read_row_times
+from gridmaint.year.shapes import PLACE_HEADERS, WideValues, refuse_days_by_hour, widened
+
+MAX_SNAPSHOTS = 400_000  # ten years of quarter-hours are 350,640
+LIMITS = TableLimits(500, 10_000_000, "Keep fewer years, average to hours, or sum buses.", 50_000_000)
 
 _WEIGHT_HEADERS = ("hours", "weight", "weights", "weighting")
-_NOT_MW = ("pu", "per unit", "%", "percent", "w", "tw", "twh", "kvar", "mvar", "kva", "mva", "ka")
-_MW_PER = {"": 1.0, "mw": 1.0, "kw": 1e-3, "gw": 1e3}
-_WRITTEN = {unit.lower(): unit for unit in ("kW", "GW", "kWh", "MWh", "GWh")}
 
 
 @dataclass(frozen=True)
 class YearTable:
-    """`columns[i]` of the table holds the values of `directory.members[named[i]]`."""
+    """Column `i` of the values is for `directory.members[named[i]]`. Its notices are clauses."""
 
-    table: WideTable
-    time_columns: TimeColumns
-    weight_column: int | None
+    settings: tuple[str, ...]  # those of `demand`, `output` and `available` that name it
+    times: RowTimes
+    hours: Floats | None
     directory: Directory
-    columns: list[int]
+    headers: list[str]
     named: list[int]
+    values_mw: Floats
     unmatched: list[str]
-    totals: list[str]  # headers of sums that stand beside their parts
+    notices: list[Notice]
 
     @property
     def members(self) -> list[Ints]:
         return [self.directory.members[place] for place in self.named]
 
-    @property
-    def headers(self) -> list[str]:
-        return [self.table.header[column] for column in self.columns]
-
-    def hours(self, times: RowTimes) -> Floats | None:
-        if self.weight_column is None:
-            return None
-        hours = self.table.numbers([self.weight_column], units=("h",))[:, 0]
-        header = self.table.header[self.weight_column]
-        if len(bad := np.flatnonzero(~(hours >= 0))) or not hours.any():
-            index = int(bad[0]) if len(bad) else 0
-            found = "empty" if np.isnan(hours[index]) else f"{hours[index]:g}"
-            raise self.table.fault(
-                index, f"{header} is {found}. Give the hours of the year that each row stands for, above 0."
+    def lines(self) -> list[str]:
+        """How it was understood, for the user to check: a heading, and indented lines below it."""
+        times, total_mw, kind = self.times, self.values_mw.sum(axis=1), self.directory.kind
+        peak, by = int(np.argmax(total_mw)), "as the" if kind == "total" else "by"
+        span, peak_at = "with no times", f"snapshot {peak + 1}"
+        if times.local is not None:
+            steps = [] if times.length_minutes is None else dict.fromkeys(times.length_minutes.tolist())
+            span = f"from {written(times.local.min())} to {written(times.local.max())}"
+            span, peak_at = (
+                span + f", {listing(steps)} minutes apart" * bool(steps),
+                written(times.local[peak]),
             )
-        return hours[times.order]
-
-    def values_mw(self, times: RowTimes) -> tuple[Floats, list[str]]:
-        """Snapshots x columns, and a clause for each unit that was converted."""
-        values = self.table.numbers(self.columns)
-        if (empty := np.isnan(values)).any():
-            index, place = np.unravel_index(np.argmax(empty), empty.shape)
-            more = f" The table has {empty.sum():,} empty cells." if empty.sum() > 1 else ""
-            raise self.table.fault(
-                int(index), f"column {self.headers[place]!r} is empty. Give its MW there, or 0.{more}"
-            )
-        units = [self._unit(header) for header in self.headers]
-        factor = {unit: self._mw_per(unit, self.headers[units.index(unit)], times) for unit in units}
-        notes = [
-            f"{counted(units.count(unit), 'column')} in {_WRITTEN[unit]} converted to MW"
-            for unit in factor
-            if factor[unit] != 1
+        return [
+            f"{listing(f'year.{setting}' for setting in self.settings)}: {times.source}",
+            f"  {counted(len(total_mw), 'row')}, {span}",
+            *[f"  times: {times.how}"] * bool(times.how),
+            f"  peak of {megawatts(total_mw[peak])} at {peak_at}",
+            f"  {counted(len(self.headers), 'column')} matched {by} {kind}: {listing(self.headers, 5)}",
+            f"  unmatched: {listing(self.unmatched) or 'none'}",
         ]
-        values = values[times.order] if (np.diff(times.order) < 0).any() else values
-        return values * [factor[unit] for unit in units] if notes else values, notes
-
-    def _unit(self, header: str) -> str:
-        unit = split_unit(header)[1] or (
-            header.lower() if header.lower().removesuffix("h") in _MW_PER else ""
-        )
-        unit = unit.replace(".", "")
-        return unit if unit in (*_WRITTEN, *_NOT_MW) else ""  # brackets may hold anything, as in `North (DE)`
-
-    def _mw_per(self, unit: str, header: str, times: RowTimes) -> float:
-        if unit in _MW_PER:
-            return _MW_PER[unit]
-        if unit in _WRITTEN and times.step_minutes:
-            return _MW_PER[unit[:-1]] * 60 / times.step_minutes
-        raise GridmaintError(f"{self.table.source}: column {header!r} is not in MW. Give its values in MW.")
 
 
-def open_table(path: str, directories: Sequence[Directory]) -> YearTable:
-    """Read a table whose columns name the things in one of these directories."""
+def open_table(path: str, directories: Sequence[Directory], options: TableOptions) -> InputTable:
     known = [header for directory in directories for header in directory.headers]
-    table = read_wide(path, {*known, *TIME_HEADERS, *_WEIGHT_HEADERS})
+    given = filter(None, (options.time_column, options.place_column, options.value_column))
+    table = read_table(
+        path, {*known, *given, *TIME_HEADERS, *PLACE_HEADERS, *_WEIGHT_HEADERS}, LIMITS, numeric=True
+    )
     if not len(table):
         raise GridmaintError(f"{table.source}: has no rows below its header. Give a row for each snapshot.")
-    found = [
-        {
-            column: places
-            for column, header in enumerate(table.header)
-            if header and (places := each.find(header))
-        }
-        for each in directories
-    ]
-    weights = [
-        column
-        for column, header in enumerate(table.header)
-        if header_key(re.sub(r"[(\[].*", "", header)) in _WEIGHT_HEADERS
-    ]
-    if len(weights) > 1:
+    if len(weights := weight_columns(table)) > 1:
         raise GridmaintError(
             f"{table.source}: has {len(weights)} columns of weights. Keep one, called `hours`."
         )
-    time_columns = find_time_columns(table, {*weights, *(column for each in found for column in each)})
-    others = [column for column in range(len(table.header)) if column not in {*weights, *time_columns.every}]
-    if [each.kind for each in directories] == ["total"] and len(others) == 1:
-        found = [{others[0]: [0]}]
-    directory, matches = _best(table, directories, found, others)
-    _refuse_doubles(table, directory, matches)
-    left = [table.header[column] for column in others if column not in matches]
-    totals = [header for header in left if header_key(split_unit(header)[0]) in TOTAL_HEADERS[:2]]
-    return YearTable(
-        table=table,
-        time_columns=time_columns,
-        weight_column=weights[0] if weights else None,
-        directory=directory,
-        columns=list(matches),
-        named=[places[0] for places in matches.values()],
-        unmatched=[header for header in left if header not in totals],
-        totals=totals,
+    return table
+
+
+def weight_columns(table: InputTable) -> list[int]:
+    keys = (header_key(re.sub(r"[(\[].*", "", header)) for header in table.header)
+    return [at for at, key in enumerate(keys) if key in _WEIGHT_HEADERS]
+
+
+def read_year_table(
+    table: InputTable, settings: tuple[str, ...], directories: Sequence[Directory], options: TableOptions,
+    local_zone: str | None, weighted: bool,
+) -> YearTable:  # fmt: skip
+    """Read a table whose columns, or else its rows, name the things in one of these directories."""
+    weights = weight_columns(table)
+    wide = widened(table, weights, directories, options)
+    read_times = partial(
+        read_row_times, columns=wide.times, options=options, local_zone=local_zone, weighted=weighted
     )
-
-
-def _best(
-    table: WideTable, directories: Sequence[Directory], found: list[dict[int, list[int]]], others: list[int]
-) -> tuple[Directory, dict[int, list[int]]]:
-    """The kind that most columns name."""
-    most = max(map(len, found))
-    if not most:
-        refuse_other_shapes(table, [table.header[column] for column in others], directories[0].kind)
-        headers = listing((repr(table.header[column]) for column in others), 5)
-        kinds = " or ".join(each.kind for each in directories)
-        problem = (
-            f"no column names a {kinds} of the case: it has {headers}" if others else "has no column of MW"
-        )
-        fix = directories[0].advice() + (", or call the column `total`" if len(directories) > 1 else "")
-        raise GridmaintError(f"{table.source}: {problem}. To use a column, {fix}.")
-    rivals = [
-        (each, matches) for each, matches in zip(directories, found, strict=True) if len(matches) == most
-    ]
-    meanings = {
-        tuple((column, each.members[places[0]].tobytes()) for column, places in matches.items())
-        for each, matches in rivals
-    }
-    if len(meanings) > 1:
-        headers = listing((repr(table.header[column]) for column in rivals[0][1]), 5)
-        kinds = " or ".join(each.kind for each, _ in rivals)
-        raise GridmaintError(
-            f"{table.source}: the demand under {headers} could be by {kinds}. "
-            "Set year.demand_by to say which."
-        )
-    return rivals[0]
-
-
-def _refuse_doubles(table: WideTable, directory: Directory, matches: dict[int, list[int]]) -> None:
-    seen: dict[int, int] = {}
-    for column, places in matches.items():
-        header = table.header[column]
-        if len(places) > 1:
+    LIMITS._replace(rows=MAX_SNAPSHOTS).check(table.source, len(wide.rows))
+    table, values = _without_blank_rows(wide, read_times)
+    times, directory = read_times(table), wide.directory
+    if len(directories) > 1:
+        refuse_days_by_hour(table, times.step_minutes)
+    values = values[times.order] if (np.diff(times.order) < 0).any() else values
+    if wide.is_energy.any():
+        if times.length_minutes is None:
             raise GridmaintError(
-                f"{table.source}: column {header!r} could be any of "
-                f"{listing((directory.labels[place] for place in places), 4)}. Head it with the number."
+                f"{table.source}: column {wide.headers[np.argmax(wide.is_energy)]!r} is an energy, and only "
+                "consecutive times show how long each row is. Divide it by those hours, and head it (MW)."
             )
-        if (first := seen.setdefault(places[0], column)) != column:
-            raise GridmaintError(
-                f"{table.source}: columns {first + 1} and {column + 1} "
-                f"({table.header[first]!r} and {header!r}) are both for {directory.labels[places[0]]}. "
-                "Keep one, or add them up."
-            )
+        values[:, wide.is_energy] *= 60 / times.length_minutes[:, None]
+    notices, headers, named = [*table.notices, *times.notices], wide.headers, list(dict.fromkeys(wide.named))
+    if len(named) < len(headers):
+        notices.append(
+            note("loads_added", f"added up {len(headers):,} loads at {counted(len(named), 'bus')}")
+        )
+        loads = [np.flatnonzero(np.equal(wide.named, bus)) for bus in named]
+        headers = [" + ".join(wide.headers[at] for at in each) for each in loads]
+        values = np.column_stack([values[:, each].sum(axis=1) for each in loads])
+    totals = [header for header in wide.unmatched if header_key(split_unit(header)[0]) in TOTAL_HEADERS[:2]]
+    if totals:
+        text = f"left out the column {listing(map(repr, totals))}, as a sum of the others"
+        notices.append(note("total_left_out", text))
+    if unmatched := [header for header in wide.unmatched if header not in totals]:
+        why, fix = f"matching no {directory.kind} of the case", directory.advice()
+        if directory.kind == "total":
+            why, fix = "beside the total", "name it as `value_column` in year.tables"
+        fix += ", or call it `hours` if it weights the rows" * (not weights and times.local is None)
+        text = f"left out {counted(len(unmatched), 'column')} {why}: {listing(map(repr, unmatched))}"
+        notices.append(warning("columns_left_out", f"{text}. To use such a column, {fix}"))
+    hours = _hours(table, weights[0])[times.order] if weights else None
+    return YearTable(settings, times, hours, directory, headers, named, values, unmatched, notices)
+
+
+def _without_blank_rows(
+    wide: WideValues, read_times: Callable[[InputTable], RowTimes]
+) -> tuple[InputTable, Floats]:
+    """Rows with no values are filler if the others leave no gap. Any other empty cell is refused."""
+    table, values = wide.rows, wide.values
+    filled = np.flatnonzero(~np.isnan(values).all(axis=1))
+    with suppress(GridmaintError):
+        if 0 < len(filled) < len(table) and read_times(table.take(filled)).length_minutes is not None:
+            blank = rows_named(np.delete(table.row_numbers, filled).tolist())
+            skipped = note("rows_skipped", f"skipped {blank}, with no values, which leaves no gap")
+            table, values = table.take(filled, [skipped]), values[filled]
+    if (missing := np.isnan(values)).any():
+        row, place = divmod(int(np.argmax(missing)), values.shape[1])
+        more = f" The table lacks {missing.sum():,} values." if missing.sum() > 1 else ""
+        raise table.fault(
+            table.row_numbers[row],
+            f"column {wide.headers[place]!r} is empty at this time. Give its MW, or an estimate.{more}",
+        )
+    return table, values
+
+
+def _hours(table: InputTable, column: int) -> Floats:
+    hours = table.numbers(column, {"time": 1, "days": 1, "share": 1 / 8760})
+    if len(bad := np.flatnonzero(~(hours >= 0))) or not hours.any():
+        index = int(bad[0]) if len(bad) else 0
+        found = "empty" if np.isnan(hours[index]) else f"{hours[index]:g}"
+        raise table.fault(
+            table.row_numbers[index],
+            f"{table.header[column]} is {found}. Give the hours that each row stands for, above 0.",
+        )
+    return hours

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from dataclasses import replace
 from itertools import zip_longest
 from pathlib import Path
 
@@ -106,4 +107,4 @@ def _without_filler(table: InputTable, names: ColumnNames) -> InputTable:
         notices.append(
             note("no_header", f"it has no header, so row {names.first_row} is its first row of values")
         )
-    return table.without([*comments, *filler], notices)
+    return replace(table, title=names.title).without([*comments, *filler], notices)

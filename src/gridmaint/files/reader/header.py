@@ -23,6 +23,7 @@ class ColumnNames(NamedTuple):
     aliases: list[tuple[str, ...]]  # as in `InputTable`
     rows: list[TableRow]  # those that the header takes up; none if the table has no header
     first_row: int  # the number of the first row below it
+    title: str
 
 
 class HeaderFinder:
@@ -70,8 +71,9 @@ class HeaderFinder:
         """The columns' names, from the main row and from those beside it."""
         at = rows.index(main)
         usual = _usual_row(rows[at + 1 :][: 2 * HEADER_WITHIN_ROWS] or [main])
+        title = " ".join(text for row in rows[:at] for text in row.texts)
         if self.numeric and self._is_values(main, usual):
-            return ColumnNames([("",)] * len(main.cells), [], main.number)
+            return ColumnNames([("",)] * len(main.cells), [], main.number, title)
         block, aliases = [main], [(text,) for text in main.texts]
         below = list(rows[at + 1 : at + 3])
         if below and not _units(main.texts, below[0].texts, usual) and self._continues(main, below[0], usual):
@@ -83,7 +85,7 @@ class HeaderFinder:
             block.append(below[0])
             for column, unit in enumerate(units[: len(names)]):
                 names[column] = tuple(f"{name} ({unit})" if name and unit else name for name in names[column])
-        return ColumnNames(names, block, block[-1].number + 1)
+        return ColumnNames(names, block, block[-1].number + 1, title)
 
     def _hits(self, row: TableRow) -> int:
         return sum(map(self.knows, set(row.texts)))
@@ -158,7 +160,8 @@ def _units(names: Sequence[str], texts: Sequence[str], usual: Sequence[str]) -> 
     ]
     labelled = _UNIT_LABEL.fullmatch(units[0])
     known = [
-        is_unit(unit) and bool(not _MAY_BE_A_NAME.fullmatch(unit) or (labelled and VALUE.fullmatch(like)))
+        (is_unit(unit) or f"[{unit}]" in texts or f"({unit})" in texts)
+        and bool(not _MAY_BE_A_NAME.fullmatch(unit) or (labelled and VALUE.fullmatch(like)))
         for unit, like in zip_longest(units[len(units) > 1 :], usual[len(units) > 1 :], fillvalue="")
         if unit
     ]

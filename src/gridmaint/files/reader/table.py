@@ -13,7 +13,7 @@ from gridmaint.base.errors import GridmaintError
 from gridmaint.base.notices import HasNotices, Notice, note, warning
 from gridmaint.base.wording import listing
 from gridmaint.files.cells import UNCALCULATED, Cell, CellError, TableRow, cell_text
-from gridmaint.files.measures import UNKNOWN, Into, UnitOfMeasure, unit_in
+from gridmaint.files.measures import BASE_UNITS, UNKNOWN, Into, UnitOfMeasure, unit_in
 from gridmaint.files.numerals import DecimalMark, decimal_marks
 from gridmaint.files.reader.columns import ListColumn
 from gridmaint.files.reader.numbers import NumberColumn, read_numbers
@@ -52,6 +52,7 @@ class InputTable(HasNotices):
     row_numbers: Ints  # as a spreadsheet counts
     separator: str = ""
     notices: tuple[Notice, ...] = ()
+    title: str = ""  # all that stands above the header
     sheet: str = ""
     unseen_rows: frozenset[int] = frozenset()  # hidden or struck through
     _marks: dict[frozenset[int], set[DecimalMark]] = field(default_factory=dict, init=False)
@@ -134,12 +135,13 @@ class InputTable(HasNotices):
         because a `3.2` elsewhere may be a section or a date.
         """
         header, unit = self.header[column], self.unit(column, into)
+        own = BASE_UNITS.get(next(iter(into), ""), "plain numbers")
         if unit is None or unit.quantity == UNKNOWN:
             unit = UnitOfMeasure("", "", 1)
         elif unit.quantity not in into:
             raise GridmaintError(
-                f"{self.source}: column {header!r} is in {unit.written}, which measures {unit.quantity} and "
-                f"cannot be converted to {next(iter(into))}. Convert its values, and say so in its header."
+                f"{self.source}: column {header!r} is in {unit.written}, so it is not in {own} or in a unit "
+                "that converts safely. Convert its values, and say so in its header."
             )
         marks = self._decimal_marks(frozenset(beside)) or self._decimal_marks(frozenset([column]))
         mark = next(iter(marks)) if len(marks) == 1 else "." if self.separator == "," and not marks else None
@@ -162,7 +164,7 @@ class InputTable(HasNotices):
                 raise self.fault(
                     self.row_numbers[np.argmax(lacking)],
                     f"{header} is a {quantity}, and too little is known of this row to convert that to "
-                    f"{next(iter(into))}. Convert the values, and say so in the header.",
+                    f"{own}. Give the values in {own}, and say so in the header.",
                 )
             np.divide(read.values, into[quantity], out=read.values, where=rows)
         return read
