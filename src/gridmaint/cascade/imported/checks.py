@@ -198,10 +198,3 @@ def _is_whole(values: Floats, least: int) -> Bools:
 
 def _shown(value: float) -> str:
     return "empty" if np.isnan(value) else repr(float(value)).removesuffix(".0")
-
-
-check_cells = check_stage_rows
-
-
-def doubts_on_effect(rows: StageRows, names: Sequence[str]) -> list[str]:
-    return [notice.text for notice in effect_warnings(rows, names)]

@@ -121,11 +121,3 @@ def _find_columns(table: InputTable) -> dict[str, int]:
             "bias a weighted sample. Give plain Monte Carlo draws, and drop or rename the column."
         )
     return found
-
-
-Rows = StageRows
-
-
-def read_rows(path: Path) -> tuple[StageRows, list[str], list[str]]:
-    rows, names, notices = read_stage_rows(path)
-    return rows, names, [notice.text for notice in notices]
