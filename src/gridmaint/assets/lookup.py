@@ -9,7 +9,7 @@ from itertools import product
 from gridmaint.assets.columns import ORDINAL
 from gridmaint.assets.entries import Entry, folded
 from gridmaint.base.wording import listing
-from gridmaint.files.tables import header_key
+from gridmaint.files.cells import header_key
 from gridmaint.grid.labels import bare_id, branch_label
 from gridmaint.grid.model import Grid
 
