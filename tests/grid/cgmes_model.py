@@ -11,8 +11,8 @@ _PROFILES = {"EQ": "EquipmentCore", "SSH": "SteadyStateHypothesis", "TP": "Topol
              "EQ_BD": "EquipmentBoundary", "TP_BD": "TopologyBoundary"}  # fmt: skip
 
 
-def model_files():
-    """By file name, its XML."""
+def model_files(shifter=None, **figures):
+    """By file name, its XML. `shifter` is the class of a tap changer on the bank, at step -3."""
     parts = {name: [_HEAD.format(name, profile)] for name, profile in _PROFILES.items()}
 
     def add(profile, kind, key, **values):
@@ -88,6 +88,10 @@ def model_files():
             Terminal=f"bank{end}",
             **winding,
         )
+    if shifter:
+        steps = {"lowStep": -12, "neutralStep": 0, "highStep": 12}
+        add("EQ", shifter, "changer", TransformerEnd="end1", **steps, **figures)
+        add("SSH", shifter, "changer", step=-3)
     equipment("Jumper", "jumper", "town mill", {"open": "false"})
     equipment("EnergyConsumer", "homes", "town", {"p": 100, "q": 0})
     equipment("AsynchronousMachine", "motor", "mill", {"p": 20, "q": 0})

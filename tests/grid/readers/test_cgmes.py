@@ -11,7 +11,7 @@ from gridmaint.base.errors import GridmaintError
 from gridmaint.grid.load import grid_of, load_case, load_grid
 from gridmaint.grid.readers.cgmes import profiles
 from gridmaint.grid.sources import case_hash
-from tests.grid.cases import edited, notes, refusal
+from tests.grid.cases import edited, load, notes, refusal
 from tests.grid.cgmes_model import model_files
 
 pytest.importorskip("pandapower")
@@ -82,6 +82,21 @@ def test_nested_archives_find_their_boundary_set_beside_them_and_have_temporary_
 )
 def test_a_faulty_model_is_refused_with_its_cause(tmp_path, files, said):
     assert said in refusal(tmp_path, packed(files), "model.zip")
+
+
+@pytest.mark.parametrize(
+    ("kind", "figures", "shift_deg", "ohm"),
+    [  # the angles are pypowsybl 1.16's for the same figures
+        ("Symmetrical", {}, -2.148340, 80),
+        ("Asymmetrical", {"windingConnectionAngle": 5, "xMin": 64, "xMax": 96}, -0.194528, 66 * 0.962648),
+    ],
+)
+def test_a_phase_shifter_has_the_angle_and_reactance_of_its_step(tmp_path, kind, figures, shift_deg, ohm):
+    files = model_files(f"PhaseTapChanger{kind}", voltageStepIncrement=1.25, **figures)
+    bank = load(tmp_path, packed(files), "model.zip").branches
+    assert (np.degrees(bank.shift_rad[-1]), bank.susceptance_mw[-1]) == approx(
+        (shift_deg, 400**2 / ohm), rel=1e-5
+    )
 
 
 def test_a_damaged_archive_is_refused(tmp_path):

@@ -12,9 +12,6 @@ from gridmaint.base.wording import counted, listing
 
 _SWITCHES = ("Jumper", "Fuse", "ProtectedSwitch", "Recloser", "Sectionaliser", "DisconnectingCircuitBreaker")
 _FIXED = ("AsynchronousMachine", "CsConverter", "VsConverter", "PowerElectronicsConnection")
-_PHASE_CHANGERS = tuple(
-    f"PhaseTapChanger{kind}" for kind in ("Linear", "Symmetrical", "Asymmetrical", "Tabular")
-)
 _NO_REAL_POWER = ("BusbarSection", "Junction", "Ground", "GroundDisconnector", "GroundingImpedance",
                   "PetersenCoil", "EquivalentShunt", "SurgeArrester", "WaveTrap")  # fmt: skip
 _ANY_MVA = "100"  # the converter needs a base, and a winding need not state one
@@ -86,6 +83,8 @@ def check_whole(objects: CimObjects, has_boundary: bool) -> None:
 
 def simplify(objects: CimObjects, notices: list[Notice]) -> None:
     eq, ssh = objects.tables["eq"], objects.tables["ssh"]
+    for table in ssh.values():
+        table["inService"] = "true"  # the converter takes an unstated one for false; `false` is applied later
     objects.move(_SWITCHES, "Switch")
     if counts := Counter(objects.of("eq", *_FIXED)["kind_of_object"]):
         which = listing(f"{count:,} of {kind}" for kind, count in counts.items())
@@ -102,7 +101,10 @@ def simplify(objects: CimObjects, notices: list[Notice]) -> None:
     ends["ratedS"] = ends["ratedS"].where(ends["ratedS"].astype(float) > 0, _ANY_MVA)
     ends["phaseAngleClock"] = ends["b"] = ends["g"] = "0"  # none has a part in a DC power flow
     # The converter keeps one tap changer on a winding, and it is the phase shift that moves the flows.
-    ratios, shifted = eq["RatioTapChanger"], objects.of("eq", *_PHASE_CHANGERS, columns="TransformerEnd")
+    ratios, shifted = (
+        eq["RatioTapChanger"],
+        objects.of("eq", "PhaseTapChangerTabular", columns="TransformerEnd"),
+    )
     if (second := ratios["TransformerEnd"].isin(shifted["TransformerEnd"])).any():
         eq["RatioTapChanger"] = ratios[~second]
         sentence = (

@@ -19,6 +19,7 @@ from gridmaint.grid.case import Case, Regions, positions
 from gridmaint.grid.labels import bare_id
 from gridmaint.grid.readers.cgmes.limits import rating_sets_mw, terminal_limits
 from gridmaint.grid.readers.cgmes.objects import CimObjects, check_converted, check_whole, simplify
+from gridmaint.grid.readers.cgmes.phase_shifters import take_phase_shifters
 from gridmaint.grid.readers.cgmes.profiles import Profile, model_profiles
 from gridmaint.grid.readers.pandapower.library import quietly, require
 from gridmaint.grid.readers.pandapower.read import case_of_net
@@ -39,24 +40,7 @@ def read_cgmes(own: Sequence[Path], beside: Sequence[Path], rating_set: str) -> 
     require("a CGMES model", "pandapower", "lxml")
     profiles = model_profiles(own, beside, notices)
     with quietly("convert this model", "Check it with a CGMES validator, and export it again."):
-        from pandapower.converter.cim.cim2pp.from_cim import from_cim_dict
-
-        parser = _parsed(profiles)
-        objects = CimObjects(parser.cim)
-        check_whole(objects, has_boundary=any(each.kind == "boundary" for each in profiles))
-        limits = terminal_limits(objects)
-        size_mva = objects.of("eq", "PowerTransformerEnd", columns="Terminal ratedS").set_index("Terminal")
-        in_service = objects.of("ssh", columns="inService")["inService"]
-        simplify(objects, notices)
-        net = from_cim_dict(
-            parser.prepare_cim_net().set_cim_data_types(), sn_mva=_BASE_MVA, create_tap_controller=False
-        )
-        check_converted(objects, {each for name in ELEMENTS for each in net[name].get("origin_id", ())})
-        _restore(net, objects, set(in_service.index[in_service == "false"]), notices)
-        ends = _ends(net)
-        ends["size_mva"] = ends["Terminal"].map(size_mva["ratedS"].astype(float))
-        ids = ends.groupby("branch")["id"].first()
-        sets_mw = rating_sets_mw(limits, ends, len(ids))
+        net, ends, limits = _converted(profiles, notices)
     case = case_of_net(_plain(net))
     notices += [each for each in case.notices if each.code in _NOT_IN_PANDAPOWERS_WORDS]
     notices.append(
@@ -66,13 +50,43 @@ def read_cgmes(own: Sequence[Path], beside: Sequence[Path], rating_set: str) -> 
             "model. In an asset table, give the equipment's name or its id (mRID).",
         )
     )
-    rating_mw = chosen_limits_mw(sets_mw, rating_set, notices)
-    return replace(
-        _with_places(case, net["bus"]),
-        branches=replace(case.branches, rating_mw=rating_mw, id=tuple(map(bare_id, ids))),
-        units=replace(case.units, id=tuple(map(bare_id, net["gen"]["origin_id"]))),
-        notices=tuple(notices),
+    by_branch, table = ends.groupby("branch"), case.branches
+    branches = replace(
+        table,
+        in_service=table.in_service & ~by_branch["is_open"].any().to_numpy(),
+        reactance_pu=table.reactance_pu * by_branch["factor"].prod().to_numpy(),
+        shift_deg=table.shift_deg + by_branch["shift_deg"].sum().to_numpy(),
+        rating_mw=chosen_limits_mw(rating_sets_mw(limits, ends, len(by_branch)), rating_set, notices),
+        id=tuple(map(bare_id, by_branch["id"].first())),
     )
+    units = replace(case.units, id=tuple(map(bare_id, net["gen"]["origin_id"])))
+    return _with_places(replace(case, branches=branches, units=units, notices=tuple(notices)), net["bus"])
+
+
+def _converted(profiles: Sequence[Profile], notices: list[Notice]) -> tuple[Any, pd.DataFrame, pd.DataFrame]:
+    """pandapower's net, a row for each end of each of its branches, and the terminals' limits."""
+    from pandapower.converter.cim.cim2pp.from_cim import from_cim_dict
+
+    parser = _parsed(profiles)
+    objects = CimObjects(parser.cim)
+    check_whole(objects, has_boundary=any(each.kind == "boundary" for each in profiles))
+    limits, shifters = terminal_limits(objects), take_phase_shifters(objects)
+    windings = objects.of("eq", "PowerTransformerEnd", columns="Terminal ratedS").set_index("Terminal")
+    states = objects.of("ssh", columns="inService connected")
+    switched_off = set(states.index[(states["inService"] == "false") | (states["connected"] == "false")])
+    simplify(objects, notices)
+    parser.prepare_cim_net().set_cim_data_types()
+    net = from_cim_dict(parser, sn_mva=_BASE_MVA, create_tap_controller=False)
+    check_converted(objects, {each for name in ELEMENTS for each in net[name].get("origin_id", ())})
+    _restore(net, objects, switched_off, notices)
+    ends = _ends(net)
+    terminal = ends["Terminal"]
+    ends = ends.assign(
+        size_mva=terminal.map(windings["ratedS"].astype(float)),
+        is_open=terminal.isin(switched_off),
+        **{name: terminal.map(column) for name, column in shifters.items()},
+    )
+    return net, ends, limits
 
 
 def _parsed(profiles: Sequence[Profile]) -> Any:
@@ -92,6 +106,9 @@ def _restore(net: Any, objects: CimObjects, switched_off: set[str], notices: lis
     line, bus = net["line"], net["bus"]
     line["x_ohm_per_km"] = line["origin_id"].map(objects.of("eq", "ACLineSegment", columns="x")["x"])
     line["length_km"], line[["r_ohm_per_km", "c_nf_per_km", "g_us_per_km"]] = 1.0, 0.0
+    net["trafo3w"]["in_service"] = True  # an open winding leaves the other two at work
+    net["shunt"]["step_dependency_table"] = False  # its power is already that of the present step
+    net["shunt"]["p_mw"] = np.nan_to_num(net["shunt"]["p_mw"].astype(float), posinf=0, neginf=0)
     bus["id"] = np.arange(len(bus)) + 1
     names = objects.of("tp tp_bd", "TopologicalNode", columns="name")["name"].to_dict()
     bus["name"] = bus["cim_topnode"].map(names).fillna(bus["name"])
