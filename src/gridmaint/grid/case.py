@@ -1,7 +1,7 @@
 """What a reader found in a file: the same tables for every format, not yet checked or balanced."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from types import MappingProxyType
 
 import numpy as np
@@ -131,20 +131,6 @@ class Case(HasNotices):
     notices: tuple[Notice, ...] = ()
     source: str = ""  # the file's path or the built-in case's name, as the user gave it
     series: Series | None = None
-
-
-@dataclass(frozen=True)
-class Remarks:
-    """Gathers notes on what was assumed or ignored, and warnings of what is legal but hardly meant."""
-
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-
-    def note(self, sentence: str) -> None:
-        self.notes.append(sentence)
-
-    def warn(self, sentence: str) -> None:
-        self.warnings.append(sentence)
 
 
 def positions(number: Ints, wanted: Ints) -> Ints:
