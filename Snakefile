@@ -21,13 +21,13 @@ include: "workflow/rules/reproduce.smk"
 rule all:
     default_target: True
     input:
-        pipeline.targets(),
-        reproduction.targets(),
+        pipeline.targets,
+        reproduction.targets,
 
 
 onstart:
     check_executor()
-    console.start(workflow)
+    console.start()
 
 
 onsuccess:

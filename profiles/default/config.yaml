@@ -3,3 +3,4 @@ ignore-incomplete: true  # outputs are written atomically, so a file that a kill
 scheduler: greedy        # the jobs are alike, so solving for the best order only costs time
 force-use-threads: true  # a rule only hands its job to a worker, which needs no second Snakemake
 rerun-triggers: mtime    # settings, inputs and code are in the files' names
+nolock: true             # each study's folder has a lock of its own, which no killed run leaves behind

@@ -1,3 +1,8 @@
+import os
+import shutil
+import subprocess
+import sys
+
 import grimp
 import pytest
 
@@ -24,3 +29,30 @@ def test_cascades_depend_on_the_readers_and_not_on_the_search_or_the_report():
     hashed = {module_name(path) for path in source_files("cascade")}
     assert {"gridmaint.grid.readers.psse", "gridmaint.dispatch.simplex"} <= hashed
     assert not {name.split(".")[1] for name in hashed} & {"risk", "plan", "steps", "report", "workflow"}
+
+
+KERNEL = """
+from gridmaint.base.jit.compiled import entry_point
+
+@entry_point
+def risk(scale):
+    return {} * scale
+"""
+
+
+def test_code_that_was_loaded_before_an_edit_is_never_cached_as_the_edited_code(tmp_path):
+    shutil.copytree(PACKAGE / "base", tmp_path / "gridmaint" / "base")
+    (tmp_path / "gridmaint" / "__init__.py").touch()
+    (tmp_path / "gridmaint" / "model.py").write_text(KERNEL.format(6.5))
+    edit = f"open('gridmaint/model.py', 'w').write({KERNEL.format(13.0)!r})"
+
+    def python(between):
+        job = f"from gridmaint.model import risk; {between}; print(risk(1.0))"
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        return subprocess.run(
+            [sys.executable, "-c", job], cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
+
+    live, later = python(edit), python("pass")
+    assert later.stdout == "13.0\n"
+    assert "gridmaint itself changed while it was running" in live.stderr

@@ -49,6 +49,14 @@ class Project:
             str(cores),
         ]
 
+    def gridmaint(self, *arguments, **options):
+        """Start the command, in a process group of its own."""
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+        command = [sys.executable, "-m", "gridmaint", *arguments]
+        return subprocess.Popen(
+            command, cwd=self.folder, env=self.environment, start_new_session=True, **pipes | options
+        )
+
     def snakemake(self, *arguments, cores=1, succeeds=True, **options):
         """Run, and return all that was printed."""
         done = subprocess.run(

@@ -16,7 +16,7 @@ STREAMS = ("cascades", "holdout", "resimulation")
 def kill_when(project, pattern):
     """Start a run, and kill it with all its jobs as soon as a file that matches appears."""
     run = subprocess.Popen(
-        project.command(SUMMARY, "--nolock"),
+        project.command(SUMMARY),
         cwd=project.folder,
         stderr=subprocess.DEVNULL,
         start_new_session=True,

@@ -24,3 +24,10 @@ def test_a_config_file_that_snakemake_would_crash_on_gets_a_message(tmp_path, co
     for arguments in (["--configfiles", good, str(bad)], [f"--configfile={bad}"]):
         with pytest.raises(GridmaintError, match=message):
             check_config_files(arguments)
+
+
+def test_a_home_that_cannot_be_written_needs_no_setting(empty):
+    (empty.folder / "home").write_text("a file, in which not even root can make a folder")
+    empty.environment = {name: value for name, value in empty.environment.items() if "XDG" not in name}
+    empty.environment["HOME"] = str(empty.folder / "home")
+    assert "mine: preparing the case" in empty.snakemake("--dry-run")

@@ -79,5 +79,5 @@ def test_an_edit_to_the_reports_code_redraws_only_the_report(finished, edit_sour
 def test_an_edit_to_the_simulators_code_samples_again(finished, edit_source):
     edit_source("dispatch/simplex.py")
     planned = finished.snakemake("--dry-run")  # a real run would compile the edited kernels
-    assert "mine: sampling my results/mine/cascades" in planned
+    assert "mine: drawing cascades" in planned
     assert "mine: drawing the report" in planned

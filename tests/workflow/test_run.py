@@ -1,9 +1,5 @@
 import json
-import os
-import pty
 import re
-import subprocess
-from contextlib import suppress
 
 import pandas as pd
 import pytest
@@ -42,23 +38,6 @@ def test_a_large_study_has_a_job_for_each_of_32_cores(empty):
     planned = empty.snakemake("--dry-run", cores=32)
     assert int(re.search(r"^sample_chunk +(\d+)", planned, re.MULTILINE)[1]) >= 32
     assert not (empty.folder / "my results").exists()
-
-
-def test_a_terminal_shows_rounds_and_no_job_logs(finished):
-    finished.configure(threshold_mw=10)
-    ours, theirs = pty.openpty()
-    shown = b""
-    with subprocess.Popen(
-        finished.command(SUMMARY), cwd=finished.folder, stdout=theirs, stderr=theirs
-    ) as run:
-        os.close(theirs)
-        with suppress(OSError):  # how Linux says that the other end has closed
-            while more := os.read(ours, 4096):
-                shown += more
-    os.close(ours)
-    assert run.returncode == 0
-    assert re.search(rb"mine round 1: 4,000 draws, \d+ blackouts, error [\d.]+% \(target 20%\)", shown)
-    assert b"Reason:" not in shown
 
 
 @pytest.mark.parametrize(

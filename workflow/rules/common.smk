@@ -15,7 +15,7 @@ host = Host(workflow, checkpoints)
 with plain_errors():
     pipeline = Pipeline(host.resolve(config), host)
 reproduction = Reproduction(pipeline)
-console = Console(pipeline, reproduction)
+console = Console(pipeline, reproduction, host)
 
 SAMPLING, ANALYSIS = for_sampling(pipeline), for_analysis(pipeline)
 BEFORE_ANY_CHUNK = 2  # the priority of a step that later ones wait for

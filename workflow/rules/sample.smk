@@ -10,6 +10,6 @@ rule sample_chunk:
     resources:
         **SAMPLING,
     message:
-        "{wildcards.study}: sampling {output}"
+        "{wildcards.study}: drawing {wildcards.stream}"
     run:
         pipeline.execute("sample_chunk", wildcards, log)

@@ -25,7 +25,7 @@ rule schedule:
         pipeline.log("schedule"),
     priority: BEFORE_ANY_CHUNK
     resources:
-        **SAMPLING,
+        **ANALYSIS,
     message:
         "{wildcards.study}: scheduling the work"
     run:

@@ -32,8 +32,12 @@ def build_parser() -> argparse.ArgumentParser:
     init.add_argument("--assets", metavar="TABLE", help="an asset table, whose columns it tries to map")
 
     run = command("run", "run:run", "run the workflow in this folder")
-    run.add_argument("--cores", default="all", metavar="N", help="how many cores to use (default: all)")
-    run.add_argument("--slurm", action="store_true", help="submit the jobs to a Slurm cluster")
+    finish = command("finish", "run:finish", "turn a stopped run's last finished round into a report")
+    finish.add_argument("folder", metavar="RESULTS/NAME", help="the study's folder")
+    for each in (run, finish):
+        each.add_argument("--cores", default="all", metavar="N", help="how many cores to use (default: all)")
+        each.add_argument("--slurm", action="store_true", help="submit the jobs to a Slurm cluster")
+        each.add_argument("--verbose", action="store_true", help="show Snakemake's own output")
     run.epilog = "Arguments after -- go to Snakemake, as in: gridmaint run -- --dry-run"
 
     check = command("check", "check:check", "show how the files were read, and refuse what a run would")
@@ -85,12 +89,31 @@ def build_parser() -> argparse.ArgumentParser:
         "--start", required=True, metavar="2020-07-06", help="a date, a time, or a snapshot's number"
     )
     outage.add_argument("--hours", required=True, metavar="72", help="how long the branch is out")
+
+    fit = command("fit", "fit:fit", "fit a study's figures to a log of outages")
+    fit.add_argument("log", metavar="LOG", help="a table with a row for each outage (.csv or .xlsx)")
+    fit.add_argument("--case", metavar="CASE", help=f"{_CASE}; without it, assets keep the log's names")
+    fit.add_argument("--assets", metavar="TABLE", help="an asset table that gives names, lengths and ages")
+    fit.add_argument(
+        "-o", "--output", type=Path, default=Path("fitted"), metavar="FOLDER", help="default: fitted"
+    )
+    fit.add_argument("--since", metavar="DATE", help="when the period begins (default: as the log does)")
+    fit.add_argument("--until", metavar="DATE", help="when it ends; this day is no part of it")
+    fit.add_argument(
+        "--column",
+        action="append",
+        default=[],
+        dest="columns",
+        metavar="KEY=HEADER",
+        help="a header of the log or of --assets, as in start='Out Datetime'; may be repeated",
+    )
+    fit.add_argument("--causes", metavar="TABLE", help="the kind of each cause: an edited causes.csv")
     return parser
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
-    split = words.index("--") if words[:1] == ["run"] and "--" in words else len(words)
+    split = words.index("--") if words[:1] in (["run"], ["finish"]) and "--" in words else len(words)
     options = vars(build_parser().parse_args(words[:split]))
     if words[split + 1 :]:
         options["snakemake_arguments"] = words[split + 1 :]

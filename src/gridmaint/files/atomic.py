@@ -3,9 +3,10 @@
 import errno
 import hashlib
 import os
+import shutil
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from gridmaint.base.errors import GridmaintError
@@ -14,26 +15,81 @@ PARTIAL_SUFFIX = ".partial"
 
 
 @contextmanager
-def atomic_path(path: Path, *, is_flushed: bool = False) -> Iterator[Path]:
+def atomic_path(path: Path) -> Iterator[Path]:
     """Yield a scratch path that replaces `path` once the block has finished without an error."""
+    with _scratch_for(path) as scratch, _naming(path):
+        yield scratch
+        flush(scratch)
+        scratch.replace(path)
+
+
+def replace_together(sources: Mapping[Path, Path | None], seal: Path) -> None:
+    """Give each path a copy of its source, or delete it where that is None: all of them, or none.
+
+    `seal` is one of the paths. It is away while the others change, so that a process that is killed
+    meanwhile leaves no mix that passes for whole.
+    """
+    with ExitStack() as scratches:
+        new, old = dict[Path, Path](), dict[Path, Path]()
+        for path, source in sources.items():
+            with _naming(path):
+                if source is not None:
+                    new[path] = scratches.enter_context(_scratch_for(path))
+                    flush(shutil.copyfile(source, new[path]))
+                if path.exists():
+                    old[path] = scratches.enter_context(_scratch_for(path))
+                    shutil.copy2(path, old[path])
+        with ExitStack() as undo:
+            with _naming(seal):
+                seal.unlink(missing_ok=True)
+            changed = [seal]
+            undo.callback(_put_back, changed, old)
+            for path in sorted(sources, key=lambda path: path == seal):
+                with _naming(path):
+                    if path in new:
+                        new[path].replace(path)
+                    else:
+                        path.unlink(missing_ok=True)
+                changed.append(path)
+            undo.pop_all()
+
+
+def _put_back(changed: list[Path], old: Mapping[Path, Path]) -> None:
+    """The seal comes last, and only if all else is back."""
+    with suppress(OSError):
+        for path in reversed(dict.fromkeys(changed)):
+            if path in old:
+                old[path].rename(path)
+            else:
+                path.unlink(missing_ok=True)
+
+
+@contextmanager
+def _scratch_for(path: Path) -> Iterator[Path]:
     # The leading dot hides what a killed job leaves behind from pandas and pyarrow.
     scratch = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}{PARTIAL_SUFFIX}")
-    try:
+    with _naming(path):
         path.parent.mkdir(parents=True, exist_ok=True)
+    try:
         yield scratch
-        if not is_flushed:
-            flush(scratch)
-        scratch.replace(path)
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         full = error.errno in (errno.ENOSPC, errno.EDQUOT)
         cause = "the disk is full" if full else os.strerror(error.errno) if error.errno else str(error)
         fix = "Free some space" if full else "Mend that, or write to another folder,"
+        if error.errno in (errno.EACCES, errno.EPERM, errno.EBUSY, errno.ETXTBSY) and os.path.isfile(path):  # noqa: PTH113
+            fix = "Close it, if it is open in a spreadsheet or elsewhere, or make it writable,"
         raise GridmaintError(
             f"{path}: could not be written: {cause}. {fix} and run again; finished files are kept."
         ) from error
-    finally:
-        with suppress(OSError):
-            scratch.unlink()
 
 
 def flush(path: Path) -> None:

@@ -7,16 +7,18 @@ from gridmaint.analysis.rounds import Verdict
 from gridmaint.inputs.read import read_inputs
 from gridmaint.settings.study import Study
 from gridmaint.steps.keys import layout_of
-from gridmaint.steps.order import Job, Order, Results, run_step
+from gridmaint.steps.order import Job, Order, Results, run_job
 from gridmaint.store.layout import Layout
+from gridmaint.store.lock import locked
 from gridmaint.store.receipt import withdraw_false_receipts
 
 
 def run_procedure(settings: Study, folder: Path, results: Results = "summary") -> None:
     """Write the study's results to `folder`, reusing the files that are already there."""
     maker = Maker(layout_of(read_inputs(settings), folder), settings)
-    withdraw_false_receipts(maker.layout)
-    maker.make(maker.order.publish(results))
+    with locked(folder):
+        withdraw_false_receipts(maker.layout)
+        maker.make(maker.order.publish(results))
 
 
 class Maker:
@@ -34,6 +36,6 @@ class Maker:
         if job.writes not in self._made:
             newest = max((self.make(each).stat().st_mtime_ns for each in job.reads()), default=0)
             if not job.writes.exists() or (not job.is_settled and job.writes.stat().st_mtime_ns < newest):
-                run_step(job.rule, self.layout, self._settings, *job.arguments)
+                run_job(job.rule, job.writes, self.layout, self._settings, *job.arguments)
             self._made.add(job.writes)
         return job.writes

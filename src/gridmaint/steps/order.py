@@ -11,8 +11,11 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from gridmaint.analysis.rounds import Verdict
+from gridmaint.base.errors import GridmaintError
+from gridmaint.base.source import check_source
 from gridmaint.settings.study import Study
 from gridmaint.store.layout import Layout, Stream
+from gridmaint.store.receipt import noting_drafts
 
 Results = Literal["summary", "report"]
 """How far a run goes."""
@@ -32,6 +35,18 @@ class Job(NamedTuple):
 
 def run_step(rule: str, *arguments: object) -> None:
     importlib.import_module(f"gridmaint.steps.{rule}").run(*arguments)
+
+
+def run_job(rule: str, writes: Path, layout: Layout, settings: Study, *arguments: object) -> None:
+    """A step of a study. Its file is not kept if code other than that of its name may have written it."""
+    check_source()
+    with noting_drafts(layout, writes):
+        run_step(rule, layout, settings, *arguments)
+    try:
+        check_source()
+    except GridmaintError:
+        writes.unlink(missing_ok=True)
+        raise
 
 
 @dataclass(frozen=True)
@@ -102,7 +117,7 @@ class Order:
 
     def summarise(self) -> Job:
         def reads() -> list[Job]:
-            dates = [self.schedule()] if self.settings.year is not None else []
+            dates = [self.schedule(), *self.schedule().reads()] if self.settings.year is not None else []
             return [*self.samples(), *self._checks(), self.validate(), self.firmness(), *dates]
 
         return Job("summarise", (), self.layout.draft / self.layout.summary.name, reads)

@@ -1,35 +1,67 @@
 """Put the results in place, then clear away what other settings left behind."""
 
+import json
 import re
 import shutil
-from contextlib import ExitStack
+from contextlib import suppress
+from pathlib import Path
 from typing import get_args
 
-from gridmaint.files.atomic import PARTIAL_SUFFIX, atomic_path, flush
+from gridmaint.files.atomic import PARTIAL_SUFFIX, replace_together, write_text
 from gridmaint.settings.study import Study
 from gridmaint.steps.order import Results
 from gridmaint.store.layout import FIGURE_FORMATS, FIGURES, TABLES, Layout, Stream
-from gridmaint.store.receipt import published_key, write_receipt
+from gridmaint.store.receipt import drafts, published_key, write_receipt
 from gridmaint.store.summary import Summary
+
+# What formats 1 and 2 published, which kept no list.
+_UNLISTED = (
+    *TABLES,
+    "report.html",
+    *(f"figures/{name}.{kind}" for name in FIGURES for kind in FIGURE_FORMATS),
+)
 
 
 def run(layout: Layout, settings: Study, results: Results) -> None:
+    """Whatever the steps drafted is published, and whatever else was published before is deleted."""
     summary = Summary.read(layout.draft / layout.summary.name)
-    figures = [f"figures/{name}.{kind}" for name in FIGURES for kind in FIGURE_FORMATS]
-    report = [layout.page.name, *figures]
-    drafted = [layout.summary.name, *TABLES, *(report if results == "report" else ())]
-    drafted = [name for name in drafted if (layout.draft / name).exists()]
+    drafted = {name for name in drafts(layout) if results == "report" or not _is_of_report(name)}
+    earlier = _published(layout)
     # A run may ask for the summary alone, and a page of other results must never stand beside it.
-    keeps_report = published_key(layout) == layout.study_key and results == "summary"
-    stale = {*TABLES, *(() if keeps_report else report)} - {*drafted}
-    with ExitStack() as renames:  # no file takes its place until all are on the disk; the summary goes last
-        for name in drafted:
-            scratch = renames.enter_context(atomic_path(layout.folder / name, is_flushed=True))
-            flush(shutil.copyfile(layout.draft / name, scratch))
-        for name in stale:
-            (layout.folder / name).unlink(missing_ok=True)
+    keeps_report = results == "summary" and published_key(layout) == layout.study_key
+    kept = drafted | {name for name in earlier if keeps_report and _is_of_report(name)}
+    _list_as_published(layout, earlier | kept)  # so that a run that is killed here leaves nothing unlisted
+    sources: dict[Path, Path | None] = {layout.folder / name: None for name in sorted(earlier - kept)}
+    sources |= {layout.folder / name: layout.draft / name for name in sorted(drafted)}
+    replace_together(sources, seal=layout.summary)
+    _list_as_published(layout, kept)
     _prune(layout, settings, summary)
-    write_receipt(layout, results, [*drafted, *summary.provenance.files.paths()])
+    prices = (path.relative_to(layout.folder).as_posix() for path in _prices(layout, settings))
+    write_receipt(layout, results, drafted, [*summary.provenance.files.paths(), *prices])
+
+
+def _is_of_report(name: str) -> bool:
+    return name == "report.html" or name.startswith("figures/")
+
+
+def _published(layout: Layout) -> set[str]:
+    names = set(_UNLISTED)
+    with suppress(OSError, ValueError, TypeError):
+        listed = json.loads(layout.published.read_bytes())
+        names |= {name for name in listed if not Path(name).is_absolute() and ".." not in Path(name).parts}
+    return {name for name in names if (layout.folder / name).is_file()}
+
+
+def _list_as_published(layout: Layout, names: set[str]) -> None:
+    write_text(layout.published, json.dumps(sorted(names)))
+
+
+def _prices(layout: Layout, settings: Study) -> list[Path]:
+    if settings.year is None:
+        return []
+    from gridmaint.steps import windows
+
+    return [layout.windows(windows.key(layout, settings), each) for each in windows.branches(layout)]
 
 
 def _prune(layout: Layout, settings: Study, summary: Summary) -> None:
@@ -68,6 +100,7 @@ def _prune(layout: Layout, settings: Study, summary: Summary) -> None:
     for path in list(layout.folder.glob("logs/*.log")):
         if (key := re.search(r"-([0-9a-f]{12})\b", path.name)) and key[1] not in keys:
             path.unlink(missing_ok=True)
+    layout.unfinished.unlink(missing_ok=True)
     for path in layout.work.parent.iterdir():
         if path != layout.work and re.fullmatch(r"[0-9a-f]{12}", path.name):
             shutil.rmtree(path, ignore_errors=True)

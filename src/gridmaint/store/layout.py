@@ -23,9 +23,10 @@ FIGURES = (
     "ranking", "risk_by_count", "risk_by_budget", "exceedance", "convergence", "grid", "close_ups",
     "comparisons", "scenarios", "by_time", "by_demand", "calendar",
 )  # fmt: skip
+UNFINISHED = "work/unfinished.json"
 FIGURE_FORMATS = ("svg", "png")
 YEAR_TABLES = ("windows.csv", "schedule.csv")
-TABLES = ("plan.csv", *YEAR_TABLES)
+TABLES = ("plan.csv", *YEAR_TABLES)  # those that can be asked for by name; any draft is published
 
 
 def short_hash(facts: object) -> str:
@@ -84,6 +85,16 @@ class Layout:
     @property
     def page(self) -> Path:
         return self.folder / "report.html"
+
+    @property
+    def published(self) -> Path:
+        """Lists the results that gridmaint put in the folder, which are all that it may delete there."""
+        return self.folder / ".published"
+
+    @property
+    def unfinished(self) -> Path:
+        """Holds the settings of a run until its results are published."""
+        return self.folder / UNFINISHED
 
     def model(self, key: str) -> Path:
         return self.folder / "model" / f"case-{key}.npz"

@@ -1,11 +1,14 @@
 """All that we ask of the Snakemake that is reading the Snakefile."""
 
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from gridmaint.settings.layers import load_config
 from gridmaint.steps.order import Results
+from gridmaint.store.layout import JOBS_PER_DOUBLING
+from gridmaint.workflow.launch import BRIEF
 from gridmaint.workflow.resolved import VARIABLE, Resolved
 
 
@@ -34,6 +37,23 @@ class Host:
     @property
     def is_on_cluster(self) -> bool:
         return self._workflow.non_local_exec
+
+    @property
+    def runs_jobs(self) -> bool:
+        """Not in a dry run, nor under such flags as --dag."""
+        return self._workflow.executor_plugin is not None and not self._workflow.dryrun
+
+    @property
+    def is_brief(self) -> bool:
+        """Whether our progress takes the place of Snakemake's output."""
+        settings = self._workflow.output_settings
+        return BRIEF in os.environ and not settings.verbose and not settings.dryrun
+
+    @property
+    def cores(self) -> int:
+        """The jobs that may run at once. A sample has only so many chunks to share out."""
+        count = self._workflow.nodes if self.is_on_cluster else self._workflow.cores
+        return min(count or 1, JOBS_PER_DOUBLING)
 
     @property
     def only_touches(self) -> bool:

@@ -4,11 +4,21 @@ Snakemake reads those before the Snakefile, and ends in a traceback if one is mi
 """
 
 import gc
+import logging
+import os
+import signal
 import sys
+import tempfile
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from gridmaint.base.errors import GridmaintError, plain_errors
+from gridmaint.workflow.stopping import stop, when_orphaned
+
+# The variables by which `gridmaint run` gives its process id, and asks for no output of Snakemake's.
+PARENT, BRIEF = "GRIDMAINT_PARENT", "GRIDMAINT_BRIEF"
 
 
 def check_config_files(arguments: Sequence[str]) -> None:
@@ -41,14 +51,57 @@ def _config_files(arguments: Sequence[str]) -> Iterator[Path]:
             yield Path(argument)
 
 
-if __name__ == "__main__":
+def find_a_cache() -> None:
+    """Snakemake cannot start without a cache folder. Where the home has none, one here serves every job."""
+    cache = Path(".snakemake", "cache").absolute()
+    if not _can_write("XDG_CACHE_HOME", "~/.cache", "snakemake"):
+        os.environ["XDG_CACHE_HOME"] = str(cache)
+    if not _can_write("XDG_CONFIG_HOME", "~/.config", "matplotlib"):
+        os.environ.setdefault("MPLCONFIGDIR", str(cache / "matplotlib"))
+
+
+def _can_write(variable: str, default: str, name: str) -> bool:
+    with suppress(OSError, RuntimeError):  # the second is for a user who has no home
+        (folder := Path(os.environ.get(variable) or default, name).expanduser()).mkdir(
+            parents=True, exist_ok=True
+        )
+        with tempfile.TemporaryFile(dir=folder):
+            return True
+    return False
+
+
+def _launch() -> None:
     gc.set_threshold(200_000)  # imports make many objects and little garbage
+    if parent := os.environ.pop(PARENT, None):
+        when_orphaned(int(parent), lambda: os.kill(os.getpid(), signal.SIGTERM))
     with plain_errors():
         check_config_files(sys.argv[1:])
-    from snakemake.cli import main
+    find_a_cache()
+    from snakemake import cli
 
     sys.argv[0] = "snakemake"
+    if BRIEF in os.environ:  # two lines of its banner come before the Snakefile can filter them
+        vars(cli)["print"] = _print_all_but_the_profile
+        logging.getLogger("snakemake.logging").addFilter(
+            lambda line: "Assuming unrestricted" not in str(line.msg)
+        )
+    cli.main()
+
+
+def _print_all_but_the_profile(*texts: object, **options: Any) -> None:
+    if not (texts and str(texts[0]).endswith("for setting default command line arguments.")):
+        print(*texts, **options)
+
+
+if __name__ == "__main__":
     try:
-        main()
+        stop.listen()
+        _launch()
     finally:
         gc.freeze()  # spares the collection at the exit
+        if stop.signal:
+            with suppress(OSError):  # the terminal has gone
+                if not stop.is_explained:
+                    print("\nStopped. Run the same command again to go on.", file=sys.stderr)
+                sys.stdout.flush()
+            os._exit(128 + stop.signal)  # Snakemake's timers would hold it up

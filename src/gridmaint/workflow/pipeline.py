@@ -5,7 +5,8 @@ import re
 import sys
 import uuid
 from collections.abc import Callable
-from functools import cached_property
+from contextlib import ExitStack, suppress
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +17,14 @@ from gridmaint.analysis.rounds import Verdict
 from gridmaint.base.errors import GridmaintError, plain_errors
 from gridmaint.files.atomic import write_text
 from gridmaint.settings.study import Study
-from gridmaint.steps.order import Job, Order
+from gridmaint.steps.order import Job, Order, run_job, run_step
 from gridmaint.store.layout import YEAR_TABLES, Layout
+from gridmaint.store.lock import FolderInUseError, locked
 from gridmaint.store.receipt import is_published, withdraw_false_receipts
 from gridmaint.workflow.host import Host
 from gridmaint.workflow.resolved import RECORDS, Resolved
+from gridmaint.workflow.stopping import stop
+from gridmaint.workflow.unfinished import note_unfinished
 from gridmaint.workflow.worker import Workers, run_logged
 
 Wildcards = Any
@@ -34,6 +38,9 @@ class Pipeline:
         self._host = host
         self._workers, self._verdicts = Workers(), dict[Path, Verdict]()
         self._tables_asked: dict[Path, str] = {}
+        self._locks = ExitStack()  # held until the process ends
+        self.claimed: list[str] = []
+        self.has_failed = False
         if set("{}") & set(self.config.results_dir):
             raise GridmaintError(
                 "results_dir: Snakemake reads { and } as wildcards. Choose a name without them."
@@ -51,12 +58,27 @@ class Pipeline:
             with plain_errors():
                 self.resolved.read_study(name)
                 if self._host.slot is not None:
-                    withdraw_false_receipts(self.resolved.layouts[name])
                     self.resolved.hand_on(self._host.slot)
         return self.resolved.layouts[name]
 
-    def order(self, name: str) -> Order:
+    def claim(self, name: str) -> Layout:
+        """The layout of a study whose files this run asks for. No other run may now use its folder."""
         layout = self.layout(name)
+        if name not in self.claimed and self._host.slot is not None:
+            self.claimed.append(name)
+            with plain_errors():
+                if self._host.runs_jobs:
+                    self._locks.enter_context(locked(layout.folder))
+                    withdraw_false_receipts(layout)
+                    if not is_published(layout):
+                        note_unfinished(self.config, name, layout)
+                elif layout.folder.exists():
+                    with suppress(FolderInUseError), locked(layout.folder):
+                        withdraw_false_receipts(layout)
+        return layout
+
+    def order(self, name: str) -> Order:
+        layout = self.claim(name)
 
         def await_verdict(job: Job) -> Verdict:
             self._host.await_round(study=name, study_key=layout.study_key, round=job.arguments[0])
@@ -111,19 +133,26 @@ class Pipeline:
 
     def execute(self, rule: str, wildcards: Wildcards, log: Any, *more: object) -> None:
         study = self.layout(wildcards.study), self.config.studies[wildcards.study]
-        self.run_step(log, rule, *study, *self.job(rule, wildcards).arguments, *more)
+        job = self.job(rule, wildcards)
+        self._do(log, rule, partial(run_job, rule, job.writes, *study, *job.arguments, *more))
 
     def run_step(self, log: Any, rule: str, *arguments: object) -> None:
+        """For a rule that is no step of a study."""
+        self._do(log, rule, partial(run_step, rule, *arguments))
+
+    def _do(self, log: Any, rule: str, work: Callable[[], None]) -> None:
         run = run_logged if self._host.slot is None else self._workers.run
-        if fault := run(Path(log[0]), rule, *arguments):
-            print(f"gridmaint: {fault}", file=sys.stderr)
+        if fault := run(Path(log[0]), rule, self.resolved.source, work):
+            self.has_failed = True
+            if not stop.asked.is_set():
+                print(f"gridmaint: {fault}", file=sys.stderr)
             raise WorkflowError(f"{rule} failed, for the reason given above.")
 
-    def targets(self) -> list[Path]:
-        return [self.layout(name).receipt("report") for name in self.run]
+    def targets(self, _: Wildcards) -> list[Path]:
+        return [self.claim(name).receipt("report") for name in self.run]
 
     def behind_result(self, wildcards: Wildcards) -> list[Any]:
-        layout = self.layout(wildcards.study)
+        layout = self.claim(wildcards.study)
         if wildcards.file in YEAR_TABLES:
             with plain_errors():
                 self._ask_for_table(wildcards.study, layout.folder / wildcards.file)

@@ -17,6 +17,7 @@ from gridmaint.base.errors import GridmaintError, blaming
 from gridmaint.base.source import package_hash
 from gridmaint.files.atomic import file_hash, write_text
 from gridmaint.files.sheet_path import split_sheet
+from gridmaint.grid.sources import case_files
 from gridmaint.settings.study import Config, Study
 from gridmaint.store.layout import Layout, short_hash
 
@@ -28,6 +29,7 @@ RECORDS = Path(".snakemake", "gridmaint")
 class Resolved:
     config: Config
     layouts: dict[str, Layout] = field(default_factory=dict)
+    source: str = field(default_factory=package_hash)  # which every job must run
 
     @property
     def results(self) -> Path:
@@ -53,6 +55,7 @@ class Resolved:
         record = {
             "config": self.config.model_dump(mode="json", exclude_unset=True),
             "layouts": {name: _plain(layout) for name, layout in self.layouts.items()},
+            "source": self.source,
         }
         if not (path := RECORDS / f"run-{short_hash(record)}.json").exists():
             write_text(path, json.dumps(record))
@@ -67,7 +70,7 @@ class Resolved:
             raise GridmaintError(
                 f"{path}: this job cannot read the run's settings. Run from a folder that every node sees."
             ) from None
-        resolved = cls(Config.model_validate(record["config"]))
+        resolved = cls(Config.model_validate(record["config"]), source=record["source"])
         for name, fields in record["layouts"].items():
             resolved._add(name, fields)
         return resolved
@@ -88,6 +91,8 @@ def _fingerprint(settings: Study) -> str:
         with suppress(OSError, ValueError):
             if (path := split_sheet(text)[0]).is_file():
                 files[text] = file_hash(path)
+    with suppress(OSError, ValueError, GridmaintError):  # a case may be a folder, or several files
+        files |= {str(path): file_hash(path) for path in case_files(settings.case)} if settings.case else {}
     for folder in sys.path:
         packages += sorted(path.name for path in Path(folder).glob("*.*-info"))
     # As text, since the order of the scenarios counts.

@@ -40,17 +40,21 @@ def for_sampling(pipeline: Pipeline) -> Request:
 
 def for_analysis(pipeline: Pipeline) -> Request:
     def draws(wildcards: Wildcards) -> int:
-        """Those of every scenario; after the last round, the hold-out's too."""
-        layout = pipeline.layout(wildcards.study)
+        """Those of every scenario; after the last round, the hold-out's and the resimulation's too."""
+        layout, settings = pipeline.layout(wildcards.study), pipeline.config.studies[wildcards.study]
         if wildcards.get("samples") is not None:
             return int(wildcards.samples) * len(layout.sample_keys)
         with plain_errors():
             verdicts = read_verdicts(layout)
-        return 2 * verdicts[-1].round.samples * len(layout.sample_keys) if verdicts else 0
+        samples = verdicts[-1].round.samples if verdicts else 0
+        held = samples + settings.holdout_samples(samples) + settings.resimulation_samples(samples)
+        return held * len(layout.sample_keys)
 
     def minutes(wildcards: Wildcards) -> float:
-        branches = pipeline.layout(wildcards.study).components
-        return START_UP_MINUTES + branches / 1000 + MINUTES_PER_MILLION_DRAWS * draws(wildcards) / 1e6
+        is_year = pipeline.config.studies[wildcards.study].year is not None
+        per_branch = YEAR_MINUTES_PER_BRANCH if is_year else 1 / 1000
+        grid_minutes = per_branch * pipeline.layout(wildcards.study).components
+        return START_UP_MINUTES + grid_minutes + MINUTES_PER_MILLION_DRAWS * draws(wildcards) / 1e6
 
     return _doubling(lambda wildcards: _memory_mb(pipeline, wildcards, draws(wildcards)), minutes)
 

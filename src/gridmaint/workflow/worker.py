@@ -1,6 +1,6 @@
 """The processes that run the steps. Each takes job after job, since starting Python costs more than most.
 
-`python -m gridmaint.workflow.worker FD` serves the jobs that arrive on that socket until it closes.
+`python -m gridmaint.workflow.worker FD PARENT` serves the jobs that arrive on that socket until it closes.
 """
 
 import gc
@@ -11,56 +11,82 @@ import subprocess
 import sys
 import time
 import traceback
+from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection, Pipe
 from pathlib import Path
 from queue import Empty, LifoQueue
+from typing import NamedTuple
 
 from gridmaint.base.errors import GridmaintError
+from gridmaint.base.source import check_source
+from gridmaint.workflow.stopping import SIGNALS, stop, when_orphaned
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class _Worker(NamedTuple):
+    process: "subprocess.Popen[bytes]"
+    jobs: Connection
 
 
 class Workers:
     """As many as there have been jobs at once. They end with the process that started them."""
 
     def __init__(self) -> None:
-        self._idle: LifoQueue[Connection] = LifoQueue()  # the last to work has the most loaded
+        self._idle: LifoQueue[_Worker] = LifoQueue()  # the last to work has the most loaded
+        self._all: list[_Worker] = []
+        stop.actions.append(self._kill)
 
-    def run(self, log: Path, rule: str, *arguments: object) -> str | None:
-        """Run a step, and return why it failed if it did."""
-        try:
-            worker = self._idle.get_nowait()
-        except Empty:
-            worker = _start()
-        try:
-            worker.send((log, rule, *arguments))
-            fault: str | None = worker.recv()
-        except (EOFError, OSError):
-            return f"{rule} was stopped. If you did not stop it, memory may have run out: use fewer cores."
-        self._idle.put(worker)
-        return fault
+    def run(self, log: Path, rule: str, source: str, work: Callable[[], None]) -> str | None:
+        """As `run_logged`, in another process."""
+        while not stop.asked.is_set():
+            try:
+                worker, has_job = self._idle.get_nowait(), False
+            except Empty:
+                worker, has_job = self._start(), True
+            try:
+                worker.jobs.send((log, rule, source, work))
+                has_job = worker.jobs.recv()
+                fault: str | None = worker.jobs.recv()
+            except (EOFError, OSError):
+                if -worker.process.wait() in SIGNALS:
+                    stop.asked.wait(0.5)  # Ctrl-C reaches us both
+                if has_job:
+                    break
+            else:
+                self._idle.put(worker)
+                return fault
+        return f"{rule} was stopped. If you did not stop it, memory may have run out: use fewer cores."
+
+    def _start(self) -> _Worker:
+        ours, theirs = Pipe()
+        command = [sys.executable, "-P", "-m", __spec__.name, str(theirs.fileno()), str(os.getpid())]
+        # It inherits the mask, so Ctrl-C cannot end its imports in a traceback.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        with theirs:
+            process = subprocess.Popen(
+                command, stdin=subprocess.DEVNULL, pass_fds=[theirs.fileno()], env=os.environ | _ONE_THREAD
+            )
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        self._all.append(worker := _Worker(process, ours))
+        if stop.asked.is_set():
+            self._kill()
+        return worker
+
+    def _kill(self) -> None:
+        for worker in self._all:
+            worker.process.kill()
 
 
-def _start() -> Connection:
-    ours, theirs = Pipe()
-    with theirs:
-        command = [sys.executable, "-P", "-m", __spec__.name, str(theirs.fileno())]
-        subprocess.Popen(
-            command, stdin=subprocess.DEVNULL, pass_fds=[theirs.fileno()], env=os.environ | _ONE_THREAD
-        )
-    return ours
-
-
-def run_logged(log: Path, rule: str, *arguments: object) -> str | None:
-    """Run a step in this process, and return why it failed if it did."""
-    from gridmaint.steps.order import run_step
-
+def run_logged(log: Path, rule: str, source: str, work: Callable[[], None]) -> str | None:
+    """Do a rule's work in this process, and return why it failed if it did. `source` is the run's hash."""
     started, cpu_started, fault = time.perf_counter(), _cpu_seconds(), None
     with suppress(OSError):  # Linux can forget the peak of earlier jobs
         Path("/proc/self/clear_refs").write_text("5")
     try:
-        run_step(rule, *arguments)
+        check_source(source)
+        work()
     except GridmaintError as error:
         fault = str(error)
     except Exception:
@@ -83,15 +109,20 @@ def _peak_mb() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
-def _serve(jobs: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Python would wait for a compiled kernel to return
+def _serve(jobs: Connection, parent: int) -> None:
+    if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # Python would wait for a compiled kernel to return
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
+    when_orphaned(parent, lambda: os._exit(1))  # the study's lock has gone with the parent
     gc.set_threshold(200_000)  # imports make many objects and little garbage
     with suppress(EOFError, OSError):
         while True:
-            jobs.send(run_logged(*jobs.recv()))
+            job = jobs.recv()
+            jobs.send(True)  # without this, it died while idle and the job goes to another
+            jobs.send(run_logged(*job))
             gc.collect(0)
     os._exit(0)  # every file is closed, and tidying up would keep the user's terminal waiting
 
 
 if __name__ == "__main__":
-    _serve(Connection(int(sys.argv[1])))
+    _serve(Connection(int(sys.argv[1])), int(sys.argv[2]))

@@ -1,5 +1,11 @@
-"""The decorators that make kernels of functions. Numba is imported only when one must be compiled."""
+"""The decorators that make kernels of functions. Numba is imported only when one must be compiled.
 
+With NUMBA_DISABLE_JIT=1 they run as plain Python, and numba is not imported at all. So a kernel must mean
+the same in both: only np.uint64 wraps around, only NumPy's floats divide by zero, and no index is out of
+bounds.
+"""
+
+import os
 from collections.abc import Callable
 from functools import cache, cached_property, wraps
 from typing import TYPE_CHECKING, Any, TypeVar, cast
@@ -7,7 +13,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 import numpy as np
 
 from gridmaint.base.jit.arguments import Kind, call_address, kind_of, machine_words
-from gridmaint.base.source import source_hash
+from gridmaint.base.source import check_source, source_hash
 
 if TYPE_CHECKING:
     from gridmaint.base.jit.machine_code import LoadedCode
@@ -17,6 +23,8 @@ __all__ = ["Counters", "call_address", "counters", "entry_point", "inlined", "ke
 Function = TypeVar("Function", bound=Callable[..., Any])
 Counters = Any
 """A one-element record array: the mutable scalars of a named tuple, read as `counters[0].name`."""
+
+IS_COMPILED = os.environ.get("NUMBA_DISABLE_JIT", "").strip() in ("", "0")
 
 
 class _Kernel:
@@ -35,12 +43,12 @@ class _Kernel:
 
 def kernel(function: Function) -> Function:
     """Compile a function that only other kernels call."""
-    return cast(Function, _Kernel(function, is_inlined=False))
+    return cast(Function, _Kernel(function, is_inlined=False)) if IS_COMPILED else function
 
 
 def inlined(function: Function) -> Function:
     """Compile a step so short that passing its arguments would cost more than running it."""
-    return cast(Function, _Kernel(function, is_inlined=True))
+    return cast(Function, _Kernel(function, is_inlined=True)) if IS_COMPILED else function
 
 
 def entry_point(function: Function) -> Function:
@@ -52,6 +60,8 @@ def entry_point(function: Function) -> Function:
     @wraps(function)
     def call(*values: Any) -> Any:
         kinds = tuple(map(kind_of, values))
+        if not IS_COMPILED:
+            return _interpreted(function, values)
         words = [word for pair in zip(values, kinds, strict=True) for word in machine_words(*pair)]
         return _loaded(function, kinds)(words)
 
@@ -61,6 +71,33 @@ def entry_point(function: Function) -> Function:
 def counters(*names: str) -> Counters:
     """Integers that start at zero."""
     return np.zeros(1, dtype=np.dtype([(name, np.int64) for name in names], align=True))
+
+
+class _Fields(np.void):  # type: ignore[misc]
+    """A record as numba sees it. In np.record, a field named `size` would be hidden by NumPy's own."""
+
+    def __getattribute__(self, name: str) -> Any:
+        return (
+            self[name] if name in super().__getattribute__("dtype").names else super().__getattribute__(name)
+        )
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        self[name] = value
+
+
+def _as_in_a_kernel(value: Any) -> Any:
+    """Numbers become NumPy's, which overflow and divide by zero as machine code does."""
+    if isinstance(value, tuple):
+        return type(value)(*map(_as_in_a_kernel, value))
+    if isinstance(value, np.ndarray):
+        return value.view(np.dtype((_Fields, value.dtype))) if value.dtype.names else value
+    return np.dtype(str(kind_of(value))).type(value)
+
+
+def _interpreted(function: Callable[..., Any], values: tuple[Any, ...]) -> Any:
+    with np.errstate(all="ignore"):
+        result = function(*map(_as_in_a_kernel, values))
+    return result.item() if isinstance(result, np.generic) else result
 
 
 @cache
@@ -76,6 +113,7 @@ def _loaded(function: Callable[..., Any], kinds: tuple[Kind, ...]) -> "LoadedCod
         from gridmaint.base.jit.compiler import compile_entry_point
 
         code = compile_entry_point(function, kinds)
+        check_source()  # the compiler was loaded after the hash was taken
         write_code(path, code)
     elif code.needs_numba:
         from gridmaint.base.jit.compiler import provide_helpers
