@@ -3,18 +3,28 @@ import re
 from gridmaint.analysis.rounds import Verdict
 from gridmaint.base.source import PACKAGE
 from gridmaint.steps.order import RULES, Order, run_step
+from scripts import show_rule_files
 from tests.reference_year import year_study
 from tests.studies import merged
 from tests.workflow.project import ROOT
 
 
-def test_every_rule_that_runs_anything_has_a_module_and_a_test_file_of_its_name():
+def test_every_rule_has_a_module_and_a_test_file_of_its_name():
     text = "".join(path.read_text() for path in (ROOT / "workflow" / "rules").iterdir())
     blocks = re.split(r"^(?:rule|checkpoint) ", text, flags=re.MULTILINE)[1:]
-    rules = {block.partition(":")[0] for block in blocks if "    run:" in block}
-    assert {rule for rule in rules if not rule.startswith("reproduc")} == set(RULES)
-    assert [rule for rule in rules if not (PACKAGE / "steps" / f"{rule}.py").exists()] == []
+    rules = {block.partition(":")[0]: "steps" if "    run:" in block else "workflow" for block in blocks}
+    assert {rule for rule in rules if rules[rule] == "steps" and not rule.startswith("reproduc")} == set(
+        RULES
+    )
+    assert [rule for rule in rules if not (PACKAGE / rules[rule] / f"{rule}.py").exists()] == []
     assert [rule for rule in rules if not any((ROOT / "tests").glob(f"*/test_{rule}.py"))] == []
+
+
+def test_the_rules_show_the_paths_that_the_order_states():
+    """If this fails, run `python -m scripts.show_rule_files`."""
+    texts = {path.name: path.read_text() for path in show_rule_files.RULES.iterdir()}
+    assert {name: show_rule_files.shown(text) for name, text in texts.items()} == texts
+    assert "# work/{study_key}/matrices-cascades-{samples}.npz" in texts["plan.smk"]
 
 
 def test_a_step_opens_no_stored_file_that_its_job_does_not_wait_for(maker_of):

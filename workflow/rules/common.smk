@@ -1,4 +1,8 @@
-"""What the rules share. What each reads and writes is stated in gridmaint.steps.order."""
+"""What the rules share.
+
+What each reads and writes is stated in gridmaint.steps.order, which `run_study` follows too. From there,
+scripts/show_rule_files.py writes the paths into the rules as comments. They are within results/{study}/.
+"""
 
 import re
 
@@ -9,15 +13,18 @@ from gridmaint.workflow.console import Console
 from gridmaint.workflow.host import Host
 from gridmaint.workflow.pipeline import Pipeline
 from gridmaint.workflow.reproduction import Reproduction
+from gridmaint.workflow.reproduction_result import reproduction_inputs
 from gridmaint.workflow.resources import for_a_page, for_analysis, for_sampling
+from gridmaint.workflow.result import NamedResults
 
 host = Host(workflow, checkpoints)
 with plain_errors():
     pipeline = Pipeline(host.resolve(config), host)
-reproduction = Reproduction(pipeline)
-console = Console(pipeline, reproduction, host)
+reproduction, named = Reproduction(pipeline), NamedResults(pipeline, host)
+console = Console(pipeline, reproduction, named, host)
 
 SAMPLING, ANALYSIS = for_sampling(pipeline), for_analysis(pipeline)
+HAS_HORIZON = any(study.horizon for study in pipeline.config.studies.values())
 BEFORE_ANY_CHUNK = 2  # the priority of a step that later ones wait for
 KEY, NUMBER = "[0-9a-f]{12}", r"\d+"
 
@@ -56,4 +63,4 @@ wildcard_constraints:
     stop=NUMBER,
     samples=NUMBER,
     round=NUMBER,
-    branch=NUMBER,
+    asset=NUMBER,

@@ -1,8 +1,21 @@
 rule summarise:
-    """Draft the summary and the plan's table."""
+    """Draft summary.json, and plan.csv and the other tables beside it."""
     input:
+        # work/{study_key}/round-*.json
+        # model/case-*.npz
+        # model/catalogue-{study_key}.npz
+        # cascades/*-*-*.parquet
+        # holdout/*-*-*.parquet
+        # resimulation/*-*-*.parquet
+        # work/{study_key}/validation.json
+        # work/{study_key}/bootstrap.json
+        # work/{study_key}/schedule.json  (in a year or with a horizon)
+        # work/{study_key}/matrices-cascades-*.npz  (in a year or with a horizon)
+        # work/{study_key}/matrices-holdout-*.npz  (in a year or with a horizon)
+        # windows/*-*.npz  (in a year or with a horizon)
         pipeline.reads("summarise"),
     output:
+        # work/{study_key}/results/summary.json
         pipeline.writes("summarise"),
     log:
         pipeline.log("summarise"),
@@ -14,10 +27,12 @@ rule summarise:
 
 
 rule report:
-    """Draft the figures and the page."""
+    """Draft report.html and figures/."""
     input:
+        # work/{study_key}/results/summary.json
         pipeline.reads("report"),
     output:
+        # work/{study_key}/report-{report_key}.stamp
         pipeline.writes("report"),
     log:
         pipeline.log("report"),
@@ -33,8 +48,11 @@ rule report:
 rule publish:
     """Put the drafts in the place of the earlier results. Until this job, a failed run has lost nothing."""
     input:
+        # work/{study_key}/results/summary.json
+        # work/{study_key}/report-{report_key}.stamp
         pipeline.reads("publish"),
     output:
+        # work/{study_key}/published-{results}-{report_key}.stamp
         pipeline.writes("publish"),
     log:
         pipeline.log("publish"),
@@ -48,7 +66,8 @@ rule publish:
 rule result:
     """Ask for a result by its name. This runs nothing, so Snakemake does not delete the earlier one."""
     input:
-        pipeline.behind_result,
+        # what `publish` writes
+        named.inputs,
     output:
         pipeline.results / "{study}" / "{file}",
     wildcard_constraints:

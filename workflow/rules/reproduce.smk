@@ -4,6 +4,7 @@
 rule reproduce_ieee57:
     """Reweight against a fresh simulation, price every plan, and compare the algorithms."""
     input:
+        # results/ieee57/: model/*.npz and cascades/*.parquet
         reproduction.ieee57_inputs,
     output:
         reproduction.folder.work / "{study}-{key}.json",
@@ -22,6 +23,7 @@ rule reproduce_ieee57:
 rule reproduce_ieee300:
     """Run Procedure I under each of the paper's algorithms. Draws beyond the study's are made in the job."""
     input:
+        # results/ieee300/: the same, holdout/*.parquet and work/*/round-*.json
         reproduction.ieee300_inputs,
     output:
         reproduction.folder.work / "{study}-{key}.json",
@@ -40,6 +42,7 @@ rule reproduce_ieee300:
 rule reproduction_report:
     """Judge the paper's claims, and write the tables, the figures and the page."""
     input:
+        # what the two rules above write
         reproduction.page_inputs,
     output:
         reproduction.folder.work / "report-{key}.stamp",
@@ -56,7 +59,8 @@ rule reproduction_report:
 rule reproduction_result:
     """Ask for the page or a table by its name."""
     input:
-        reproduction.behind_result,
+        # what `reproduction_report` writes
+        lambda wildcards: reproduction_inputs(reproduction),
     output:
         reproduction.folder.path / "{file}",
     wildcard_constraints:

@@ -1,12 +1,13 @@
 """The order of a study's steps, and what each reads and writes. Snakemake and `run_study` both follow it.
 
 Each method of `Order` bears the name of a rule, and of the module in this package whose `run` does the work.
+After a change, scripts/show_rule_files.py brings the paths that the rules show up to date.
 """
 
 import importlib
 from collections.abc import Callable
 from dataclasses import dataclass
-from inspect import isfunction
+from inspect import isfunction, signature
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -77,7 +78,8 @@ class Order:
 
     def choose_plan(self, samples: int) -> Job:
         def reads() -> list[Job]:
-            return [self.list_candidates(), self.build_matrices("cascades", samples)]
+            matrices = self.build_matrices("cascades", samples)
+            return [self.list_candidates(), matrices, *self._for_a_programme(matrices)]
 
         return Job("choose_plan", (samples,), self.layout.search(samples), reads)
 
@@ -93,6 +95,7 @@ class Order:
                 sample,
                 # The hold-out never shrinks, so drawing it now wastes nothing, and fills idle cores.
                 *([holdout] if target.is_judged_on_holdout else holdout.reads()),
+                *self._for_a_programme(holdout),
             ]
 
         return Job("credibility", (round,), self.layout.round(round), reads)
@@ -100,25 +103,25 @@ class Order:
     def validate(self) -> Job:
         return Job("validate", (), self.layout.validation, lambda: [*self._choice(), *self._checks()])
 
-    def firmness(self) -> Job:
-        return Job("firmness", (), self.layout.firmness, self._choice)
+    def bootstrap(self) -> Job:
+        return Job("bootstrap", (), self.layout.bootstrap, self._choice)
 
-    def windows(self, key: str, branch: int) -> Job:
-        return Job("windows", (branch,), self.layout.windows(key, branch), self.model)
+    def windows(self, key: str, asset: int) -> Job:
+        return Job("windows", (asset,), self.layout.windows(key, asset), self.model)
 
     def schedule(self) -> Job:
         def reads() -> list[Job]:
             from gridmaint.steps import windows
 
             choice, key = self._choice(), windows.key(self.layout, self.settings)
-            return [*choice, *(self.windows(key, branch) for branch in windows.branches(self.layout))]
+            return [*choice, *(self.windows(key, asset) for asset in windows.assets(self.layout))]
 
         return Job("schedule", (), self.layout.schedule, reads)
 
     def summarise(self) -> Job:
         def reads() -> list[Job]:
             dates = [self.schedule(), *self.schedule().reads()] if self.settings.year is not None else []
-            return [*self.samples(), *self._checks(), self.validate(), self.firmness(), *dates]
+            return [*self.samples(), *self._checks(), self.validate(), self.bootstrap(), *dates]
 
         return Job("summarise", (), self.layout.draft / self.layout.summary.name, reads)
 
@@ -162,6 +165,10 @@ class Order:
         holdout = self.build_matrices("holdout", self.settings.holdout_samples(samples))
         return [self.build_matrices("cascades", samples), holdout]
 
+    def _for_a_programme(self, matrices: Job) -> list[Job]:
+        """It works out each year's ratios from the draws, and prices outages on the models."""
+        return [] if self.settings.horizon is None else [*self.model(), *matrices.reads()]
+
     def _choice(self) -> list[Job]:
         """The plan, and all that is needed to price it."""
         return [*self.samples(), *self._matrices(self._last().asked_samples)]
@@ -175,3 +182,10 @@ class Order:
 RULES = tuple(
     name for name, it in vars(Order).items() if isfunction(it) and it.__annotations__.get("return") is Job
 )
+
+
+def template(rule: str) -> Path:
+    """What a rule writes within a study's folder, with a wildcard for each key and each of its arguments."""
+    layout = Layout(Path(), (), "{study_key}", "{report_key}", None)
+    method = getattr(Order(layout, Study.model_construct(), lambda job: Verdict.read(job.writes)), rule)
+    return method(*(f"{{{name}}}" for name in signature(method).parameters)).writes

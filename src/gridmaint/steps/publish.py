@@ -61,7 +61,7 @@ def _prices(layout: Layout, settings: Study) -> list[Path]:
         return []
     from gridmaint.steps import windows
 
-    return [layout.windows(windows.key(layout, settings), each) for each in windows.branches(layout)]
+    return [layout.windows(windows.key(layout, settings), each) for each in windows.assets(layout)]
 
 
 def _prune(layout: Layout, settings: Study, summary: Summary) -> None:

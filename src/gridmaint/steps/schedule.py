@@ -32,9 +32,7 @@ from gridmaint.year.timeline import Timeline
 
 def run(layout: Layout, settings: Study) -> None:
     catalogue, key = archive.load(layout.catalogue, YearCatalogue), windows.key(layout, settings)
-    priced = {
-        branch: archive.load(layout.windows(key, branch), Windows) for branch in windows.branches(layout)
-    }
+    priced = {branch: archive.load(layout.windows(key, branch), Windows) for branch in windows.assets(layout)}
     schedule = _schedule(layout, settings, catalogue, priced)
     if priced:
         write_windows_table(

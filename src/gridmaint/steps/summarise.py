@@ -43,7 +43,7 @@ def run(layout: Layout, settings: Study) -> None:
 def _summarise(layout: Layout, settings: Study) -> tuple[Summary, Catalogue]:
     verdicts = read_verdicts(layout)
     verdict = verdicts[-1]
-    validation, firmness = Validation.read(layout.validation), Bootstrap.read(layout.firmness)
+    validation, firmness = Validation.read(layout.validation), Bootstrap.read(layout.bootstrap)
     stored = Samples.of(layout, sample_sizes(settings, verdict), verdict.resimulation_keys)
     catalogue, last = stored.catalogue, verdict.round
     actions = catalogue.candidates[verdict.choice.columns]

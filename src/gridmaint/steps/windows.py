@@ -19,7 +19,7 @@ def run(layout: Layout, settings: Study, branch: int) -> None:
     archive.save(layout.windows(key(layout, settings), branch), windows)
 
 
-def branches(layout: Layout) -> list[int]:
+def assets(layout: Layout) -> list[int]:
     """Those of the plan whose work takes them out."""
     catalogue = archive.load(layout.catalogue, Catalogue)
     actions = catalogue.candidates[last_round(layout).choice.columns]

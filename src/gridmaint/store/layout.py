@@ -26,7 +26,11 @@ FIGURES = (
 UNFINISHED = "work/unfinished.json"
 FIGURE_FORMATS = ("svg", "png")
 YEAR_TABLES = ("windows.csv", "schedule.csv")
-TABLES = ("plan.csv", *YEAR_TABLES)  # those that can be asked for by name; any draft is published
+TABLES = (
+    "plan.csv",
+    "programme.csv",
+    *YEAR_TABLES,
+)  # that can be asked for by name
 
 
 def short_hash(facts: object) -> str:
@@ -121,8 +125,8 @@ class Layout:
         return self.work / "validation.json"
 
     @property
-    def firmness(self) -> Path:
-        return self.work / "firmness.json"
+    def bootstrap(self) -> Path:
+        return self.work / "bootstrap.json"
 
     @property
     def schedule(self) -> Path:
@@ -149,8 +153,8 @@ class Layout:
     def chunk(self, stream: Stream, key: str, start: int, stop: int) -> Path:
         return self.folder / stream / f"{key}-{_padded(start)}-{_padded(stop)}.parquet"
 
-    def windows(self, key: str, branch: int) -> Path:
-        return self.folder / "windows" / f"{key}-{branch}.npz"
+    def windows(self, key: str, asset: int) -> Path:
+        return self.folder / "windows" / f"{key}-{asset}.npz"
 
     def chunk_bounds(self, samples: int) -> list[tuple[int, int]]:
         """The chunks of the first `samples` draws; none for cascades made elsewhere."""

@@ -18,6 +18,7 @@ from gridmaint.workflow.host import Host
 from gridmaint.workflow.pipeline import Pipeline
 from gridmaint.workflow.progress import describe_round, long_wait, seconds_left, standing, targets
 from gridmaint.workflow.reproduction import Reproduction
+from gridmaint.workflow.result import NamedResults
 from gridmaint.workflow.stopping import stop
 
 if TYPE_CHECKING:
@@ -30,8 +31,10 @@ _RESULT_IS_THERE_ALREADY = re.compile(r"of rule \w*result were not present when"
 class Console:
     """A filter on Snakemake's console handler, whose messages also say which jobs start and end."""
 
-    def __init__(self, pipeline: Pipeline, reproduction: Reproduction, host: Host) -> None:
-        self._pipeline, self._reproduction, self._host = pipeline, reproduction, host
+    def __init__(
+        self, pipeline: Pipeline, reproduction: Reproduction, named: NamedResults, host: Host
+    ) -> None:
+        self._pipeline, self._reproduction, self._named, self._host = pipeline, reproduction, named, host
         self._studies: dict[str, StudyStatus] = {}
         self._warned: set[str] = set()
         self._live: Live | None = None
@@ -92,7 +95,7 @@ class Console:
 
     def explain_failure(self) -> None:
         self._end()
-        for fault in self._pipeline.missing_tables():
+        for fault in self._named.missing_tables():
             _say(f"gridmaint: {fault}")
         if stop.asked.is_set():
             _say("\nStopped. Run the same command again to go on: the draws so far are kept.")

@@ -62,9 +62,8 @@ def find_a_cache() -> None:
 
 def _can_write(variable: str, default: str, name: str) -> bool:
     with suppress(OSError, RuntimeError):  # the second is for a user who has no home
-        (folder := Path(os.environ.get(variable) or default, name).expanduser()).mkdir(
-            parents=True, exist_ok=True
-        )
+        folder = Path(os.environ.get(variable) or default, name).expanduser()
+        folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryFile(dir=folder):
             return True
     return False

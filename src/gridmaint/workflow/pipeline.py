@@ -3,10 +3,9 @@
 import inspect
 import re
 import sys
-import uuid
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,14 +14,12 @@ from snakemake.io import ancient
 
 from gridmaint.analysis.rounds import Verdict
 from gridmaint.base.errors import GridmaintError, plain_errors
-from gridmaint.files.atomic import write_text
-from gridmaint.settings.study import Study
-from gridmaint.steps.order import Job, Order, run_job, run_step
-from gridmaint.store.layout import YEAR_TABLES, Layout
+from gridmaint.steps.order import Job, Order, run_job, run_step, template
+from gridmaint.store.layout import Layout
 from gridmaint.store.lock import FolderInUseError, locked
 from gridmaint.store.receipt import is_published, withdraw_false_receipts
 from gridmaint.workflow.host import Host
-from gridmaint.workflow.resolved import RECORDS, Resolved
+from gridmaint.workflow.resolved import Resolved
 from gridmaint.workflow.stopping import stop
 from gridmaint.workflow.unfinished import note_unfinished
 from gridmaint.workflow.worker import Workers, run_logged
@@ -37,7 +34,6 @@ class Pipeline:
         self.run = self.config.names_to_run
         self._host = host
         self._workers, self._verdicts = Workers(), dict[Path, Verdict]()
-        self._tables_asked: dict[Path, str] = {}
         self._locks = ExitStack()  # held until the process ends
         self.claimed: list[str] = []
         self.has_failed = False
@@ -98,10 +94,7 @@ class Pipeline:
         )
 
     def writes(self, rule: str) -> str:
-        """A rule's output, with a wildcard for the study, its keys and each of the rule's arguments."""
-        layout = Layout(self.results / "{study}", (), "{study_key}", "{report_key}", None)
-        method = getattr(Order(layout, Study.model_construct(), lambda job: Verdict.read(job.writes)), rule)
-        return str(method(*(f"{{{name}}}" for name in inspect.signature(method).parameters)).writes)
+        return str(self.results / "{study}" / template(rule))
 
     def log(self, rule: str) -> Path:
         _, *wildcards = re.findall(r"\{\w+\}", self.writes(rule))
@@ -150,45 +143,3 @@ class Pipeline:
 
     def targets(self, _: Wildcards) -> list[Path]:
         return [self.claim(name).receipt("report") for name in self.run]
-
-    def behind_result(self, wildcards: Wildcards) -> list[Any]:
-        layout = self.claim(wildcards.study)
-        if wildcards.file in YEAR_TABLES:
-            with plain_errors():
-                self._ask_for_table(wildcards.study, layout.folder / wildcards.file)
-        with_report = wildcards.file == layout.page.name or layout.receipt("report").exists()
-        return self.behind(layout.receipt("report" if with_report else self._host.goal))
-
-    def _ask_for_table(self, name: str, table: Path) -> None:
-        """Refuse one that the study cannot have, where Snakemake would blame the file system."""
-        if table in self._tables_asked or (is_published(self.layout(name)) and table.exists()):
-            return
-        from gridmaint.inputs.calendar import why_no_table
-        from gridmaint.inputs.read import read_inputs
-
-        catalogue = read_inputs(self.config.studies[name]).catalogue
-        if reason := why_no_table(catalogue, needs_dates=table.stem == "schedule"):
-            raise GridmaintError(f"{table}: {reason}.")
-        self._tables_asked[table] = name
-        if faults := self.missing_tables():
-            raise GridmaintError(faults[0])
-
-    def missing_tables(self) -> list[str]:
-        """A message for each that was asked for, and that the finished plan turned out not to need."""
-        return [
-            f"{table}: the plan takes no branch out, so there is none. The results are in summary.json."
-            for table, name in self._tables_asked.items()
-            if is_published(self.layout(name)) and not table.exists()
-        ]
-
-    def behind(self, receipt: Path) -> list[Any]:
-        """The inputs of a result that is asked for by its own name, which no change of settings alters.
-
-        Snakemake does not make a missing input of a file that exists, unless another input is newer.
-        """
-        return [ancient(str(receipt))] if receipt.exists() else [receipt, self._start_mark]
-
-    @cached_property
-    def _start_mark(self) -> str:
-        write_text(RECORDS / "started", uuid.uuid4().hex)
-        return str(RECORDS / "started")

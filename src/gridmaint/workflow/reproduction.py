@@ -4,7 +4,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from gridmaint.base.errors import GridmaintError, plain_errors
+from gridmaint.base.errors import GridmaintError
 from gridmaint.inputs.catalogue import GridCatalogue
 from gridmaint.reproduction.experiments.design import ieee57_samples
 from gridmaint.reproduction.layout import Folder
@@ -20,15 +20,15 @@ class Reproduction:
         self._is_wanted = pipeline.config.reproduce_paper and set(STUDIES) <= set(pipeline.run)
 
     def targets(self, _: Wildcards) -> list[Path]:
-        return [self._stamp] if self._is_wanted and not self._obstacle else []
+        return [self.stamp] if self._is_wanted and not self.obstacle else []
 
     def closing_line(self) -> str | None:
         if not self._is_wanted:
             return None
-        if self._obstacle:
+        if self.obstacle:
             left = f" {self.folder.path} is from earlier settings." if self.folder.page.exists() else ""
-            return f"The paper's experiments were skipped: {self._obstacle}{left}"
-        return f"The paper's experiments: {self.folder.page}" if self._stamp.exists() else None
+            return f"The paper's experiments were skipped: {self.obstacle}{left}"
+        return f"The paper's experiments: {self.folder.page}" if self.stamp.exists() else None
 
     def ieee57_inputs(self, wildcards: Wildcards) -> list[Path]:
         order = self._pipeline.order(wildcards.study)
@@ -49,21 +49,15 @@ class Reproduction:
     def draw_page(self, wildcards: Wildcards, log: Any) -> None:
         self._pipeline.run_step(log, "reproduction_report", self.folder.path, *self.page_inputs(wildcards))
 
-    def behind_result(self, wildcards: Wildcards) -> list[Any]:
-        if self._obstacle:
-            with plain_errors():
-                raise GridmaintError(f"The paper's experiments cannot be run: {self._obstacle}")
-        return self._pipeline.behind(self._stamp)
-
     @cached_property
-    def _stamp(self) -> Path:
+    def stamp(self) -> Path:
         stamp = self.folder.stamp(*self.page_inputs(None))
         if not self.folder.is_whole():
             stamp.unlink(missing_ok=True)
         return stamp
 
     @cached_property
-    def _obstacle(self) -> str | None:
+    def obstacle(self) -> str | None:
         """The sentence that says why the studies, as they are set, cannot stand for the paper's."""
         studies = self._pipeline.config.studies
         for name in STUDIES:
@@ -71,7 +65,7 @@ class Reproduction:
                 return f"they need a study named {name} with `case: {name}`."
             if studies[name].year is not None or studies[name].scenarios:
                 return f"the study {name} has a year or scenarios, and the paper has neither."
-        if self._stamp.exists():  # they have been run on these very inputs
+        if self.stamp.exists():  # they have been run on these very inputs
             return None
         return next(filter(None, (_obstacle_in_inputs(name, studies[name]) for name in STUDIES)), None)
 

@@ -15,4 +15,4 @@ def run(layout: Layout, settings: Study) -> None:
     matrices = read_matrices(layout, "cascades", verdict.asked_samples)
     holdout = read_matrices(layout, "holdout", settings.holdout_samples(verdict.asked_samples))
     planner = planner_of(settings, catalogue)
-    bootstrap(settings, catalogue, planner, verdict, matrices, holdout).write(layout.firmness)
+    bootstrap(settings, catalogue, planner, verdict, matrices, holdout).write(layout.bootstrap)

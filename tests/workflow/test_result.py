@@ -6,6 +6,7 @@ from gridmaint import run_study
 from gridmaint.settings.study import Config
 from gridmaint.workflow.pipeline import Pipeline
 from gridmaint.workflow.resolved import Resolved
+from gridmaint.workflow.result import NamedResults
 from tests.dated_year import quick
 from tests.reference_year import year_study
 from tests.studies import six_bus
@@ -15,15 +16,17 @@ YEAR = year_study("real_rates")
 
 def ask(study, file):
     config = Config.model_validate({"studies": {"mine": study}})
-    pipeline = Pipeline(Resolved(config), SimpleNamespace(slot=None, goal="summary"))
-    pipeline.behind_result(SimpleNamespace(study="mine", file=file))
-    return pipeline
+    host = SimpleNamespace(slot=None, goal="summary")
+    named = NamedResults(Pipeline(Resolved(config), host), host)
+    named.inputs(SimpleNamespace(study="mine", file=file))
+    return named
 
 
 @pytest.mark.parametrize(
     ("study", "file", "message"),
     [
         (six_bus(), "windows.csv", "only a study with a `year`"),
+        (YEAR, "programme.csv", "only a study with a `horizon`"),
         (YEAR, "windows.csv", "set maintenance.default_outage_hours"),
         (quick(YEAR), "schedule.csv", "not consecutive times"),
     ],
@@ -40,8 +43,8 @@ def test_a_table_that_no_plan_has_is_refused_before_any_job(
 def test_the_table_that_an_empty_plan_lacks_is_explained(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     study = quick(YEAR, maintenance={"max_components": 0})
-    pipeline = ask(study, "windows.csv")
-    assert pipeline.missing_tables() == []
+    named = ask(study, "windows.csv")
+    assert named.missing_tables() == []
     run_study(study, "results/mine", report=False)
-    (fault,) = pipeline.missing_tables()
+    (fault,) = named.missing_tables()
     assert "windows.csv: the plan takes no branch out" in fault
