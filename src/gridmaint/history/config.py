@@ -1,7 +1,7 @@
 """The config of a study on a fit's figures, with scenarios at the ends of their intervals."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -53,12 +53,12 @@ def config_text(fit: LogFit, name: str, case: str, log_name: str) -> str:
     protection, storm = _protection(fit, "mean"), _storm(fit, "mean")
     unsupported = {"false_trip": fit.false_trip, "stuck": fit.stuck}
     reasons = "".join(
-        f"      # No {key}. {figure.reason}\n"
+        f"      # {key} is not fitted. {figure.reason}\n"
         for key, figure in unsupported.items()
         if isinstance(figure, Unsupported)
     )
     hours = fit.storms.hours_per_year
-    text = _TEMPLATE.format(
+    return _TEMPLATE.format(
         format_version=CONFIG_FORMAT,
         name=json.dumps(name, ensure_ascii=False),
         case=json.dumps(case, ensure_ascii=False),
@@ -70,27 +70,45 @@ def config_text(fit: LogFit, name: str, case: str, log_name: str) -> str:
         scenarios=_scenarios(fit),
         fitted=_block({"fitted": {"log": log_name, "outages": dict(_evidence(fit))}}, 4, is_flow=False),
     )
-    return text if protection else text.replace("    failure:\n", "    failure:\n      line: {}\n", 1)
 
 
 def _scenarios(fit: LogFit) -> str:
-    ends: tuple[End, ...] = ("low", "high")
-    low, high = ({"weight": 1, **_at_end(fit, end)} for end in ends)
-    if low == high:
-        return ""
-    return (
-        "    # One plan serves all three. `low` and `high` are at the ends of the 95% intervals.\n"
-        + _block({"scenarios": {"low": low, "fitted": {"weight": 4}, "high": high}}, 4)
+    """Long repairs stand apart: their interval is often the widest, and would multiply with the others."""
+    scenarios: dict[str, dict[str, Any]] = {
+        "fitted": {"weight": 17},
+        "low": _at_end(fit, "low", ("outages_per_year", "repair_hours", "avoidable_share")),
+        "high": _at_end(fit, "high", ("outages_per_year", "avoidable_share")),
+    }
+    if repairs := _scales(fit, "high", ("repair_hours",)):
+        scenarios["long_repairs"] = {"weight": 1, "failure": repairs}
+    comment = (
+        "    # One plan serves all of these. The light ones put figures at an end of their 95% intervals.\n"
     )
+    return comment + _block({"scenarios": scenarios}, 4)
 
 
-def _at_end(fit: LogFit, end: End) -> dict[str, Any]:
-    failure = {"protection": _protection(fit, end)}
+def _at_end(fit: LogFit, end: End, scaled: Sequence[str]) -> dict[str, Any]:
+    protection, storm = _protection(fit, end), _storm(fit, end)
     sections = {
-        "failure": {key: value for key, value in failure.items() if value},
-        "year": {"weather": {"storm": storm}} if (storm := _storm(fit, end)) else {},
+        "weight": 1,
+        "group_columns": {"outages_per_year": f"outages_per_year_{end}"} if fit.groups else {},
+        "failure": _scales(fit, end, scaled) | ({"protection": protection} if protection else {}),
+        "year": {"weather": {"storm": storm}} if storm else {},
     }
     return {key: value for key, value in sections.items() if value}
+
+
+def _scales(fit: LogFit, end: End, keys: Sequence[str]) -> dict[str, Any]:
+    """Factors on the figures in assets.csv, by kind."""
+    scales = {
+        kind: {
+            key: rounded(getattr(figure, end) / figure.mean, 3)
+            for key, figure in found.figures.items()
+            if key in keys and isinstance(figure, Interval)
+        }
+        for kind, found in fit.kinds.items()
+    }
+    return {kind: {"scale": scale} for kind, scale in scales.items() if scale}
 
 
 def _protection(fit: LogFit, end: End) -> dict[str, float | None]:

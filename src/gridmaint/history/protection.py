@@ -108,7 +108,7 @@ def fit_protection(
         low, high = np.interp(TAILS, np.cumsum(mass) - mass / 2, values)
         if seen >= _FEWEST_CONSEQUENCES and surface.max() - without.max() > needed:
             return Interval(float(mass @ values), low, high, seen)
-        return Unsupported(f"{what}, which is too few to tell from chance. The figure is below {high:.2g}.")
+        return Unsupported(f"{what}: no clear evidence. The figure is below {high:.2g}.")
 
     lost, cleared = trials.neighbours_lost, trials.cleared_buses.total()
     return (

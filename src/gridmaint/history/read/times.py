@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +22,8 @@ _NO_TIME = re.compile(
 )  # words, and stand-ins for none
 _SECONDS = re.compile(r"\d:\d\d:(\d\d(?:\.\d+)?)")
 _CLOCK_LIKE = re.compile(r"(?:(\d+) ?d(?:ays?)?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+_ORDERS = ("day first", "month first")
+_BLOCK_ROWS = 100_000
 _IN_HOURS = {"time": 1.0, "days": 1.0}
 
 
@@ -44,37 +48,78 @@ def read_times(
     return times[0], times[1]
 
 
-def _moments(table: InputTable, columns: Sequence[Sequence[int]], notices: list[Notice]) -> list[Floats]:
-    """Starts and ends are read as one, since either may show which of day and month comes first."""
-    texts: list[str] = []
-    codes: list[Ints] = []
-    for positions in columns:
-        own, code = table.distinct(positions[0]) if len(positions) == 1 else _date_and_time(table, positions)
-        is_time = np.array([not _NO_TIME.fullmatch(text) for text in own], dtype=bool)
-        codes.append(np.where(is_time, len(texts) + np.cumsum(is_time) - 1, -1)[code])
-        texts += [text for text, kept in zip(own, is_time.tolist(), strict=True) if kept]
-    if (codes[0] < 0).all():
+def _moments(table: InputTable, columns: Sequence[Sequence[int]], notices: list[Notice]) -> Floats:
+    """A row for the starts and one for the ends. Either may show which of day and month comes first."""
+    blocks: dict[str, list[Floats]] = {order: [] for order in _ORDERS}
+    offsets: list[int | None] = []
+    doubt = None
+    for first in range(0, len(table), _BLOCK_ROWS):  # as Python's strings, a large log would not fit
+        cells = _TimeCells.of(table.take(slice(first, first + _BLOCK_ROWS)), columns)
+        readings = cells.readings()
+        offsets += [None if each.offset_minutes is None else int(each.offset_minutes[0]) for each in readings]
+        if len({offset is None for offset in offsets}) > 1:
+            raise cells.fault(0, "differs from the rows above in having an offset from UTC. Give all or none")
+        by_order = {each.order: cells.minutes(each, offsets[0]) for each in readings}
+        if not readings:
+            by_order[""] = np.full(cells.codes.shape, np.nan)
+        blocks = {
+            order: [*earlier, by_order[order if order in by_order else ""]]
+            for order, earlier in blocks.items()
+            if order in by_order or "" in by_order
+        }
+        if not blocks:
+            raise cells.fault(0, f"has its day and month in another order than above. Write it as {EXAMPLE}")
+        if len(readings) > 1 and doubt is None:
+            problem = f"may have its day or its month first, and no row tells. Write dates as {EXAMPLE}"
+            doubt = cells.fault(int(np.argmax(readings[0].minutes != readings[1].minutes)), problem)
+    if len(blocks) > 1 and doubt:
+        raise doubt
+    order, parts = blocks.popitem()
+    if all(np.isnan(part[0]).all() for part in parts):
         raise GridmaintError(
-            f"{table.source}: {table.header[columns[0][0]]!r} holds no date. Write them as {EXAMPLE}, "
-            "or name another column with --column start='Your Header'."
+            f"{table.source}: no row has both a branch and a date under {table.header[columns[0][0]]!r}. "
+            f"Write dates as {EXAMPLE}, or name another column with --column start='Your Header'."
         )
+    if not blocks:
+        notices.append(note("date_order", f"Its dates were read {order}."))
+    return np.hstack(parts)
 
-    def fault(index: int, problem: str) -> GridmaintError:
-        positions, code = next(each for each in zip(columns, codes, strict=True) if index in each[1])
-        row = table.row_numbers[np.argmax(code == index)]
-        return table.fault(row, f"{table.header[positions[0]]} {texts[index]!r} {problem}.")
 
-    try:
-        stamps, *others = read_stamps(texts)
-    except CellError as error:
-        raise fault(error.index, str(error)) from None
-    if others:
-        index = int(np.argmax(stamps.minutes != others[0].minutes))
-        raise fault(index, f"may have its day or its month first, and no row tells. Write dates as {EXAMPLE}")
-    if stamps.order:
-        notices.append(note("date_order", f"Its dates were read {stamps.order}."))
-    minutes = np.append(_exact_minutes(stamps, texts), np.nan)
-    return [minutes[code] for code in codes]
+class _TimeCells(NamedTuple):
+    table: InputTable
+    columns: Sequence[Sequence[int]]
+    texts: list[str]  # the different ones that hold a time
+    codes: Ints  # by column and row: a position in `texts`, or -1
+
+    @classmethod
+    def of(cls, table: InputTable, columns: Sequence[Sequence[int]]) -> "_TimeCells":
+        texts: list[str] = []
+        codes = []
+        for positions in columns:
+            own, code = _date_and_time(table, positions) if positions[1:] else table.distinct(positions[0])
+            is_time = np.array([not _NO_TIME.fullmatch(text) for text in own], dtype=bool)
+            codes.append(np.where(is_time, len(texts) + np.cumsum(is_time) - 1, -1)[code])
+            texts += compress(own, is_time)
+        return cls(table, columns, texts, np.array(codes))
+
+    def fault(self, index: int, problem: str) -> GridmaintError:
+        column, row = np.argwhere(self.codes == index)[0]
+        header = self.table.header[self.columns[column][0]]
+        return self.table.fault(self.table.row_numbers[row], f"{header} {self.texts[index]!r} {problem}.")
+
+    def readings(self) -> list[Stamps]:
+        try:
+            return read_stamps(self.texts) if self.texts else []
+        except CellError as error:
+            raise self.fault(error.index, str(error)) from None
+
+    def minutes(self, stamps: Stamps, offset_minutes: int | None) -> Floats:
+        """On the clock of this offset, with the seconds that tell a momentary outage from a sustained one."""
+        minutes = stamps.minutes.astype(float)
+        if stamps.offset_minutes is not None and offset_minutes is not None:
+            minutes += offset_minutes - stamps.offset_minutes
+        seconds = np.array([float(each[1]) if each else 0 for each in map(_SECONDS.search, self.texts)])
+        return np.append(minutes + np.round(seconds - 60 * (seconds >= 30)) / 60, np.nan)[self.codes]
 
 
 def _date_and_time(table: InputTable, positions: Sequence[int]) -> tuple[list[str], Ints]:
@@ -82,16 +127,6 @@ def _date_and_time(table: InputTable, positions: Sequence[int]) -> tuple[list[st
     # A workbook gives a date a time of midnight, and a time the date that it counts from.
     midnight, epoch = re.compile(r"[T ]00:00(:00)?$"), re.compile(r"^\d{4}-\S+[T ]")
     return [date and f"{midnight.sub('', date)} {epoch.sub('', time)}" for date, time, *_ in cells], code
-
-
-def _exact_minutes(stamps: Stamps, texts: Sequence[str]) -> Floats:
-    """On one clock, with the seconds that tell a momentary outage from a sustained one."""
-    minutes = stamps.minutes.astype(float)
-    if stamps.offset_minutes is not None:
-        minutes -= stamps.offset_minutes - stamps.offset_minutes[0]
-    found = (_SECONDS.search(text) for text in texts)
-    seconds = np.fromiter((float(each[1]) if each else 0 for each in found), float, len(texts))
-    return minutes + np.round(seconds - 60 * (seconds >= 30)) / 60
 
 
 def _hours(table: InputTable, key: str, at: int, is_needed: bool) -> Floats | None:

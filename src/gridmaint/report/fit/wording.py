@@ -41,7 +41,7 @@ def plain(value: float, digits: int = 2) -> str:
 
 def ends(figure: Interval) -> tuple[str, str, str]:
     """The mean, low and high, with the digits that it takes to tell them apart."""
-    digits = 2 + (figure.high - figure.low < 0.15 * figure.mean)
+    digits = 2 + sum(figure.high - figure.low < share * figure.mean for share in (0.15, 0.015))
     return plain(figure.mean, digits), plain(figure.low, digits), plain(figure.high, digits)
 
 
