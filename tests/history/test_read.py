@@ -160,7 +160,7 @@ def test_with_no_case_sections_belong_to_their_line_and_listed_branches_are_seen
         "name,start,hours,length,id\nMill tap to Dam-Town No 1 115kV line,2020-01-13 08:00,9,2,7\n"
         "Dam-Town No 1 115kV line,2020-01-13 08:00,1,30,7\nDam-Town No 2 115kV line,2020-01-13 08:00,2,31,7\n"
         "dam-town no 2  115kV line,2020-02-13 08:00,3,31,8\n"
-        "Dam-Town No 2 115kV line (north part),2020-02-13 08:00,9,5,8\n",
+        "Dam-Town No 2 115kV line (north part),2020-02-13 08:00,9,5,8\nTotal,,24,,\n",
         grid=None,
         assets="name,kind\nTown bank,transformer\n",
     )
@@ -171,7 +171,7 @@ def test_with_no_case_sections_belong_to_their_line_and_listed_branches_are_seen
         [2, 2, 1],
         [False, False, True],
     )
-    assert left_out(reading) == {"part_of_another": [2, 6]}
+    assert left_out(reading) == {"part_of_another": [2, 6], "no_start": [7]}
 
 
 @pytest.mark.parametrize(
@@ -212,6 +212,11 @@ def test_one_block_of_a_large_log_settles_the_order_of_dates_for_all(reading_of,
         ("what,start,end\n1,2020-01-01,2020-01-02\n", {}, "--column branch="),
         ("branch,start\n1,2020-01-01\n", {}, "how long each outage lasted"),
         ("branch,start,duration\n1,2020-01-13 08:00,90\n", {}, "does not say its unit"),
+        (
+            "branch,start,end,duration\n1,2020-01-13 08:00,2020-01-13 09:00,1\n2,2020-01-14 08:00,,9\n",
+            {},
+            "its unit",
+        ),
         ("branch,start,hours\n1,01/02/2020 08:00,1\n", {}, r"row 2: .* day or its month first"),
         ("branch,start,hours\n,2020-01-02 08:00,1\n", {}, "no row has both"),
         (CLEAN.replace("02-03 23", "02-31 23"), {}, r"row 3: start .* no real date"),

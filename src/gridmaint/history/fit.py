@@ -15,7 +15,7 @@ from gridmaint.history.rates import Rates, pooled_rates
 from gridmaint.history.repair import RepairTimes, completed, pooled_hours, repair_times
 from gridmaint.history.storms import Storms, fit_storms
 
-_GROUP_PRIOR_OUTAGES = 5  # what its members' repair time and avoidable share count for, beside a group's own
+_PRIOR_OUTAGES = 5  # what a wider pool's figure counts for, beside those of a group or a kind
 
 
 @dataclass(frozen=True)
@@ -108,6 +108,9 @@ def _avoidable(log: OutageLog, own: Bools, kind: str) -> tuple[FittedFigure, Flo
         return Unsupported(reason), np.full(size, np.nan)
     is_avoidable = log.caused_by("avoidable")[told]
     share = share_interval(is_avoidable, log.week[told])
+    of_all_kinds = (log.caused_by("avoidable").sum() + 0.5) / (log.has_cause.sum() + 1)
+    mean = (is_avoidable.sum() + _PRIOR_OUTAGES * of_all_kinds) / (told.sum() + _PRIOR_OUTAGES)
+    share = replace(share, mean=float(np.clip(mean, share.low, share.high)))
     return share, pooled_shares(is_avoidable, log.branch[told], size, share.mean)
 
 
@@ -138,5 +141,5 @@ def _groups(
 
 def _drawn_toward(own: Floats, of_members: Floats) -> float | None:
     known = of_members[~np.isnan(of_members)]
-    values = np.append(own, [known.mean()] * _GROUP_PRIOR_OUTAGES if len(known) else [])
+    values = np.append(own, [known.mean()] * _PRIOR_OUTAGES if len(known) else [])
     return float(values.mean()) if len(values) else None

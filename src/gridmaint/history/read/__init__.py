@@ -62,7 +62,7 @@ def read_log(
     tally.leave_out("unknown_type", ~is_forced)
     outage_id = _outage_ids(table, found.get("id", ()))
     inventory, branch, register = (
-        branches.name_branches(mentions, outage_id, asset_table, tally)
+        branches.name_branches(mentions, outage_id, ~np.isnan(start), asset_table, tally)
         if grid is None
         else branches.match_case(mentions, outage_id, grid, asset_table, tally, notices)
     )

@@ -130,7 +130,7 @@ def _fitting(lookup: Lookup, entry: Entry) -> list[int] | UnmatchedError:
 
 
 def name_branches(
-    mentions: Mentions, outage_id: Ints, assets: AssetTable | None, tally: RowTally
+    mentions: Mentions, outage_id: Ints, has_start: Bools, assets: AssetTable | None, tally: RowTally
 ) -> MatchedBranches:
     """With no case, each name is a branch, but for sections and taps.
 
@@ -143,7 +143,7 @@ def name_branches(
     is_beside = is_part & np.isin(line, line[~is_part]) | _parts_by_id(spelt, mentions.of_row, outage_id)
     tally.leave_out("part_of_another", is_beside)
 
-    is_kept = mentions.is_named & ~is_beside
+    is_kept = has_start & ~is_beside  # a total or a footer is no branch
     position: dict[str, int] = {}
     entries: list[Entry] = []
     of_mention = np.full(len(spelt), NO_BRANCH)

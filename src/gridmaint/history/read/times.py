@@ -38,9 +38,10 @@ def read_times(
     known = end[~np.isnan(end)]
     has_clock = bool((known % MINUTES_PER_DAY).any())
     key = next((key for key in DURATIONS if key in columns), None)
-    hours = _hours(table, key, columns[key][0], is_needed=not has_clock) if key else None
-    if hours is not None:
-        end = np.where(np.isnan(hours) | (has_clock & ~np.isnan(end)), end, start + 60 * hours)
+    if key:
+        rows = np.isnan(end) | (not has_clock)
+        lasting = start[rows] + 60 * _hours(table.take(rows), key, columns[key][0])
+        end[rows] = np.where(np.isnan(lasting), end[rows], lasting)
     elif len(known) and not has_clock:
         text = "Its ends have no time of day, so an outage that ends on the day it began counts as momentary."
         notices.append(warning("log_without_clock", f"{text} Add the times, or a column of durations."))
@@ -129,7 +130,7 @@ def _date_and_time(table: InputTable, positions: Sequence[int]) -> tuple[list[st
     return [date and f"{midnight.sub('', date)} {epoch.sub('', time)}" for date, time, *_ in cells], code
 
 
-def _hours(table: InputTable, key: str, at: int, is_needed: bool) -> Floats | None:
+def _hours(table: InputTable, key: str, at: int) -> Floats:
     texts, code = table.distinct(at)
     hours = np.full(len(texts), np.nan)
     is_number = np.array([bool(re.search(r"\d", text)) for text in texts], dtype=bool)
@@ -140,9 +141,7 @@ def _hours(table: InputTable, key: str, at: int, is_needed: bool) -> Floats | No
     is_bare = is_number & np.array([not re.search(r"[^\W\d]$", text) for text in texts], dtype=bool)
     unit = table.unit(at, _IN_HOURS)
     has_unit = unit is not None and unit.quantity != UNKNOWN
-    if key == "duration" and not has_unit and any(text.strip("0.,") for text in np.array(texts)[is_bare]):
-        if not is_needed:
-            return None
+    if key == "duration" and not has_unit and any(text.strip("0.,") for text in compress(texts, is_bare)):
         header = table.header[at]
         raise GridmaintError(
             f"{table.source}: {header!r} does not say its unit. Head it `{header} (h)` or `{header} (min)`, "
