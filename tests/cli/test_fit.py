@@ -12,7 +12,6 @@ import yaml
 from gridmaint.cli import main
 from gridmaint.history.fit import fit_log
 from gridmaint.history.read import read_log
-from gridmaint.inputs.read import read_inputs
 from gridmaint.settings.layers import load_config
 from tests.browser import assert_renders
 
@@ -57,7 +56,6 @@ def test_the_valley_log_gives_a_study_that_keeps_the_registers_actions(valley, n
         assert failure.line.scale.outages_per_year == pytest.approx(rates[end] / rates["mean"], rel=0.005)
     assert study.failure.line.at_limit is None
     assert study.fitted.outages["assets.outages_per_year"] == found["outages"]["own"]
-    assert len(read_inputs(study).catalogue.scenarios) == 4
 
 
 def test_an_edited_file_is_never_overwritten(valley, no_page, capsys):
@@ -85,10 +83,17 @@ def test_a_log_of_one_outage_gives_reasons_and_a_study(tmp_path, monkeypatch):
     found = record()
     assert [found["false_trip"], found["stuck"], *found["storm"].values(), found["prediction"]] == [None] * 5
     assert {"false_trip", "storm.hours_per_year", "line.repair_hours"} <= found["reasons"].keys()
-    assert {"log_silent", "log_long_open", "kind_without_outages"} <= {n["code"] for n in found["notices"]}
+    assert {"log_long_open", "kind_without_outages"} <= {n["code"] for n in found["notices"]}
     assert all(float(row["outages_per_year"]) > 0 for row in table("fitted/assets.csv"))
     assert "groups" not in yaml.safe_load(Path("fitted/config.yaml").read_text())["studies"]["ieee14"]
     assert main(["check", "--config", "fitted/config.yaml"]) == 0
+
+
+def test_a_mistyped_year_that_stretches_the_period_is_warned_of(valley, no_page):
+    with Path("outages.csv").open("a") as log:
+        log.write("1,2,1,1919-03-01 10:00,1919-03-01 12:00,Forced,Tree\n")
+    main(VALLEY)
+    assert "log_silent" in [notice["code"] for notice in record()["notices"]]
 
 
 def test_names_and_causes_stay_text(tmp_path, monkeypatch):

@@ -1,6 +1,7 @@
 """Which of a log's columns is which of ours."""
 
 import difflib
+import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from gridmaint.assets.columns import ASSETS
@@ -132,7 +133,7 @@ def find_columns(table: InputTable, mapped: Mapped) -> dict[str, list[int]]:
 
 
 def _bare_key(header: str) -> str:
-    return header_key(split_unit(header)[0])
+    return header_key(split_unit(re.split(r"[(\[（]", header)[0].strip())[0])
 
 
 def _only(table: InputTable, hits: list[int]) -> list[int]:
