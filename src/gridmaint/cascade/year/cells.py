@@ -50,11 +50,11 @@ def group_snapshots(features: Floats, most_cells: int) -> Cells:
 
 def table_features(snapshots: Snapshots, rows: Ints) -> Floats:
     """The total demand, and the tables' columns under a random projection, which keeps distances."""
-    rng, features = np.random.default_rng(0), np.zeros((len(snapshots), FEATURES))
+    rng, features = np.random.default_rng(0), np.zeros((len(snapshots.loads.table_mw), FEATURES))
     for table_mw, weight in ((snapshots.loads.table_mw, LOAD_WEIGHT), (snapshots.units.table_mw, 1.0)):
         directions = rng.normal(0, weight / np.sqrt(FEATURES), (table_mw.shape[1], FEATURES))
         features += np.einsum("rc,cf->rf", table_mw, directions)  # BLAS would round by the number of cores
-    return np.column_stack([snapshots.timeline.demand_mw, features])[rows]
+    return np.column_stack([snapshots.timeline.demand_mw[rows], features[rows % len(features)]])
 
 
 def flow_features(model: YearModel, rows: Ints, risk: Floats) -> Floats:
