@@ -7,9 +7,9 @@ import pytest
 
 from gridmaint.base.estimate import mean_of
 from gridmaint.cascade.rare import sample_guided
-from gridmaint.cascade.rare.atlas import chart_atlas
+from gridmaint.cascade.rare.event_tree import enumerate_event_tree
 from gridmaint.cascade.rare.auto import choose_method, train_focused_guide
-from gridmaint.cascade.rare.lots import chances_in
+from gridmaint.cascade.rare.strata import chances_in
 from gridmaint.cascade.sampler import Sampler, prepare_sampler
 from gridmaint.cascade.simulator import Simulator
 from gridmaint.files import archive
@@ -68,12 +68,12 @@ def test_the_likely_plan_holds_the_best_candidate_and_no_other_branch(exact_risk
 
 
 @pytest.mark.parametrize("nodes", [1, 5, 300])
-def test_every_draw_ends_in_the_atlas_or_leaves_it_and_its_size_biases_nothing(nodes, exact_risk):
+def test_every_draw_ends_in_the_event_tree_or_leaves_it_and_its_size_biases_nothing(nodes, exact_risk):
     simulator, guide = Simulator(reference_model("six_bus")), focused_guide("six_bus", 0, 0)
-    atlas = chart_atlas(simulator, guide, nodes)
-    chances = chances_in(atlas, simulator.model.curves)
-    assert len(atlas.parent) <= nodes
+    event_tree = enumerate_event_tree(simulator, guide, nodes)
+    chances = chances_in(event_tree, simulator.model.curves)
+    assert len(event_tree.parent) <= nodes
     assert chances.ends.sum() + chances.leaves.sum() == pytest.approx(1, abs=1e-12)
-    drawn = joined(sample_guided(simulator, guide._replace(atlas=atlas), 1, 0, 20_000))
+    drawn = joined(sample_guided(simulator, guide._replace(event_tree=event_tree), 1, 0, 20_000))
     terms = np.bincount(drawn["replicate"], drawn["weight"] * drawn["loss_mw"])
     assert_agrees(mean_of(terms, 20_000), exact_risk())

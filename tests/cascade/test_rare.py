@@ -12,13 +12,15 @@ from gridmaint.base.errors import GridmaintError
 from gridmaint.base.estimate import mean_of
 from gridmaint.cascade.plain import sample_plain
 from gridmaint.cascade.rare import sample_guided, train_guide
-from gridmaint.cascade.rare.atlas import chart_atlas
+from gridmaint.cascade.rare.event_tree import enumerate_event_tree
 from gridmaint.cascade.rare.auto import train_focused_guide
 from gridmaint.cascade.rare.pilot import run_pilot
 from gridmaint.cascade.simulator import Simulator
 from gridmaint.dispatch import highs
 from gridmaint.risk.matrices import risk_after, risk_before
 from gridmaint.risk.reweight import build_matrices
+from gridmaint.cascade.trace import Narrator
+from tests.cascade.stages import solve_stages
 from tests.cascade.test_plain import joined
 from tests.reference import EXPECTED, assert_agrees, effects_on, reference_model
 
@@ -41,11 +43,11 @@ def focused_guide(name, aim_mw, key):
 
 
 def small_focused_guide(model, aim_mw, key):
-    """Its atlas is small enough for much of the risk to lie outside, and its replicates are short."""
+    """Its event_tree is small enough for much of the risk to lie outside, and its replicates are short."""
     simulator = Simulator(model)
     guide = train_focused_guide(simulator, aim_mw, PLAN, key, share=0.1)
-    atlas = chart_atlas(simulator, guide, nodes=4 * len(model.limit_mw))
-    return guide._replace(atlas=atlas, effort=guide.effort / 3, least_effort=guide.least_effort / 3)
+    event_tree = enumerate_event_tree(simulator, guide, nodes=4 * len(model.limit_mw))
+    return guide._replace(event_tree=event_tree, effort=guide.effort / 3, least_effort=guide.least_effort / 3)
 
 
 def guide_for(name, method, aim_mw, key=0):
@@ -209,12 +211,12 @@ def test_rows_are_whole_cascades_and_importance_never_forks_them(method, name, a
     simulator = Simulator(reference_model(name))
     guide = guide_for(name, method, aim_mw)
     (paths,) = sample_guided(simulator, guide if name == "six_bus" else eager(guide), 1, 0, 100)
-    failed_row, stories = owners(paths.failed_start), []
+    narrator, failed_row, stories = Narrator(simulator.model), owners(paths.failed_start), []
     for row in range(len(paths.weight)):
         branch, stage = (values[failed_row == row] for values in (paths.failed_branch, paths.failed_stage))
         shed_mw = paths.stage_shed_mw[paths.stage_start[row] : paths.stage_start[row + 1]]
         stories.append([sorted(branch[stage == index] - 1) for index in range(len(shed_mw) - 1)])
-        solved_mw = [solved for solved, _ in simulator.solve_stages(stories[-1])]
+        solved_mw = [solved for solved, _ in solve_stages(narrator, stories[-1])]
         np.testing.assert_allclose(shed_mw, [0, *solved_mw], atol=1e-5)
         assert sum(map(len, stories[-1])) == len(branch) and all(stories[-1])
     forks = [

@@ -31,7 +31,7 @@ def test_a_chunk_reads_back_whole_here_and_in_pandas(chunk, paths):
     table = pd.read_parquet(chunk.path.parent)
     np.testing.assert_equal(np.concatenate(table.failed_branch), paths.failed_branch)
     assert list(table.loss_mw) == [shed_mw[-1] for shed_mw in table.stage_shed_mw]
-    assert pq.read_metadata(chunk.path).metadata[b"format_version"] == b"2"
+    assert pq.read_metadata(chunk.path).metadata[b"format_version"] == b"3"
 
 
 def test_only_the_draws_asked_for_are_read(chunk, paths):

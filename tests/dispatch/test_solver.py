@@ -3,9 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gridmaint.cascade.simulator import Simulator
+from gridmaint.cascade.trace import Narrator
 from gridmaint.dispatch.costs import bus_cost
 from gridmaint.dispatch.highs import solve_with_highs
+from tests.cascade.stages import solve_stages
 from tests.oracle import LinprogDispatch
 from tests.reference import EXPECTED, reference_model
 
@@ -26,12 +27,12 @@ def test_bus_cost_follows_splitmix64():
 @pytest.mark.parametrize("name", EXPECTED)
 def test_both_solvers_give_the_reference_states(name):
     model = reference_model(name)
-    simulator = Simulator(model)
+    simulator = Narrator(model)
     for state in EXPECTED[name]["states"]:
         outages = np.array(state["out"]) - 1
         for shed_mw, flow_mw in (
-            *simulator.solve_stages([outages]),
-            solve_with_highs(model.grid, model.limit_mw, outages),
+            *solve_stages(simulator, [outages]),
+            solve_with_highs(model.grid, model.limit_mw, outages)[:2],
         ):
             assert shed_mw == pytest.approx(state["shed_mw"], abs=1e-5)
             assert abs(flow_mw).sum() == pytest.approx(state["sum_abs_flow_mw"], abs=1e-5)
@@ -41,23 +42,23 @@ def test_both_solvers_give_the_reference_states(name):
 @pytest.mark.parametrize("name", ["ieee57", "ieee300"])
 def test_cold_and_warm_solves_match_linprog_from_one_outage_to_all(name):
     model, rng = reference_model(name), np.random.default_rng(1)
-    simulator, linprog = Simulator(model), strict_linprog(model)
+    simulator, linprog = Narrator(model), strict_linprog(model)
     sizes = np.unique(np.geomspace(1, len(model.limit_mw), 30).round().astype(int))
     for _ in range(4):
         order = rng.permutation(len(model.limit_mw))
-        warm = simulator.solve_stages(np.split(order, sizes[:-1]))
+        warm = solve_stages(simulator, np.split(order, sizes[:-1]))
         for size, answer in zip(sizes, warm, strict=True):
             expected = linprog(order[:size])
             assert_same_state(answer, expected)
-            assert_same_state(simulator.solve_stages([order[:size]])[0], expected)
+            assert_same_state(solve_stages(simulator, [order[:size]])[0], expected)
     assert simulator.fallbacks <= 2, "HiGHS, not the simplex, gave these answers"
 
 
 def test_warm_solves_match_linprog_when_the_binding_branches_fail():
     model = reference_model("ieee300")
-    simulator, linprog, stages = Simulator(model), strict_linprog(model), [[399]]
+    simulator, linprog, stages = Narrator(model), strict_linprog(model), [[399]]
     for _ in range(25):
-        answer = simulator.solve_stages(stages)[-1]
+        answer = solve_stages(simulator, stages)[-1]
         assert_same_state(answer, linprog(np.concatenate(stages)))
         stages.append(np.argsort(abs(answer[1]) / model.limit_mw)[-2:])
     assert simulator.fallbacks == 0
@@ -68,10 +69,10 @@ def test_a_phase_shifter_counts_unless_it_leaves_no_feasible_point(shift_rad, ne
     model = reference_model("six_bus")
     branches = replace(model.grid.branches, shift_rad=np.eye(9)[5] * shift_rad)
     model = replace(model, grid=replace(model.grid, branches=branches))
-    simulator, linprog = Simulator(model), strict_linprog(model)
+    simulator, linprog = Narrator(model), strict_linprog(model)
     for first in range(9):
         stages = [[first], [(first + 4) % 9]]
-        for count, answer in enumerate(simulator.solve_stages(stages), start=1):
+        for count, answer in enumerate(solve_stages(simulator, stages), start=1):
             assert_same_state(answer, linprog(np.ravel(stages[:count])))
     assert (simulator.fallbacks > 0) == needs_neutral
 
@@ -79,7 +80,7 @@ def test_a_phase_shifter_counts_unless_it_leaves_no_feasible_point(shift_rad, ne
 @pytest.mark.parametrize("part", ["factors", "offsets", "prices"])
 def test_the_check_catches_a_corrupted_solver_and_highs_takes_over(part):
     model = reference_model("ieee57")
-    simulator = Simulator(model)
+    simulator = Narrator(model)
     dispatcher = simulator.dispatcher
     if part == "factors":
         dispatcher.network.intact[: len(dispatcher.network.now.lower)] *= 0.999
@@ -87,5 +88,5 @@ def test_the_check_catches_a_corrupted_solver_and_highs_takes_over(part):
         dispatcher.network.intact[-10:-1] += 0.01
     else:  # flows get a cost of their own, so the answer is feasible but not the cheapest
         dispatcher.program.variables.slope[len(dispatcher.bus_node) :, 1] = 0.5
-    assert_same_state(simulator.solve_stages([[40]])[0], strict_linprog(model)([40]))
+    assert_same_state(solve_stages(simulator, [[40]])[0], strict_linprog(model)([40]))
     assert simulator.fallbacks == 1

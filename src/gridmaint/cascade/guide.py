@@ -7,12 +7,12 @@ The payoff of a cascade is its loss, faded out below the aim. The worth of a sta
 expect from it. A guide holds a model of that worth, and how much effort each unit of it deserves.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gridmaint.base.arrays import Bools, Floats, Ints
 
 
-class Atlas(NamedTuple):
+class EventTree(NamedTuple):
     """The likely beginnings of cascades, solved once and for all. The fields are those of a `Tree`.
 
     No weight is taken from it, so it serves the maintained grid too. Node 0 is the intact grid.
@@ -51,4 +51,8 @@ class Guide(NamedTuple):
     settled_share: float = 0.0  # of the load already shed, the share that going on should not change
     likely_plan: Bools | None = None  # the branches that a plan is expected to maintain
     remaining_share: float = 0.0  # of the payoff, under that plan
-    atlas: Atlas | None = None
+    event_tree: EventTree | None = None
+
+    @staticmethod
+    def migrated(fields: dict[str, Any]) -> dict[str, Any]:
+        return {"event_tree" if name == "atlas" else name: value for name, value in fields.items()}

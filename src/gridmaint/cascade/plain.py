@@ -7,31 +7,30 @@ A stressed branch gets a second, separate chance to fail, which together with th
 """
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from gridmaint.base.arrays import Floats, Ints
 from gridmaint.base.jit.compiled import entry_point, inlined
-from gridmaint.cascade.failure import FailureCurves
 from gridmaint.cascade.model import CascadeModel
-from gridmaint.cascade.paths import Paths
-from gridmaint.cascade.recorder import Recorder, finish_path, has_room, record_failure, record_stage
+from gridmaint.cascade.paths import FAULT, Paths
+from gridmaint.cascade.recorder import Recorder, advance, finish_path, has_room, record_state
 from gridmaint.cascade.simulator import BATCH_ENTRIES, Simulator
-from gridmaint.cascade.states import INTACT, States, close_all, open_branch, present_state
+from gridmaint.cascade.stage import NO_STATE, Cascade, open_count, rewind, trip, trip_by_chance
+from gridmaint.cascade.states import LATEST, START
 from gridmaint.cascade.streams import exponential, start_stream, uniform
-from gridmaint.dispatch.solver import Dispatcher
 
 BLOCK_DRAWS = 1 << 14  # the draws that share one stream of jumps
 CERTAIN_HAZARD = 50.0  # stands for infinity: no exponential number drawn here is this large
 
 
 class Hazards(NamedTuple):
-    """Running totals of hazard over the branches, and the curves for the stressed ones."""
+    """Running totals of hazard over the branches."""
 
     first_stage: Floats
     random: Floats
-    curves: FailureCurves
 
 
 def build_hazards(model: CascadeModel) -> Hazards:
@@ -41,7 +40,7 @@ def build_hazards(model: CascadeModel) -> Hazards:
 
     curves = model.curves
     return Hazards(
-        running_total(curves.probability(model.base_loading)), running_total(curves.random), curves
+        running_total(curves.probability(model.base_loading)), running_total(curves.random)
     )
 
 
@@ -49,28 +48,14 @@ def sample_plain(
     simulator: Simulator, key: int, start: int, stop: int, room: int = BATCH_ENTRIES
 ) -> Iterator[Paths]:
     """The cascades among the draws from `start` to `stop` of the streams with this key."""
-    hazards, streams = build_hazards(simulator.model), np.zeros((2, 1), dtype=np.uint64)
-
-    def draw(recorder: Recorder, first: int, last: int) -> int:
-        return _draw_plain(
-            simulator.states, simulator.dispatcher, hazards, recorder, streams, key, first, last
-        )
-
-    return simulator.batches(draw, start, stop, room)
+    hazards, jumps = build_hazards(simulator.model), np.zeros(1, dtype=np.uint64)
+    return simulator.batches(partial(_draw_plain, simulator.cascade, hazards, jumps, key), start, stop, room)
 
 
 @entry_point
 def _draw_plain(
-    states: States,
-    dispatcher: Dispatcher,
-    hazards: Hazards,
-    recorder: Recorder,
-    streams: Ints,
-    key: int,
-    start: int,
-    stop: int,
+    cascade: Cascade, hazards: Hazards, jumps: Ints, key: int, recorder: Recorder, start: int, stop: int
 ) -> int:
-    jumps, stream = streams[0], streams[1]
     for block in range(start // BLOCK_DRAWS, (stop - 1) // BLOCK_DRAWS + 1):
         start_stream(jumps, key, -1 - block)
         draw, block_stop = block * BLOCK_DRAWS - 1, min((block + 1) * BLOCK_DRAWS, stop)
@@ -79,48 +64,39 @@ def _draw_plain(
             if draw >= block_stop:
                 break
             if draw >= start:
-                start_stream(stream, key, draw)
-                if not _follow_cascade(states, dispatcher, hazards, recorder, stream):
+                start_stream(cascade.stream, key, draw)
+                if not _follow_cascade(cascade, hazards, recorder):
                     return draw
                 finish_path(recorder, draw, 1.0)
     return stop
 
 
 @inlined
-def _follow_cascade(
-    states: States, dispatcher: Dispatcher, hazards: Hazards, recorder: Recorder, stream: Ints
-) -> bool:
+def _follow_cascade(cascade: Cascade, hazards: Hazards, recorder: Recorder) -> bool:
     """Record one cascade, given that something fails in its first stage. False if it could not finish."""
-    close_all(states, dispatcher)
-    state = INTACT
-    while has_room(recorder, len(states.is_open)) and not np.isnan(states.shed_mw[state]):
-        record_stage(recorder, states, state)
-        outages = dispatcher.count[0].outages
-        if state == INTACT:
-            line = hazards.first_stage
-            point = min(-np.log1p(uniform(stream) * np.expm1(-line[-1])), line[-1] * (1 - 1e-15))
-        else:
-            line, point = hazards.random, exponential(stream)
-            for entry in range(states.stress_start[state], states.stress_stop[state]):
-                branch = states.stressed_branch[entry]
-                if uniform(stream) < overload_probability(
-                    hazards.curves, branch, states.stressed_loading[entry]
-                ):
-                    open_branch(states, dispatcher, branch)
-        while point < line[-1]:
-            branch = np.searchsorted(line, point, side="right")
-            open_branch(states, dispatcher, branch)
-            point = line[branch] + exponential(stream)
-        if dispatcher.count[0].outages == outages:
+    if not has_room(recorder, len(cascade.is_open)):
+        return False
+    rewind(cascade, 0)
+    record_state(recorder, cascade.states, START)
+    state = START
+    while state != NO_STATE:
+        outages = open_count(cascade)
+        _choose_failures(cascade, hazards, state)
+        if open_count(cascade) == outages:
             return True
-        for index in range(outages, dispatcher.count[0].outages):
-            record_failure(recorder, dispatcher.outages[index])
-        state = present_state(states, dispatcher)
+        state = advance(cascade, recorder, state, LATEST)
     return False
 
 
 @inlined
-def overload_probability(curves: FailureCurves, branch: int, loading: float) -> float:
-    """The second chance of a branch whose loading is between its ramp start and 1."""
-    ramp_start = curves.ramp_start[branch]
-    return curves.at_limit[branch] * (loading - ramp_start) / (1 - ramp_start)
+def _choose_failures(cascade: Cascade, hazards: Hazards, state: int) -> None:
+    if state == START:
+        line = hazards.first_stage
+        point = min(-np.log1p(uniform(cascade.stream) * np.expm1(-line[-1])), line[-1] * (1 - 1e-15))
+    else:
+        line, point = hazards.random, exponential(cascade.stream)
+        trip_by_chance(cascade, cascade.states.stress_start[state], cascade.states.stress_stop[state])
+    while point < line[-1]:
+        branch = int(np.searchsorted(line, point, side="right"))
+        trip(cascade, branch, FAULT)
+        point = line[branch] + exponential(cascade.stream)

@@ -3,17 +3,16 @@
 import ctypes
 import math
 import weakref
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from gridmaint.base.arrays import Floats
-from gridmaint.base.jit.compiled import entry_point
 from gridmaint.cascade.model import CascadeModel
 from gridmaint.cascade.paths import Paths
 from gridmaint.cascade.recorder import Recorder, build_recorder, take_paths
-from gridmaint.cascade.states import build_states
-from gridmaint.dispatch.solver import COLD, MOST_ROWS, Dispatcher, build_dispatcher, solve_state
+from gridmaint.cascade.stage import build_cascade
+from gridmaint.dispatch.before_redispatch import flow_afresh
+from gridmaint.dispatch.solver import MOST_ROWS, build_dispatcher
 from gridmaint.grid.model import Grid
 
 BATCH_ENTRIES = 1 << 20
@@ -26,10 +25,10 @@ Draw = Callable[[Recorder, int, int], int]
 class Simulator:
     """Holds the working memory of the kernels, which does not grow with the number of draws."""
 
-    def __init__(self, model: CascadeModel, most_rows: int = MOST_ROWS, every_bus: bool = False) -> None:
+    def __init__(self, model: CascadeModel, most_rows: int = MOST_ROWS, every_bus: bool = False, keeps_states: bool = True, instant_trip: float | None = None) -> None:
         self.model = model
         self.dispatcher = build_dispatcher(model.grid, model.limit_mw, most_rows, every_bus)
-        self.states = build_states(model)
+        self.cascade = build_cascade(model, self.dispatcher, instant_trip, keeps_states)
         self._error: BaseException | None = None
         weak_self = weakref.proxy(self)  # a cycle would hold all this memory until Python next looks for one
         self._callback = ctypes.CFUNCTYPE(ctypes.c_double)(lambda: weak_self._fall_back())
@@ -39,20 +38,6 @@ class Simulator:
     def fallbacks(self) -> int:
         """How many states HiGHS has solved."""
         return int(self.dispatcher.count["fallbacks"][0])
-
-    def solve_stages(self, stages: Sequence[Sequence[int]]) -> list[tuple[float, Floats]]:
-        """The shed and flows in MW after each stage, given the indices of the branches that open in it."""
-        dispatcher, opened = self.dispatcher, 0
-        self.states.is_open[:] = False
-        dispatcher.count["solved"] = COLD
-        answers = []
-        for failures in stages:
-            dispatcher.outages[opened : opened + len(failures)] = failures
-            dispatcher.count["outages"] = opened = opened + len(failures)
-            shed_mw = _solve_state(dispatcher)
-            self.raise_any_error()
-            answers.append((shed_mw, dispatcher.flow_mw[: len(self.model.limit_mw)].copy()))
-        return answers
 
     def batches(self, draw: Draw, start: int, stop: int, room: int = BATCH_ENTRIES) -> Iterator[Paths]:
         """Run a sampling kernel over the replicates from `start` to `stop`, a bufferful at a time."""
@@ -77,18 +62,20 @@ class Simulator:
         return self.model.grid
 
     def _fall_back(self) -> float:
+        dispatcher, grid, shed_mw = self.dispatcher, self._present_grid(), 0.0
+        outages = np.sort(dispatcher.outages[: dispatcher.count["outages"][0]])
         try:
-            from gridmaint.dispatch.highs import solve_with_highs  # most jobs never need it
+            if dispatcher.count["wants_flows"][0]:
+                dispatcher.count["wants_flows"], injection_mw = 0, np.zeros(len(grid.buses))
+                injection_mw[dispatcher.bus_index] = dispatcher.balanced_mw[dispatcher.bus_node]
+                flow_mw = flow_afresh(grid, outages, injection_mw)
+            else:
+                from gridmaint.dispatch.highs import solve_with_highs  # most jobs never need it
 
-            outages = self.dispatcher.outages[: self.dispatcher.count["outages"][0]]
-            shed_mw, flow_mw = solve_with_highs(self._present_grid(), self.model.limit_mw, np.sort(outages))
+                shed_mw, flow_mw, change_mw = solve_with_highs(grid, self.model.limit_mw, outages)
+                dispatcher.change_mw[:] = change_mw[dispatcher.bus_index]
         except BaseException as error:
             self._error = error
             return math.nan
-        self.dispatcher.flow_mw[: len(flow_mw)] = flow_mw
+        dispatcher.flow_mw[: len(flow_mw)] = flow_mw
         return shed_mw
-
-
-@entry_point
-def _solve_state(dispatcher: Dispatcher) -> float:
-    return solve_state(dispatcher)

@@ -13,11 +13,18 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from gridmaint.base.errors import GridmaintError
-from gridmaint.cascade.paths import DTYPES, PER_ENTRY, PER_PATH, Paths
+from gridmaint.cascade.paths import DTYPES, FAULT, OVERLOAD, PER_ENTRY, PER_PATH, Paths, blank_paths, stress_of_failures
 from gridmaint.files.atomic import atomic_path, check_format_version
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 ROWS_PER_BATCH = 1 << 16
+_ADDED = {  # the columns that each format brought
+    2: ("snapshot", "is_waiting", "shed_before_mw", "standing_branch"),
+    3: (
+        *("weather", "first_event", "event_standing", "unit_standing"),
+        *("failed_cause", "failed_by", "tried_branch", "tried_outcome"),
+    ),
+}
 _SCHEMA = pa.schema(
     [(name, DTYPES[name]) for name in PER_PATH]
     + [(name, pa.list_(pa.type_for_alias(DTYPES[name]))) for names in PER_ENTRY.values() for name in names]
@@ -61,9 +68,9 @@ def read_chunks(chunks: Iterable[Chunk], samples: int) -> Iterator[Paths]:
     """The paths of the first `samples` replicates, a batch at a time."""
     for chunk in chunks:
         with _opened(chunk) as (file, facts):
-            paths, is_format_1 = 0, file.metadata.metadata[b"format_version"] == b"1"
+            paths, version = 0, int(file.metadata.metadata[b"format_version"])
             for batch in file.iter_batches(ROWS_PER_BATCH, use_threads=False):
-                stored = _from_arrow(batch, is_format_1)
+                stored = _from_arrow(batch, version)
                 paths += len(stored.replicate)
                 yield (
                     stored
@@ -115,15 +122,29 @@ def _to_arrow(paths: Paths) -> Any:
     return pa.RecordBatch.from_arrays([*map(column, PER_PATH), *lists], schema=_SCHEMA)
 
 
-def _from_arrow(batch: Any, is_format_1: bool) -> Paths:
-    fields = _no_year(len(batch)) if is_format_1 else {}
-    fields |= {name: _to_numpy(batch[name]) for name in PER_PATH if name not in fields}
-    for start, names in PER_ENTRY.items():
-        if start not in fields:
+def _from_arrow(batch: Any, version: int) -> Paths:
+    lacking = [name for added, names in _ADDED.items() if added > version for name in names]
+    fields = {name: _to_numpy(batch[name]) for name in PER_PATH if name not in lacking}
+    for start, all_names in PER_ENTRY.items():
+        if names := [name for name in all_names if name not in lacking]:
             offsets = _to_numpy(batch[names[0]].offsets)
             fields[start] = offsets - offsets[0]
             fields |= {name: _to_numpy(batch[name].flatten()) for name in names}
-    return Paths(**fields)
+    return _completed(blank_paths(len(batch))._replace(**fields)) if lacking else Paths(**fields)
+
+
+def _completed(paths: Paths) -> Paths:
+    """Before format 3, every event was one branch's own fault, and only overloads followed it."""
+    in_year = (paths.snapshot > 0) & ~paths.is_waiting
+    paths.first_event[in_year] = paths.failed_branch[paths.failed_start[:-1][in_year]]
+    cause = np.full_like(paths.failed_branch, FAULT)
+    cause[stress_of_failures(paths)[0]] = OVERLOAD
+    return paths._replace(
+        failed_cause=cause,
+        failed_by=np.zeros_like(cause),
+        event_start=paths.standing_start,
+        event_standing=paths.standing_branch,
+    )
 
 
 def _to_numpy(column: Any) -> Any:
@@ -131,10 +152,3 @@ def _to_numpy(column: Any) -> Any:
         return np.from_dlpack(column)
     bits = np.unpackbits(np.frombuffer(column.buffers()[1], dtype=np.uint8), bitorder="little")
     return bits[column.offset : column.offset + len(column)].view(bool)
-
-
-def _no_year(rows: int) -> dict[str, Any]:
-    """The columns that format 1 lacks."""
-    lengths = dict.fromkeys(("snapshot", "is_waiting", "shed_before_mw"), rows)
-    lengths |= {"standing_start": rows + 1, "standing_branch": 0}
-    return {name: np.zeros(length, dtype=DTYPES[name]) for name, length in lengths.items()}

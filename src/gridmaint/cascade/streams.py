@@ -26,7 +26,7 @@ def scramble(bits: np.uint64) -> np.uint64:
 @inlined
 def start_stream(stream: Ints, key: int, index: int) -> None:
     """Point `stream`, an array of one uint64, at the start of stream `index` of a family."""
-    stream[0] = scramble(np.uint64(key) + np.uint64(index) * _GOLDEN_GAMMA)
+    stream[0] = scramble(np.uint64(np.int64(key)) + np.uint64(np.int64(index)) * _GOLDEN_GAMMA)
 
 
 @inlined

@@ -16,8 +16,8 @@ _ATTEMPTS = ({"solver": "simplex"}, {"solver": "simplex", "presolve": "off"}, {"
 _INFEASIBLE = {highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible}
 
 
-def solve_with_highs(grid: Grid, limit_mw: Floats, outages: Ints) -> tuple[float, Floats]:
-    """The shed and the flows in MW, with the branches at the indices `outages` open."""
+def solve_with_highs(grid: Grid, limit_mw: Floats, outages: Ints) -> tuple[float, Floats, Floats]:
+    """The shed, the flows and each bus's change of injection, with the branches at these indices open."""
     closed = np.setdiff1d(np.arange(len(grid.branches)), outages)
     buses, shift_rad = len(grid.buses), grid.branches.shift_rad[closed]
     # Shifters go to neutral only where their loop flow leaves no feasible point.
@@ -26,7 +26,8 @@ def solve_with_highs(grid: Grid, limit_mw: Floats, outages: Ints) -> tuple[float
         if answer is not None:
             flow_mw = np.zeros(len(grid.branches))
             flow_mw[closed] = answer[4 * buses :]
-            return float(answer[2 * buses : 3 * buses].sum()), flow_mw
+            up_mw, down_mw, shed_mw = answer[: 3 * buses].reshape(3, buses)
+            return float(shed_mw.sum()), flow_mw, up_mw - down_mw + shed_mw
         if not (statuses & _INFEASIBLE and shift.any()):
             break
     numbers = ", ".join(map(str, sorted(grid.branches.number[outages])))

@@ -48,7 +48,7 @@ class Values(NamedTuple):
     injection_mw: Floats  # the base dispatch, and the shifters' equivalent injections
 
 
-class Network(NamedTuple):
+class FactoredNetwork(NamedTuple):
     pattern: Pattern
     now: Values
     intact: Floats  # `now.whole` with nothing open
@@ -59,7 +59,7 @@ class Network(NamedTuple):
     count: Counters
 
 
-def build_network(grid: Grid, limit_mw: Floats) -> tuple[Network, Ints]:
+def build_network(grid: Grid, limit_mw: Floats) -> tuple[FactoredNetwork, Ints]:
     """Factorise the intact grid. Also returns each bus's node."""
     branches, buses = grid.branches, len(grid.buses)
     incidence = incidence_matrix(grid)
@@ -98,7 +98,7 @@ def build_network(grid: Grid, limit_mw: Floats) -> tuple[Network, Ints]:
         injection_mw,
     ]
     whole = np.concatenate(parts)
-    network = Network(
+    network = FactoredNetwork(
         pattern=Pattern(*(index.astype(np.uint32) for index in indices)),
         now=Values(whole, *np.split(whole, np.cumsum([len(part) for part in parts[:-1]]))),
         intact=whole.copy(),
@@ -146,7 +146,7 @@ def _factorise(edges: sparse.csr_array, susceptance_mw: Floats) -> tuple[Ints, s
 
 
 @inlined
-def restore(network: Network) -> None:
+def restore(network: FactoredNetwork) -> None:
     """Close every branch."""
     whole, intact = network.now.whole, network.intact
     for index in range(len(whole)):
@@ -155,7 +155,7 @@ def restore(network: Network) -> None:
 
 
 @inlined
-def solve_angles(network: Network) -> None:
+def solve_angles(network: FactoredNetwork) -> None:
     """Turn the injections in `network.angle` into angles."""
     row, column = network.pattern.entry_row, network.pattern.entry_column
     lower, angle = network.now.lower, network.angle
@@ -165,7 +165,7 @@ def solve_angles(network: Network) -> None:
 
 
 @inlined
-def solve_transfer(network: Network, edge: int) -> None:
+def solve_transfer(network: FactoredNetwork, edge: int) -> None:
     """Leave in `network.angle` the angles under 1 MW sent from one end of `edge` to the other."""
     pattern, lower, angle = network.pattern, network.now.lower, network.angle
     node = _load_transfer(network, edge)
@@ -177,14 +177,14 @@ def solve_transfer(network: Network, edge: int) -> None:
 
 
 @inlined
-def angle_flow_mw(network: Network, edge: int) -> float:
+def angle_flow_mw(network: FactoredNetwork, edge: int) -> float:
     """The flow that the present angles drive through `edge`, its phase shift aside."""
     pattern, angle = network.pattern, network.angle
     return network.now.susceptance_mw[edge] * (angle[pattern.from_node[edge]] - angle[pattern.to_node[edge]])
 
 
 @kernel
-def remove_branch(network: Network, branch: int) -> None:
+def remove_branch(network: FactoredNetwork, branch: int) -> None:
     """Take a branch that is no bridge out of the factors (method C1 of Gill, Golub, Murray and Saunders)."""
     pattern, now, change = network.pattern, network.now, network.angle
     scale = -now.susceptance_mw[branch]
@@ -205,7 +205,7 @@ def remove_branch(network: Network, branch: int) -> None:
 
 
 @kernel
-def splits_grid(network: Network, branch: int) -> bool:
+def splits_grid(network: FactoredNetwork, branch: int) -> bool:
     """Whether no closed path joins the ends of an open branch.
 
     The search grows from both ends in turn, so it costs only as much as the detour or the island.
@@ -232,7 +232,7 @@ def splits_grid(network: Network, branch: int) -> bool:
 
 
 @inlined
-def _load_transfer(network: Network, edge: int) -> int:
+def _load_transfer(network: FactoredNetwork, edge: int) -> int:
     """Set up a transfer across `edge`, and return the first node on its path up the elimination tree."""
     source, sink = network.pattern.from_node[edge], network.pattern.to_node[edge]
     network.angle[:] = 0.0
@@ -247,7 +247,7 @@ def _parent(pattern: Pattern, node: int) -> int:
 
 
 @inlined
-def _substitute_back(network: Network) -> None:
+def _substitute_back(network: FactoredNetwork) -> None:
     row, column = network.pattern.entry_row, network.pattern.entry_column
     lower, inverse_pivot, angle = network.now.lower, network.now.inverse_pivot, network.angle
     for node in range(len(angle)):

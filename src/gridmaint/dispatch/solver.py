@@ -14,7 +14,7 @@ from gridmaint.base.jit.compiled import Counters, call_address, counters, inline
 from gridmaint.dispatch import basis
 from gridmaint.dispatch.costs import SHED_COST, SHED_DECIMALS, bus_cost
 from gridmaint.dispatch.network import (
-    Network,
+    FactoredNetwork,
     angle_flow_mw,
     build_network,
     remove_branch,
@@ -36,7 +36,7 @@ COLD = -1
 
 
 class Dispatcher(NamedTuple):
-    network: Network
+    network: FactoredNetwork
     program: Program
     bus_index: Ints  # per variable; a bus with neither demand nor generation needs none
     bus_node: Ints
@@ -45,6 +45,7 @@ class Dispatcher(NamedTuple):
     row_edge: Ints
     change_mw: Floats  # the answer: per variable, and per edge
     flow_mw: Floats
+    balanced_mw: Floats  # per node: the injections before any redispatch
     worst_edge: Ints
     worst_mw: Floats
     outages: Ints  # the open branches, in the order in which they opened
@@ -74,10 +75,11 @@ def build_dispatcher(
         row_edge=np.zeros(most_rows, dtype=np.int64),
         change_mw=np.zeros(len(movable)),
         flow_mw=np.zeros(edges),
+        balanced_mw=np.zeros(len(buses) + 1),
         worst_edge=np.zeros(ROWS_PER_PASS, dtype=np.int64),
         worst_mw=np.zeros(ROWS_PER_PASS),
         outages=np.zeros(len(grid.branches), dtype=np.int64),
-        count=counters("outages", "solved", "solves", "passes", "retries", "fallbacks", "highs"),
+        count=counters("outages", "solved", "solves", "passes", "retries", "fallbacks", "highs", "wants_flows"),
     )
     dispatcher.count["solved"] = COLD
     return dispatcher
@@ -90,7 +92,7 @@ def solve_state(dispatcher: Dispatcher) -> float:
     count.solves += 1
     while True:
         warm = count.solved != COLD
-        if _open_branches(dispatcher) and _optimise(dispatcher) and _is_optimal(dispatcher):
+        if open_branches(dispatcher) and _optimise(dispatcher) and _is_optimal(dispatcher):
             count.solved = count.outages
             shed_mw = 0.0
             for bus in range(len(dispatcher.change_mw)):
@@ -108,7 +110,7 @@ def solve_state(dispatcher: Dispatcher) -> float:
 
 
 @kernel
-def _open_branches(dispatcher: Dispatcher) -> bool:
+def open_branches(dispatcher: Dispatcher) -> bool:
     """Bring the network and the program up to the present outages."""
     network, program, count = dispatcher.network, dispatcher.program, dispatcher.count[0]
     if count.solved == COLD:

@@ -15,7 +15,7 @@ from gridmaint.cascade.guide import Guide
 from gridmaint.cascade.model import CascadeModel
 from gridmaint.cascade.paths import Paths, join_paths
 from gridmaint.cascade.plain import build_hazards, sample_plain
-from gridmaint.cascade.rare.atlas import chart_atlas
+from gridmaint.cascade.rare.event_tree import enumerate_event_tree
 from gridmaint.cascade.rare.fit import worths_mw
 from gridmaint.cascade.rare.focus import OVERLOAD_FACTOR, RANDOM_FACTOR, focused
 from gridmaint.cascade.rare.pilot import (
@@ -40,7 +40,7 @@ FEWEST_BLACKOUTS = 30
 # Relative, on the risk. It takes about this to tell a plan from its nearest rivals.
 WANTED_STDERR = 0.005
 PILOT_BUDGET, SHORTEST_PILOT = 0.1, 0.25  # of the work that plain sampling needs, and of a full pilot
-ATLAS_NODES = 10_000  # beside a full pilot
+EVENT_TREE_NODES = 10_000  # beside a full pilot
 # Against `splitting`. A larger replicate holds each kind of cascade nearer its due share, but makes
 # the first round dearer, so a large grid gets less.
 EFFORT = 10.0
@@ -49,12 +49,12 @@ SETTLED_SHARE = 0.85
 INSECURE_SHARE, INSECURE_SYNERGY = 0.1, 1.5
 
 
-class Choice(NamedTuple):
+class MethodChoice(NamedTuple):
     guide: Guide | None  # None for plain sampling
     reason: str
 
 
-class Trial(NamedTuple):
+class MethodTrial(NamedTuple):
     blackouts: Paths
     replicates: int
     work: float  # for each replicate
@@ -69,35 +69,35 @@ class Trial(NamedTuple):
         return float((self.blackouts.weight * per_row).sum() / self.replicates)
 
 
-def choose_method(model: CascadeModel, aim_mw: float, candidates: Ints | None, key: int) -> Choice:
+def choose_method(model: CascadeModel, aim_mw: float, candidates: Ints | None, key: int) -> MethodChoice:
     """How best to learn what maintaining some of these branch numbers does to blackouts from `aim_mw`."""
     first_failure = -math.expm1(-build_hazards(model).first_stage[-1])
     if first_failure == 0:
-        return Choice(None, "no branch can fail")
+        return MethodChoice(None, "no branch can fail")
     share = affordable_share(model)
     draws = math.ceil(min(share * TRIAL_CASCADES / first_failure, MOST_TRIAL_DRAWS))
     plain = _try(model, None, aim_mw, stream_key(key, "plain trial"), draws)
-    full_pilot_work = share * (sum(ROUND_NODES) + ATLAS_NODES) * (len(model.limit_mw) + FIT_WORK)
+    full_pilot_work = share * (sum(ROUND_NODES) + EVENT_TREE_NODES) * (len(model.limit_mw) + FIT_WORK)
     pilots = _work_for_precision(plain) / full_pilot_work
     if pilots < 1:  # a short pilot and the first guided round cost about as much
-        return Choice(None, "it is too quick here for a pilot run to pay")
+        return MethodChoice(None, "it is too quick here for a pilot run to pay")
 
     length = min(max(PILOT_BUDGET * pilots, SHORTEST_PILOT), 1.0)
     guide = train_focused_guide(Simulator(model), aim_mw, candidates, key, share * length)
     if guide is None:
-        return Choice(None, "a pilot run found no blackout to aim at")
+        return MethodChoice(None, "a pilot run found no blackout to aim at")
     guided = _try(model, guide, aim_mw, stream_key(key, "guided trial"), TRIAL_REPLICATES)
     if len(plain.blackouts.weight) < FEWEST_BLACKOUTS:
-        return Choice(guide, "a trial of plain sampling found too few blackouts")
+        return MethodChoice(guide, "a trial of plain sampling found too few blackouts")
     if _beats_plain(guided, guide, model.grid.branches.number, plain.work):
-        return Choice(guide, "it did better than plain sampling in a trial")
-    return Choice(None, "it did better than guided sampling in a trial")
+        return MethodChoice(guide, "it did better than plain sampling in a trial")
+    return MethodChoice(None, "it did better than guided sampling in a trial")
 
 
 def train_focused_guide(
     simulator: Simulator, aim_mw: float, candidates: Ints | None, key: int, share: float
 ) -> Guide | None:
-    """A guide with a likely plan and an atlas, from this share of a full pilot. None if nothing was shed."""
+    """A guide with a likely plan and an event tree, from this share of a full pilot. None if nothing was shed."""
     guide, survey, payoff_mw = run_pilot(simulator, aim_mw, key, share)
     if payoff_mw is None:
         return None
@@ -113,28 +113,28 @@ def train_focused_guide(
         least_effort=effort * guide.least_effort,
         most_children=MOST_CHILDREN["splitting"],
         settled_share=SETTLED_SHARE,
-        atlas=chart_atlas(simulator, guide, math.ceil(share * ATLAS_NODES)),
+        event_tree=enumerate_event_tree(simulator, guide, math.ceil(share * EVENT_TREE_NODES)),
     )
 
 
-def _try(model: CascadeModel, guide: Guide | None, aim_mw: float, key: int, replicates: int) -> Trial:
+def _try(model: CascadeModel, guide: Guide | None, aim_mw: float, key: int, replicates: int) -> MethodTrial:
     simulator = Simulator(model)  # a new one, since states that are kept would not be counted
     if guide is None:
         paths = join_paths(list(sample_plain(simulator, key, 0, replicates)))
     else:
         paths = join_paths(list(sample_guided(simulator, guide, key, 0, replicates)))
     work = int(simulator.dispatcher.count["solves"][0]) * len(model.limit_mw) + ROW_WORK * len(paths.weight)
-    return Trial(paths.blackouts(aim_mw), replicates, work / replicates + DRAW_WORK)
+    return MethodTrial(paths.blackouts(aim_mw), replicates, work / replicates + DRAW_WORK)
 
 
-def _work_for_precision(trial: Trial) -> float:
+def _work_for_precision(trial: MethodTrial) -> float:
     loss_mw = trial.blackouts.loss_mw
     if len(loss_mw) < FEWEST_BLACKOUTS:
         return math.inf
     return trial.work * trial.variance(loss_mw) / (WANTED_STDERR * trial.mean(loss_mw)) ** 2
 
 
-def _beats_plain(trial: Trial, guide: Guide, number: Ints, plain_work: float) -> bool:
+def _beats_plain(trial: MethodTrial, guide: Guide, number: Ints, plain_work: float) -> bool:
     """Compare squared error times work on the risk, and on about what the likely plan takes off it.
 
     The weighted rows give plain sampling's variance too, and better than its own trial would.

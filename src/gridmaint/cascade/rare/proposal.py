@@ -26,13 +26,13 @@ from gridmaint.base.jit.compiled import Counters, inlined, kernel
 from gridmaint.cascade.failure import FailureCurves
 from gridmaint.cascade.guide import Guide
 from gridmaint.cascade.model import CascadeModel
-from gridmaint.cascade.plain import CERTAIN_HAZARD, overload_probability
+from gridmaint.cascade.plain import CERTAIN_HAZARD
 from gridmaint.cascade.rare.focus import OVERLOAD_FACTOR, RANDOM_FACTOR, emphasis
 from gridmaint.cascade.rare.tree import NO_PARENT, Tree
-from gridmaint.cascade.states import States, open_branch
+from gridmaint.cascade.paths import FAULT
+from gridmaint.cascade.stage import Cascade, open_count, overload_chance, trip
 from gridmaint.cascade.streams import exponential, uniform
 from gridmaint.dispatch.simplex import dot
-from gridmaint.dispatch.solver import Dispatcher
 
 LEAST_MULTIPLE_SHARE = 0.1  # of first stages, those in which the other branches may fail too
 MOST_ADDED_HAZARD = 0.3  # on random failures, so a stage without one gains little weight
@@ -44,7 +44,7 @@ KEPT_SHED = 0.9  # the share of its shed that a state is worth at least: further
 NEAR_THE_AIM, NEGLIGIBLE_SIZE = 0.05, 1e-4  # keep the logarithms among the features finite
 
 
-class Proposal(NamedTuple):
+class GuidedProposal(NamedTuple):
     """A guide joined to one model's failure probabilities, in the form that kernels take."""
 
     curves: FailureCurves
@@ -68,18 +68,18 @@ def hazard_of(probability: Floats) -> Floats:
         return np.minimum(-np.log1p(-probability), CERTAIN_HAZARD)
 
 
-def build_proposal(model: CascadeModel, guide: Guide) -> Proposal:
+def build_proposal(model: CascadeModel, guide: Guide) -> GuidedProposal:
     first_probability = model.curves.probability(model.base_loading)
     first_hazard, random_hazard = hazard_of(np.array([first_probability, model.curves.random]))
     given = guide._asdict()
     if guide.likely_plan is None:
         given["likely_plan"] = np.zeros(len(first_hazard))
-    fields = {name: np.array(value, dtype=np.float64) for name, value in given.items() if name != "atlas"}
+    fields = {name: np.array(value, dtype=np.float64) for name, value in given.items() if name != "event_tree"}
     scalars = {name: value for name, value in fields.items() if value.ndim == 0}
     scalars["random_worth_mw"] = (random_hazard * guide.first_worth_mw).sum()
     scalars["demand_mw"] = demand_mw = np.maximum(model.grid.buses.demand_mw.sum(), 1.0)
     size_mw = np.where(model.limit_mw < demand_mw, model.limit_mw, np.abs(model.grid.branches.base_flow_mw))
-    return Proposal(
+    return GuidedProposal(
         curves=model.curves,
         first_line=np.cumsum(first_hazard),
         leader_line=np.cumsum(first_probability * guide.first_worth_mw),
@@ -93,17 +93,17 @@ def build_proposal(model: CascadeModel, guide: Guide) -> Proposal:
 
 
 @kernel
-def appraise(proposal: Proposal, tree: Tree, node: int, states: States, dispatcher: Dispatcher) -> None:
+def appraise(proposal: GuidedProposal, tree: Tree, node: int, cascade: Cascade) -> None:
     """Give the node of the present outages its hazard, its features and its score."""
     hazard = score = open_size = size_at_risk = squares_at_risk = 0.0
-    for branch in range(len(states.is_open)):
-        hazard += 0.0 if states.is_open[branch] else proposal.random_hazard[branch]
-    for branch in dispatcher.outages[: dispatcher.count[0].outages]:
+    for branch in range(len(cascade.is_open)):
+        hazard += 0.0 if cascade.is_open[branch] else proposal.random_hazard[branch]
+    for branch in cascade.dispatcher.outages[: open_count(cascade)]:
         score += proposal.open_score[branch]
         open_size += proposal.size[branch]
     for entry in range(tree.stressed_start[node], tree.stressed_start[node + 1]):
         branch = tree.stressed_branch[entry]
-        overload = overload_probability(proposal.curves, branch, tree.stressed_loading[entry])
+        overload = overload_chance(proposal.curves, branch, tree.stressed_loading[entry])
         hazard += _hazard(overload)
         score += overload * proposal.stress_score[branch]
         size_at_risk += overload * proposal.size[branch]
@@ -123,8 +123,8 @@ def appraise(proposal: Proposal, tree: Tree, node: int, states: States, dispatch
 
 
 @kernel
-def plan_ratio_of(proposal: Proposal, tree: Tree, node: int) -> float:
-    """Of a new node. Those of an atlas keep theirs, or one replicate would change the next."""
+def plan_ratio_of(proposal: GuidedProposal, tree: Tree, node: int) -> float:
+    """Of a new node. Those of an event tree keep theirs, or one replicate would change the next."""
     parent = tree.parent[node]
     if parent == NO_PARENT:
         return 1.0
@@ -143,10 +143,10 @@ def plan_ratio_of(proposal: Proposal, tree: Tree, node: int) -> float:
 
 
 @inlined
-def _survival_ratio(proposal: Proposal, tree: Tree, entry: int) -> float:
+def _survival_ratio(proposal: GuidedProposal, tree: Tree, entry: int) -> float:
     """How much likelier maintenance makes a stressed branch to survive a stage. Kept finite."""
     branch, loading = tree.stressed_branch[entry], tree.stressed_loading[entry]
-    overload = min(overload_probability(proposal.curves, branch, loading), 0.9)
+    overload = min(overload_chance(proposal.curves, branch, loading), 0.9)
     return (1 - OVERLOAD_FACTOR * overload) / (1 - overload)
 
 
@@ -154,12 +154,12 @@ _emphasis = inlined(emphasis)
 
 
 @inlined
-def emphasis_at(proposal: Proposal, plan_ratio: float) -> float:
+def emphasis_at(proposal: GuidedProposal, plan_ratio: float) -> float:
     return 1.0 if plan_ratio == 1 else _emphasis(plan_ratio, proposal.scalars[0].remaining_share)
 
 
 @inlined
-def worth_mw(proposal: Proposal, tree: Tree, node: int) -> float:
+def worth_mw(proposal: GuidedProposal, tree: Tree, node: int) -> float:
     """The payoff to expect from a node, given that its next stage is not quiet."""
     guide, shed_mw = proposal.scalars[0], tree.shed_mw[node]
     least_mw = KEPT_SHED * shed_mw * (shed_mw >= guide.aim_mw)
@@ -167,28 +167,28 @@ def worth_mw(proposal: Proposal, tree: Tree, node: int) -> float:
 
 
 @kernel
-def draw_first_stage(proposal: Proposal, states: States, dispatcher: Dispatcher, stream: Ints) -> float:
+def draw_first_stage(proposal: GuidedProposal, cascade: Cascade) -> float:
     """Open at least one branch of the intact grid, and return the weight of that outcome."""
     leaders, line = proposal.leader_line, proposal.first_line
-    open_branch(states, dispatcher, int(np.searchsorted(leaders, uniform(stream) * leaders[-1])))
+    trip(cascade, int(np.searchsorted(leaders, uniform(cascade.stream) * leaders[-1])), FAULT)
     others = -np.expm1(-line[-1])
     drawn_others = max(others, LEAST_MULTIPLE_SHARE)
-    if uniform(stream) < drawn_others:
-        ratio, point = others / drawn_others, _first_point(line[-1], stream)
+    if uniform(cascade.stream) < drawn_others:
+        ratio, point = others / drawn_others, _first_point(line[-1], cascade.stream)
     else:
         ratio, point = (1 - others) / (1 - drawn_others), line[-1]
     while point < line[-1]:
         branch = int(np.searchsorted(line, point, side="right"))
-        open_branch(states, dispatcher, branch)
-        point = line[branch] + exponential(stream)
+        trip(cascade, branch, FAULT)
+        point = line[branch] + exponential(cascade.stream)
     failed_worth_mw = 0.0
-    for branch in dispatcher.outages[: dispatcher.count[0].outages]:
+    for branch in cascade.dispatcher.outages[: open_count(cascade)]:
         failed_worth_mw += proposal.first_worth_mw[branch]
     return ratio * leaders[-1] / failed_worth_mw
 
 
 @inlined
-def chance_of_lone_first(proposal: Proposal, branch: int) -> float:
+def chance_of_lone_first(proposal: GuidedProposal, branch: int) -> float:
     """How often `draw_first_stage` opens this branch and no other."""
     leaders, line = proposal.leader_line, proposal.first_line
     leads = leaders[branch] - (leaders[branch - 1] if branch else 0.0)
@@ -199,7 +199,7 @@ def chance_of_lone_first(proposal: Proposal, branch: int) -> float:
 
 
 @inlined
-def chance_of_later(proposal: Proposal, total: float, failures: Ints) -> float:
+def chance_of_later(proposal: GuidedProposal, total: float, failures: Ints) -> float:
     """How often `draw_later_stage` opens just these branches."""
     log_chance = -_log_odds(total)
     for branch in failures:
@@ -209,32 +209,30 @@ def chance_of_later(proposal: Proposal, total: float, failures: Ints) -> float:
 
 @kernel
 def draw_later_stage(
-    proposal: Proposal,
+    proposal: GuidedProposal,
     tree: Tree,
     node: int,
     total: float,
-    states: States,
-    dispatcher: Dispatcher,
-    stream: Ints,
+    cascade: Cascade,
 ) -> float:
     """Open at least one more branch, after `tilt_hazards` has given their `total`.
 
     Returns the likelihood ratio, both sides given that one fails.
     """
     hazard, tilted = proposal.hazard, proposal.tilted_hazard
-    point = _first_point(total, stream)
+    point = _first_point(total, cascade.stream)
     log_ratio = _log_odds(total) - _log_odds(tree.hazard[node])
     for branch in range(len(tilted)):
         point -= tilted[branch]
         if point < 0:
-            open_branch(states, dispatcher, branch)
+            trip(cascade, branch, FAULT)
             log_ratio += _log_odds(hazard[branch]) - _log_odds(tilted[branch])
-            point = exponential(stream)
+            point = exponential(cascade.stream)
     return np.exp(log_ratio)
 
 
 @kernel
-def tilt_hazards(proposal: Proposal, tree: Tree, node: int, states: States) -> float:
+def tilt_hazards(proposal: GuidedProposal, tree: Tree, node: int, cascade: Cascade) -> float:
     """Fill in each branch's true and tilted hazard in a node, and return the total of the latter."""
     hazard, tilted = proposal.hazard, proposal.tilted_hazard
     per_mw = proposal.scalars[0].random_synergy / worth_mw(proposal, tree, node)
@@ -243,13 +241,13 @@ def tilt_hazards(proposal: Proposal, tree: Tree, node: int, states: States) -> f
     here = emphasis_at(proposal, plan_ratio)
     if_likely = emphasis_at(proposal, plan_ratio * RANDOM_FACTOR) / here
     for branch in range(len(hazard)):
-        hazard[branch] = 0.0 if states.is_open[branch] else proposal.random_hazard[branch]
+        hazard[branch] = 0.0 if cascade.is_open[branch] else proposal.random_hazard[branch]
         usual = if_likely if proposal.likely_plan[branch] else 1.0
         tilted[branch] = hazard[branch] * (usual + proposal.first_worth_mw[branch] * per_mw)
     high = 1 / (1 + np.exp(-tree.score[node]))
     for entry in range(tree.stressed_start[node], tree.stressed_start[node + 1]):
         branch = tree.stressed_branch[entry]
-        overload = _hazard(overload_probability(proposal.curves, branch, tree.stressed_loading[entry]))
+        overload = _hazard(overload_chance(proposal.curves, branch, tree.stressed_loading[entry]))
         tilt = (1 - high) * proposal.overload_tilt[branch, 0] + high * proposal.overload_tilt[branch, 1]
         if proposal.likely_plan[branch]:
             if_failed = plan_ratio * OVERLOAD_FACTOR / _survival_ratio(proposal, tree, entry)

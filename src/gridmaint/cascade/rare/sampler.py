@@ -7,8 +7,8 @@ roulette: it lives with some probability, and has its weight divided by that. Wi
 splitting gives it several children. Both are decided before a child's state is paid for. Every step
 keeps the expected weight of every path, so any weighted sum over paths is unbiased.
 
-A replicate is one tree from the intact grid or, under a guide with an atlas, a tree from each of the
-exits that `lots` picks.
+A replicate is one tree from the intact grid or, under a guide with an event tree, a tree from each of the
+exits that `strata` picks.
 """
 
 from collections.abc import Iterator
@@ -19,10 +19,10 @@ from gridmaint.base.arrays import Ints
 from gridmaint.base.jit.compiled import entry_point, inlined
 from gridmaint.cascade.guide import Guide
 from gridmaint.cascade.paths import Paths
-from gridmaint.cascade.rare.lots import ROWS_PER_COPY, Lots, build_lots, leave_atlas, pick, tree_on
+from gridmaint.cascade.rare.strata import ROWS_PER_COPY, Strata, build_strata, leave_event_tree, pick, tree_on
 from gridmaint.cascade.rare.proposal import (
     WORTH_POWER,
-    Proposal,
+    GuidedProposal,
     appraise,
     build_proposal,
     draw_first_stage,
@@ -44,9 +44,9 @@ from gridmaint.cascade.rare.tree import (
 )
 from gridmaint.cascade.recorder import Recorder, build_recorder
 from gridmaint.cascade.simulator import BATCH_ENTRIES, Simulator
-from gridmaint.cascade.states import INTACT, States, close_all, present_state
+from gridmaint.cascade.stage import Cascade, open_count, rewind, settle
+from gridmaint.cascade.states import LATEST, START
 from gridmaint.cascade.streams import start_stream, uniform
-from gridmaint.dispatch.solver import Dispatcher
 
 # The worth is only an estimate, so a path that deserves a number of copies in this window is left alone.
 FEWEST_COPIES, MOST_COPIES = 0.67, 2.5
@@ -57,14 +57,13 @@ def sample_guided(
     simulator: Simulator, guide: Guide, key: int, start: int, stop: int, room: int = BATCH_ENTRIES
 ) -> Iterator[Paths]:
     """The weighted blackouts of the replicates from `start` to `stop`. Paths with no loss get no row."""
-    proposal, lots = build_proposal(simulator.model, guide), build_lots(simulator.model, guide)
-    states, dispatcher, stream = simulator.states, simulator.dispatcher, np.zeros(1, dtype=np.uint64)
+    proposal, strata = build_proposal(simulator.model, guide), build_strata(simulator.model, guide)
 
     def draw(recorder: Recorder, first: int, last: int) -> int:
         entries = len(recorder.paths.replicate)  # so the tree grows when the recorder does
-        tree = tree_on(guide.atlas, entries // 8, entries, len(states.is_open))
+        tree = tree_on(guide.event_tree, entries // 8, entries, len(simulator.model.limit_mw))
         return _draw_guided(
-            states, dispatcher, proposal, lots, tree, recorder, stream, key, first, last, False
+            simulator.cascade, proposal, strata, tree, recorder, key, first, last, False
         )
 
     return simulator.batches(draw, start, stop, room)
@@ -72,23 +71,20 @@ def sample_guided(
 
 def explore(simulator: Simulator, guide: Guide, key: int, nodes: int, entries: int) -> Tree:
     """Keep the trees of one replicate after another until the room is full, and store no paths."""
-    proposal, lots = build_proposal(simulator.model, guide), build_lots(simulator.model, guide)
-    states, dispatcher, stream = simulator.states, simulator.dispatcher, np.zeros(1, dtype=np.uint64)
-    tree = tree_on(guide.atlas, nodes, entries, len(states.is_open))
-    _draw_guided(states, dispatcher, proposal, lots, tree, build_recorder(0), stream, key, 0, nodes, True)
+    proposal, strata = build_proposal(simulator.model, guide), build_strata(simulator.model, guide)
+    tree = tree_on(guide.event_tree, nodes, entries, len(simulator.model.limit_mw))
+    _draw_guided(simulator.cascade, proposal, strata, tree, build_recorder(0), key, 0, nodes, True)
     simulator.raise_any_error()
     return tree
 
 
 @entry_point
 def _draw_guided(
-    states: States,
-    dispatcher: Dispatcher,
-    proposal: Proposal,
-    lots: Lots,
+    cascade: Cascade,
+    proposal: GuidedProposal,
+    strata: Strata,
     tree: Tree,
     recorder: Recorder,
-    stream: Ints,
     key: int,
     start: int,
     stop: int,
@@ -97,35 +93,33 @@ def _draw_guided(
     """Returns the first replicate that it could not finish."""
     if proposal.leader_line[-1] == 0:  # nothing can fail
         return stop
-    charted = len(lots.node)
+    enumerated = len(strata.node)
     for replicate in range(start, stop):
-        start_stream(stream, key, replicate)
-        row_credit, exit_offset, exits = uniform(stream), 0.0, 1
-        if charted:
-            if not _record_charted_ends(lots, tree, recorder, replicate, uniform(stream)):
+        start_stream(cascade.stream, key, replicate)
+        row_credit, exit_offset, exits = uniform(cascade.stream), 0.0, 1
+        if enumerated:
+            if not _record_enumerated_ends(strata, tree, recorder, replicate, uniform(cascade.stream)):
                 return replicate
-            exit_offset = uniform(stream)
-            exits = int(np.ceil(lots.exit_line[-1] - exit_offset))
+            exit_offset = uniform(cascade.stream)
+            exits = int(np.ceil(strata.exit_line[-1] - exit_offset))
         for number in range(exits):
             if not is_pilot:
-                tree.count[0].nodes = charted
+                tree.count[0].nodes = enumerated
             if not can_grow(tree):
                 return replicate
-            if charted:
-                place = pick(lots.exit_line, exit_offset + number)
-                node = lots.node[place]
-                tree.child_weight[node] = lots.exit_weight[place]
+            if enumerated:
+                place = pick(strata.exit_line, exit_offset + number)
+                node = strata.node[place]
+                tree.child_weight[node] = strata.exit_weight[place]
                 trace_lineage(tree, node)
             else:
-                node = _plant(tree, states, dispatcher)
+                node = _plant(tree, cascade)
             row_credit = _grow_tree(
-                states,
-                dispatcher,
+                cascade,
                 proposal,
-                lots,
+                strata,
                 tree,
                 recorder,
-                stream,
                 node,
                 replicate,
                 row_credit,
@@ -138,13 +132,11 @@ def _draw_guided(
 
 @inlined
 def _grow_tree(
-    states: States,
-    dispatcher: Dispatcher,
-    proposal: Proposal,
-    lots: Lots,
+    cascade: Cascade,
+    proposal: GuidedProposal,
+    strata: Strata,
     tree: Tree,
     recorder: Recorder,
-    stream: Ints,
     node: int,
     replicate: int,
     row_credit: float,
@@ -157,12 +149,12 @@ def _grow_tree(
     while node != NO_PARENT:
         if not can_grow(tree):
             return UNFINISHED
-        node = _grow_child(proposal, lots, tree, node, states, dispatcher, stream)
+        node = _grow_child(proposal, strata, tree, node, cascade)
         if node == NO_PARENT:
             break
         if np.isnan(tree.shed_mw[node]):
             return UNFINISHED
-        weight = _plan_children(proposal, tree, node, stream)
+        weight = _plan_children(proposal, tree, node, cascade.stream)
         survival = _row_survival(proposal, tree, node, weight)
         row_credit += survival
         if row_credit >= 1 and not is_pilot:
@@ -175,63 +167,61 @@ def _grow_tree(
 
 
 @inlined
-def _record_charted_ends(lots: Lots, tree: Tree, recorder: Recorder, replicate: int, point: float) -> bool:
-    """Store a replicate's share of the cascades that end within the atlas. False if there is no room."""
-    while point < lots.end_line[-1]:
-        place = pick(lots.end_line, point)
-        trace_lineage(tree, lots.node[place])
-        if not record_path(tree, lots.node[place], recorder, replicate, lots.end_weight[place]):
+def _record_enumerated_ends(strata: Strata, tree: Tree, recorder: Recorder, replicate: int, point: float) -> bool:
+    """Store a replicate's share of the cascades that end within the event tree. False if there is no room."""
+    while point < strata.end_line[-1]:
+        place = pick(strata.end_line, point)
+        trace_lineage(tree, strata.node[place])
+        if not record_path(tree, strata.node[place], recorder, replicate, strata.end_weight[place]):
             return False
         point += 1
     return True
 
 
 @inlined
-def _plant(tree: Tree, states: States, dispatcher: Dispatcher) -> int:
+def _plant(tree: Tree, cascade: Cascade) -> int:
     """Add a replicate's root: the intact grid, with one child to come."""
-    close_all(states, dispatcher)
-    root = add_node(tree, NO_PARENT, dispatcher.outages[:0])
-    copy_state(tree, root, states, INTACT)
+    rewind(cascade, 0)
+    root = add_node(tree, NO_PARENT, cascade.opened[:0])
+    copy_state(tree, root, cascade.states, START)
     tree.children_left[root], tree.child_weight[root] = 1, 1.0
     return root
 
 
 @inlined
 def _grow_child(
-    proposal: Proposal,
-    lots: Lots,
+    proposal: GuidedProposal,
+    strata: Strata,
     tree: Tree,
     parent: int,
-    states: States,
-    dispatcher: Dispatcher,
-    stream: Ints,
+    cascade: Cascade,
 ) -> int:
     """Draw a stage from `parent`, and add the state that follows. NO_PARENT if the path has no weight."""
-    is_charted = parent < len(lots.node)
-    if is_charted or parent != tree.count[0].nodes - 1:
-        reopen(tree, parent, states, dispatcher)
-    outages = dispatcher.count[0].outages
-    if is_charted:
-        ratio = leave_atlas(proposal, lots, tree, parent, states, dispatcher, stream)
+    is_enumerated = parent < len(strata.node)
+    if is_enumerated or parent != tree.count[0].nodes - 1:
+        reopen(tree, parent, cascade)
+    outages = open_count(cascade)
+    if is_enumerated:
+        ratio = leave_event_tree(proposal, strata, tree, parent, cascade)
         if ratio == 0:
             return NO_PARENT
     else:
         tree.children_left[parent] -= 1
         if outages == 0:
-            ratio = draw_first_stage(proposal, states, dispatcher, stream)
+            ratio = draw_first_stage(proposal, cascade)
         else:
-            total = tilt_hazards(proposal, tree, parent, states)
-            ratio = draw_later_stage(proposal, tree, parent, total, states, dispatcher, stream)
-    node = add_node(tree, parent, dispatcher.outages[outages : dispatcher.count[0].outages])
+            total = tilt_hazards(proposal, tree, parent, cascade)
+            ratio = draw_later_stage(proposal, tree, parent, total, cascade)
+    node = add_node(tree, parent, cascade.opened[outages : open_count(cascade)])
     tree.weight[node], tree.likelihood_ratio[node] = tree.child_weight[parent] * ratio, ratio
-    copy_state(tree, node, states, present_state(states, dispatcher))
-    appraise(proposal, tree, node, states, dispatcher)
+    copy_state(tree, node, cascade.states, settle(cascade, START, LATEST))
+    appraise(proposal, tree, node, cascade)
     tree.plan_ratio[node] = plan_ratio_of(proposal, tree, node)
     return node
 
 
 @inlined
-def _row_survival(proposal: Proposal, tree: Tree, node: int, weight: float) -> float:
+def _row_survival(proposal: GuidedProposal, tree: Tree, node: int, weight: float) -> float:
     """The probability with which to store the path that ends in this node with this weight."""
     guide, shed_mw = proposal.scalars[0], tree.shed_mw[node]
     rows = guide.rows_per_mw * shed_mw
@@ -241,7 +231,7 @@ def _row_survival(proposal: Proposal, tree: Tree, node: int, weight: float) -> f
 
 
 @inlined
-def _plan_children(proposal: Proposal, tree: Tree, node: int, stream: Ints) -> float:
+def _plan_children(proposal: GuidedProposal, tree: Tree, node: int, stream: Ints) -> float:
     """Share the weight of going on among as many children as it deserves, which may be none.
 
     Returns the weight of the path that ends in this node.

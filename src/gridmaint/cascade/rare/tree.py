@@ -6,9 +6,10 @@ import numpy as np
 
 from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.base.jit.compiled import Counters, counters, inlined, kernel
-from gridmaint.cascade.recorder import Recorder, finish_path, has_room, record_failure
-from gridmaint.cascade.states import States, close_all, open_branch
-from gridmaint.dispatch.solver import Dispatcher
+from gridmaint.cascade.recorder import Recorder, finish_path, has_room, record_failure, record_stage
+from gridmaint.cascade.paths import FAULT
+from gridmaint.cascade.stage import NO_STATE, Cascade, rewind, trip
+from gridmaint.cascade.states import States
 
 NO_PARENT = -1
 FEATURES = 8
@@ -88,6 +89,9 @@ def add_node(tree: Tree, parent: int, failures: Ints) -> int:
 @kernel
 def copy_state(tree: Tree, node: int, states: States, state: int) -> None:
     """Complete the latest node. The state itself may be overwritten by the next solve."""
+    if state == NO_STATE:
+        tree.shed_mw[node], tree.stressed_start[node + 1] = np.nan, tree.stressed_start[node]
+        return
     tree.shed_mw[node], tree.by_highs[node] = states.shed_mw[state], states.by_highs[state]
     place = tree.stressed_start[node]
     for entry in range(states.stress_start[state], states.stress_stop[state]):
@@ -106,31 +110,25 @@ def trace_lineage(tree: Tree, node: int) -> None:
 
 
 @kernel
-def reopen(tree: Tree, node: int, states: States, dispatcher: Dispatcher) -> None:
+def reopen(tree: Tree, node: int, cascade: Cascade) -> None:
     """Go back to the outages of an ancestor of the latest node."""
-    close_all(states, dispatcher)
+    rewind(cascade, 0)
     for ancestor in tree.lineage[: tree.depth[node] + 1]:
         for entry in range(tree.failed_start[ancestor], tree.failed_start[ancestor + 1]):
-            open_branch(states, dispatcher, tree.failed_branch[entry])
+            trip(cascade, tree.failed_branch[entry], FAULT)
 
 
 @kernel
 def record_path(tree: Tree, node: int, recorder: Recorder, replicate: int, weight: float) -> bool:
     """Store the cascade that ends quietly in the latest node. False if there is no room."""
-    paths, used = recorder.paths, recorder.used[0]
     for stage in range(tree.depth[node] + 1):
         if not has_room(recorder, len(tree.lineage)):
             return False
         ancestor = tree.lineage[stage]
         for entry in range(tree.failed_start[ancestor], tree.failed_start[ancestor + 1]):
-            record_failure(recorder, tree.failed_branch[entry])
-        paths.stage_shed_mw[used.stages] = tree.shed_mw[ancestor]
-        used.stages += 1
-        used.fallbacks += tree.by_highs[ancestor]
-        for entry in range(tree.stressed_start[ancestor], tree.stressed_start[ancestor + 1]):
-            paths.stressed_branch[used.stresses] = tree.stressed_branch[entry]
-            paths.stressed_loading[used.stresses] = tree.stressed_loading[entry]
-            paths.stressed_stage[used.stresses] = stage
-            used.stresses += 1
+            record_failure(recorder, tree.failed_branch[entry], FAULT, 0)
+        start, stop = tree.stressed_start[ancestor], tree.stressed_start[ancestor + 1]
+        stressed, loading = tree.stressed_branch[start:stop], tree.stressed_loading[start:stop]
+        record_stage(recorder, tree.shed_mw[ancestor], tree.by_highs[ancestor], stressed, loading)
     finish_path(recorder, replicate, weight)
     return True

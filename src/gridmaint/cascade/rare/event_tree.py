@@ -1,7 +1,7 @@
-"""Charting an atlas: solving the paths that promise most, best first.
+"""Enumerating an event tree: solving the paths that promise most, best first.
 
-The atlas starts from single first failures, and follows overloads. A path on offer has the failures
-of one in the atlas and one more: as a stage of its own, or in the same last stage. Branches join a
+The event tree starts from single first failures, and follows overloads. A path on offer has the failures
+of one in the event tree and one more: as a stage of its own, or in the same last stage. Branches join a
 stage in rising order, so no path is offered twice.
 """
 
@@ -9,11 +9,11 @@ import numpy as np
 
 from gridmaint.base.arrays import Floats, Ints, gather_ranges, owners
 from gridmaint.base.jit.compiled import entry_point
-from gridmaint.cascade.guide import Atlas, Guide
+from gridmaint.cascade.guide import EventTree, Guide
 from gridmaint.cascade.rare.focus import emphasis
 from gridmaint.cascade.rare.proposal import (
     WORTH_POWER,
-    Proposal,
+    GuidedProposal,
     appraise,
     build_proposal,
     plan_ratio_of,
@@ -22,8 +22,8 @@ from gridmaint.cascade.rare.proposal import (
 from gridmaint.cascade.rare.survey import NEARLY_CERTAIN, logistic, tilt_between
 from gridmaint.cascade.rare.tree import NO_PARENT, Tree, build_tree, copy_state, reopen, trace_lineage
 from gridmaint.cascade.simulator import Simulator
-from gridmaint.cascade.states import INTACT, States, present_state
-from gridmaint.dispatch.solver import Dispatcher
+from gridmaint.cascade.stage import Cascade, settle
+from gridmaint.cascade.states import LATEST, START
 
 FEWEST_PER_ROUND, ROUNDS = 64, 24
 ENTRIES_PER_NODE = 40
@@ -35,15 +35,15 @@ _OFFER = np.dtype(
 )
 
 
-def chart_atlas(simulator: Simulator, guide: Guide, nodes: int) -> Atlas:
-    """An atlas of at most this many nodes."""
+def enumerate_event_tree(simulator: Simulator, guide: Guide, nodes: int) -> EventTree:
+    """An event tree of at most this many nodes."""
     model, branches = simulator.model, len(simulator.model.limit_mw)
     proposal, worths_mw = build_proposal(model, guide), np.zeros(nodes)
     tree = build_tree(nodes, ENTRIES_PER_NODE * nodes + 2 * branches, branches)
     tree.parent[0] = NO_PARENT
 
     def solve(stop: int) -> bool:
-        _solve_nodes(simulator.states, simulator.dispatcher, proposal, tree, worths_mw, stop)
+        _solve_nodes(simulator.cascade, proposal, tree, worths_mw, stop)
         simulator.raise_any_error()
         return bool(tree.count["nodes"][0] == stop)
 
@@ -61,7 +61,7 @@ def chart_atlas(simulator: Simulator, guide: Guide, nodes: int) -> Atlas:
         size += len(taken)
 
     failures, stresses = tree.failed_start[size], tree.stressed_start[size]
-    return Atlas(
+    return EventTree(
         parent=tree.parent[:size],
         depth=tree.depth[:size],
         shed_mw=tree.shed_mw[:size],
@@ -101,7 +101,7 @@ def _add_paths(tree: Tree, size: int, taken: np.ndarray) -> bool:
 
 
 def _next_offers(
-    proposal: Proposal, tree: Tree, worths_mw: Floats, size: int, taken: np.ndarray
+    proposal: GuidedProposal, tree: Tree, worths_mw: Floats, size: int, taken: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The paths with one more overload than those just solved: in a new stage, and in their last."""
     node = size + np.arange(len(taken))
@@ -132,18 +132,18 @@ def _next_offers(
 
 @entry_point
 def _solve_nodes(
-    states: States, dispatcher: Dispatcher, proposal: Proposal, tree: Tree, worths_mw: Floats, stop: int
+    cascade: Cascade, proposal: GuidedProposal, tree: Tree, worths_mw: Floats, stop: int
 ) -> None:
     """Solve the nodes whose failures are written, up to `stop` or until there is no room."""
     for node in range(tree.count[0].nodes, stop):
-        if tree.stressed_start[node] + len(states.is_open) > len(tree.stressed_branch):
+        if tree.stressed_start[node] + len(cascade.is_open) > len(tree.stressed_branch):
             return
         trace_lineage(tree, node)
-        reopen(tree, node, states, dispatcher)
-        copy_state(tree, node, states, present_state(states, dispatcher) if node else INTACT)
+        reopen(tree, node, cascade)
+        copy_state(tree, node, cascade.states, settle(cascade, START, LATEST) if node else START)
         if np.isnan(tree.shed_mw[node]):
             return
-        appraise(proposal, tree, node, states, dispatcher)
+        appraise(proposal, tree, node, cascade)
         tree.plan_ratio[node] = plan_ratio_of(proposal, tree, node)
         worths_mw[node] = worth_mw(proposal, tree, node)
         tree.count[0].nodes += 1
