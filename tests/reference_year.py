@@ -1,11 +1,23 @@
-"""The six-bus reference year, whose answers are known exactly."""
+"""The six-bus reference years, whose answers are known exactly."""
 
+import csv
 import json
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
-from gridmaint.cascade.failure import Effects, FailureCurves, Outages, YearFailures
+from gridmaint.base.asset_numbers import GROUP, PROTECTION
+from gridmaint.cascade.failure import (
+    NO_GROUPS,
+    Effects,
+    FailureCurves,
+    Groups,
+    Outages,
+    Protection,
+    YearFailures,
+)
+from gridmaint.cascade.weather import WeatherKind, build_weather
 from gridmaint.cascade.year.model import YearModel
 from gridmaint.grid.load import grid_of, load_case
 from gridmaint.grid.ratings import rate_branches
@@ -14,41 +26,74 @@ from gridmaint.settings.year import HOURS_PER_YEAR, Year
 from gridmaint.year.read import read_year
 from tests.reference import DATA
 
-YEAR_DATA = DATA / "year"
+YEAR_DATA, FAILURES_DATA = DATA / "year", DATA / "failures"
 EXPECTED_YEAR = json.loads((YEAR_DATA / "expected.json").read_text())
-RATES = tuple(EXPECTED_YEAR)
+EXPECTED_FAILURES = json.loads((FAILURES_DATA / "expected.json").read_text())
+RATES, PARTS = tuple(EXPECTED_YEAR), tuple(EXPECTED_FAILURES)
 
 
-def year_study(rates):
-    """The settings of `frequent` or `real_rates`, with whole paths."""
-    study = EXPECTED_YEAR[rates]["study"]
-    tables = {key: str(YEAR_DATA / study["year"][key]) for key in ("demand", "output", "available")}
-    return study | {"case": str(DATA / "six_bus.m"), "year": study["year"] | tables}
+def year_study(name):
+    """The settings of one of RATES or of PARTS, with whole paths."""
+    study = (EXPECTED_YEAR | EXPECTED_FAILURES)[name]["study"]
+    tables = {
+        key: str((YEAR_DATA / study["year"][key]).resolve()) for key in ("demand", "output", "available")
+    }
+    parts = {key: str(FAILURES_DATA / study[key]) for key in ("units", "groups") if key in study}
+    return study | parts | {"case": str(DATA / "six_bus.m"), "year": study["year"] | tables}
 
 
 @cache
-def reference_year(rates):
-    study = year_study(rates)
-    case = load_case(study["case"])
-    grid = grid_of(case)
+def reference_year(name):
+    study = year_study(name)
+    case, failure = load_case(study["case"]), study["failure"]
+    grid, year = grid_of(case), dict(study["year"])
+    kinds = [WeatherKind(name, **figures) for name, figures in year.pop("weather", {}).items()]
+    snapshots, groups, protection = read_year(Year(**year), case, grid).snapshots, NO_GROUPS, None
 
     def figure(key):
-        failure = study["failure"]
         return np.where(grid.branches.is_transformer, failure["transformer"][key], failure["line"][key]) * 1.0
 
-    return YearModel(
-        grid,
-        rate_branches(grid, Ratings(**study["ratings"])).limit_mw,
-        FailureCurves(np.zeros(len(grid.branches)), figure("at_limit"), figure("ramp_start")),
+    if "groups" in study:
+        table = _columns(study["groups"])
+        per_year, repair_hours = (np.array(table[key], float) for key in ("outages_per_year", "repair_hours"))
+        members = [[int(branch) - 1 for branch in each.split()] for each in table["branches"]]
+        groups = Groups.of(grid, members, Outages(per_year / HOURS_PER_YEAR, repair_hours))
+    if "protection" in failure:
+        protection = Protection(*(np.full(9, failure["protection"][key]) for key in Protection._fields))
+    failures = YearFailures(
+        grid.branches.number,
+        FailureCurves(np.zeros(9), figure("at_limit"), figure("ramp_start")),
         Outages(figure("outages_per_year") / HOURS_PER_YEAR, figure("repair_hours")),
-        read_year(Year(**study["year"]), case, grid).snapshots,
+        groups,
+        protection,
+        build_weather(kinds, grid, groups, snapshots.timeline),
     )
+    limit_mw = rate_branches(grid, Ratings(**study["ratings"])).limit_mw
+    model = YearModel(grid, limit_mw, failures, snapshots, failure.get("instant_trip"))
+    if "units" not in study:
+        return model
+    table, unavailability = _columns(study["units"]), np.zeros(3)
+    unavailability[np.array(table["unit"], int) - 1] = table["unavailability"]
+    return model.with_unit_outages(case, unavailability)
 
 
-def year_effects(model, branches, random_factor=0.1, overload_factor=0.5, repair_factor=1.0):
-    """One column for each of these branch numbers, which must be in rising order."""
-    failures = YearFailures(model.grid.branches.number, model.curves, model.outages)
-    factors = (
-        np.broadcast_to(each, len(branches)) for each in (random_factor, overload_factor, repair_factor)
-    )
-    return Effects(failures, np.array(branches, dtype=int), *factors)
+def with_outages(model, outages):
+    return replace(model, failures=replace(model.failures, outages=outages))
+
+
+def asset_number(name):
+    groups = _columns(FAILURES_DATA / "groups.csv")["name"]
+    if name in groups:
+        return GROUP + groups.index(name) + 1
+    return PROTECTION + int(name[1:]) if str(name).startswith("P") else int(name)
+
+
+def year_effects(model, assets, random_factor=0.1, overload_factor=0.5, repair_factor=1.0):
+    """One column for each of these asset numbers, which must be in rising order."""
+    factors = (np.broadcast_to(each, len(assets)) for each in (random_factor, overload_factor, repair_factor))
+    return Effects(model.failures, np.array(assets, dtype=int), *factors)
+
+
+def _columns(path):
+    with open(path, newline="") as file:
+        return {name: list(values) for name, *values in zip(*csv.reader(file), strict=True)}

@@ -11,19 +11,18 @@ import numpy as np
 from gridmaint.base.arrays import Floats, Ints
 from gridmaint.cascade.paths import Paths, join_paths
 from gridmaint.cascade.year.chains import Rules
-from gridmaint.cascade.year.proposal import draw_standing
 from gridmaint.cascade.year.simulator import YearSimulator
-from gridmaint.cascade.year.trials import build_trials, pick, seeds_of, uniforms
+from gridmaint.cascade.year.trials import build_trials, draw_standing, pick, seeds_of, uniforms
 
 RAISED_STANDING = 0.007
-BY_CHANCE = Rules(rows_per_mw=1e200, roulette_power=1.0)  # every row is kept, and no chain is forced
+BY_CHANCE = Rules(rows_per_mw=1e200, overload_power=1.0)  # every row is kept, and no chain is forced
 ONE_CHAIN = 1e-9  # an effort that splits nothing
 
 
 def draw_baseline(simulator: YearSimulator, key: int, start: int, stop: int) -> tuple[Paths, float]:
     """The rows of these draws, and the processor time that they took."""
     started, year = time.process_time(), simulator.year
-    standing, seed = year.outages.standing, seeds_of(key, np.arange(start, stop))
+    standing, seed = year.failures.outages.standing, seeds_of(key, np.arange(start, stop))
     raised, line = np.maximum(standing, RAISED_STANDING), np.cumsum(year.snapshots.timeline.hours)
     row, starter = pick(line, uniforms(seed, 0) * line[-1]), (uniforms(seed, 1) * len(raised)).astype(int)
     trial, branch = draw_standing(raised, seed)
@@ -34,7 +33,7 @@ def draw_baseline(simulator: YearSimulator, key: int, start: int, stop: int) -> 
 
     differs = branch != starter[trial]
     trials = build_trials(row, (trial[differs], branch[differs]), starter, seed, ONE_CHAIN)
-    trials.cascade_weight[:] = weight * len(raised) * year.outages.per_hour[starter]
+    trials.cascade_weight[:] = weight * len(raised) * year.failures.outages.per_hour[starter]
     trials.cascade_weight[trial[~differs]] = 0  # a branch that stands open cannot fail
     cascades = simulator.run(trials, BY_CHANCE)[1]
     seconds = time.process_time() - started

@@ -7,8 +7,8 @@ import pytest
 
 from gridmaint.base.estimate import mean_of
 from gridmaint.cascade.rare import sample_guided
-from gridmaint.cascade.rare.event_tree import enumerate_event_tree
 from gridmaint.cascade.rare.auto import choose_method, train_focused_guide
+from gridmaint.cascade.rare.event_tree import enumerate_event_tree
 from gridmaint.cascade.rare.strata import chances_in
 from gridmaint.cascade.sampler import Sampler, prepare_sampler
 from gridmaint.cascade.simulator import Simulator

@@ -12,14 +12,14 @@ from gridmaint.base.errors import GridmaintError
 from gridmaint.base.estimate import mean_of
 from gridmaint.cascade.plain import sample_plain
 from gridmaint.cascade.rare import sample_guided, train_guide
-from gridmaint.cascade.rare.event_tree import enumerate_event_tree
 from gridmaint.cascade.rare.auto import train_focused_guide
+from gridmaint.cascade.rare.event_tree import enumerate_event_tree
 from gridmaint.cascade.rare.pilot import run_pilot
 from gridmaint.cascade.simulator import Simulator
+from gridmaint.cascade.trace import Narrator
 from gridmaint.dispatch import highs
 from gridmaint.risk.matrices import risk_after, risk_before
 from gridmaint.risk.reweight import build_matrices
-from gridmaint.cascade.trace import Narrator
 from tests.cascade.stages import solve_stages
 from tests.cascade.test_plain import joined
 from tests.reference import EXPECTED, assert_agrees, effects_on, reference_model

@@ -33,7 +33,9 @@ def test_a_table_counts_by_its_content_and_not_its_name(tmp_path):
 
 
 def test_the_register_overrides_the_rates_of_a_kind(assets):
-    outages = year_inputs(assets=assets("branch,outages_per_year,repair_hours\n4,3,\n5,,20\n")).model.outages
+    outages = year_inputs(
+        assets=assets("branch,outages_per_year,repair_hours\n4,3,\n5,,20\n")
+    ).model.failures.outages
     kind = year_study("real_rates")["failure"]["transformer"]
     assert list(outages.per_hour[3:5] * 8760) == pytest.approx([3, kind["outages_per_year"]])
     assert list(outages.repair_hours[3:5]) == [kind["repair_hours"], 20]
@@ -41,7 +43,9 @@ def test_the_register_overrides_the_rates_of_a_kind(assets):
 
 def test_an_age_adds_its_hazard_to_a_base_rate(assets):
     table, hazard = assets("branch,age_years\n4,0\n5,30\n"), 3.5 / 60 * 0.5**2.5
-    rates = year_inputs(assets=table, failure={"ageing": {"base_per_year": 0.01}}).model.outages.per_hour
+    rates = year_inputs(
+        assets=table, failure={"ageing": {"base_per_year": 0.01}}
+    ).model.failures.outages.per_hour
     assert list(rates[3:5] * 8760) == pytest.approx([0.01, 0.01 + hazard])
     point = inputs_of(assets=table)
     assert list(point.model.curves.random[3:5] * 8760) == pytest.approx([0, hazard], rel=1e-5)

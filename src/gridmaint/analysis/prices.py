@@ -12,11 +12,10 @@ from gridmaint.analysis.windows import Added
 from gridmaint.base.arrays import Floats, Ints
 from gridmaint.base.estimate import Estimate
 from gridmaint.cascade.streams import stream_key
-from gridmaint.cascade.year.chains import Rules
 from gridmaint.cascade.year.model import YearModel
-from gridmaint.cascade.year.pricer import price_outage
+from gridmaint.cascade.year.pricer import LEAST_SURVEY_TRIALS, price_outage
 from gridmaint.cascade.year.simulator import YearSimulator
-from gridmaint.cascade.year.trials import NONE, build_trials
+from gridmaint.cascade.year.trials import build_trials
 from gridmaint.inputs.calendar import on_the_calendar
 from gridmaint.inputs.catalogue import YearCatalogue
 from gridmaint.plan.schedule.problem import Group
@@ -57,11 +56,14 @@ class Prices:
 
     def added(self, branches: Sequence[int], rows: Ints, purpose: str, effort: float = 1.0) -> Added:
         """What these branches add in these rows, all out together. `effort` multiplies the trials."""
-        draws = max(round(effort * TRIALS / max(len(rows), 1)), LEAST_DRAWS)
+        draws = max(round(effort * TRIALS / max(len(rows), 1)), round(LEAST_DRAWS * min(effort, 1)), 2)
+        survey_trials = LEAST_SURVEY_TRIALS * min(effort, 1)
         mean, variance = np.zeros((2, len(rows)))
         for place, (weight, model, restoration_hours) in enumerate(self.years):
             key = stream_key(self.seed, f"{purpose} {sorted(branches)} {place}")
-            priced = price_outage(model, branches, rows, self.threshold_mw, restoration_hours, key, draws)
+            priced = price_outage(
+                model, branches, rows, self.threshold_mw, restoration_hours, key, draws, survey_trials
+            )
             mean += weight * priced.mwh_per_hour
             variance += (weight * priced.stderr) ** 2
         return Added(mean, np.sqrt(variance))
@@ -78,8 +80,8 @@ class Prices:
         shed_mw = np.zeros(len(rows))
         for weight, model, _ in self.years:
             index = np.full(len(rows), np.searchsorted(model.grid.branches.number, branch))
-            trials = build_trials(rows, (np.arange(len(rows)), index), NONE, seed=0, effort=0.0)
-            shed_mw += weight * YearSimulator(model).run(trials, Rules())[0].waiting_mw
+            trials = build_trials(rows, (np.arange(len(rows)), index))
+            shed_mw += weight * YearSimulator(model).run(trials)[0].waiting_mw
         return shed_mw
 
 

@@ -1,13 +1,16 @@
-"""How branches fail: in one stage of a cascade, given their loading, and through a year."""
+"""How a grid fails: in one stage of a cascade, given its loading, and through a year."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from gridmaint.base.arrays import Floats, Ints
+from gridmaint.base.arrays import Floats, Ints, gather_ranges, owners
+from gridmaint.base.asset_numbers import GROUP, PROTECTION
+from gridmaint.grid.model import Grid
+from gridmaint.settings.year import HOURS_PER_YEAR
 
 
 class FailureCurves(NamedTuple):
@@ -34,7 +37,7 @@ class FailureCurves(NamedTuple):
 
 
 class Outages(NamedTuple):
-    """How often each branch fails of itself, and how long it then takes to mend."""
+    """How often each event strikes, and how long it then takes to mend."""
 
     per_hour: Floats
     repair_hours: Floats
@@ -48,8 +51,55 @@ class Outages(NamedTuple):
     def select(self, index: Ints) -> "Outages":
         return Outages(self.per_hour[index], self.repair_hours[index])
 
-    def maintained(self, random_factor: Floats, repair_factor: Floats) -> "Outages":
+    def maintained(self, random_factor: Floats, repair_factor: Floats | float) -> "Outages":
         return Outages(self.per_hour * random_factor, self.repair_hours * repair_factor)
+
+
+class Groups(NamedTuple):
+    """Branches that fail together. Group g holds the indices `member[start[g]:start[g + 1]]`."""
+
+    start: Ints
+    member: Ints
+    first_bus: Ints  # an index; it says which weather reaches the group
+    outages: Outages
+
+    @staticmethod
+    def of(
+        grid: Grid,
+        members: Sequence[Sequence[int]],
+        outages: Outages,
+        bus: Sequence[int | None] | None = None,
+    ) -> "Groups":
+        """Each group has at least one member. `bus` gives the bus of each that is a busbar."""
+        first_bus = [
+            grid.branches.from_index[each[0]] if own is None else own
+            for each, own in zip(members, bus or [None] * len(members), strict=True)
+        ]
+        distinct = [list(dict.fromkeys(each)) for each in members]
+        return Groups(
+            np.cumsum([0, *map(len, distinct)]),
+            np.array([branch for each in distinct for branch in each], dtype=np.int64),
+            np.array(first_bus, dtype=np.int64),
+            Outages(*np.array(outages, dtype=float)),
+        )
+
+
+NO_GROUPS = Groups(np.zeros(1, np.int64), *np.zeros((2, 0), np.int64), Outages(*np.zeros((2, 0))))
+
+
+class Protection(NamedTuple):
+    """Per branch, the chance of going wrong each time that its protection is tried."""
+
+    stuck: Floats
+    false_trip: Floats
+
+
+class Weather(NamedTuple):
+    """Kind 0 is all other times, and has no name."""
+
+    names: tuple[str, ...]
+    chance: Floats  # kinds x months
+    rate_factor: Floats  # kinds x events
 
 
 @dataclass(frozen=True)
@@ -59,12 +109,68 @@ class Failures:
     branch: Ints  # numbers, rising
     curves: FailureCurves
 
+    def maintained(self, effects: "Effects") -> "Failures":
+        """With these actions carried out, no two of them on one asset."""
+        return replace(self, curves=self.curves.maintained(*effects.factors_of(self.branch)[:2]))
+
 
 @dataclass(frozen=True)
 class YearFailures(Failures):
-    """How it fails through a year. `curves.random` is 0."""
+    """How it fails through a year. `curves.random` is 0.
 
-    outages: Outages
+    The events are each branch's own fault and then each group's, so a branch's index is its event's too.
+    """
+
+    outages: Outages  # of the branches
+    groups: Groups = NO_GROUPS
+    protection: Protection | None = None
+    weather: Weather | None = None
+
+    @cached_property
+    def event(self) -> Ints:
+        """Each one's number, which is its asset's."""
+        return np.append(self.branch, GROUP + np.arange(1, len(self.groups.start)))
+
+    @cached_property
+    def events(self) -> Outages:
+        return Outages(*map(np.append, self.outages, self.groups.outages))
+
+    @cached_property
+    def by_weather(self) -> list[Outages]:
+        """The events' outages in each kind of weather."""
+        factors = [1.0] if self.weather is None else self.weather.rate_factor
+        return [self.events._replace(per_hour=self.events.per_hour * factor) for factor in factors]
+
+    @cached_property
+    def members(self) -> tuple[Ints, Ints]:
+        """Where each event's branch indices start, and all of them."""
+        own = np.arange(len(self.branch))
+        return np.append(own, len(own) + self.groups.start), np.append(own, self.groups.member)
+
+    def opened_by(self, events: Ints) -> tuple[Ints, Ints]:
+        """Each place among these event indices, with the index of each branch that it opens."""
+        start, member = self.members
+        offsets, entry = gather_ranges(start[events], start[events + 1])
+        return owners(offsets), member[entry]
+
+    def with_rates(self, asset: Ints, outages_per_year: Floats | float) -> "YearFailures":
+        """With other rates for these branches and groups, which go by their numbers."""
+        per_hour = self.events.per_hour.copy()
+        per_hour[np.searchsorted(self.event, asset)] = outages_per_year / HOURS_PER_YEAR
+        return self._with_events(self.events._replace(per_hour=per_hour))
+
+    def maintained(self, effects: "Effects") -> "YearFailures":
+        random_factor, _, repair_factor = effects.factors_of(self.event)
+        protection, factor = self.protection, effects.factors_of(PROTECTION + self.branch)[0]
+        return replace(
+            self._with_events(self.events.maintained(random_factor, repair_factor)),
+            curves=super().maintained(effects).curves,
+            protection=protection and Protection(*np.minimum(np.array(protection) * factor, 1)),
+        )
+
+    def _with_events(self, events: Outages) -> "YearFailures":
+        own, groups = (Outages(*part) for part in np.split(np.array(events), [len(self.branch)], axis=1))
+        return replace(self, outages=own, groups=self.groups._replace(outages=groups))
 
 
 @dataclass(frozen=True)
@@ -85,22 +191,21 @@ class Effects:
     def factors(self) -> tuple[Floats, Floats, Floats]:
         return self.random_factor, self.overload_factor, self.repair_factor
 
-    @cached_property
-    def index(self) -> Ints:
-        return np.searchsorted(self.failures.branch, self.asset)
+    def factors_of(self, number: Ints) -> Floats:
+        """The three factors on each of these assets, in rising order, with every action carried out."""
+        factors, is_listed = np.ones((3, len(number))), np.isin(self.asset, number)
+        factors[:, np.searchsorted(number, self.asset[is_listed])] = np.array(self.factors)[:, is_listed]
+        return factors
+
+    def figures(self, number: Ints, values: Sequence[Floats]) -> Floats:
+        """Figures of these assets, in rising order, as figures x actions. They are 0 for other assets."""
+        place = np.where(np.isin(self.asset, number), np.searchsorted(number, self.asset), len(number))
+        return np.array([np.append(each, 0.0)[place] for each in values])
 
     @cached_property
     def before(self) -> FailureCurves:
-        return self.failures.curves.select(self.index)
+        return FailureCurves(*self.figures(self.failures.branch, self.failures.curves))
 
     @cached_property
     def after(self) -> FailureCurves:
         return self.before.maintained(self.random_factor, self.overload_factor)
-
-    @cached_property
-    def outages_before(self) -> Outages | None:
-        return self.failures.outages.select(self.index) if isinstance(self.failures, YearFailures) else None
-
-    @cached_property
-    def outages_after(self) -> Outages | None:
-        return self.outages_before and self.outages_before.maintained(self.random_factor, self.repair_factor)

@@ -39,9 +39,7 @@ def build_hazards(model: CascadeModel) -> Hazards:
             return np.cumsum(np.minimum(-np.log1p(-probability), CERTAIN_HAZARD))
 
     curves = model.curves
-    return Hazards(
-        running_total(curves.probability(model.base_loading)), running_total(curves.random)
-    )
+    return Hazards(running_total(curves.probability(model.base_loading)), running_total(curves.random))
 
 
 def sample_plain(

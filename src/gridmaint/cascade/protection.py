@@ -47,7 +47,9 @@ def list_tries(cascade: Cascade, relays: Relays, since: int) -> None:
             _add_try(relays, branch, int(np.int64(node)), protection.stuck[branch])
     for branch in faulted:
         for node in (pattern.from_node[branch], pattern.to_node[branch]):
-            for other in pattern.neighbour_edge[pattern.neighbour_start[node] : pattern.neighbour_start[node + 1]]:
+            for other in pattern.neighbour_edge[
+                pattern.neighbour_start[node] : pattern.neighbour_start[node + 1]
+            ]:
                 if not cascade.is_open[other] and not _is_listed(relays, other):
                     _add_try(relays, other, BESIDE, protection.false_trip[other])
 
@@ -60,14 +62,18 @@ def try_protection(cascade: Cascade, relays: Relays, recorder: Recorder, first_w
         branch, node = relays.branch[index], relays.node[index]
         if node == BESIDE and cascade.is_open[branch]:  # a stuck breaker has left its relay no say
             continue
-        is_wrong = index == first_wrong or (index > first_wrong and uniform(cascade.stream) < relays.chance[index])
+        is_wrong = index == first_wrong or (
+            index > first_wrong and uniform(cascade.stream) < relays.chance[index]
+        )
         if node == BESIDE:
             record_try(recorder, branch, TRIPPED if is_wrong else HELD)
             if is_wrong:
                 trip(cascade, branch, FALSE_TRIP)
             continue
         record_try(recorder, branch, STUCK if is_wrong else CLEARED)
-        for other in pattern.neighbour_edge[pattern.neighbour_start[node] : pattern.neighbour_start[node + 1]]:
+        for other in pattern.neighbour_edge[
+            pattern.neighbour_start[node] : pattern.neighbour_start[node + 1]
+        ]:
             if is_wrong and trip(cascade, other, STUCK_BREAKER):
                 cascade.stuck_branch[other] = branch
 

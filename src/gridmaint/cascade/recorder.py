@@ -87,7 +87,9 @@ def record_failure(recorder: Recorder, branch: int, cause: int, stuck_branch: in
     """At one operating point, the stage's stresses alone tell an overload from a failure at random."""
     paths, used = recorder.paths, recorder.used[0]
     stage, entry = used.stages - paths.stage_start[used.paths] - 1, used.stresses - 1
-    while cause == FAULT and entry >= paths.stressed_start[used.paths] and paths.stressed_stage[entry] == stage:
+    while (
+        cause == FAULT and entry >= paths.stressed_start[used.paths] and paths.stressed_stage[entry] == stage
+    ):
         cause = OVERLOAD if paths.stressed_branch[entry] == branch else cause
         entry -= 1
     paths.failed_branch[used.failures], paths.failed_stage[used.failures] = branch, stage

@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 from gridmaint.base.arrays import Ints
-from gridmaint.cascade.failure import Effects, FailureCurves
+from gridmaint.base.notices import Notice, from_sentences, note
+from gridmaint.cascade.failure import Effects, Failures
 from gridmaint.cascade.guide import Guide
 from gridmaint.cascade.model import CascadeModel
 from gridmaint.cascade.paths import Paths
@@ -19,7 +21,12 @@ from gridmaint.settings.study import Method
 class Sampler:
     model: CascadeModel
     guide: Guide | None  # what a rare-event method learnt from its pilot
-    notes: tuple[str, ...] = ()  # for the summary: what `auto` chose, and why
+    notices: tuple[Notice, ...] = ()  # what `auto` chose, and why
+
+    @staticmethod
+    def migrated(fields: dict[str, Any]) -> dict[str, Any]:
+        notices = from_sentences(fields.pop("notes", ()))
+        return fields | {"notices": notices}
 
     def draw(self, key: int, start: int, stop: int) -> Iterator[Paths]:
         """The kernel is loaded or compiled at once, so that timing the batches times only the sampling."""
@@ -34,9 +41,7 @@ class Sampler:
 
     def maintained(self, effects: Effects) -> "Sampler":
         """The sampler of the grid with these actions carried out."""
-        curves = FailureCurves(*(values.copy() for values in self.model.curves))
-        for values, changed in zip(curves, effects.after, strict=True):
-            values[effects.index] = changed
+        curves = Failures(self.model.grid.branches.number, self.model.curves).maintained(effects).curves
         return replace(self, model=replace(self.model, curves=curves))
 
 
@@ -47,7 +52,7 @@ def prepare_sampler(
 
     `candidates` are the numbers of the branches that may be maintained. Only `auto` looks at them.
     """
-    guide, notes, key = None, [], stream_key(seed, "pilot")
+    guide, notices, key = None, [], stream_key(seed, "pilot")
     if method in ("importance", "splitting"):
         from gridmaint.cascade.rare import train_guide
 
@@ -56,9 +61,10 @@ def prepare_sampler(
         from gridmaint.cascade.rare.auto import choose_method
 
         guide, reason = choose_method(model, aim_mw, candidates, key)
-        notes.append(
-            f"sampling.method auto chose {'guided' if guide else 'plain'} sampling, because {reason}."
+        kind = "guided" if guide else "plain"
+        notices.append(
+            note("sampling_method", f"sampling.method auto chose {kind} sampling, because {reason}.")
         )
-    sampler = Sampler(model, guide, tuple(notes))
+    sampler = Sampler(model, guide, tuple(notices))
     sampler.draw(key=0, start=0, stop=0)
     return sampler

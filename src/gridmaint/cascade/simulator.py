@@ -25,7 +25,14 @@ Draw = Callable[[Recorder, int, int], int]
 class Simulator:
     """Holds the working memory of the kernels, which does not grow with the number of draws."""
 
-    def __init__(self, model: CascadeModel, most_rows: int = MOST_ROWS, every_bus: bool = False, keeps_states: bool = True, instant_trip: float | None = None) -> None:
+    def __init__(
+        self,
+        model: CascadeModel,
+        most_rows: int = MOST_ROWS,
+        every_bus: bool = False,
+        keeps_states: bool = True,
+        instant_trip: float | None = None,
+    ) -> None:
         self.model = model
         self.dispatcher = build_dispatcher(model.grid, model.limit_mw, most_rows, every_bus)
         self.cascade = build_cascade(model, self.dispatcher, instant_trip, keeps_states)

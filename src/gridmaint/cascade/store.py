@@ -13,7 +13,16 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from gridmaint.base.errors import GridmaintError
-from gridmaint.cascade.paths import DTYPES, FAULT, OVERLOAD, PER_ENTRY, PER_PATH, Paths, blank_paths, stress_of_failures
+from gridmaint.cascade.paths import (
+    DTYPES,
+    FAULT,
+    OVERLOAD,
+    PER_ENTRY,
+    PER_PATH,
+    Paths,
+    blank_paths,
+    stress_of_failures,
+)
 from gridmaint.files.atomic import atomic_path, check_format_version
 
 FORMAT_VERSION = 3

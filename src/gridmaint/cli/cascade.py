@@ -9,7 +9,7 @@ from gridmaint.assets.inventory import Inventory
 from gridmaint.base.errors import GridmaintError, blaming
 from gridmaint.base.wording import counted, megawatts
 from gridmaint.cascade.model import CascadeModel
-from gridmaint.cascade.trace import solve_outages, trace_cascade
+from gridmaint.cascade.trace import trace_cascade
 from gridmaint.cascade.year.model import YearModel
 from gridmaint.cli.lookup import CONFIG_FILE, find_config, find_study
 from gridmaint.grid.labels import branch_label
@@ -73,8 +73,8 @@ def _at_snapshot(model: CascadeModel | YearModel, snapshot: str | None) -> tuple
 
 
 def _tell(model: CascadeModel, tripped: list[int], standing: list[int], seed: int) -> Iterator[str]:
-    grid, stages = model.grid, list(trace_cascade(model, tripped, seed, standing))
-    before_mw, _ = solve_outages(model, standing)
+    start, *stages = trace_cascade(model, tripped, seed, standing)
+    grid, before_mw = model.grid, start.shed_mw
     yield from (f"Already out: {branch_label(grid, branch)}" for branch in standing)
     if before_mw:
         yield f"Already shed: {megawatts(before_mw)}"

@@ -52,7 +52,10 @@ def _balance_islands(dispatcher: Dispatcher, change_mw: Floats) -> None:
     supply_mw[:] = 0.0
     served_mw[:] = 0.0
     for variable in range(len(change_mw)):
-        node, moved_mw = dispatcher.bus_node[variable], min(change_mw[variable], dispatcher.headroom_mw[variable])
+        node, moved_mw = (
+            dispatcher.bus_node[variable],
+            min(change_mw[variable], dispatcher.headroom_mw[variable]),
+        )
         supply_mw[node] = max(moved_mw - dispatcher.program.variables.breakpoint_mw[variable, 0], 0.0)
         served_mw[node] = max(demand_at(dispatcher, variable) - (change_mw[variable] - moved_mw), 0.0)
     network = dispatcher.network
@@ -61,7 +64,11 @@ def _balance_islands(dispatcher: Dispatcher, change_mw: Floats) -> None:
     for start in range(len(network.visit)):
         if network.visit[start] == mark:
             continue
-        island, all_supply_mw, all_served_mw = network.queue[0, : _list_island(dispatcher, start, mark)], 0.0, 0.0
+        island, all_supply_mw, all_served_mw = (
+            network.queue[0, : _list_island(dispatcher, start, mark)],
+            0.0,
+            0.0,
+        )
         for node in island:
             all_supply_mw += supply_mw[node]
             all_served_mw += served_mw[node]

@@ -79,7 +79,9 @@ def build_dispatcher(
         worst_edge=np.zeros(ROWS_PER_PASS, dtype=np.int64),
         worst_mw=np.zeros(ROWS_PER_PASS),
         outages=np.zeros(len(grid.branches), dtype=np.int64),
-        count=counters("outages", "solved", "solves", "passes", "retries", "fallbacks", "highs", "wants_flows"),
+        count=counters(
+            "outages", "solved", "solves", "passes", "retries", "fallbacks", "highs", "wants_flows"
+        ),
     )
     dispatcher.count["solved"] = COLD
     return dispatcher

@@ -87,7 +87,7 @@ def _through_a_year(settings: Study, reading: YearReading, figures: FailureFigur
     branches = len(reading.grid.branches)
     outages = Outages(figures.per_year[:branches] / HOURS_PER_YEAR, figures.repair_hours[:branches])
     failures = YearFailures(reading.grid.branches.number, figures.curves, outages)
-    model = YearModel(reading.grid, reading.ratings.limit_mw, figures.curves, outages, tables.snapshots)
+    model = YearModel(reading.grid, reading.ratings.limit_mw, failures, tables.snapshots)
     common = _common_fields(settings, reading, figures, figures.per_year)
     common["notices"] += from_sentences(tables.notes, tables.warnings)
     if reading.units is not None:

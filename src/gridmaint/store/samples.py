@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from gridmaint.base.arrays import Ints
-from gridmaint.base.notices import Notice, from_sentences
+from gridmaint.base.notices import Notice
 from gridmaint.cascade.paths import Paths
 from gridmaint.files import archive
 from gridmaint.files.records import Part
@@ -161,11 +161,9 @@ class Samples:
         notices: dict[str, Sequence[Notice]] = {}
         for place, scenario in enumerate(self.catalogue.scenarios):
             if isinstance(scenario, YearScenario):
-                notices[scenario.name] = from_sentences(
-                    self.year_samplers()[place].intact.notes(scenario.timeline)
-                )
+                notices[scenario.name] = list(self.year_samplers()[place].intact.notices(scenario.timeline))
             elif isinstance(scenario, GridScenario):
-                notices[scenario.name] = from_sentences(archive.load(self.model_path(place), Sampler).notes)
+                notices[scenario.name] = archive.load(self.model_path(place), Sampler).notices
         return joined_notices(notices)
 
     def sampling_seconds(self, stream: Stream, start: int, stop: int) -> float:

@@ -199,7 +199,9 @@ class Snapshots:
             np.hstack([own_mw, np.tile(steady_mw, (len(rows), 1))]).clip(max=_UNLIMITED_MW)
             for own_mw, steady_mw in ((output_mw, steady.output_mw), (max_mw - output_mw, steady.headroom_mw))
         )
-        moved_mw = _shared(np.hstack(raised_mw), room_mw, place) - _shared(np.hstack(lowered_mw), before_mw, place)
+        moved_mw = _shared(np.hstack(raised_mw), room_mw, place) - _shared(
+            np.hstack(lowered_mw), before_mw, place
+        )
         room_mw, own = np.clip(room_mw - moved_mw, 0, total_mw), slice(len(is_set))
         return (
             points._replace(headroom_mw=_sums(room_mw, bus, bus_count)),

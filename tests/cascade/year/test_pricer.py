@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -7,11 +5,11 @@ from gridmaint.base.estimate import Estimate
 from gridmaint.cascade.year.pricer import price_outage
 from tests.cascade.year.exact import ROW, exact_mw
 from tests.reference import assert_agrees
-from tests.reference_year import EXPECTED_YEAR, RATES, reference_year
+from tests.reference_year import EXPECTED_YEAR, RATES, reference_year, with_outages
 
 
 def exact_added_mw(model, branches, threshold_mw, restoration_hours):
-    per_hour, standing = model.outages.per_hour, model.outages.standing
+    per_hour, standing = model.failures.outages.per_hour, model.failures.outages.standing
     held = np.where(np.isin(model.grid.branches.number, branches), 1.0, standing)
     with_work, usual = (exact_mw(per_hour, u, threshold_mw, restoration_hours) for u in (held, standing))
     return with_work - usual
@@ -40,7 +38,7 @@ def test_branches_out_together_agree_with_the_exact_sum(rates, branches, thresho
 
 def test_where_no_branch_can_fail_an_outage_adds_just_what_it_sheds():
     model = reference_year("frequent")
-    model = replace(model, outages=model.outages.maintained(0.0, 1.0))
+    model = with_outages(model, model.failures.outages.maintained(0.0, 1.0))
     (mean,), (stderr,) = price_outage(model, [4], np.array([ROW]), 0.0, 3.0, key=1)
     assert (mean, stderr) == (pytest.approx(exact_added_mw(model, [4], 0.0, 3.0)), 0)
     assert mean > 0

@@ -12,7 +12,7 @@ from gridmaint.risk.reweight import build_matrices
 from gridmaint.settings.year import HOURS_PER_YEAR
 from tests.cascade.year.exact import ROW, exact_mw
 from tests.reference import assert_agrees
-from tests.reference_year import EXPECTED_YEAR, RATES, reference_year, year_effects
+from tests.reference_year import EXPECTED_YEAR, RATES, reference_year, with_outages, year_effects
 
 SAMPLES = 20_000
 TRANSFORMERS = [4, 5, 6, 7]
@@ -74,8 +74,8 @@ def test_the_intact_grid_sheds_in_the_third_snapshot(rates):
     intact = sampler_of(rates).intact
     assert intact.shed_mw == pytest.approx(EXPECTED_YEAR[rates]["intact_shed_mw"], abs=1e-6)
     assert intact.overloads[2]
-    (note,) = intact.notes(reference_year(rates).snapshots.timeline)
-    assert "in 1 snapshot: 4,258 MWh a year, and most at snapshot 3 (5.6 MW)" in note  # 760 hours of it
+    (note,) = intact.notices(reference_year(rates).snapshots.timeline)
+    assert "in 1 snapshot: 4,258 MWh a year, and most at snapshot 3 (5.6 MW)" in note.text  # 760 hours of it
 
 
 def test_no_split_of_the_work_and_no_storing_changes_a_draw(tmp_path):
@@ -88,7 +88,7 @@ def test_no_split_of_the_work_and_no_storing_changes_a_draw(tmp_path):
 
 def test_a_grid_that_never_fails_loses_nothing():
     model = reference_year("frequent")
-    model = replace(model, outages=model.outages.maintained(0.0, 1.0))
+    model = with_outages(model, model.failures.outages.maintained(0.0, 1.0))
     batches = prepare_year_sampler(model, seed=1).draw(7, 0, 100)
     assert risk_before(build_matrices(batches, 100, year_effects(model, [4]), 0.0, 3.0)).mean == 0
 
@@ -101,8 +101,8 @@ def test_a_grid_that_never_fails_loses_nothing():
 def test_extreme_outage_figures_agree_with_the_exact_sum(rate_factor, repair_factor):
     model = reference_year("frequent")
     timeline = replace(model.snapshots.timeline, hours=HOURS_PER_YEAR * (np.arange(4) == ROW) * 1.0)
-    outages = model.outages.maintained(rate_factor, repair_factor)
-    model = replace(model, outages=outages, snapshots=replace(model.snapshots, timeline=timeline))
+    outages = model.failures.outages.maintained(rate_factor, repair_factor)
+    model = replace(with_outages(model, outages), snapshots=replace(model.snapshots, timeline=timeline))
     paths = join_paths(list(prepare_year_sampler(model, seed=1).draw(7, 0, SAMPLES)))
     exact_mwh = HOURS_PER_YEAR * exact_mw(outages.per_hour, outages.standing, 0.0, RESTORATION_HOURS)
     assert_agrees(energy_mwh(paths, year_effects(model, [4])), exact_mwh)

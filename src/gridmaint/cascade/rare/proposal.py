@@ -26,10 +26,10 @@ from gridmaint.base.jit.compiled import Counters, inlined, kernel
 from gridmaint.cascade.failure import FailureCurves
 from gridmaint.cascade.guide import Guide
 from gridmaint.cascade.model import CascadeModel
+from gridmaint.cascade.paths import FAULT
 from gridmaint.cascade.plain import CERTAIN_HAZARD
 from gridmaint.cascade.rare.focus import OVERLOAD_FACTOR, RANDOM_FACTOR, emphasis
 from gridmaint.cascade.rare.tree import NO_PARENT, Tree
-from gridmaint.cascade.paths import FAULT
 from gridmaint.cascade.stage import Cascade, open_count, overload_chance, trip
 from gridmaint.cascade.streams import exponential, uniform
 from gridmaint.dispatch.simplex import dot
@@ -74,7 +74,9 @@ def build_proposal(model: CascadeModel, guide: Guide) -> GuidedProposal:
     given = guide._asdict()
     if guide.likely_plan is None:
         given["likely_plan"] = np.zeros(len(first_hazard))
-    fields = {name: np.array(value, dtype=np.float64) for name, value in given.items() if name != "event_tree"}
+    fields = {
+        name: np.array(value, dtype=np.float64) for name, value in given.items() if name != "event_tree"
+    }
     scalars = {name: value for name, value in fields.items() if value.ndim == 0}
     scalars["random_worth_mw"] = (random_hazard * guide.first_worth_mw).sum()
     scalars["demand_mw"] = demand_mw = np.maximum(model.grid.buses.demand_mw.sum(), 1.0)

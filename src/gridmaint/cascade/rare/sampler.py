@@ -19,7 +19,6 @@ from gridmaint.base.arrays import Ints
 from gridmaint.base.jit.compiled import entry_point, inlined
 from gridmaint.cascade.guide import Guide
 from gridmaint.cascade.paths import Paths
-from gridmaint.cascade.rare.strata import ROWS_PER_COPY, Strata, build_strata, leave_event_tree, pick, tree_on
 from gridmaint.cascade.rare.proposal import (
     WORTH_POWER,
     GuidedProposal,
@@ -32,6 +31,7 @@ from gridmaint.cascade.rare.proposal import (
     tilt_hazards,
     worth_mw,
 )
+from gridmaint.cascade.rare.strata import ROWS_PER_COPY, Strata, build_strata, leave_event_tree, pick, tree_on
 from gridmaint.cascade.rare.tree import (
     NO_PARENT,
     Tree,
@@ -62,9 +62,7 @@ def sample_guided(
     def draw(recorder: Recorder, first: int, last: int) -> int:
         entries = len(recorder.paths.replicate)  # so the tree grows when the recorder does
         tree = tree_on(guide.event_tree, entries // 8, entries, len(simulator.model.limit_mw))
-        return _draw_guided(
-            simulator.cascade, proposal, strata, tree, recorder, key, first, last, False
-        )
+        return _draw_guided(simulator.cascade, proposal, strata, tree, recorder, key, first, last, False)
 
     return simulator.batches(draw, start, stop, room)
 
@@ -167,7 +165,9 @@ def _grow_tree(
 
 
 @inlined
-def _record_enumerated_ends(strata: Strata, tree: Tree, recorder: Recorder, replicate: int, point: float) -> bool:
+def _record_enumerated_ends(
+    strata: Strata, tree: Tree, recorder: Recorder, replicate: int, point: float
+) -> bool:
     """Store a replicate's share of the cascades that end within the event tree. False if there is no room."""
     while point < strata.end_line[-1]:
         place = pick(strata.end_line, point)

@@ -102,13 +102,17 @@ def chances_in(event_tree: EventTree, curves: FailureCurves) -> NodeChances:
     failed_node, stressed_node = owners(event_tree.failed_start), owners(event_tree.stressed_start)
     random = hazard_of(curves.random)
     overload = hazard_of(curves.select(event_tree.stressed_branch).overload(event_tree.stressed_loading))
-    closed_random = np.maximum(random.sum() - along_paths(event_tree, np.add, random[event_tree.failed_branch]), 0)
+    closed_random = np.maximum(
+        random.sum() - along_paths(event_tree, np.add, random[event_tree.failed_branch]), 0
+    )
     hazard = closed_random + np.bincount(stressed_node, overload, nodes)
 
     stresses = np.append(stressed_node * branches + event_tree.stressed_branch, nodes * branches)
     failures = event_tree.parent[failed_node].astype(np.int64) * branches + event_tree.failed_branch
     stress = np.searchsorted(stresses, failures)
-    failing = random[event_tree.failed_branch] + np.append(overload, 0.0)[stress] * (stresses[stress] == failures)
+    failing = random[event_tree.failed_branch] + np.append(overload, 0.0)[stress] * (
+        stresses[stress] == failures
+    )
     with np.errstate(divide="ignore"):
         log_odds = failing + np.log(-np.expm1(-failing))
     log_odds[event_tree.failed_start[1:-1]] -= hazard[event_tree.parent[1:]]
@@ -140,7 +144,9 @@ def _exit_promise(model: CascadeModel, guide: Guide, event_tree: EventTree, chan
 
     first = model.curves.probability(model.base_loading)
     share = np.ones(len(first))  # of each branch's first failures, about how many leave the event tree
-    share[event_tree.failed_branch[event_tree.failed_start[:-1][event_tree.depth == 1]]] = min(2 * first.sum(), 1)
+    share[event_tree.failed_branch[event_tree.failed_start[:-1][event_tree.depth == 1]]] = min(
+        2 * first.sum(), 1
+    )
     first_promise = guide.first_worth_mw**WORTH_POWER
     promise[0] = min((first * share * first_promise).sum() / leaves[0], first_promise.max())
     return promise

@@ -6,8 +6,8 @@ import numpy as np
 
 from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.base.jit.compiled import Counters, counters, inlined, kernel
-from gridmaint.cascade.recorder import Recorder, finish_path, has_room, record_failure, record_stage
 from gridmaint.cascade.paths import FAULT
+from gridmaint.cascade.recorder import Recorder, finish_path, has_room, record_failure, record_stage
 from gridmaint.cascade.stage import NO_STATE, Cascade, rewind, trip
 from gridmaint.cascade.states import States
 

@@ -1,11 +1,17 @@
 """The kernel that solves a trial and follows its cascade.
 
-Each state has two futures. The quiet one is known, so it is summed exactly: a finished path, with
-the state's weight times the probability that nothing more fails. The other is followed by a chain,
-which draws the next failures given that there is at least one. A trial's first state may get
-several chains, which share its weight. Later a chain plays Russian roulette, so that it ends sooner
-than the overloads do, but later than a cascade left to chance would. A finished path is stored with
-a probability that rises with its share of the risk. Every step keeps each path's expected weight.
+Wherever chance has a say there are two futures. The one in which nothing more goes wrong is known, so
+it is summed exactly. The other is drawn, given that something does.
+
+In the first moment, the cascade in which all protection works is always followed. Each way in which it
+could first go wrong is followed with a probability that rises with what is at stake. After that, each
+state is a finished path, with its weight times the probability that nothing trips on overload. A chain
+draws the next trips given that there is at least one. The first state may get several chains, which
+share its weight. Later a chain plays Russian roulette, so that it ends sooner than the overloads do,
+but later than a cascade left to chance would. A finished path is stored with a probability that rises
+with its share of the risk. Every step keeps each path's expected weight.
+
+The steps return False if a solve failed or the recorder is full.
 """
 
 from typing import NamedTuple
@@ -14,217 +20,308 @@ import numpy as np
 
 from gridmaint.base.arrays import Floats, Ints
 from gridmaint.base.jit.compiled import Counters, entry_point, inlined, kernel
-from gridmaint.cascade.failure import FailureCurves
-from gridmaint.cascade.plain import overload_probability
-from gridmaint.cascade.recorder import Recorder, finish_path, has_room, record_failure, record_stage
-from gridmaint.cascade.states import INTACT, LATEST, States, close_all, open_branch, solve_into
+from gridmaint.cascade.paths import FAULT, OVERLOAD
+from gridmaint.cascade.protection import BESIDE, Relays, list_tries, try_protection
+from gridmaint.cascade.recorder import (
+    NO_LENGTH,
+    Recorder,
+    advance,
+    cut_path,
+    fork_path,
+    has_room,
+    path_length,
+    record_stage,
+)
+from gridmaint.cascade.stage import NO_STATE, Cascade, open_count, rewind, stress_chance, trip, trip_by_chance
+from gridmaint.cascade.states import FIRST, LATEST, START, UNSOLVED, present_state
 from gridmaint.cascade.streams import uniform
 from gridmaint.cascade.year.trials import NOMINAL_RESTORATION_HOURS, NONE, Outcomes, Trials
+from gridmaint.dispatch.before_redispatch import demand_at
 from gridmaint.dispatch.costs import SHED_DECIMALS
 from gridmaint.dispatch.operating_point import BusConstants, set_operating_point
-from gridmaint.dispatch.solver import COLD, Dispatcher
 
-FIRST = INTACT  # no state is kept from one trial to the next, so this place holds a trial's first
+ROUNDING_MW = 1e-9  # what is left at a bus once all its units are taken off
 
 
 class Rules(NamedTuple):
     threshold_mw: float = 0.0  # of the outcomes; rows are stored whatever it is
+    chain_mw: float = 1e30  # what an overload costs on average, against which other stakes are measured
     rows_per_mw: float = 0.0  # paths to store, per MW of the risk that they stand for
     small_mw: float = 0.0  # added to a loss in that choice, so that small blackouts can be counted too
-    roulette_power: float = 0.5  # a chain goes on with this power of the true probability
+    # An overload, and a fault of protection, are followed with at least this power of their probability.
+    overload_power: float = 0.5
+    protection_power: float = 0.5
     most_chains: float = 16.0
 
 
 class Block(NamedTuple):
-    """Some snapshots, as snapshots x buses, and their trials in the order of the snapshots."""
+    """Some snapshots, and their trials in the order of the snapshots."""
 
-    demand_mw: Floats
-    generation_mw: Floats
-    headroom_mw: Floats
+    bus_mw: Floats  # snapshots x 3 x buses: demand, generation and headroom
+    unit_mw: Floats  # snapshots x 2 x units: their part in the last two
+    intact_mw: Floats  # NaN until it is solved
     trial: Ints
     point: Ints  # per entry of `trial`: its snapshot's place in this block
 
 
-class Workspace(NamedTuple):
-    states: States
-    dispatcher: Dispatcher
+class Equipment(NamedTuple):
     constants: BusConstants
-    curves: FailureCurves
+    member_start: Ints  # the branches that each event opens
+    member: Ints
+    unit_bus: Ints
+
+
+class Workspace(NamedTuple):
+    cascade: Cascade
+    relays: Relays
+    equipment: Equipment
+    bus_mw: Floats  # those of the present trial
     trials: Trials
     outcomes: Outcomes
     recorder: Recorder  # a path's replicate is its trial's place in the block
-    trail: Recorder  # the path that the present chain has taken
-    stream: Ints
     rules: Counters
     now: Counters
 
 
 NOW = np.dtype(
-    [(name, np.int64) for name in ("point", "place", "trial", "is_full")]
-    + [(name, np.float64) for name in ("intact_mw", "before_mw", "row_credit")]
+    [(name, np.int64) for name in ("point", "place", "trial", "standing", "struck")]
+    + [(name, np.float64) for name in ("before_mw", "struck_mw", "row_credit")]
 )
 
 
 @entry_point
 def run_block(work: Workspace, block: Block, start: int, stop: int) -> int:
     """Run the trials at these places of the block. Returns the first that it could not finish."""
-    states, dispatcher, now = work.states, work.dispatcher, work.now[0]
-    now.point, now.is_full = -1, False
+    trials, now = work.trials, work.now[0]
+    now.point = -1
     for place in range(start, stop):
-        if block.point[place] != now.point:
-            now.point = point = block.point[place]
-            set_operating_point(
-                dispatcher,
-                work.constants,
-                block.demand_mw[point],
-                block.generation_mw[point],
-                block.headroom_mw[point],
-            )
-            close_all(states, dispatcher)
-            now.intact_mw = states.shed_mw[solve_into(states, dispatcher, int(np.int64(FIRST)))]
-        now.place, now.trial = place, block.trial[place]
-        if np.isnan(now.intact_mw) or not _run_trial(work) or now.is_full:
+        point, trial = block.point[place], block.trial[place]
+        now.place, now.trial = place, trial
+        if np.isnan(block.intact_mw[point]):
+            _begin(work, block, point, trials.unit[:0])
+            block.intact_mw[point] = _shed_mw(work.cascade, START)
+        work.outcomes.intact_shed_mw[trial] = block.intact_mw[point]
+        _begin(work, block, point, trials.unit[trials.unit_start[trial] : trials.unit_start[trial + 1]])
+        if not _run_trial(work):
             return place
     return stop
 
 
+@kernel
+def _begin(work: Workspace, block: Block, point: int, units: Ints) -> None:
+    """Close every branch, at this snapshot with these units out. A trial always starts from cold, so that
+    it comes out the same to the last bit whichever came before it."""
+    now, bus_mw, cascade = work.now[0], work.bus_mw, work.cascade
+    if point != now.point or len(units):
+        for figure in range(3):
+            for bus in range(bus_mw.shape[1]):
+                bus_mw[figure, bus] = block.bus_mw[point, figure, bus]
+        for unit in units:
+            bus = work.equipment.unit_bus[unit]
+            for figure in range(1, 3):
+                left_mw = bus_mw[figure, bus] - block.unit_mw[point, figure - 1, unit]
+                bus_mw[figure, bus] = left_mw if left_mw > ROUNDING_MW else 0.0
+        set_operating_point(cascade.dispatcher, work.equipment.constants, bus_mw[0], bus_mw[1], bus_mw[2])
+        now.point = -1 if len(units) else point
+    rewind(cascade, 0)
+    cascade.states.outages[START] = UNSOLVED
+
+
 @inlined
 def _run_trial(work: Workspace) -> bool:
-    """False if a solve failed."""
-    states, outcomes, now, rules = work.states, work.outcomes, work.now[0], work.rules[0]
+    cascade, trials, outcomes, now = work.cascade, work.trials, work.outcomes, work.now[0]
     trial = now.trial
-    work.stream[0] = work.trials.seed[trial]
-    now.row_credit = uniform(work.stream)  # one offset serves all its rows, so their number hardly varies
-    if not _solve_first_state(work):
+    cascade.stream[0] = trials.seed[trial]
+    now.row_credit = uniform(cascade.stream)  # one offset serves all its rows, so their number hardly varies
+    outcomes.cascade_mw[trial] = outcomes.overload_chance[trial] = 0.0
+    outcomes.overload_mw[trial] = outcomes.busbar_mw[trial] = 0.0
+    if not has_room(work.recorder, 2) or not _solve_standing_states(work) or not _wait(work):
         return False
-    unrest = _unrest(work, FIRST)
-    outcomes.intact_shed_mw[trial], outcomes.unrest[trial] = now.intact_mw, unrest
-    outcomes.cascade_mw[trial] = 0.0
-    _wait(work)
-
-    _begin_trail(work)
-    _end_quietly(work, FIRST, 1 - unrest)
-    deserved = max(work.trials.effort[trial] * unrest, unrest**rules.roulette_power)
-    if work.trials.effort[trial] == 0 or uniform(work.stream) >= deserved:
+    if trials.effort[trial] == 0 or (now.struck == now.standing and trials.starter[trial] != NONE):
         return True
-    chains = int(min(np.ceil(deserved), rules.most_chains))
-    outages = work.dispatcher.count[0].outages
-    for chain in range(chains):
-        if chain > 0:
-            _close_after(states, work.dispatcher, outages)
-            _begin_trail(work)
-        chance = (chain + uniform(work.stream)) / chains  # so that the chains part ways at once
-        if not _follow_chain(work, unrest, chance, unrest / (chains * min(deserved, 1.0))):
-            return False
-    return True
+    return _follow_first_moments(work)
 
 
 @inlined
-def _solve_first_state(work: Workspace) -> bool:
-    """Solve with the standing outages, and from there with the starter. Always from cold, so that a trial
-    comes out the same to the last bit whichever came before it."""
-    states, dispatcher, trials, now = work.states, work.dispatcher, work.trials, work.now[0]
-    starter = trials.starter[now.trial]
-    close_all(states, dispatcher)
-    for entry in range(trials.standing_start[now.trial], trials.standing_start[now.trial + 1]):
-        open_branch(states, dispatcher, trials.standing_branch[entry])
-    now.before_mw = now.intact_mw
-    if starter == NONE or dispatcher.count[0].outages > 0:
-        now.before_mw = states.shed_mw[solve_into(states, dispatcher, int(np.int64(FIRST)))]
+def _solve_standing_states(work: Workspace) -> bool:
+    """With the units out, then with the standing events too, and then with the starter."""
+    cascade, trials, outcomes, now = work.cascade, work.trials, work.outcomes, work.now[0]
+    trial, starter = now.trial, trials.starter[now.trial]
+    events = trials.event[trials.event_start[trial] : trials.event_start[trial + 1]]
+    now.before_mw = outcomes.intact_shed_mw[trial]
+    if trials.unit_start[trial + 1] > trials.unit_start[trial]:
+        now.before_mw = _shed_mw(cascade, START if len(events) or starter != NONE else FIRST)
+    outcomes.supply_shed_mw[trial] = now.before_mw
+    for event in events:
+        _strike(work, event)
+    now.standing = open_count(cascade)
     if starter != NONE:
-        open_branch(states, dispatcher, starter)
-        solve_into(states, dispatcher, int(np.int64(FIRST)))
-    return not np.isnan(now.before_mw + states.shed_mw[FIRST])
+        if len(cascade.instant_limit_mw) or (now.standing > 0 and trials.cascade_weight[trial] > 0):
+            now.before_mw = _shed_mw(cascade, START)
+        cascade.states.outages[START] = now.standing
+        _strike(work, starter)
+    now.struck, now.struck_mw = open_count(cascade), _shed_mw(cascade, FIRST)
+    dispatcher = cascade.dispatcher
+    for variable in range(outcomes.bus_shed_mw.shape[1]):
+        shed_mw = max(dispatcher.change_mw[variable] - dispatcher.headroom_mw[variable], 0.0)
+        outcomes.bus_shed_mw[trial, dispatcher.bus_index[variable]] = shed_mw
+    return not np.isnan(
+        outcomes.intact_shed_mw[trial] + outcomes.supply_shed_mw[trial] + now.before_mw + now.struck_mw
+    )
 
 
 @inlined
-def _follow_chain(work: Workspace, unrest: float, chance: float, weight: float) -> bool:
-    """Go on from the first state, given that something fails in it. False if a solve failed."""
-    states, state = work.states, int(np.int64(FIRST))
-    while has_room(work.trail, len(states.is_open)):
-        _fail_some(work, state, chance * unrest)
-        state = solve_into(states, work.dispatcher, int(np.int64(LATEST)))
-        if np.isnan(states.shed_mw[state]):
+def _strike(work: Workspace, event: int) -> None:
+    equipment = work.equipment
+    for branch in equipment.member[equipment.member_start[event] : equipment.member_start[event + 1]]:
+        trip(work.cascade, branch, FAULT)
+
+
+@kernel
+def _shed_mw(cascade: Cascade, place: int) -> float:
+    """A standing state is solved directly, with no instant trips."""
+    return float(cascade.states.shed_mw[present_state(cascade.states, cascade.dispatcher, place)])
+
+
+@inlined
+def _wait(work: Workspace) -> bool:
+    """Count what the struck state loses for as long as it stands."""
+    now, supply_mw = work.now[0], work.outcomes.supply_shed_mw[work.now[0].trial]
+    loss_mw = max(_rounded(now.struck_mw - supply_mw), 0.0)
+    work.outcomes.waiting_mw[now.trial] = _counted(work, loss_mw)
+    if loss_mw == 0 and not now.struck_mw == 0 < supply_mw:  # an outage that ends all shedding lowers LOLE
+        return True
+    _begin_path(work, now.struck_mw, work.cascade.states.by_highs[FIRST])
+    return _offer_row(work, work.trials.waiting_weight[now.trial], loss_mw, loss_mw, supply_mw)
+
+
+@inlined
+def _follow_first_moments(work: Workspace) -> bool:
+    cascade, relays, now, rules = work.cascade, work.relays, work.now[0], work.rules[0]
+    list_tries(cascade, relays, now.standing if work.trials.starter[now.trial] != NONE else now.struck)
+    tries, all_right = relays.count[0].tries, 1.0
+    for index in range(tries):
+        all_right *= 1 - relays.chance[index]
+    if not _follow_first_moment(work, tries, all_right):
+        return False
+    credit, right_so_far = uniform(cascade.stream), 1.0
+    for index in range(tries):
+        chance, node = right_so_far * relays.chance[index], relays.node[index]
+        right_so_far -= chance
+        stake_mw = 0.0 if node == BESIDE else demand_at(cascade.dispatcher, node)
+        work.outcomes.busbar_mw[now.trial] += chance * stake_mw
+        survival = min(max(_deserved(work, chance, stake_mw), chance**rules.protection_power), 1.0)
+        credit += survival
+        if credit >= 1:
+            credit -= 1
+            if not _follow_first_moment(work, index, chance / survival):
+                return False
+    return True
+
+
+@kernel
+def _follow_first_moment(work: Workspace, first_wrong: int, weight: float) -> bool:
+    """Follow the cascade in which this try of protection is the first to go wrong."""
+    cascade, recorder, now, rules = work.cascade, work.recorder, work.now[0], work.rules[0]
+    rewind(cascade, now.struck)
+    _begin_path(work, now.before_mw, np.bool_(False))
+    if not has_room(recorder, work.relays.count[0].tries):
+        return False
+    try_protection(cascade, work.relays, recorder, first_wrong)
+    last = FIRST if work.trials.starter[now.trial] == NONE else START
+    if advance(cascade, recorder, last, FIRST) == NO_STATE:
+        return False
+    chance, loss_mw = _overload_chance(cascade, FIRST), _loss_mw(work, FIRST)
+    work.outcomes.overload_chance[now.trial] += weight * chance
+    if not _end_quietly(work, FIRST, weight * (1 - chance)):
+        return False
+
+    deserved = max(_deserved(work, weight * chance, loss_mw), chance**rules.overload_power)
+    if uniform(cascade.stream) >= deserved:
+        return True
+    chains, outages, length = (
+        int(min(np.ceil(deserved), rules.most_chains)),
+        open_count(cascade),
+        path_length(recorder),
+    )
+    for chain in range(chains):
+        rewind(cascade, outages)
+        cut_path(recorder, length)
+        point = (chain + uniform(cascade.stream)) / chains  # so that the chains part ways at once
+        if not _follow_chain(work, chance, point, weight * chance / (chains * min(deserved, 1.0))):
             return False
-        record_stage(work.trail, states, state)
-        unrest = _unrest(work, state)
-        _end_quietly(work, state, weight * (1 - unrest))
-        survival = unrest ** work.rules[0].roulette_power
-        if uniform(work.stream) >= survival:
-            return True
-        weight, chance = weight * unrest / survival, uniform(work.stream)
-    work.now[0].is_full = True
     return True
 
 
 @inlined
-def _overload(work: Workspace, entry: int) -> float:
-    states = work.states
-    return overload_probability(work.curves, states.stressed_branch[entry], states.stressed_loading[entry])
-
-
-@kernel
-def _unrest(work: Workspace, state: int) -> float:
-    """The probability that some branch fails from overload in this state."""
-    unrest = 0.0
-    for entry in range(work.states.stress_start[state], work.states.stress_stop[state]):
-        unrest += (1 - unrest) * max(_overload(work, entry), 0.0)
-    return unrest
+def _follow_chain(work: Workspace, chance: float, point: float, weight: float) -> bool:
+    """Go on from the first state, given that something trips in it."""
+    cascade, state = work.cascade, FIRST
+    while True:
+        _trip_some(cascade, state, point * chance)
+        state = advance(cascade, work.recorder, state, LATEST)
+        if state == NO_STATE:
+            return False
+        chance = _overload_chance(cascade, state)
+        change_mw = abs(cascade.states.shed_mw[state] - cascade.states.shed_mw[FIRST])
+        work.outcomes.overload_mw[work.now[0].trial] += weight * (1 - chance) * change_mw
+        if not _end_quietly(work, state, weight * (1 - chance)):
+            return False
+        survival = chance ** work.rules[0].overload_power
+        if uniform(cascade.stream) >= survival:
+            return True
+        weight, point = weight * chance / survival, uniform(cascade.stream)
 
 
 @inlined
-def _fail_some(work: Workspace, state: int, point: float) -> None:
-    """This point of the unrest picks the first branch to fail. Those after it fail by their own chance."""
-    states = work.states
-    so_far, first = 0.0, 0
+def _deserved(work: Workspace, chance: float, stake_mw: float) -> float:
+    """How many times to follow a future of this chance, which risks this much more than an overload does."""
+    return float(work.trials.effort[work.now[0].trial] * chance * (1 + stake_mw / work.rules[0].chain_mw))
+
+
+@kernel
+def _overload_chance(cascade: Cascade, state: int) -> float:
+    """The probability that some branch trips on overload in this state."""
+    chance = 0.0
+    for entry in range(cascade.states.stress_start[state], cascade.states.stress_stop[state]):
+        chance += (1 - chance) * max(stress_chance(cascade, entry), 0.0)
+    return chance
+
+
+@inlined
+def _trip_some(cascade: Cascade, state: int, point: float) -> None:
+    """This point of that probability picks the first branch to trip. Those after it go by their own chance."""
+    states, so_far, first = cascade.states, 0.0, 0
     for entry in range(states.stress_start[state], states.stress_stop[state]):
-        if so_far <= point and _overload(work, entry) > 0:
+        if so_far <= point and stress_chance(cascade, entry) > 0:
             first = entry
-            so_far += (1 - so_far) * _overload(work, entry)
-    for entry in range(first, states.stress_stop[state]):
-        if entry == first or uniform(work.stream) < _overload(work, entry):
-            open_branch(states, work.dispatcher, states.stressed_branch[entry])
-            record_failure(work.trail, states.stressed_branch[entry])
+            so_far += (1 - so_far) * stress_chance(cascade, entry)
+    trip(cascade, states.stressed_branch[first], OVERLOAD)
+    trip_by_chance(cascade, first + 1, states.stress_stop[state])
 
 
 @inlined
-def _close_after(states: States, dispatcher: Dispatcher, outages: int) -> None:
-    """Go back to the first so many outages."""
-    count = dispatcher.count[0]
-    for index in range(outages, count.outages):
-        states.is_open[dispatcher.outages[index]] = False
-    count.outages, count.solved = outages, COLD
-
-
-@kernel
-def _begin_trail(work: Workspace) -> None:
-    """Stage 0, in which the starter fails and overload plays no part, and then the first state."""
-    used = work.trail.used[0]
-    used.stages, used.failures, used.stresses, used.fallbacks = 1, 0, 0, 0
-    work.trail.paths.stage_shed_mw[0] = work.now[0].before_mw
-    record_failure(work.trail, work.trials.starter[work.now[0].trial])
-    record_stage(work.trail, work.states, FIRST)
+def _begin_path(work: Workspace, shed_mw: float, by_highs: bool | np.bool_) -> None:
+    """With a stage in which overload plays no part."""
+    states = work.cascade.states
+    cut_path(work.recorder, NO_LENGTH)
+    record_stage(work.recorder, shed_mw, by_highs, states.stressed_branch[:0], states.stressed_loading[:0])
 
 
 @inlined
-def _wait(work: Workspace) -> None:
-    """Count what the first state loses for as long as it stands."""
-    states, now, used = work.states, work.now[0], work.trail.used[0]
-    loss_mw = _rounded(states.shed_mw[FIRST] - now.intact_mw)
-    work.outcomes.waiting_mw[now.trial] = _counted(work, loss_mw)
-    used.stages, used.failures, used.stresses, used.fallbacks = 1, 0, 0, states.by_highs[FIRST]
-    work.trail.paths.stage_shed_mw[0] = states.shed_mw[FIRST]
-    _offer_row(work, work.trials.waiting_weight[now.trial], loss_mw, loss_mw)
+def _loss_mw(work: Workspace, state: int) -> float:
+    """What the starter sheds by itself is the waiting's, and no part of this."""
+    return max(_rounded(work.cascade.states.shed_mw[state] - work.now[0].struck_mw), 0.0)
 
 
 @kernel
-def _end_quietly(work: Workspace, state: int, weight: float) -> None:
-    """Count the cascade that ends in this state. What its first failure sheds is the waiting's."""
-    now, shed_mw = work.now[0], work.states.shed_mw
-    loss_mw = max(_rounded(shed_mw[state] - shed_mw[FIRST]), 0.0)
-    size_mw = max(_rounded(shed_mw[state] - now.before_mw), loss_mw)
+def _end_quietly(work: Workspace, state: int, weight: float) -> bool:
+    """Count the cascade that ends in this state."""
+    now, loss_mw = work.now[0], _loss_mw(work, state)
     work.outcomes.cascade_mw[now.trial] += weight * _counted(work, loss_mw)
-    _offer_row(work, weight * work.trials.cascade_weight[now.trial], loss_mw, size_mw)
+    size_mw = max(_rounded(work.cascade.states.shed_mw[state] - now.before_mw), loss_mw)
+    weight *= work.trials.cascade_weight[now.trial]
+    return size_mw == 0 or _offer_row(work, weight, loss_mw, size_mw, now.before_mw)
 
 
 @inlined
@@ -238,54 +335,18 @@ def _counted(work: Workspace, loss_mw: float) -> float:
 
 
 @kernel
-def _offer_row(work: Workspace, weight: float, loss_mw: float, size_mw: float) -> None:
-    """Store the trail as a row, or leave it to chance if it stands for little of the risk."""
-    if size_mw <= 0:
-        return
+def _offer_row(work: Workspace, weight: float, loss_mw: float, size_mw: float, before_mw: float) -> bool:
+    """Store the present path as a row, or leave that to chance if it stands for little of the risk."""
     rules, now, recorder = work.rules[0], work.now[0], work.recorder
-    is_waiting = work.trail.used[0].failures == 0
+    is_waiting = path_length(recorder)[0] == 1
     hours = 1.0 if is_waiting else NOMINAL_RESTORATION_HOURS
     survival = min(weight * hours * (size_mw + rules.small_mw) * rules.rows_per_mw, 1.0)
     now.row_credit += survival
     if now.row_credit < 1:
-        return
+        return True
     now.row_credit -= 1
     paths, path = recorder.paths, recorder.used[0].paths
-    entries = work.trail.used[0].stresses + len(work.states.is_open) + 1
-    if not has_room(recorder, entries) or paths.standing_start[path] + entries >= len(paths.replicate):
-        now.is_full = True
-        return
-    _copy_trail(work.trail, recorder)
-    _record_standing(work, is_waiting)
-    finish_path(recorder, now.place, weight / survival)
-    paths.loss_mw[path], paths.is_waiting[path] = loss_mw, is_waiting
-    paths.snapshot[path] = work.trials.row[now.trial] + 1
-    paths.shed_before_mw[path] = now.intact_mw if is_waiting else now.before_mw
-
-
-@inlined
-def _copy_trail(trail: Recorder, recorder: Recorder) -> None:
-    source, length, target, used = trail.paths, trail.used[0], recorder.paths, recorder.used[0]
-    for entry in range(length.stages):
-        target.stage_shed_mw[used.stages + entry] = source.stage_shed_mw[entry]
-    for entry in range(length.failures):
-        target.failed_branch[used.failures + entry] = source.failed_branch[entry]
-        target.failed_stage[used.failures + entry] = source.failed_stage[entry]
-    for entry in range(length.stresses):
-        target.stressed_branch[used.stresses + entry] = source.stressed_branch[entry]
-        target.stressed_stage[used.stresses + entry] = source.stressed_stage[entry]
-        target.stressed_loading[used.stresses + entry] = source.stressed_loading[entry]
-    used.stages += length.stages
-    used.failures += length.failures
-    used.stresses += length.stresses
-    used.fallbacks = length.fallbacks
-
-
-@inlined
-def _record_standing(work: Workspace, with_starter: bool) -> None:
-    """The first of the dispatcher's outages are the standing ones, and the next is the starter."""
-    paths, path, trial = work.recorder.paths, work.recorder.used[0].paths, work.now[0].trial
-    count = work.trials.standing_start[trial + 1] - work.trials.standing_start[trial] + with_starter
-    for index in range(count):
-        paths.standing_branch[paths.standing_start[path] + index] = work.dispatcher.outages[index]
-    paths.standing_start[path + 1] = paths.standing_start[path] + count
+    if not fork_path(recorder, now.place, weight / survival):
+        return False
+    paths.loss_mw[path], paths.is_waiting[path], paths.shed_before_mw[path] = loss_mw, is_waiting, before_mw
+    return True

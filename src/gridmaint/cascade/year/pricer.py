@@ -7,7 +7,8 @@ open with a probability p, and otherwise some G does, or one of H starts the cas
     added = F(H) - p * F(none) - (1 - p) * mean of F(G) - the cascades that H itself starts
 
 Every F is estimated on the same trials, so that what the outage does not touch cancels. What G
-sheds by itself is solved exactly, and only what further outages add to it is drawn.
+sheds by itself is solved exactly, and only what further outages, of events and of units, add to it is drawn.
+Each kind of weather is priced apart. A group that holds one of H still strikes, and opens the rest.
 """
 
 from collections.abc import Sequence
@@ -19,23 +20,26 @@ from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.cascade.streams import stream_key
 from gridmaint.cascade.year.chains import Rules
 from gridmaint.cascade.year.model import YearModel
-from gridmaint.cascade.year.probe import MOST_TRIALS
-from gridmaint.cascade.year.proposal import FurtherOutages, Proposal
+from gridmaint.cascade.year.probe import MOST_TRIALS, Probe
+from gridmaint.cascade.year.proposal import EventProposal, FurtherOutages, Worths
 from gridmaint.cascade.year.simulator import YearSimulator
-from gridmaint.cascade.year.survey import survey
+from gridmaint.cascade.year.survey import ROUNDS, YearSurvey
 from gridmaint.cascade.year.trials import (
     NOMINAL_RESTORATION_HOURS,
-    NONE,
-    Outcomes,
+    Entries,
     build_trials,
+    further_seeds,
+    joined,
     pick,
     seeds_of,
     uniforms,
 )
+from gridmaint.cascade.year.units import UnitProposal
 
 DRAWS = 32
 DRAWS_PER_OWN_FAILURE = 8  # the cascades that the held branches would have started are a small part
 LEAST_SURVEY_TRIALS = 10_000
+USUAL_UNITS_SHARE = 0.5
 
 
 class AddedEnergy(NamedTuple):
@@ -43,6 +47,18 @@ class AddedEnergy(NamedTuple):
 
     mwh_per_hour: Floats
     stderr: Floats
+
+
+class _Quote(NamedTuple):
+    """What the kinds of weather share."""
+
+    simulator: YearSimulator
+    units: UnitProposal
+    held: Ints
+    rows: Ints
+    worths: Worths | None  # None where no other event can strike
+    threshold_mw: float
+    restoration_hours: float
 
 
 def price_outage(
@@ -53,6 +69,7 @@ def price_outage(
     restoration_hours: float,
     key: int,
     draws: int = DRAWS,
+    least_survey_trials: float = LEAST_SURVEY_TRIALS,
 ) -> AddedEnergy:
     """What these branch numbers add, all out together, in each of these distinct snapshots.
 
@@ -62,128 +79,141 @@ def price_outage(
     if len(held) != len(set(branches)) or not len(held):
         raise ValueError(f"{branches} are not branches in service")
     rows, strata = np.asarray(rows, dtype=np.int64), max(-(-draws // 2), 1)
-    added = AddedEnergy(np.zeros(len(rows)), np.zeros(len(rows)))
-    if len(rows):
-        pricer = _Pricer(model, held, rows, threshold_mw, restoration_hours, key, strata)
-        step = max(pricer.trials_at_once // (2 * strata), 1)
-        for start in range(0, len(rows), step):
-            places = np.arange(start, min(start + step, len(rows)))
-            parts = (pricer.with_others(places), -pricer.own_failures(places))
-            # Each stratum has two independent draws, and their difference gives its variance.
-            added.mwh_per_hour[places] = sum(part.mean(axis=(1, 2)) for part in parts)
-            variance = sum((np.diff(part) ** 2).mean(axis=(1, 2)) / (4 * part.shape[1]) for part in parts)
-            added.stderr[places] = np.sqrt(variance)
-    return added
+    mean, variance = np.zeros((2, len(rows)))
+    if not len(rows):
+        return AddedEnergy(mean, variance)
+    simulator, units, worths = YearSimulator(model), UnitProposal(model), None
+    if (others := model.failures.with_rates(model.failures.branch[held], 0.0)).events.per_hour.any():
+        size = min(max(len(rows) * strata // 2, least_survey_trials) / MOST_TRIALS, 1.0)
+        probe = Probe(simulator, units, held, stream_key(key, "survey"), size / ROUNDS)
+        worths = YearSurvey(probe, others, rows, np.ones(len(rows))).worths()
+    quote = _Quote(simulator, units, held, rows, worths, threshold_mw, restoration_hours)
+    pricers = [
+        _Pricer(quote, weather, stream_key(key, f"{weather}")) for weather in range(len(others.by_weather))
+    ]
+    chances = model.weather_chance[:, rows]
+    masses = np.array([pricer.mass * chance.mean() for pricer, chance in zip(pricers, chances, strict=True)])
+    for pricer, chance, mass in zip(pricers, chances, masses / (masses.sum() or 1.0), strict=True):
+        own_strata, comes = max(round(strata * mass), 1), np.flatnonzero(chance)
+        step = max(pricer.trials_at_once // (2 * own_strata), 1)
+        for places in (comes[start : start + step] for start in range(0, len(comes), step)):
+            for part in (pricer.with_others(places, own_strata), -pricer.own_failures(places, own_strata)):
+                # Each stratum has two independent draws, and their difference gives its variance.
+                mean[places] += chance[places] * part.mean(axis=(1, 2))
+                variance[places] += (
+                    chance[places] ** 2 * (np.diff(part) ** 2).mean(axis=(1, 2)) / (4 * part.shape[1])
+                )
+    return AddedEnergy(mean, np.sqrt(variance))
 
 
 class _Pricer:
-    """Its estimates are in MW, as snapshots x strata x 2."""
+    """In one kind of weather. Its estimates are in MW, as snapshots x strata x 2."""
 
-    def __init__(
-        self,
-        model: YearModel,
-        held: Ints,
-        rows: Ints,
-        threshold_mw: float,
-        restoration_hours: float,
-        key: int,
-        strata: int,
-    ) -> None:
-        self._held, self._rows, self._key, self._strata = held, rows, key, strata
-        self._rules, self._restoration_hours = Rules(threshold_mw), restoration_hours
-        self._simulator, self._outages = YearSimulator(model), model.outages
-        is_held = np.isin(np.arange(len(model.limit_mw)), held)
-        others = model.outages._replace(per_hour=np.where(is_held, 0.0, model.outages.per_hour))
-        self._proposal, self.trials_at_once = None, MOST_TRIALS
-        if others.per_hour.any():
-            size = min(max(len(rows) * strata // 2, LEAST_SURVEY_TRIALS) / MOST_TRIALS, 1.0)
-            hours, survey_key = np.ones(len(rows)), stream_key(key, "survey")
-            worths = survey(self._simulator, others, rows, hours, held, survey_key, size)
-            self._proposal = Proposal(others, worths)
-            self.trials_at_once = self._proposal.trials_at_once
+    def __init__(self, quote: _Quote, weather: int, key: int) -> None:
+        self._quote, self._key, self._outages = quote, key, quote.simulator.year.failures.by_weather[weather]
+        is_held = np.isin(np.arange(len(self._outages.per_hour)), quote.held)
+        others = self._outages._replace(per_hour=np.where(is_held, 0.0, self._outages.per_hour))
+        self._no_other_stands, self._rules = np.prod(1 - others.standing), Rules(quote.threshold_mw)
+        self._proposal, self.trials_at_once, self.mass = None, MOST_TRIALS, 1.0
+        if quote.worths is not None and others.per_hour.any():
+            self._proposal = EventProposal(others, quote.worths)
+            self.trials_at_once, self.mass = (
+                self._proposal.trials_at_once,
+                float(self._proposal.mass_mw.sum()),
+            )
+            self._rules = Rules(quote.threshold_mw, quote.worths.chain_mw)
 
-    def with_others(self, places: Ints) -> Floats:
+    def with_others(self, places: Ints, strata: int) -> Floats:
         """All but the last term of the added energy."""
-        row, seed = self._trials_of(places, self._strata, "others")
-        standing = self._outages.standing[self._held]
+        row, seed = self._trials_of(places, strata, "others")
+        standing = self._outages.standing[self._quote.held]
         some_stand, everything = 1 - np.prod(1 - standing), np.ones((len(row), len(standing)), dtype=bool)
-        sides = [(1.0, everything), (some_stand - 1, ~everything)]
+        # A side says which of the held branches are out in each trial.
+        factors, sides = [1.0, some_stand - 1], [everything, ~everything]
         if len(standing) == 1:
-            sides[0] = (1 - some_stand, everything)
+            factors[0] -= some_stand
         elif some_stand > 0:
-            sides.append(
-                (-some_stand, _draw_some(standing, self._trials_of(places, self._strata, "held")[1]))
-            )
-        total_mw = sum(
-            factor * energy_mw
-            for (factor, _), energy_mw in zip(
-                sides, self._energies_mw(places, row, seed, [out for _, out in sides]), strict=True
-            )
-        )
-        return np.reshape(total_mw, (len(places), -1, 2))
+            factors.append(-some_stand)
+            sides.append(_draw_some(standing, self._trials_of(places, strata, "held")[1]))
+        alone_mw = np.array([self._alone_mw(row, out) for out in sides])
+        energies_mw = alone_mw + self._units_add_mw(row, further_seeds(seed, 3), sides, alone_mw)
+        energies_mw += self._events_add_mw(places, row, seed, sides, alone_mw)
+        return (np.array(factors)[:, None] * energies_mw).sum(axis=0).reshape(len(places), -1, 2)
 
-    def own_failures(self, places: Ints) -> Floats:
+    def own_failures(self, places: Ints, strata: int) -> Floats:
         """The cascades that the held branches start when they are in service."""
-        row, seed = self._trials_of(places, -(-self._strata // DRAWS_PER_OWN_FAILURE), "own")
-        line = np.cumsum((self._outages.per_hour * (1 - self._outages.standing))[self._held])
+        quote = self._quote
+        row, seed = self._trials_of(places, -(-strata // DRAWS_PER_OWN_FAILURE), "own")
+        line = np.cumsum((self._outages.per_hour * (1 - self._outages.standing))[quote.held])
         if line[-1] == 0:
             return np.zeros((len(places), 1, 2))
-        starter = self._held[pick(line, uniforms(seed, 0) * line[-1])]
+        starter = quote.held[pick(line, uniforms(seed, 0) * line[-1])]
         further = FurtherOutages(self._outages.standing)
-        trial, branch = further.draw(seed)
-        stands = branch != starter[trial]
-        outcomes = self._run(row, (trial[stands], branch[stands]), starter, seed, 1.0)
-        share = self._restoration_hours * line[-1] * further.weights(trial, branch, len(row))
-        return (share * outcomes.cascade_mw).reshape(len(places), -1, 2)
-
-    def _energies_mw(self, places: Ints, row: Ints, seed: Ints, sides: list[Bools]) -> list[Floats]:
-        """Per trial, F for each side, which says which of the held branches are out in it."""
-        energies_mw = [self._alone_mw(row, out) for out in sides]
-        if self._proposal is None:
-            return energies_mw
-        cell = np.repeat(self._proposal.worths.cell[places], 2 * self._strata)
-        point = (np.arange(len(row)) // 2 % self._strata + uniforms(seed, 0)) / self._strata
-        picked, total_mw = np.zeros(len(row), dtype=np.int64), np.zeros(len(row))
-        for each in np.unique(cell):
-            line, here = np.cumsum(self._proposal.mass_mw[each]), cell == each
-            picked[here], total_mw[here] = pick(line, point[here] * line[-1]), line[-1]
-        drawn = self._proposal.draw(cell, picked // 2, picked % 2, seed)
-        effort = self._proposal.worths.chain_mw * NOMINAL_RESTORATION_HOURS * drawn.cascade_weight
-        for energy_mw, out in zip(energies_mw, sides, strict=True):
-            trial, branch = map(np.concatenate, zip(drawn.standing, self._standing(out), strict=True))
-            outcomes = self._run(row, (trial, branch), drawn.starter, seed, effort)
-            energy_mw += total_mw * (
-                drawn.waiting_weight * (outcomes.waiting_mw - energy_mw)
-                + drawn.cascade_weight * outcomes.cascade_mw * self._restoration_hours
-            )
-        return energies_mw
+        trial, event = further.draw(seed)
+        stands, weight = event != starter[trial], further.weights(trial, event, len(row))
+        units, unit_weight = quote.units.draw((np.arange(len(row)), starter), seed, USUAL_UNITS_SHARE)
+        trials = build_trials(row, (trial[stands], event[stands]), starter, seed, 1.0, units)
+        cascade_mw = quote.simulator.run(trials, self._rules)[0].cascade_mw
+        return (quote.restoration_hours * line[-1] * weight * unit_weight * cascade_mw).reshape(
+            len(places), -1, 2
+        )
 
     def _alone_mw(self, row: Ints, out: Bools) -> Floats:
         """The waiting with only these of the held branches out. A run of like trials is solved once."""
         if not out.any():
             return np.zeros(len(row))
         is_new = np.append(True, (row[1:] != row[:-1]) | (out[1:] != out[:-1]).any(axis=1))
-        outcomes = self._run(row[is_new], self._standing(out[is_new]), NONE, 0, 0.0)
-        return outcomes.waiting_mw[np.cumsum(is_new) - 1]
+        trials = build_trials(row[is_new], self._standing(out[is_new]))
+        return self._quote.simulator.run(trials, self._rules)[0].waiting_mw[np.cumsum(is_new) - 1]
 
-    def _standing(self, out: Bools) -> tuple[Ints, Ints]:
+    def _units_add_mw(self, row: Ints, seed: Ints, sides: list[Bools], alone_mw: Floats) -> Floats:
+        """Sides x trials: what the units' outages add while no other event stands."""
+        added_mw, simulator = np.zeros_like(alone_mw), self._quote.simulator
+        if simulator.year.unavailability is not None:
+            units, weight = self._quote.units.draw(self._standing(sides[0]), seed, USUAL_UNITS_SHARE)
+            for side in np.flatnonzero([out.any() for out in sides]):
+                outcomes, _ = simulator.run(
+                    build_trials(row, self._standing(sides[side]), units=units), self._rules
+                )
+                added_mw[side] = self._no_other_stands * weight * (outcomes.waiting_mw - alone_mw[side])
+        return added_mw
+
+    def _events_add_mw(
+        self, places: Ints, row: Ints, seed: Ints, sides: list[Bools], alone_mw: Floats
+    ) -> Floats:
+        """Sides x trials: what the other events add, by standing and by striking."""
+        quote, proposal, added_mw = self._quote, self._proposal, np.zeros_like(alone_mw)
+        if proposal is None:
+            return added_mw
+        strata = len(row) // (2 * len(places))
+        cluster = np.repeat(proposal.worths.cluster[places], 2 * strata)
+        point = (np.arange(len(row)) // 2 % strata + uniforms(seed, 0)) / strata
+        picked, total_mw = np.zeros(len(row), dtype=np.int64), np.zeros(len(row))
+        for each in np.unique(cluster):
+            line, here = np.cumsum(proposal.mass_mw[each]), cluster == each
+            picked[here], total_mw[here] = pick(line, point[here] * line[-1]), line[-1]
+        drawn = proposal.draw(cluster, picked // 2, picked % 2, seed)
+        units, weight = quote.units.draw(
+            joined(drawn.events, self._standing(sides[0])), seed, USUAL_UNITS_SHARE
+        )
+        effort = proposal.worths.chain_mw * NOMINAL_RESTORATION_HOURS * drawn.cascade_weight * weight
+        for side, out in enumerate(sides):
+            standing = joined(drawn.standing, self._standing(out))
+            trials = build_trials(row, standing, drawn.starter, seed, effort, units)
+            outcomes, _ = quote.simulator.run(trials, self._rules)
+            waiting_mw = drawn.waiting_weight * (outcomes.waiting_mw - alone_mw[side])
+            cascade_mw = drawn.cascade_weight * outcomes.cascade_mw * quote.restoration_hours
+            added_mw[side] = total_mw * weight * (waiting_mw + cascade_mw)
+        return added_mw
+
+    def _standing(self, out: Bools) -> Entries:
         trial, place = np.nonzero(out)
-        return trial, self._held[place]
+        return trial, self._quote.held[place]
 
     def _trials_of(self, places: Ints, strata: int, purpose: str) -> tuple[Ints, Ints]:
         """The snapshot and the seed of two trials in each stratum."""
-        index = self._rows[places, None] << 32 | np.arange(2 * strata)
+        index = self._quote.rows[places, None] << 32 | np.arange(2 * strata)
         return index.ravel() >> 32, seeds_of(stream_key(self._key, purpose), index.ravel())
-
-    def _run(
-        self,
-        row: Ints,
-        standing: tuple[Ints, Ints],
-        starter: Ints | int,
-        seed: Ints | int,
-        effort: Floats | float,
-    ) -> Outcomes:
-        return self._simulator.run(build_trials(row, standing, starter, seed, effort), self._rules)[0]
 
 
 def _draw_some(standing: Floats, seed: Ints) -> Bools:

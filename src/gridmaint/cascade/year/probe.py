@@ -1,27 +1,44 @@
-"""Solving cores for a survey, and counting the work that it takes."""
+"""Solving contingencies for a survey, and counting the work that it takes."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from gridmaint.base.arrays import Floats, Ints
 from gridmaint.cascade.streams import stream_key
-from gridmaint.cascade.year.cells import Cells
 from gridmaint.cascade.year.chains import Rules
-from gridmaint.cascade.year.proposal import Chances, Cores
+from gridmaint.cascade.year.proposal import Contingencies
 from gridmaint.cascade.year.simulator import YearSimulator
-from gridmaint.cascade.year.trials import NONE, build_trials, seeds_of
+from gridmaint.cascade.year.trials import NONE, Entries, build_trials, joined, seeds_of
+from gridmaint.cascade.year.units import UnitProposal
 
 LEAST_TRIALS, MOST_TRIALS = 24, 200_000
 MOST_WORK = 4e8  # in the simulator's count: some seconds
+MOST_REPEATS = 32  # of one contingency in one snapshot, with other units out
+USUAL_UNITS_SHARE = 0.4
+RULES = Rules(protection_power=0.25)
+
+
+class Probed(NamedTuple):
+    """As in `Outcomes`, but snapshots x contingencies, and zero for those that were not chosen."""
+
+    waiting_mw: Floats
+    cascade_mw: Floats
+    overload_chance: Floats
+    overload_mw: Floats
+    busbar_mw: Floats
 
 
 class Probe:
-    """Solves cores. With `held` branches, it gives the difference that holding them out makes.
+    """Solves contingencies. With `held` branches, it gives the difference that holding them out makes.
 
     Each call may take `size` times the most trials, and the most work.
     """
 
-    def __init__(self, simulator: YearSimulator, held: Ints, key: int, size: float) -> None:
-        self.simulator, self.held, self.key = simulator, held, key
+    def __init__(
+        self, simulator: YearSimulator, units: UnitProposal, held: Ints, key: int, size: float
+    ) -> None:
+        self.simulator, self.held, self._units, self._key = simulator, held, units, key
         self._most_trials, self._most_work = size * MOST_TRIALS, size * MOST_WORK
         self._work_per_trial = 1.0
 
@@ -30,30 +47,35 @@ class Probe:
         """For one call, judged by the work that the last trials took."""
         return int(max(min(self._most_trials, self._most_work / self._work_per_trial), LEAST_TRIALS))
 
-    def __call__(self, rows: Ints, cores: Cores, chosen: Ints, effort: Floats) -> Floats:
-        """The shed, the latent loss and the unrest, as 3 x rows x cores. Zero for cores not chosen."""
-        found = np.zeros((3, len(rows), len(cores.first)))
-        members = np.tile(np.column_stack(cores)[chosen], (len(rows), 1))
-        row, effort = np.repeat(rows, len(chosen)), np.tile(effort, len(rows))
-        work, self.key = self.simulator.work, stream_key(self.key, "next")
-        for held, sign in ((self.held, 1), (self.held[:0], -1))[: 1 + bool(len(self.held))]:
-            out = np.column_stack([members, np.tile(held, (len(row), 1))])
-            # One seed for a snapshot, so that a core differs from its parts by more than chance.
-            standing = (np.nonzero(out != NONE)[0], out[out != NONE])
-            trials = build_trials(row, standing, NONE, seeds_of(self.key, row), effort)
-            outcomes, _ = self.simulator.run(trials, Rules())
-            values = np.array([outcomes.waiting_mw, outcomes.cascade_mw, outcomes.unrest])
-            found[:, :, chosen] += sign * values.reshape(3, len(rows), len(chosen))
-        self._work_per_trial = (self.simulator.work - work + 1) / len(row)
-        return found
+    def __call__(self, rows: Ints, among: Contingencies, chosen: Ints, effort: Floats) -> Probed:
+        model, repeats = self.simulator.year, 1
+        if model.unavailability is not None and self._work_per_trial > 1:
+            repeats = int(np.clip(self.affordable_trials // (4 * len(rows) * len(chosen)), 1, MOST_REPEATS))
+        # Of a pair, the event that is sooner mended is more often the one that strikes second.
+        first, second = among.first[chosen], among.second[chosen]
+        repair_hours = np.append(model.failures.events.repair_hours, np.inf)
+        members = np.where(repair_hours[second] < repair_hours[first], [second, first], [first, second])
+        starter, other = np.tile(members, repeats * len(rows))
+        # One seed for a snapshot, so that a contingency differs from its parts by more than chance.
+        index = np.repeat(np.arange(repeats)[:, None] << 32 | rows, len(chosen))
+        work, self._key = self.simulator.work, stream_key(self._key, "next")
+        row, seed, trial = index & (2**32 - 1), seeds_of(self._key, index), np.arange(len(index))
+        effort = np.tile(1 + (effort - 1) / repeats, repeats * len(rows))
 
-    def blended(self, worth_mw: Floats, cells: Cells, chances: Chances) -> Floats:
-        """The worths of whole cells, from those at their centres.
+        held = (trial.repeat(len(self.held)), np.tile(self.held, len(trial)))
+        units, weight = self._units.draw(
+            joined(_given(starter), _given(other), held), seed, USUAL_UNITS_SHARE
+        )
+        found = np.zeros((len(Probed._fields), len(rows), len(among.first)))
+        for standing, sign in ((joined(_given(other), held), 1), (_given(other), -1))[
+            : 1 + bool(len(self.held))
+        ]:
+            outcomes, _ = self.simulator.run(build_trials(row, standing, starter, seed, effort, units), RULES)
+            values = weight * np.array([getattr(outcomes, name) for name in Probed._fields])
+            found[:, :, chosen] += sign * values.reshape(len(found), repeats, len(rows), -1).mean(axis=1)
+        self._work_per_trial = (self.simulator.work - work + 1) / len(row) + 1
+        return Probed(*found)
 
-        Held branches are priced in each snapshot apart, and the quiet ones matter most. So there all
-        cells are brought to one level, lest a costly one drown its neighbours.
-        """
-        if len(self.held):
-            risk_mw = chances.masses_mw(*worth_mw).sum(axis=(1, 2))
-            worth_mw = worth_mw * (risk_mw.mean() / np.where(risk_mw > 0, risk_mw, np.inf))[:, None]
-        return np.array([cells.blend(each_mw) for each_mw in worth_mw])
+
+def _given(event: Ints) -> Entries:
+    return np.flatnonzero(event != NONE), event[event != NONE]

@@ -2,98 +2,136 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from functools import partial
 
 import numpy as np
 
 from gridmaint.base.arrays import Floats, Ints
-from gridmaint.cascade.failure import Effects, FailureCurves, Outages
-from gridmaint.cascade.paths import Paths
+from gridmaint.cascade.failure import Effects
+from gridmaint.cascade.paths import Paths, join_paths
 from gridmaint.cascade.streams import stream_key
 from gridmaint.cascade.year.chains import Rules
 from gridmaint.cascade.year.intact import Intact, solve_intact
 from gridmaint.cascade.year.model import YearModel
-from gridmaint.cascade.year.proposal import Proposal, Worths
+from gridmaint.cascade.year.probe import Probe
+from gridmaint.cascade.year.proposal import EventProposal, Worths
 from gridmaint.cascade.year.simulator import YearSimulator
-from gridmaint.cascade.year.survey import survey
-from gridmaint.cascade.year.trials import NOMINAL_RESTORATION_HOURS, build_trials, pick, seeds_of, uniforms
+from gridmaint.cascade.year.supply import SupplyProposal, learn_supply, supply_rows
+from gridmaint.cascade.year.survey import ROUNDS, YearSurvey
+from gridmaint.cascade.year.trials import (
+    NOMINAL_RESTORATION_HOURS,
+    NONE,
+    build_trials,
+    joined,
+    pick,
+    seeds_of,
+    uniforms,
+)
+from gridmaint.cascade.year.units import UnitProposal
 
-TRIALS_PER_REPLICATE = 4  # each from its own share of the cores
+TRIALS_PER_REPLICATE = 4  # each from its own share of the contingencies
 ROWS_PER_REPLICATE = 4.0  # if the risk is what the survey made of it
 CHAINS_PER_TRIAL = 1.0  # for a trial whose overloads are all its worth
-
-PerBranch = TypeVar("PerBranch", FailureCurves, Outages)
+USUAL_UNITS_SHARE = 0.7
+MOST_REPLICATES_AT_ONCE = 1 << 15
 
 
 @dataclass(frozen=True)
 class YearSampler:
     model: YearModel
-    worths: Worths | None  # None where no branch can fail
+    worths: Worths | None  # None where no event can strike
     intact: Intact
+    supply: SupplyProposal | None = None  # None where no unit can fail
 
     def draw(self, key: int, start: int, stop: int) -> Iterator[Paths]:
-        """The rows with a loss among the replicates from `start` to `stop` of the streams with this key."""
-        if self.worths is None or not self.model.outages.per_hour.any():
+        """The rows of the replicates from `start` to `stop` of the streams with this key."""
+        simulator, step, drawers = YearSimulator(self.model, self.intact.shed_mw), MOST_REPLICATES_AT_ONCE, []
+        if self.worths is not None and any(each.per_hour.any() for each in self.model.failures.by_weather):
+            network = _Drawer(simulator, self.worths)
+            drawers.append(network.replicates)
+            step = min(step, max(network.trials_at_once // TRIALS_PER_REPLICATE, 1))
+        if self.supply is not None:
+            drawers.append(partial(supply_rows, simulator, self.supply))
+        if not drawers:
             return iter(())
-        drawer = _Drawer(self.model, self.worths)
-        drawer.replicates(key, 0, 1)  # loads the kernel, so that timing the batches times only the sampling
-        step = max(drawer.proposal.trials_at_once // TRIALS_PER_REPLICATE, 1)
-        return (drawer.replicates(key, first, min(first + step, stop)) for first in range(start, stop, step))
+
+        def replicates(first: int, last: int) -> Paths:
+            parts = [draw(key, first, last) for draw in drawers]
+            if len(parts) == 1:
+                return parts[0]
+            paths = join_paths(parts)
+            return paths.select(np.argsort(paths.replicate, kind="stable"))
+
+        replicates(0, 1)  # loads the kernel, so that timing the batches times only the sampling
+        return (replicates(first, min(first + step, stop)) for first in range(start, stop, step))
 
     def maintained(self, effects: Effects) -> "YearSampler":
-        """The sampler of the grid with these actions carried out."""
-        model, index, after_curves, after_outages = (
-            self.model,
-            effects.index,
-            effects.after,
-            effects.outages_after,
-        )
-        assert after_outages is not None
-
-        def changed(before: PerBranch, after: PerBranch) -> PerBranch:
-            values = np.array(before, dtype=float)
-            values[:, index] = after
-            return type(before)(*values)
-
-        curves, outages = changed(model.curves, after_curves), changed(model.outages, after_outages)
-        return replace(self, model=replace(model, curves=curves, outages=outages))
+        """The sampler of the grid with these actions carried out. They change nothing of the supply."""
+        model = replace(self.model, failures=self.model.failures.maintained(effects))
+        return replace(self, model=model, supply=None)
 
 
-def prepare_year_sampler(model: YearModel, seed: int) -> YearSampler:
+def prepare_year_sampler(model: YearModel, seed: int, with_supply: bool = True) -> YearSampler:
     """Survey the year, which also compiles the kernel before the chunks all need it."""
-    worths, rows, hours = None, np.arange(len(model.snapshots)), model.snapshots.timeline.hours
-    if model.outages.per_hour.any():
-        key = stream_key(seed, "survey")
-        worths = survey(YearSimulator(model), model.outages, rows, hours, held=rows[:0], key=key)
-    return YearSampler(model, worths, solve_intact(model))
+    worths, supply, intact = None, None, solve_intact(model)
+    simulator, rows = YearSimulator(model, intact.shed_mw), np.arange(len(model.snapshots))
+    if model.failures.events.per_hour.any():
+        probe = Probe(simulator, UnitProposal(model), rows[:0], stream_key(seed, "survey"), 1 / ROUNDS)
+        worths = YearSurvey(probe, model.failures, rows, model.snapshots.timeline.hours).worths()
+    if with_supply and model.unavailability is not None:
+        supply = learn_supply(simulator, stream_key(seed, "supply pilot"))
+    return YearSampler(model, worths, intact, supply)
 
 
 class _Drawer:
-    """Picks a core and a cell by their mass, and a snapshot of that cell by its hours."""
+    """Picks the weather, a contingency and a cluster by their mass, and a snapshot of it by its hours."""
 
-    def __init__(self, model: YearModel, worths: Worths) -> None:
-        self.simulator, self.proposal = YearSimulator(model), Proposal(model.outages, worths)
-        share = model.snapshots.timeline.hours / model.snapshots.timeline.hours.sum()
-        self._by_cell = np.argsort(worths.cell, kind="stable")
-        self._row_line = np.cumsum(share[self._by_cell])
-        self._cell_edge = np.append(0, self._row_line)[np.append(0, np.cumsum(np.bincount(worths.cell)))]
-        mass_mw = np.moveaxis(self.proposal.mass_mw, 0, -1) * np.diff(self._cell_edge)
+    def __init__(self, simulator: YearSimulator, worths: Worths) -> None:
+        model, self._simulator, self._worths = simulator.year, simulator, worths
+        self._proposals = [EventProposal(outages, worths) for outages in model.failures.by_weather]
+        self._units, hours = UnitProposal(model), model.snapshots.timeline.hours
+        self.trials_at_once = min(proposal.trials_at_once for proposal in self._proposals)
+        self._by_cluster = np.argsort(worths.cluster, kind="stable")
+        self._row_line = np.cumsum((model.weather_chance * hours / hours.sum())[:, self._by_cluster], axis=1)
+        first = np.append(0, np.cumsum(np.bincount(worths.cluster)))
+        self._cluster_edge = np.pad(self._row_line, ((0, 0), (1, 0)))[:, first]
+        mass_mw = np.array([np.moveaxis(proposal.mass_mw, 0, -1) for proposal in self._proposals])
+        mass_mw *= np.diff(self._cluster_edge)[:, None, None]
         self._shape, self._line = mass_mw.shape, np.cumsum(mass_mw)
 
     def replicates(self, key: int, start: int, stop: int) -> Paths:
         index = np.arange(start * TRIALS_PER_REPLICATE, stop * TRIALS_PER_REPLICATE)
-        seed, total_mw, chain_mw = seeds_of(key, index), self._line[-1], self.proposal.worths.chain_mw
+        seed, total_mw, chain_mw = seeds_of(key, index), self._line[-1], self._worths.chain_mw
         point = (index % TRIALS_PER_REPLICATE + uniforms(seed, 0)) / TRIALS_PER_REPLICATE
-        core, source, cell = np.unravel_index(pick(self._line, point * total_mw), self._shape)
-        drawn = self.proposal.draw(cell, core, source, seed)
-        effort = CHAINS_PER_TRIAL * chain_mw * NOMINAL_RESTORATION_HOURS * drawn.cascade_weight
-        trials = build_trials(self._row(cell, uniforms(seed, 1)), drawn.standing, drawn.starter, seed, effort)
-        trials.waiting_weight[:] = drawn.waiting_weight * total_mw / TRIALS_PER_REPLICATE
-        trials.cascade_weight[:] = drawn.cascade_weight * total_mw / TRIALS_PER_REPLICATE
-        rules = Rules(rows_per_mw=ROWS_PER_REPLICATE / total_mw, small_mw=chain_mw)
-        _, paths = self.simulator.run(trials, rules)
-        return paths._replace(replicate=start + paths.replicate // TRIALS_PER_REPLICATE)
+        weather, contingency, source, cluster = np.unravel_index(
+            pick(self._line, point * total_mw), self._shape
+        )
+        row, starter, weight, parts = (
+            np.zeros_like(index),
+            np.full_like(index, NONE),
+            np.zeros((2, len(index))),
+            [],
+        )
+        for kind in np.unique(weather):
+            own = np.flatnonzero(weather == kind)
+            drawn = self._proposals[kind].draw(cluster[own], contingency[own], source[own], seed[own])
+            row[own], starter[own] = self._row(kind, cluster[own], uniforms(seed[own], 1)), drawn.starter
+            weight[:, own] = drawn.waiting_weight, drawn.cascade_weight
+            parts.append((own[drawn.standing[0]], drawn.standing[1]))
+        standing = joined(*parts)
+        events = joined(standing, (np.arange(len(index)), starter))
+        units, unit_weight = self._units.draw(events, seed, USUAL_UNITS_SHARE)
+        weight *= unit_weight
 
-    def _row(self, cell: Ints, chance: Floats) -> Ints:
-        low, high = self._cell_edge[cell], self._cell_edge[cell + 1]
-        return self._by_cell[pick(self._row_line, low + chance * (high - low))]
+        effort = CHAINS_PER_TRIAL * chain_mw * NOMINAL_RESTORATION_HOURS * weight[1]
+        trials = build_trials(row, standing, starter, seed, effort, units)
+        trials.waiting_weight[:], trials.cascade_weight[:] = weight * total_mw / TRIALS_PER_REPLICATE
+        rules = Rules(chain_mw=chain_mw, rows_per_mw=ROWS_PER_REPLICATE / total_mw, small_mw=chain_mw)
+        _, paths = self._simulator.run(trials, rules)
+        trial = paths.replicate
+        return paths._replace(replicate=start + trial // TRIALS_PER_REPLICATE, weather=weather[trial])
+
+    def _row(self, weather: int, cluster: Ints, chance: Floats) -> Ints:
+        low, high = self._cluster_edge[weather, cluster], self._cluster_edge[weather, cluster + 1]
+        point = np.minimum(low + chance * (high - low), np.nextafter(high, 0))
+        return self._by_cluster[pick(self._row_line[weather], point)]

@@ -1,32 +1,42 @@
-"""Running trials, with only a few snapshots' buses in memory at a time."""
+"""Running trials on a year's snapshots, a block of snapshots at a time."""
 
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from gridmaint.base.arrays import Floats, Ints, gather_ranges, owners
 from gridmaint.cascade.model import CascadeModel
-from gridmaint.cascade.paths import Paths, join_paths
-from gridmaint.cascade.recorder import Recorder, build_recorder
+from gridmaint.cascade.paths import Paths, blank_paths, join_paths
+from gridmaint.cascade.protection import build_relays
+from gridmaint.cascade.recorder import Recorder
 from gridmaint.cascade.simulator import Simulator
-from gridmaint.cascade.year.chains import NOW, Block, Rules, Workspace, run_block
+from gridmaint.cascade.year.chains import NOW, Block, Equipment, Rules, Workspace, run_block
 from gridmaint.cascade.year.model import YearModel
-from gridmaint.cascade.year.trials import Outcomes, Trials
+from gridmaint.cascade.year.trials import Outcomes, Trials, joined, listed
 from gridmaint.dispatch.operating_point import bus_constants
 from gridmaint.dispatch.solver import MOST_ROWS
 from gridmaint.grid.model import Grid
 
 BLOCK_BUSES = 1 << 18  # snapshots times buses
 ROOM = 1 << 18
+NO_RULES = Rules()
 
 
 class YearSimulator(Simulator):
-    def __init__(self, year: YearModel, most_rows: int = MOST_ROWS, room: int = ROOM) -> None:
-        super().__init__(CascadeModel(year.grid, year.limit_mw, year.curves), most_rows, every_bus=True)
-        self.year = year
-        self._constants = bus_constants(self.dispatcher, year.grid)
-        self._trail = build_recorder(max(room, 2 * len(year.limit_mw)))
-        self._now = np.zeros(1, dtype=NOW)
+    def __init__(
+        self, year: YearModel, intact_mw: Floats | None = None, most_rows: int = MOST_ROWS, room: int = ROOM
+    ) -> None:
+        """`intact_mw`, each snapshot's shed with nothing out, spares solving for it."""
+        model, failures = CascadeModel(year.grid, year.limit_mw, year.failures.curves), year.failures
+        super().__init__(model, most_rows, every_bus=True, keeps_states=False, instant_trip=year.instant_trip)
+        self.year, self._room, self._relays = year, room, build_relays(failures.protection)
+        indices = (
+            np.array(each, dtype=np.int64) for each in (*failures.members, year.snapshots.units.bus_index)
+        )
+        self._equipment = Equipment(bus_constants(self.dispatcher, year.grid), *indices)
+        self._bus_mw = np.zeros((3, len(year.grid.buses)))
+        self._intact_mw = np.full(len(year.snapshots), np.nan) if intact_mw is None else intact_mw.copy()
 
     @property
     def work(self) -> int:
@@ -34,24 +44,57 @@ class YearSimulator(Simulator):
         steps = self.dispatcher.count["passes"][0] + self.dispatcher.program.count["pivots"][0]
         return int(steps) * len(self.year.limit_mw)
 
-    def run(self, trials: Trials, rules: Rules) -> tuple[Outcomes, Paths]:
-        """The outcomes of at least one trial, and their rows in order, with the trial as the replicate."""
-        outcomes = Outcomes(*np.zeros((len(Outcomes._fields), len(trials.row))))
+    def run(self, trials: Trials, rules: Rules = NO_RULES, by_bus: bool = False) -> tuple[Outcomes, Paths]:
+        """The trials' outcomes, and their rows in order, with the trial as the replicate."""
+        count, buses = len(trials.row), len(self.year.grid.buses)
+        figures = np.zeros((len(Outcomes._fields) - 1, count))
+        outcomes = Outcomes._make([*figures, np.zeros((count, by_bus * buses))])
         order = np.argsort(trials.row, kind="stable")
         rows, first, point = np.unique(trials.row[order], return_index=True, return_inverse=True)
-        first, size = np.append(first, len(order)), max(BLOCK_BUSES // len(self.year.grid.buses), 1)
-        found = []
+        first, size, found = np.append(first, count), max(BLOCK_BUSES // buses, 1), [blank_paths(0)]
         for start in range(0, len(rows), size):
-            points = self.year.snapshots.at(rows[start : start + size])
-            places = slice(first[start], first[min(start + size, len(rows))])
-            figures_mw = (points.demand_mw, points.generation_mw, points.headroom_mw)
-            demand_mw, generation_mw, headroom_mw = map(np.ascontiguousarray, figures_mw)
-            block = Block(demand_mw, generation_mw, headroom_mw, order[places], point[places] - start)
+            own, places = rows[start : start + size], slice(first[start], first[min(start + size, len(rows))])
+            figures_mw = self._figures_mw(own)
+            block = Block(*figures_mw, self._intact_mw[own], order[places], point[places] - start)
             draw = partial(self._run_block, trials, outcomes, rules, block)
-            for paths in self.batches(draw, 0, len(block.trial), len(self._trail.paths.replicate) - 1):
+            for paths in self.batches(draw, 0, len(block.trial), self._room):
                 found.append(paths._replace(replicate=block.trial[paths.replicate]))
+            self._intact_mw[own] = block.intact_mw
         paths = join_paths(found)
-        return outcomes, paths.select(np.argsort(paths.replicate, kind="stable"))
+        return outcomes, self.in_their_trials(
+            paths.select(np.argsort(paths.replicate, kind="stable")), trials
+        )
+
+    def in_their_trials(self, paths: Paths, trials: Trials) -> Paths:
+        """Say of each row where it began. Its replicate is its trial."""
+        failures, trial, rows = self.year.failures, paths.replicate, len(paths.replicate)
+        event_start, entry = gather_ranges(trials.event_start[trial], trials.event_start[trial + 1])
+        waits = np.flatnonzero(paths.is_waiting & (trials.starter[trial] >= 0))
+        events = joined((owners(event_start), trials.event[entry]), (waits, trials.starter[trial[waits]]))
+        event_start, event = listed(events, rows)
+        place, branch = failures.opened_by(event)
+        standing_start, branch = listed((owners(event_start)[place], branch), rows)
+        unit_start, entry = gather_ranges(trials.unit_start[trial], trials.unit_start[trial + 1])
+        unit_row = self.year.snapshots.units.row
+        return paths._replace(
+            snapshot=trials.row[trial] + 1,
+            first_event=np.where(paths.is_waiting, 0, failures.event[trials.starter[trial]]),
+            standing_start=standing_start,
+            standing_branch=failures.branch[branch],
+            event_start=event_start,
+            event_standing=failures.event[event],
+            unit_start=unit_start,
+            unit_standing=entry if unit_row is None else unit_row[trials.unit[entry]] + 1,
+        )
+
+    def _figures_mw(self, rows: Ints) -> tuple[Floats, Floats]:
+        snapshots = self.year.snapshots
+        if self.year.unavailability is not None:
+            points, units = snapshots.by_unit(rows)
+            unit_mw = np.stack(units, axis=1)
+        else:
+            points, unit_mw = snapshots.at(rows), np.zeros((len(rows), 2, 0))
+        return np.ascontiguousarray(np.stack(points[:3], axis=1)), np.ascontiguousarray(unit_mw)
 
     def _run_block(
         self,
@@ -63,30 +106,22 @@ class YearSimulator(Simulator):
         start: int,
         stop: int,
     ) -> int:
-        if len(self._trail.paths.replicate) < len(recorder.paths.replicate):
-            self._trail = build_recorder(len(recorder.paths.replicate) - 1)
         work = Workspace(
-            self.states,
-            self.dispatcher,
-            self._constants,
-            self.year.curves,
+            self.cascade,
+            self._relays,
+            self._equipment,
+            self._bus_mw,
             trials,
             outcomes,
             recorder,
-            self._trail,
-            stream=np.zeros(1, dtype=np.uint64),
             rules=np.array([rules], dtype=[(name, np.float64) for name in Rules._fields]),
-            now=self._now,
+            now=np.zeros(1, dtype=NOW),
         )
-        self._block = block
         return run_block(work, block, start, stop)
 
     def _present_grid(self) -> Grid:
-        block, point = self._block, self._now["point"][0]
+        demand_mw, generation_mw, headroom_mw = self._bus_mw
         buses = replace(
-            self.year.grid.buses,
-            demand_mw=block.demand_mw[point],
-            generation_mw=block.generation_mw[point],
-            headroom_mw=block.headroom_mw[point],
+            self.year.grid.buses, demand_mw=demand_mw, generation_mw=generation_mw, headroom_mw=headroom_mw
         )
         return replace(self.year.grid, buses=buses)

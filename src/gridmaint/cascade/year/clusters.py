@@ -1,4 +1,4 @@
-"""Grouping like snapshots into cells, so that one of them can be solved for all."""
+"""Clustering like snapshots, so that one of them can be solved for all."""
 
 from typing import NamedTuple
 
@@ -14,38 +14,38 @@ LOAD_WEIGHT = 2.0  # a MW of demand changes what can be shed, as well as the flo
 NEIGHBOURS = 4
 
 
-class Cells(NamedTuple):
+class Clusters(NamedTuple):
     centre: Ints  # positions among the snapshots given
-    cell: Ints  # per snapshot
-    nearest: Ints  # per cell: itself, and its neighbours
+    cluster: Ints  # per snapshot
+    nearest: Ints  # per cluster: itself, and its neighbours
 
     def sums(self, per_snapshot: Floats) -> Floats:
-        return np.bincount(self.cell, per_snapshot).astype(float, copy=False)
+        return np.bincount(self.cluster, per_snapshot).astype(float, copy=False)
 
     def blend(self, at_centres: Floats) -> Floats:
-        """Half a cell's own value and half its neighbourhood's, as its edges differ from its centre."""
+        """Half a cluster's own value and half its neighbourhood's, as its edges differ from its centre."""
         return (at_centres + sum(at_centres[near] for near in self.nearest.T) / len(self.nearest.T)) / 2
 
-    def carry_over(self, earlier: "Cells", values: Floats) -> Floats:
-        """For each of these cells, the mean over its snapshots of the values of their earlier cells."""
-        share = 1 / np.bincount(self.cell)[self.cell]
-        return sparse.csr_array((share, (self.cell, earlier.cell))) @ values
+    def carry_over(self, earlier: "Clusters", values: Floats) -> Floats:
+        """For each of these clusters, the mean over its snapshots of the values of their earlier clusters."""
+        share = 1 / np.bincount(self.cluster)[self.cluster]
+        return sparse.csr_array((share, (self.cluster, earlier.cluster))) @ values
 
 
-def group_snapshots(features: Floats, most_cells: int) -> Cells:
+def cluster_snapshots(features: Floats, most_clusters: int) -> Clusters:
     """Start where the first feature peaks, and add the snapshot furthest from all centres, again and again.
 
     So the centres reach the year's extremes, where its risk tends to lie.
     """
-    centres, cell = [int(np.argmax(features[:, 0]))], np.zeros(len(features), dtype=np.int64)
+    centres, cluster = [int(np.argmax(features[:, 0]))], np.zeros(len(features), dtype=np.int64)
     nearest = _squared(features - features[centres[0]])
-    while len(centres) < most_cells and nearest.max() > 0:
+    while len(centres) < most_clusters and nearest.max() > 0:
         centres.append(int(np.argmax(nearest)))
         distance = _squared(features - features[centres[-1]])
-        cell[distance < nearest] = len(centres) - 1
+        cluster[distance < nearest] = len(centres) - 1
         nearest = np.minimum(nearest, distance)
     order = np.argsort(_squared(features[centres, None] - features[centres]), axis=1, kind="stable")
-    return Cells(np.array(centres), cell, order[:, :NEIGHBOURS])
+    return Clusters(np.array(centres), cluster, order[:, :NEIGHBOURS])
 
 
 def table_features(snapshots: Snapshots, rows: Ints) -> Floats:
