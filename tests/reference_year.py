@@ -4,6 +4,7 @@ import csv
 import json
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 
@@ -95,5 +96,5 @@ def year_effects(model, assets, random_factor=0.1, overload_factor=0.5, repair_f
 
 
 def _columns(path):
-    with open(path, newline="") as file:
+    with Path(path).open(newline="") as file:
         return {name: list(values) for name, *values in zip(*csv.reader(file), strict=True)}

@@ -6,5 +6,5 @@ def solve_stages(narrator, stages):
     answers = []
     for place, failures in enumerate(stages):
         stage = narrator.follow(failures) if place else narrator.stand(failures)
-        answers.append((stage.shed_mw, narrator.dispatcher.flow_mw[: len(stage.loading)].copy()))
+        answers.append((stage.shed_mw, stage.flow_mw))
     return answers

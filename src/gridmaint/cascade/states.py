@@ -71,7 +71,7 @@ def build_states(model: CascadeModel, keeps_states: bool, variables: int) -> Sta
 
 @inlined
 def present_state(states: States, dispatcher: Dispatcher, place: int) -> int:
-    """The state with the present outages: one that is kept, or else this place, solved unless it already is."""
+    """The state with the present outages: a kept one, or else this place, solved unless it already is."""
     count, outages = dispatcher.count[0], dispatcher.outages
     if count.outages > states.count[0].kept_outages:
         return place if states.outages[place] == count.outages else _solve_into(states, dispatcher, place)

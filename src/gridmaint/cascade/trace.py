@@ -29,6 +29,7 @@ class ToldStage:
     cause: Ints  # of each, as in `Paths`
     stuck_branch: Ints  # of each: the branch whose breaker stuck, or -1
     shed_mw: float
+    flow_mw: Floats
     loading: Floats
     probability: Floats  # of each branch failing next; 0 for those that are open
 
@@ -66,12 +67,14 @@ class Narrator(Simulator):
             values[: self._recorder.used["failures"][0]].copy()
             for values in (paths.failed_branch, paths.failed_cause, paths.failed_by)
         )
-        loading = np.abs(self.dispatcher.flow_mw[: len(model.limit_mw)]) / model.limit_mw
+        flow_mw = self.dispatcher.flow_mw[: len(model.limit_mw)].copy()
+        loading = np.abs(flow_mw) / model.limit_mw
         return ToldStage(
             failed,
             np.where(np.isin(failed, branches) & (manner == STRIKING), FAULT, cause),
             np.where(cause == STUCK_BREAKER, by, -1),
             float(cascade.states.shed_mw[LATEST]) + 0.0,
+            flow_mw,
             loading,
             np.where(cascade.is_open, 0, model.curves.probability(loading)),
         )

@@ -41,7 +41,7 @@ def build_matrices(
         term.indices,
         term.data,
         None if restoration_hours is None else is_waiting,
-        quiet_class=weather if has_weather else None,
+        scenario=weather if has_weather else None,
     )
 
 

@@ -97,7 +97,7 @@ def choose_method(model: CascadeModel, aim_mw: float, candidates: Ints | None, k
 def train_focused_guide(
     simulator: Simulator, aim_mw: float, candidates: Ints | None, key: int, share: float
 ) -> Guide | None:
-    """A guide with a likely plan and an event tree, from this share of a full pilot. None if nothing was shed."""
+    """A guide with a likely plan and an event tree, from this share of a pilot. None if nothing was shed."""
     guide, survey, payoff_mw = run_pilot(simulator, aim_mw, key, share)
     if payoff_mw is None:
         return None

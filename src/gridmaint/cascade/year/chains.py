@@ -290,7 +290,7 @@ def _overload_chance(cascade: Cascade, state: int) -> float:
 
 @inlined
 def _trip_some(cascade: Cascade, state: int, point: float) -> None:
-    """This point of that probability picks the first branch to trip. Those after it go by their own chance."""
+    """This point of that probability picks the first branch to trip. Those after it go by chance."""
     states, so_far, first = cascade.states, 0.0, 0
     for entry in range(states.stress_start[state], states.stress_stop[state]):
         if so_far <= point and stress_chance(cascade, entry) > 0:

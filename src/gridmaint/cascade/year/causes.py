@@ -1,0 +1,54 @@
+"""Why each row of a year loses load. A row has one cause: the first of these that fits.
+
+- `supply`: units' outages, with every branch closed.
+- Waiting, of which single events would each shed at least half with nothing else out, goes by the event
+  that sheds most: `group`; `radial`, for a branch whose loss splits the grid; or else `single`.
+- Other waiting needs outages that `overlap`, of events or of units.
+- A cascade in which a breaker stuck or a relay tripped falsely is `protection`. Otherwise it is
+  `instant_trip` if there was one, and `overload` if not.
+"""
+
+import numpy as np
+
+from gridmaint.base.arrays import Bools, Ints, owners
+from gridmaint.cascade.paths import FALSE_TRIP, INSTANT_TRIP, STUCK_BREAKER, Paths
+from gridmaint.cascade.year.model import YearModel
+from gridmaint.cascade.year.simulator import YearSimulator
+from gridmaint.cascade.year.trials import build_trials
+
+CAUSES = ("supply", "radial", "single", "overlap", "group", "protection", "instant_trip", "overload")
+_SUPPLY, _RADIAL, _SINGLE, _OVERLAP, _GROUP, _PROTECTION, _INSTANT_TRIP, _OVERLOAD = range(len(CAUSES))
+ALONE_SHARE = 0.5
+
+
+def causes_of(model: YearModel, paths: Paths) -> Ints:
+    """Per row, its place in CAUSES."""
+
+    def has(*reasons: int) -> Bools:
+        row = owners(paths.failed_start)[np.isin(paths.failed_cause, reasons)]
+        return np.bincount(row, minlength=len(paths.weight)) > 0
+
+    return np.select(
+        [paths.is_supply, paths.is_waiting, has(STUCK_BREAKER, FALSE_TRIP), has(INSTANT_TRIP)],
+        [_SUPPLY, _waiting_causes(model, paths), _PROTECTION, _INSTANT_TRIP],
+        _OVERLOAD,
+    )
+
+
+def _waiting_causes(model: YearModel, paths: Paths) -> Ints:
+    row, event = owners(paths.event_start), np.searchsorted(model.failures.event, paths.event_standing)
+    row, event = row[paths.is_waiting[row]], event[paths.is_waiting[row]]
+    alone_mw = paths.loss_mw[row].copy()
+    shared = np.flatnonzero((np.diff(paths.event_start) + np.diff(paths.unit_start))[row] > 1)
+    if len(shared):
+        keys = (paths.snapshot[row[shared]].astype(np.int64) - 1) << 32 | event[shared]
+        keys, place = np.unique(keys, return_inverse=True)
+        trials = build_trials(keys >> 32, (np.arange(len(keys)), keys & (2**32 - 1)))
+        alone_mw[shared] = YearSimulator(model).run(trials)[0].waiting_mw[place]
+
+    by_event = np.full(len(model.failures.event), _GROUP)
+    by_event[: len(model.limit_mw)] = np.where(model.is_bridge, _RADIAL, _SINGLE)
+    cause, order = np.full(len(paths.weight), _OVERLAP), np.lexsort((alone_mw, row))
+    worst = order[np.diff(row[order], append=-1) != 0]
+    cause[row[worst]] = by_event[event[worst]]
+    return np.where(np.bincount(row, alone_mw, len(cause)) >= ALONE_SHARE * paths.loss_mw, cause, _OVERLAP)
