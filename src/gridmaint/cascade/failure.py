@@ -84,7 +84,9 @@ class Groups(NamedTuple):
         )
 
 
-NO_GROUPS = Groups(np.zeros(1, np.int64), *np.zeros((2, 0), np.int64), Outages(*np.zeros((2, 0))))
+NO_GROUPS = Groups(
+    np.zeros(1, np.int64), np.zeros(0, np.int64), np.zeros(0, np.int64), Outages(*np.zeros((2, 0)))
+)
 
 
 class Protection(NamedTuple):

@@ -33,7 +33,8 @@ class Relays(NamedTuple):
 def build_relays(protection: Protection | None) -> Relays:
     protection = protection or Protection(np.zeros(0), np.zeros(0))
     room = 2 * len(protection.stuck)
-    return Relays(protection, *np.zeros((2, room), dtype=np.int64), np.zeros(room), counters("tries"))
+    branch, node = np.zeros((2, room), dtype=np.int64)
+    return Relays(protection, branch, node, np.zeros(room), counters("tries"))
 
 
 @kernel

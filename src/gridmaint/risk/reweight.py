@@ -41,7 +41,7 @@ def build_matrices(
         term.indices,
         term.data,
         None if restoration_hours is None else is_waiting,
-        scenario=weather if has_weather else None,
+        quiet_class=weather if has_weather else None,
     )
 
 

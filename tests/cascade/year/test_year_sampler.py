@@ -31,7 +31,7 @@ def sample_of(rates):
 
 def energy_mwh(paths, effects, plan=(), threshold_mw=0.0):
     matrices = build_matrices([paths], SAMPLES, effects, threshold_mw, RESTORATION_HOURS)
-    estimate = risk_after(matrices, np.searchsorted(effects.branch, plan)).scaled(HOURS_PER_YEAR)
+    estimate = risk_after(matrices, np.searchsorted(effects.asset, plan)).scaled(HOURS_PER_YEAR)
     assert estimate.stderr < 0.025 * estimate.mean
     return estimate
 

@@ -37,7 +37,9 @@ def _loss_mw(simulator: YearSimulator, paths: Paths) -> Floats:
 
     def shed_mw(out: Entries, units: Entries, is_needed: Bools) -> Floats:
         rows, bus_mw = np.flatnonzero(is_needed), np.zeros((len(is_needed), len(model.grid.buses)))
-        out, units = ((np.searchsorted(rows, row[is_needed[row]]), each[is_needed[row]]) for row, each in (out, units))
+        out, units = (
+            (np.searchsorted(rows, row[is_needed[row]]), each[is_needed[row]]) for row, each in (out, units)
+        )
         trials = build_trials(paths.snapshot[rows] - 1, out, units=units)
         bus_mw[rows] = simulator.run(trials, by_bus=True)[0].bus_shed_mw
         return bus_mw
@@ -45,7 +47,10 @@ def _loss_mw(simulator: YearSimulator, paths: Paths) -> Floats:
     units, by_row = NO_ENTRIES, model.snapshots.units.row
     if by_row is not None:
         order = np.argsort(by_row)
-        units = owners(paths.unit_start), order[np.searchsorted(by_row, paths.unit_standing - 1, sorter=order)]
+        units = (
+            owners(paths.unit_start),
+            order[np.searchsorted(by_row, paths.unit_standing - 1, sorter=order)],
+        )
     loss_mw = np.where(paths.is_supply, paths.whole_loss_mw, paths.loss_mw)
     last = joined(
         branches(paths.standing_start, paths.standing_branch, paths.standing_branch > 0),
@@ -54,7 +59,9 @@ def _loss_mw(simulator: YearSimulator, paths: Paths) -> Floats:
     # A loss that is the whole one, as every loss of format 2 is, counts from before the first event.
     is_beyond = (np.abs(loss_mw - paths.whole_loss_mw) > ROUNDING_MW)[owners(paths.failed_start)]
     before = joined(
-        branches(paths.standing_start, paths.standing_branch, ~paths.is_waiting[owners(paths.standing_start)]),
+        branches(
+            paths.standing_start, paths.standing_branch, ~paths.is_waiting[owners(paths.standing_start)]
+        ),
         branches(paths.failed_start, paths.failed_branch, is_beyond & (paths.failed_cause == FAULT)),
     )
     units_before = (units[0][~paths.is_supply[units[0]]], units[1][~paths.is_supply[units[0]]])

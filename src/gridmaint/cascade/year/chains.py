@@ -224,7 +224,7 @@ def _follow_first_moment(work: Workspace, first_wrong: int, weight: float) -> bo
     """Follow the cascade in which this try of protection is the first to go wrong."""
     cascade, recorder, now, rules = work.cascade, work.recorder, work.now[0], work.rules[0]
     rewind(cascade, now.struck)
-    _begin_path(work, now.before_mw, np.bool_(False))
+    _begin_path(work, now.before_mw, False)
     if not has_room(recorder, work.relays.count[0].tries):
         return False
     try_protection(cascade, work.relays, recorder, first_wrong)
@@ -301,7 +301,7 @@ def _trip_some(cascade: Cascade, state: int, point: float) -> None:
 
 
 @inlined
-def _begin_path(work: Workspace, shed_mw: float, by_highs: bool | np.bool_) -> None:
+def _begin_path(work: Workspace, shed_mw: float, by_highs: bool) -> None:
     """With a stage in which overload plays no part."""
     states = work.cascade.states
     cut_path(work.recorder, NO_LENGTH)

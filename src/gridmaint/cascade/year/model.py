@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from gridmaint.base.arrays import Floats, Ints
+from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.cascade.failure import FailureCurves, Outages, YearFailures
 from gridmaint.cascade.model import CascadeModel
 from gridmaint.cascade.weather import months_of
 from gridmaint.grid.case import Case
 from gridmaint.grid.flow import Network
+from gridmaint.grid.lodf import single_outage_flows
 from gridmaint.grid.model import Grid
 from gridmaint.year.snapshots import Snapshots
 
@@ -83,6 +84,12 @@ class YearModel:
         """Kinds of weather x snapshots."""
         weather, timeline = self.failures.weather, self.snapshots.timeline
         return np.ones((1, len(timeline))) if weather is None else weather.chance[:, months_of(timeline)]
+
+    @cached_property
+    def is_bridge(self) -> Bools:
+        """Per branch: whether its loss alone splits the grid."""
+        blocks = single_outage_flows(self.grid, self.grid.branches.base_flow_mw)
+        return np.concatenate([splits for _, _, splits in blocks])
 
     @cached_property
     def network(self) -> Network:

@@ -146,8 +146,8 @@ def _learnt(
         chances.append(
             np.where(seen > usual + 2 * noise, np.maximum(seen.clip(max=MOST_CHANCE), usual), usual)
         )
-        per_hour = np.bincount(clusters.cluster[trials.row], own, len(clusters.centre))
-        per_hour = per_hour / np.maximum(clusters.sums(hours), 1e-9)
+        by_cluster = np.bincount(clusters.cluster[trials.row], own, len(clusters.centre))
+        per_hour = by_cluster / np.maximum(clusters.sums(hours), 1e-9)
         mass = hours * clusters.blend(per_hour)[clusters.cluster]
         masses.append(np.sqrt(by_bus[worst]) * mass / mass.sum())
     return SupplyProposal(np.array(masses) / np.sum(masses), np.array(chances))
