@@ -26,13 +26,13 @@ def rare_sampler():
 def test_common_blackouts_on_a_small_grid_are_sampled_plainly():
     auto, plain = (prepare_sampler(reference_model("six_bus"), method, 0, 1) for method in ("auto", "plain"))
     np.testing.assert_equal(joined(auto.draw(1, 0, 1000)), joined(plain.draw(1, 0, 1000)))
-    assert "chose plain sampling, because it is too quick" in auto.notes[0] and not plain.notes
+    assert "chose plain sampling, because it is too quick" in auto.notices[0].text and not plain.notices
 
 
 def test_rare_failures_are_guided_and_the_risk_is_exact(exact_risk):
     sampler, exact = rare_sampler(), copy(exact_risk)
     exact.model = sampler.model
-    assert "chose guided sampling" in sampler.notes[0]
+    assert "chose guided sampling" in sampler.notices[0].text
     drawn = joined(sampler.draw(1, 0, 3000))
     assert_agrees(mean_of(np.bincount(drawn["replicate"], drawn["weight"] * drawn["loss_mw"]), 3000), exact())
 
@@ -40,7 +40,7 @@ def test_rare_failures_are_guided_and_the_risk_is_exact(exact_risk):
 def test_a_seed_gives_one_sampler_and_storing_it_changes_no_draw(tmp_path):
     archive.save(tmp_path / "sampler.npz", rare_sampler.__wrapped__())
     again = archive.load(tmp_path / "sampler.npz", Sampler)
-    assert again.notes == rare_sampler().notes
+    assert again.notices == rare_sampler().notes
     np.testing.assert_equal(joined(again.draw(1, 0, 200)), joined(rare_sampler().draw(1, 0, 200)))
 
 
