@@ -14,6 +14,7 @@ import numpy as np
 
 from gridmaint.base.arrays import Floats
 from gridmaint.base.estimate import Estimate
+from gridmaint.base.notices import note_texts
 from gridmaint.cascade.failure import Effects
 from gridmaint.cascade.paths import Paths
 from gridmaint.cascade.plain import sample_plain
@@ -94,7 +95,7 @@ def measure(inputs: Inputs, seconds: float, seed: int, methods: Sequence[Method]
         started = time.process_time()
         sampler = _prepared(inputs, method, seed)
         pilot_seconds = time.process_time() - started
-        for note in sampler.notes:
+        for note in note_texts(sampler.notices):
             print(f"  {note}")
         # A new simulator, because a sampling job does not inherit the states that the pilot has kept.
         simulator, key = Simulator(sampler.model), stream_key(seed, method)

@@ -40,7 +40,7 @@ def test_rare_failures_are_guided_and_the_risk_is_exact(exact_risk):
 def test_a_seed_gives_one_sampler_and_storing_it_changes_no_draw(tmp_path):
     archive.save(tmp_path / "sampler.npz", rare_sampler.__wrapped__())
     again = archive.load(tmp_path / "sampler.npz", Sampler)
-    assert again.notices == rare_sampler().notes
+    assert again.notices == rare_sampler().notices
     np.testing.assert_equal(joined(again.draw(1, 0, 200)), joined(rare_sampler().draw(1, 0, 200)))
 
 

@@ -71,7 +71,7 @@ def test_a_chunk_of_other_settings_is_named(chunk, change):
 
 def test_a_newer_format_is_refused(chunk, paths, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(store, "FORMAT_VERSION", 3)
+        patch.setattr(store, "FORMAT_VERSION", 4)
         write_chunk(chunk, [paths])
-    with pytest.raises(GridmaintError, match=r"is in format 3.*Upgrade"):
+    with pytest.raises(GridmaintError, match=r"is in format 4.*Upgrade"):
         list(read_chunks([chunk], 5000))

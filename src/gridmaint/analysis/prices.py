@@ -75,12 +75,12 @@ class Prices:
             group: self.added(group, rows[group], purpose).over(hours[group][rows[group]]) for group in rows
         }
 
-    def own_shed_mw(self, branch: int, rows: Ints) -> Floats:
-        """What a branch sheds with nothing else out, beyond the intact grid and whatever the threshold."""
+    def own_shed_mw(self, branches: int | Sequence[int], rows: Ints) -> Floats:
+        """What these shed with nothing else out, beyond the intact grid and whatever the threshold."""
         shed_mw = np.zeros(len(rows))
         for weight, model, _ in self.years:
-            index = np.full(len(rows), np.searchsorted(model.grid.branches.number, branch))
-            trials = build_trials(rows, (np.arange(len(rows)), index))
+            index = np.searchsorted(model.grid.branches.number, np.atleast_1d(branches))
+            trials = build_trials(rows, (np.arange(len(rows)).repeat(len(index)), np.tile(index, len(rows))))
             shed_mw += weight * YearSimulator(model).run(trials)[0].waiting_mw
         return shed_mw
 
