@@ -9,7 +9,7 @@ from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as in a job; this must come before NumPy loads
 
-from scripts.benchmarks import many_cores, rare, sampler, schedule, search, studies, year
+from scripts.benchmarks import many_cores, programme, rare, sampler, schedule, search, studies, year
 
 
 def main() -> None:
@@ -19,6 +19,7 @@ def main() -> None:
         "year": lambda: year.rts(options.rts, options.seed),
         "year-large": year.large,
         "schedule": lambda: schedule.main(options.rts),
+        "programme": lambda: programme.main(options.rts),
         "search": search.main,
         "shipped": studies.shipped,
         "release": studies.against_first_release,

@@ -1,6 +1,6 @@
 """Other plans beside the chosen one: each is made on the first sample, and measured on the hold-out."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import get_args
 
@@ -39,14 +39,17 @@ class Alternatives:
             if other is not None:
                 yield rule, compare(catalogue, catalogue.candidates, self.holdout, self.plan, other)
 
-    def by_scenario(self) -> Iterator[tuple[str, ScenarioResult]]:
+    def by_scenario(
+        self, own_plans: Mapping[str, Plan] | None = None
+    ) -> Iterator[tuple[str, ScenarioResult]]:
+        """Each scenario's own plan is chosen here, unless they are given."""
         for place, scenario in enumerate(
             self.catalogue.scenarios if self.catalogue.scenarios[0].name else ()
         ):
             matrices, holdout = (
                 unmix(each, place, scenario.weight) for each in (self.matrices, self.holdout)
             )
-            own = sorted(self.planner.choose(matrices)[1].order)
+            own = sorted(own_plans[scenario.name] if own_plans else self.planner.choose(matrices)[1].order)
             result = ScenarioResult(
                 weight=scenario.weight,
                 risk_before=risk_before(holdout),

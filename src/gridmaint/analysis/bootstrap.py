@@ -40,6 +40,8 @@ def bootstrap(
     matrices: RiskMatrices,
     holdout: RiskMatrices,
 ) -> Bootstrap:
+    if verdict.choice.programme:  # its jobs have values with errors of their own
+        return Bootstrap(resamples=0, picks=[], runner_ups=[])
     plan, resamples = verdict.choice.columns, settings.validation.bootstrap_resamples
     # A trimmed plan is a choice among plans of its price. With the whole budget, any rival would beat it.
     choices = planner.choices if verdict.choice.full_plan is None else planner.at_most(planner.price(plan))

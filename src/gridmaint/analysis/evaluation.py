@@ -26,6 +26,7 @@ class Evaluation:
     cost: float | None = None  # None unless every action has one
     currency: str = ""
     year: YearEnergy | None = None
+    npv: Estimate | None = None  # under a horizon, where the risks and the cost are those of the first year
 
 
 def evaluate_plan(

@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from gridmaint.analysis.plans import NamedPlan, keys_of
+from gridmaint.analysis.programme.records import ProgrammeResult
 from gridmaint.base.estimate import Estimate
 from gridmaint.base.notices import Notice
 from gridmaint.files.records import Part, Record
@@ -91,6 +92,7 @@ class Validation(Record):
     scenarios: dict[str, ScenarioResult]
     comparisons: dict[Rule, Comparison]
     fallbacks: int  # the states that HiGHS solved, in all the samples
+    programme: ProgrammeResult | None = None
     notices: list[Notice]  # the samplers'
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from gridmaint.analysis.holdout import USUAL_MIN_GAIN, Holdout, Trimmed, Validation
+from gridmaint.analysis.programme.notices import programme_notices
 from gridmaint.analysis.rounds import Choice, Round, Verdict
 from gridmaint.base.notices import Notice, critical, warning
 from gridmaint.base.wording import counted, listing
@@ -29,7 +30,13 @@ def study_notices(
         )
     if verdict.round.blackouts or not is_harmless(catalogue):
         yield from _of_sampling(settings, catalogue, verdict, validation)
-        yield from _of_the_plan(settings, catalogue, verdict, validation)
+        if validation.programme:
+            yield from programme_notices(
+                validation.programme, catalogue.currency, settings.credibility.confidence
+            )
+        else:
+            yield from _of_the_plan(settings, catalogue, verdict, validation)
+        yield from _disagreement(validation, settings.credibility.confidence)
     yield from catalogue.notices
     yield from validation.notices
 
@@ -72,14 +79,16 @@ def _of_sampling(
             f"No plan within the limits removes as much as {TRIFLING_REDUCTION:.0%} of the risk, so sampling "
             "stopped without making sure which is best.",
         )
-    if not last.assets and validation.regret is not None:
+    if not last.assets and validation.regret is not None and not validation.programme:
         in_year = isinstance(catalogue, YearCatalogue)
         yield warning(
             "nothing_shown",
             _nothing_shown(validation.regret.most_mw, validation.holdout, target.confidence, in_year),
         )
     if last.blackouts:
-        yield from holdout_notices(validation.holdout, has_plan=bool(last.assets))
+        yield from holdout_notices(
+            validation.holdout, has_plan=bool(last.assets) and not validation.programme
+        )
 
 
 def _of_the_plan(
@@ -100,12 +109,6 @@ def _of_the_plan(
             f"Maintaining {settings.maintenance.candidates} removes under {TRIFLING_REDUCTION:.0%} of the "
             "risk. To look among the other branches too, set maintenance.candidates to all.",
         )
-    if (resimulation := validation.resimulation) is not None and resimulation.agrees is False:
-        yield critical(
-            "resimulation_disagrees",
-            "Resimulating the maintained grid disagrees with the reweighted risk, by "
-            f"{resimulation.difference.text(confidence)} MW. Lower credibility.error to look closer.",
-        )
     yield from _unproven(verdict.choice, settings.algorithm)
     if validation.cheaper is not None:
         yield warning("much_cheaper_plan", _padded(validation.cheaper, catalogue.currency, confidence))
@@ -114,6 +117,15 @@ def _of_the_plan(
             "own_plan_breaks_limits",
             "Your own plan (maintenance.compare) does not keep to the study's limits, or lacks an asset "
             "that must be maintained, so the comparison with it is not like for like.",
+        )
+
+
+def _disagreement(validation: Validation, confidence: float) -> Iterator[Notice]:
+    if (resimulation := validation.resimulation) is not None and resimulation.agrees is False:
+        yield critical(
+            "resimulation_disagrees",
+            "Resimulating the maintained grid disagrees with the reweighted risk, by "
+            f"{resimulation.difference.text(confidence)} MW. Lower credibility.error to look closer.",
         )
 
 

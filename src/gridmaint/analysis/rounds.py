@@ -1,6 +1,7 @@
 """The rounds of Procedure I, as each leaves them for the next."""
 
 from gridmaint.analysis.plans import NamedPlan
+from gridmaint.analysis.programme.records import ChosenProgramme
 from gridmaint.base.estimate import Estimate
 from gridmaint.files.records import Part, Record
 from gridmaint.risk.credibility import Regret
@@ -26,6 +27,7 @@ class Choice(Record):
     full_plan: list[int] | None
     given_up: float  # the share of its gain, on this sample
     proven_cheapest: bool
+    programme: ChosenProgramme | None = None  # under a horizon, where the plan is its first year
 
     @property
     def columns(self) -> list[int]:

@@ -12,7 +12,10 @@ from gridmaint.base.arrays import Floats, Ints
 from gridmaint.base.notices import HasNotices, Notice
 from gridmaint.cascade.failure import Effects, Failures, YearFailures
 from gridmaint.grid.model import Grid
+from gridmaint.inputs.ageing import Booking, Outlook
 from gridmaint.plan.choices import Choices
+from gridmaint.plan.programme.limits import YearlyLimits
+from gridmaint.settings.year import HOURS_PER_YEAR
 from gridmaint.year.timeline import Timeline
 
 
@@ -159,3 +162,31 @@ class YearCatalogue(GridCatalogue):
     @property
     def timeline(self) -> Timeline:
         return self.scenarios[self.heaviest].timeline
+
+
+@dataclass(frozen=True)
+class HorizonCatalogue(YearCatalogue):
+    """Of a programme over years. As a year's catalogue, it describes the first."""
+
+    outlooks: tuple[Outlook, ...]  # by scenario
+    discount: Floats  # by year
+    value_of_lost_load: float
+    failure_cost: Floats  # by asset
+    limits: YearlyLimits  # of `jobs`
+    users_programme: tuple[Booking, ...] | None = None
+
+    @property
+    def jobs(self) -> list[Booking]:
+        """Each candidate action in each work year."""
+        years = range(len(self.limits.room))
+        return [Booking(action, start) for action in self.candidates.tolist() for start in years]
+
+    @property
+    def required(self) -> set[int]:
+        """The assets that must be maintained in some work year."""
+        return set(np.unique(self.choices.asset)[self.limits.required].tolist())
+
+    @property
+    def money_per_mw(self) -> float:
+        """The present value of one MW of risk through the whole horizon."""
+        return self.value_of_lost_load * HOURS_PER_YEAR * float(self.discount.sum())

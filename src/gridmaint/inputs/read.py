@@ -8,12 +8,13 @@ from gridmaint.base.errors import blaming
 from gridmaint.cascade.model import CascadeModel
 from gridmaint.cascade.year.model import YearModel
 from gridmaint.inputs.calendar import check_calendar
-from gridmaint.inputs.catalogue import Catalogue, YearCatalogue
+from gridmaint.inputs.catalogue import Catalogue, HorizonCatalogue, YearCatalogue
 from gridmaint.inputs.effects import refuse_bias
 from gridmaint.inputs.files import Reader
 from gridmaint.inputs.guesses import placeholder_notices
 from gridmaint.inputs.harmless import why_harmless
-from gridmaint.inputs.naming import find_plan
+from gridmaint.inputs.horizon import over_a_horizon
+from gridmaint.inputs.naming import find_plan, find_programme
 from gridmaint.inputs.on_grid import on_grid
 from gridmaint.inputs.scenarios import joined
 from gridmaint.inputs.source import GridSource, Source
@@ -26,7 +27,7 @@ from gridmaint.settings.study import Study
 class Inputs:
     settings: Study
     catalogue: Catalogue
-    sources: tuple[Source, ...]  # one for each of the catalogue's scenarios
+    sources: tuple[Source, ...]  # one for each of the catalogue's scenarios, and then for any later years
 
     @property
     def source(self) -> Source:
@@ -47,17 +48,28 @@ class Inputs:
 def read_inputs(settings: Study) -> Inputs:
     """Raises GridmaintError, naming the setting, for anything that would stop the study later."""
     catalogue, sources = _with_scenarios(settings) if settings.scenarios else _without_scenarios(settings)
-    check_searchable(catalogue.choices, settings.algorithm, shortlist=settings.shortlist)
+    if settings.horizon is None:
+        check_searchable(catalogue.choices, settings.algorithm, shortlist=settings.shortlist)
+    else:
+        catalogue, sources = over_a_horizon(settings, catalogue, sources)
     notices = (*placeholder_notices(source.placeholders for source in sources), *catalogue.notices)
     if isinstance(catalogue, YearCatalogue):
         check_calendar(settings.schedule, catalogue)
         notices = (*why_harmless(catalogue, settings.threshold_mw), *notices)
     if settings.maintenance.compare is not None:
         with blaming("maintenance.compare"):
-            plan = find_plan(catalogue, settings.maintenance.compare)
-            refuse_bias(catalogue, plan)
-        catalogue = replace(catalogue, users_plan=np.array(plan, dtype=np.int64))
+            catalogue = _with_users_plan(catalogue, settings.maintenance.compare)
     return Inputs(settings, replace(catalogue, notices=notices), sources)
+
+
+def _with_users_plan(catalogue: Catalogue, names: tuple[int | str, ...]) -> Catalogue:
+    if isinstance(catalogue, HorizonCatalogue):
+        jobs = find_programme(catalogue, names)
+        refuse_bias(catalogue, [job.action for job in jobs])
+        return replace(catalogue, users_programme=tuple(jobs))
+    plan = find_plan(catalogue, names)
+    refuse_bias(catalogue, plan)
+    return replace(catalogue, users_plan=np.array(plan, dtype=np.int64))
 
 
 def _without_scenarios(settings: Study) -> tuple[Catalogue, tuple[Source, ...]]:

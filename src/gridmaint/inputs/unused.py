@@ -21,6 +21,9 @@ Idle = tuple[Iterable[str], str]
 
 _KINDS = ("line", "transformer")
 _NO_YEAR = "the study has no `year`"
+_COLUMNS_OF_A_YEAR = ("repair_hours", "repair_factor", "outage_hours", "stuck", "false_trip")
+_NO_HORIZON = "the study has no `horizon`"
+_OF_A_HORIZON = ("failure_cost", "lasts_years", "new_age_years")
 _OF_A_YEAR = ("maintenance.repair_factor", "maintenance.default_outage_hours", "schedule")
 
 
@@ -29,12 +32,16 @@ def unused_on_grid(
 ) -> list[Notice]:
     idle = [
         *_of_time(settings, catalogue),
-        *_of_failures(failures),
+        *_of_failures(failures, has_horizon=settings.horizon is not None),
         *_of_any_study(settings, catalogue, register),
     ]
     if catalogue.derived_settings["ratings.rule"] != "file":
         idle.append((["ratings.set"], "only the rating rule `file` takes ratings from the case"))
-    return [*_notices(settings, idle), *([] if settings.year else _columns_of_a_year(register))]
+    return [
+        *_notices(settings, idle),
+        *([] if settings.year else _idle_columns(register, _COLUMNS_OF_A_YEAR, _NO_YEAR)),
+        *([] if settings.horizon else _idle_columns(register, _OF_A_HORIZON, _NO_HORIZON)),
+    ]
 
 
 def unused_on_table(settings: Study, catalogue: Catalogue, register: AssetRegister) -> list[Notice]:
@@ -80,7 +87,7 @@ def _of_time(settings: Study, catalogue: Catalogue) -> Iterator[Idle]:
         yield ["schedule"], "the year's rows are not consecutive times"
 
 
-def _of_failures(failures: FailureFigures) -> Iterator[Idle]:
+def _of_failures(failures: FailureFigures, has_horizon: bool) -> Iterator[Idle]:
     for kind in _KINDS:
         if f"failure.{kind}.at_limit" not in failures.used:
             yield [f"failure.{kind}"], f"the grid has no {kind}s"
@@ -93,7 +100,7 @@ def _of_failures(failures: FailureFigures) -> Iterator[Idle]:
         yield ["failure.stage_hours"], "no asset has a yearly rate or an age"
     if np.isnan(failures.age_years).all():
         yield ["failure.ageing"], "no asset has an age"
-    if not failures.aged.any():
+    if not failures.aged.any() and not has_horizon:
         curve = [f"failure.ageing.{name}" for name in ("shape", "scale_years", "base_per_year")]
         yield curve, "every asset with an age has an outage rate of its own"
 
@@ -105,6 +112,11 @@ def _of_any_study(settings: Study, catalogue: Catalogue, register: AssetRegister
     for table in ("unit", "group"):
         if not any(is_given(each, f"{table}s") for each in (settings, *settings.scenarios.values())):
             yield [f"{table}_columns"], f"there is no `{table}s` table"
+    if settings.horizon is None:
+        yield [f"maintenance.default_{column}" for column in _OF_A_HORIZON], _NO_HORIZON
+    else:
+        searching = ["algorithm", "shortlist", "maintenance.min_gain", "validation.bootstrap_resamples"]
+        yield searching, "a `horizon` has its own search, which leaves out all work that does not pay"
     if settings.algorithm != "shortlist":
         yield ["shortlist"], f"the algorithm is `{settings.algorithm}`"
     pairs = action_pairs(catalogue.assets.number, register)
@@ -118,14 +130,12 @@ def _of_any_study(settings: Study, catalogue: Catalogue, register: AssetRegister
     yield given, "the asset table gives every candidate its own"
 
 
-def _columns_of_a_year(register: AssetRegister) -> list[Notice]:
+def _idle_columns(register: AssetRegister, names: Iterable[str], reason: str) -> list[Notice]:
     holders = [each for asset in register.assets.values() for each in (asset, *asset.actions)]
     columns = [
-        f"`{column}`"
-        for column in ("repair_hours", "repair_factor", "outage_hours", "stuck", "false_trip")
-        if any(getattr(each, column, None) is not None for each in holders)
+        f"`{column}`" for column in names if any(getattr(each, column, None) is not None for each in holders)
     ]
-    return [_no_effect(columns, _NO_YEAR, "The asset table's ")] if columns else []
+    return [_no_effect(columns, reason, "The asset table's ")] if columns else []
 
 
 def _notices(settings: Study, idle: Iterable[Idle]) -> list[Notice]:

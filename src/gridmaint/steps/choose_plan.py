@@ -2,6 +2,7 @@
 
 import time
 
+from gridmaint.analysis.programme.choice import choose_programme
 from gridmaint.analysis.rounds import Choice
 from gridmaint.files import archive
 from gridmaint.inputs.catalogue import Catalogue
@@ -10,11 +11,18 @@ from gridmaint.risk.matrices import RiskMatrices
 from gridmaint.settings.study import Study
 from gridmaint.store.layout import Layout
 from gridmaint.store.matrices import read_matrices
+from gridmaint.store.programme import horizon_sample
 
 
 def run(layout: Layout, settings: Study, samples: int) -> None:
-    planner = planner_of(settings, archive.load(layout.catalogue, Catalogue))
-    choose(planner, read_matrices(layout, "cascades", samples)).write(layout.search(samples))
+    if settings.horizon is None:
+        planner = planner_of(settings, archive.load(layout.catalogue, Catalogue))
+        choice = choose(planner, read_matrices(layout, "cascades", samples))
+    else:
+        choice = choose_programme(
+            horizon_sample(layout, settings, "cascades", samples), settings.search_limit
+        )
+    choice.write(layout.search(samples))
 
 
 def planner_of(settings: Study, catalogue: Catalogue) -> Planner:

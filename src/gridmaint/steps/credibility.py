@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from gridmaint.analysis.plans import plan_names
+from gridmaint.analysis.programme.choice import HeldOutProgramme
 from gridmaint.analysis.rounds import Choice, Round, Seconds, Verdict
 from gridmaint.files import archive
 from gridmaint.inputs.catalogue import Catalogue, GridCatalogue, PointCatalogue
@@ -12,6 +13,7 @@ from gridmaint.risk.matrices import Plan, RiskMatrices, reduction, risk_after, r
 from gridmaint.settings.study import Study
 from gridmaint.store.layout import Layout, scenario_keys
 from gridmaint.store.matrices import TimedMatrices, read_matrices
+from gridmaint.store.programme import held_out
 from gridmaint.store.rounds import round_samples
 from gridmaint.store.samples import Samples
 
@@ -36,7 +38,9 @@ def run(layout: Layout, settings: Study, index: int) -> None:
     holdout = None
     if target.is_judged_on_holdout:
         holdout = read_matrices(layout, "holdout", settings.holdout_samples(samples))
-    judged = judge(settings, stored.catalogue, choice, timed.matrices, holdout, before.looks if before else 0)
+    programme = held_out(layout, settings, samples, choice)
+    looks = before.looks if before else 0
+    judged = judge(settings, stored.catalogue, choice, timed.matrices, holdout, looks, programme)
     is_resimulated = choice.columns and layout.has_simulator and settings.resimulation_samples(samples)
     Verdict(
         asked_samples=samples,
@@ -63,6 +67,7 @@ def judge(
     matrices: RiskMatrices,
     holdout: RiskMatrices | None,
     looks: int,
+    programme: HeldOutProgramme | None = None,
 ) -> Judgement:
     """Hold a round to each target. `looks` counts the earlier rounds that the regret could have ended."""
     target, plan, samples = settings.credibility, choice.columns, matrices.samples
@@ -70,16 +75,17 @@ def judge(
     of_risk = assess(risk, matrices, target.error, target.confidence)
     converged, required, aim = of_risk.is_met, of_risk.required_samples, of_risk.required_samples
     reduction_error, regret, can_improve = None, None, True
-    if holdout is not None and target.reduction_error is not None and plan:
+    if holdout is not None and target.reduction_error is not None and (programme.jobs if programme else plan):
         # The headline is the hold-out's reduction, so that is the one that must be known this well.
-        of_reduction = assess(reduction(holdout, plan), holdout, target.reduction_error, target.confidence)
+        headline = programme.value() if programme else reduction(holdout, plan)
+        of_reduction = assess(headline, holdout, target.reduction_error, target.confidence)
         reduction_error = of_reduction.relative_error
         if not of_reduction.is_met:
             # A reduction that happens to come out near zero would ask for an absurd number of draws.
             aim = max(aim, min(of_reduction.required_samples, MOST_GROWTH * samples))
             converged, required = False, max(required, of_reduction.required_samples)
     if holdout is not None and target.regret is not None:
-        regret = regret_of(settings, catalogue, plan, holdout, looks)
+        regret = regret_of(settings, catalogue, plan, holdout, looks, programme)
         looks += of_risk.is_met
         if regret is not None:
             of_regret = assess_regret(regret, holdout.samples, target.regret, choice.given_up)
@@ -112,12 +118,19 @@ def judge(
 
 
 def regret_of(
-    settings: Study, catalogue: Catalogue, plan: Plan, holdout: RiskMatrices, looks: int = 0
+    settings: Study,
+    catalogue: Catalogue,
+    plan: Plan,
+    holdout: RiskMatrices,
+    looks: int = 0,
+    programme: HeldOutProgramme | None = None,
 ) -> Regret | None:
     """The bound at the study's confidence; None where the limits leave no other plan."""
     from gridmaint.plan.regret import bound_regret  # imports scipy
 
     target, largest_loss_mw = settings.credibility, None
+    if programme:
+        return programme.regret(alpha_of_look(target.confidence, looks), settings.search_limit)
     if isinstance(catalogue, PointCatalogue) and settings.sampling.method == "plain":  # no row has a weight
         largest_loss_mw = float(catalogue.grid.buses.demand_mw.sum())
     return bound_regret(
@@ -136,6 +149,6 @@ def _resimulation_keys(layout: Layout, catalogue: Catalogue, choice: Choice) -> 
     by_scenario = (each.effects.select(catalogue.candidates[choice.columns]) for each in catalogue.scenarios)
     facts = [
         [key, *(values.tolist() for values in (effects.asset, *effects.factors))]
-        for key, effects in zip(layout.sample_keys, by_scenario, strict=True)
+        for key, effects in zip(layout.sample_keys, by_scenario, strict=False)  # later years follow
     ]
     return scenario_keys(facts)

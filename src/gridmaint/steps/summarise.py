@@ -20,6 +20,7 @@ from gridmaint.risk.credibility import Regret
 from gridmaint.settings.study import Study
 from gridmaint.steps.validate import sample_sizes
 from gridmaint.store.layout import Layout
+from gridmaint.store.programme import write_programme_table
 from gridmaint.store.rounds import read_verdicts
 from gridmaint.store.samples import Samples
 from gridmaint.store.schedule import read_schedule
@@ -37,6 +38,8 @@ def run(layout: Layout, settings: Study) -> None:
     summary, catalogue = _summarise(layout, settings)
     rows = [_plan_row(catalogue, line) for line in summary.maintained]
     write_csv(layout.draft / "plan.csv", PLAN_COLUMNS, rows)
+    if summary.programme:
+        write_programme_table(layout.draft / "programme.csv", summary.programme.jobs)
     summary.write(layout.draft / "summary.json")
 
 
@@ -50,6 +53,7 @@ def _summarise(layout: Layout, settings: Study) -> tuple[Summary, Catalogue]:
     regret = validation.regret or Regret(share=0.0, most_mw=0.0)  # the limits leave no other plan
     cost, schedule = catalogue.cost(actions), read_schedule(layout)
     value_of_lost_load = settings.year.value_of_lost_load if settings.year else None
+    to_pay_back = None if validation.programme else cost  # a programme has its value instead
     own_plans = [set(each.own_assets) for each in validation.scenarios.values()]
     common = sorted(map(catalogue.assets.with_key, set.intersection(*own_plans))) if own_plans else []
     in_every_scenario = [catalogue.assets[number] for number in common]
@@ -99,12 +103,15 @@ def _summarise(layout: Layout, settings: Study) -> tuple[Summary, Catalogue]:
         currency=catalogue.currency,
         trimmed=validation.trimmed,
         year=validation.year,
-        money=measure_money(validation.year, value_of_lost_load, cost, settings.credibility.confidence),
+        money=measure_money(
+            validation.year, value_of_lost_load, to_pay_back, settings.credibility.confidence
+        ),
         scenarios=validation.scenarios,
         picked_in_every_scenario=[each.branch for each in in_every_scenario if each.branch is not None],
         assets_in_every_scenario=[each.key for each in in_every_scenario],
         comparisons=validation.comparisons,
         schedule=schedule,
+        programme=validation.programme,
     )
     return summary, catalogue
 

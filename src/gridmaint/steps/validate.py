@@ -1,11 +1,14 @@
 """Test the chosen plan, and its alternatives, on draws that played no part in choosing it."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from gridmaint.analysis.alternatives import Alternatives, compare
 from gridmaint.analysis.holdout import Comparison, Resimulation, Validation, measure_plan, measure_year
+from gridmaint.analysis.programme.choice import first_year
+from gridmaint.analysis.programme.findings import Findings, Rivals
 from gridmaint.analysis.rounds import Verdict
 from gridmaint.base.arrays import Ints
 from gridmaint.base.estimate import Estimate
@@ -16,6 +19,7 @@ from gridmaint.steps.choose_plan import planner_of
 from gridmaint.steps.credibility import regret_of
 from gridmaint.store.layout import Layout, Stream
 from gridmaint.store.matrices import read_matrices
+from gridmaint.store.programme import held_out, horizon_sample, prices_key
 from gridmaint.store.rounds import last_round
 from gridmaint.store.samples import Samples
 
@@ -29,16 +33,25 @@ def run(layout: Layout, settings: Study) -> None:
     others = Alternatives(
         catalogue, planner_of(settings, catalogue), read_matrices(layout, "cascades", samples), holdout, plan
     )
-    comparisons, resimulation = dict(others.by_rule()), None
+    regret, programme, own_plans, resimulation = verdict.regret, None, None, None
+    ours = held_out(layout, settings, samples, verdict.choice)
+    if settings.credibility.regret is None:
+        regret = regret_of(settings, catalogue, plan, holdout, programme=ours)
+    if ours:
+        first = replace(horizon_sample(layout, settings, "cascades", samples), outages=ours.holdout.outages)
+        rivals = Rivals.of(first, ours.jobs, settings.search_limit)
+        programme = Findings(ours.holdout, ours.chosen, rivals, settings.credibility.confidence).result(
+            regret, prices_key(layout, settings, catalogue)
+        )
+        own_plans = {name: first_year(first.catalogue, jobs) for name, jobs in rivals.by_scenario.items()}
+    comparisons = {} if programme else dict(others.by_rule())
     if catalogue.users_plan is not None:
-        ours = catalogue.candidates[plan]
         comparisons["yours"] = _compare(
-            stored, ours, catalogue.users_plan, holdout.samples, settings.threshold_mw
+            stored, catalogue.candidates[plan], catalogue.users_plan, holdout.samples, settings.threshold_mw
         )
     if verdict.resimulation_keys:
         resimulated = stored.matrices("resimulation", sizes["resimulation"], [], settings.threshold_mw)
         resimulation = _check(resimulated, holdout, plan)
-    has_target = settings.credibility.regret is not None
     Validation(
         holdout=measure_plan(holdout, plan),
         resimulation=resimulation,
@@ -46,13 +59,14 @@ def run(layout: Layout, settings: Study) -> None:
         reduction_added=[
             reduction(holdout, plan, against=[other for other in plan if other != column]) for column in plan
         ],
-        regret=verdict.regret if has_target else regret_of(settings, catalogue, plan, holdout),
+        regret=regret,
         trimmed=None if full_plan is None else others.trimmed(full_plan, plan),
-        cheaper=others.much_cheaper() if settings.maintenance.min_gain is None else None,
+        cheaper=others.much_cheaper() if settings.maintenance.min_gain is None and not programme else None,
         year=measure_year(holdout, plan, catalogue),
-        scenarios=dict(others.by_scenario()),
+        scenarios=dict(others.by_scenario(own_plans)),
         comparisons=comparisons,
         fallbacks=sum(stored.fallbacks(stream, size) for stream, size in sizes.items()),
+        programme=programme,
         notices=list(stored.sampler_notices()),
     ).write(layout.validation)
 

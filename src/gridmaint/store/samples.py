@@ -60,7 +60,7 @@ class Files(ScenarioFiles):
 
 @dataclass(frozen=True)
 class Samples:
-    """`scenario` is a position in `catalogue.scenarios`."""
+    """`scenario` is a position in `catalogue.scenarios`. The samples of a horizon's later years follow."""
 
     folder: Path
     files: Files
@@ -74,6 +74,8 @@ class Samples:
 
         def chunks(stream: Stream, scenario: int) -> list[StoredChunk]:
             keys = resimulation_keys if stream == "resimulation" and resimulation_keys else layout.sample_keys
+            if scenario >= len(keys):  # the later years of a horizon are not resimulated
+                return []
             key = keys[scenario]
             return [
                 StoredChunk(
@@ -140,7 +142,7 @@ class Samples:
         """Of a year, by scenario. Scenarios that share their cascades get the same one."""
         from gridmaint.cascade.year.sampler import YearSampler
 
-        paths = [each.model for each in self.files.scenarios]
+        paths = [each.model for each in self.files.scenarios[: len(self.catalogue.scenarios)]]
         loaded = {path: archive.load(self.folder / path, YearSampler) for path in dict.fromkeys(paths)}
         return [loaded[path] for path in paths]
 

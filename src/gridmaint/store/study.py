@@ -1,7 +1,7 @@
 """A finished study, opened from its folder, and what-if questions put to its stored cascades."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from pathlib import Path
@@ -10,9 +10,10 @@ from gridmaint.analysis.evaluation import Evaluation, evaluate_plan
 from gridmaint.analysis.schedule import Outage
 from gridmaint.base.errors import GridmaintError
 from gridmaint.base.wording import listing
-from gridmaint.inputs.catalogue import YearCatalogue
+from gridmaint.inputs.ageing import Booking
+from gridmaint.inputs.catalogue import HorizonCatalogue, YearCatalogue
 from gridmaint.inputs.effects import refuse_bias
-from gridmaint.inputs.naming import find_plan
+from gridmaint.inputs.naming import find_plan, find_programme
 from gridmaint.settings.study import Study
 from gridmaint.store.samples import Samples
 from gridmaint.store.summary import Summary
@@ -36,18 +37,32 @@ class FinishedStudy:
         """The risk of any plan, with no sampling.
 
         Give each asset by its branch number, its ordinal (`"T7"`), its name, or as `"P41"` for a branch's
-        protection. Where it has several actions, add one after a colon: `"41:refurbish"`.
+        protection. Where it has several actions, add one after a colon: `"41:refurbish"`. Under a horizon,
+        add the year after an @, unless it is the first: `"41:refurbish@2"`.
         """
         samples = stored_samples(self)
         catalogue = samples.catalogue
         wanted = maintain.split(",") if isinstance(maintain, str) else maintain
-        actions = find_plan(catalogue, wanted)
+        if isinstance(catalogue, HorizonCatalogue):
+            jobs = find_programme(catalogue, wanted)
+        else:
+            jobs = [Booking(action, 0) for action in find_plan(catalogue, wanted)]
         threshold_mw = self.settings.threshold_mw if threshold_mw is None else threshold_mw
         if not threshold_mw >= 0:
             raise GridmaintError(f"a threshold of {threshold_mw} MW has no meaning. Give 0 or more.")
-        refuse_bias(catalogue, actions)
-        matrices = samples.matrices("holdout", self.summary.holdout.samples, actions, threshold_mw)
-        return evaluate_plan(catalogue, actions, matrices, threshold_mw)
+        refuse_bias(catalogue, [job.action for job in jobs])
+        size, actions = self.summary.holdout.samples, [job.action for job in jobs if job.start == 0]
+        matrices = samples.matrices("holdout", size, actions, threshold_mw)
+        evaluation = evaluate_plan(catalogue, actions, matrices, threshold_mw)
+        if self.summary.programme is None:
+            return evaluation
+        from gridmaint.store.programme import stored_horizon  # imports scipy
+
+        settings = self.settings.model_copy(update={"threshold_mw": threshold_mw})
+        prices = self.summary.programme.prices if settings == self.settings else ()
+        npv = stored_horizon(samples, settings, "holdout", size, prices).npv(jobs)
+        labels = tuple(f"{catalogue.label(action)}, in year {start + 1}" for action, start in jobs)
+        return replace(evaluation, maintained=labels, npv=npv)
 
     def outage(self, branch: int | str, start: str | date | int, hours: float) -> Outage:
         """What taking any branch out adds to a year's lost energy, and a better window nearby.

@@ -17,6 +17,7 @@ from gridmaint.analysis.holdout import (
     YearEnergy,
 )
 from gridmaint.analysis.plans import NamedAction, keys_of
+from gridmaint.analysis.programme.records import ProgrammeResult
 from gridmaint.analysis.rounds import Round, Seconds
 from gridmaint.analysis.schedule import Schedule
 from gridmaint.base.estimate import Estimate
@@ -101,6 +102,7 @@ class Summary(Record):
     assets_in_every_scenario: list[str] = Field(default_factory=keys_of("picked_in_every_scenario"))
     comparisons: dict[Rule, Comparison] = Field(default_factory=dict)
     schedule: Schedule | None = None
+    programme: ProgrammeResult | None = None  # under a horizon, where the plan is its first year
 
     @model_validator(mode="after")
     def _warn_of_an_old_year(self) -> Self:

@@ -19,7 +19,7 @@ import numpy as np
 from scipy import sparse
 
 from gridmaint.base.arrays import Floats, Ints, owners
-from gridmaint.plan.programme.energy import Programme
+from gridmaint.plan.programme.limits import Programme
 from gridmaint.plan.programme.value import Valuation
 
 

@@ -5,7 +5,7 @@ action with its start, and puts one effect in force in each year that it reaches
 their start mostly share their effects, so the ratios are held by effect.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -13,12 +13,10 @@ import numpy as np
 from scipy import sparse
 
 from gridmaint.base.arrays import Floats, Ints, gather_ranges
+from gridmaint.plan.programme.limits import Programme
 from gridmaint.plan.ratios import Ratios
 from gridmaint.risk.matrices import RiskMatrices
 from gridmaint.settings.year import HOURS_PER_YEAR
-
-Programme = Sequence[int]
-"""Jobs by their places, of distinct assets."""
 
 NO_EFFECT = -1
 

@@ -9,8 +9,7 @@ from scipy import sparse
 
 from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.plan.programme.cuts import Cut
-from gridmaint.plan.programme.energy import Programme
-from gridmaint.plan.programme.limits import YearlyLimits
+from gridmaint.plan.programme.limits import Programme, YearlyLimits
 
 # Effort is counted in nodes and never timed, so that a result does not depend on the machine's speed.
 OPTIONS = {

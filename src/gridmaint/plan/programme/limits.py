@@ -1,12 +1,15 @@
 """The limits of each work year."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.plan.limits import SUM_TOLERANCE
-from gridmaint.plan.programme.energy import Programme
+
+Programme = Sequence[int]
+"""Jobs by their places, of distinct assets."""
 
 COUNT, MONEY, CREW_HOURS = range(3)
 

@@ -15,11 +15,11 @@ import numpy as np
 
 from gridmaint.base.arrays import Floats
 from gridmaint.plan.programme.cuts import Savings
-from gridmaint.plan.programme.energy import Programme
-from gridmaint.plan.programme.limits import YearlyLimits
+from gridmaint.plan.programme.limits import Programme, YearlyLimits
 from gridmaint.plan.programme.search import ProgrammeSearch
 from gridmaint.plan.programme.value import Valuation
 from gridmaint.risk.credibility import FEWEST_BLACKOUTS, TRIFLING_REDUCTION, Regret
+from gridmaint.settings.year import HOURS_PER_YEAR
 
 MOST_PRICES = 4
 PRICE_STEPS = np.geomspace(1 / 256, 256, 97)
@@ -31,7 +31,7 @@ def bound_programme_regret(
 ) -> Regret | None:
     """A bound that fails with a chance of at most `alpha`; None where no other programme fits.
 
-    Its `most_mw` is left empty, since the shortfall is money.
+    Its `most_mw` is the risk that would be worth as much, if it held through the whole horizon.
     """
     if (
         not np.delete(limits.fits(), list(programme)).any()
@@ -47,9 +47,10 @@ def bound_programme_regret(
     lead, unproven = _greatest_lead(holdout, limits, programme, z, unseen, search_limit)
     most, at_risk = lead + unseen, holdout.value_of_lost_load * holdout.lost_mwh(()).mean
     is_trifling = max(own.mean + z * own.stderr, 0) + most < TRIFLING_REDUCTION * at_risk
+    most_mw = most / (holdout.value_of_lost_load * HOURS_PER_YEAR * float(holdout.discount.sum()))
     if (least := own.mean - z * own.stderr) <= 0:
-        return Regret(share=1.0, most_mw=None, is_trifling=is_trifling)
-    return Regret(most / (least + most), None, unproven / (least + most), is_trifling)
+        return Regret(1.0, most_mw, is_trifling=is_trifling)
+    return Regret(most / (least + most), most_mw, unproven / (least + most), is_trifling)
 
 
 def _greatest_lead(

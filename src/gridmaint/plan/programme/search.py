@@ -13,9 +13,8 @@ import numpy as np
 
 from gridmaint.base.arrays import Floats, Ints
 from gridmaint.plan.programme.cuts import Cut, Savings
-from gridmaint.plan.programme.energy import Programme
 from gridmaint.plan.programme.knapsack import least_programme, pack
-from gridmaint.plan.programme.limits import YearlyLimits
+from gridmaint.plan.programme.limits import Programme, YearlyLimits
 from gridmaint.plan.programme.value import Valuation
 
 PROOF = 1e-7  # of all that is at stake: values that are closer than this are equal
@@ -37,7 +36,7 @@ class ProgrammeSearch:
         self._is_required = limits.required[limits.asset]
         self._jobs: Ints = np.arange(len(own_value))
         self._savings = Savings(valuation, limits.asset, self._jobs)
-        self._most_saved = self._savings.most_by_job()
+        self.most_saved = self._savings.most_by_job()
         self._jobs = self._could_pay(own_value)
         self._savings = Savings(valuation, limits.asset, self._jobs)
         self._cuts: dict[tuple[int, ...], list[Cut]] = {}
@@ -116,4 +115,4 @@ class ProgrammeSearch:
         return found
 
     def _could_pay(self, own_value: Floats) -> Ints:
-        return self._jobs[(self._is_required | (own_value + self._most_saved > 0))[self._jobs]]
+        return self._jobs[(self._is_required | (own_value + self.most_saved > 0))[self._jobs]]

@@ -14,7 +14,8 @@ import numpy as np
 
 from gridmaint.base.arrays import Floats, Ints
 from gridmaint.base.estimate import Estimate, mean_of
-from gridmaint.plan.programme.energy import HorizonEnergy, Programme
+from gridmaint.plan.programme.energy import HorizonEnergy
+from gridmaint.plan.programme.limits import Programme
 
 
 @dataclass(frozen=True)
@@ -44,10 +45,12 @@ class Valuation:
         energy = self.net_saved_mwh(programme, against).scaled(self.value_of_lost_load)
         return Estimate(energy.mean + float(self.cash @ self._change(programme, against)), energy.stderr)
 
+    def saved_mwh(self, programme: Programme, against: Programme = ()) -> Estimate:
+        return self._mean(self.energy.ratio(against) - self.energy.ratio(programme))
+
     def net_saved_mwh(self, programme: Programme, against: Programme = ()) -> Estimate:
         """The energy that it saves, less what its outages add."""
-        saved = self._mean(self.energy.ratio(against) - self.energy.ratio(programme))
-        added = self.added_mwh(programme, against)
+        saved, added = self.saved_mwh(programme, against), self.added_mwh(programme, against)
         return Estimate(saved.mean - added.mean, math.hypot(saved.stderr, added.stderr))
 
     def added_mwh(self, programme: Programme, against: Programme = ()) -> Estimate:

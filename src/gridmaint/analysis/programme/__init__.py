@@ -1,0 +1,1 @@
+"""A study with a horizon: its programme, and what a planner will ask about it."""
