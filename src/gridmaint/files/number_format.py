@@ -19,7 +19,7 @@ _TOKEN = re.compile(
 )
 
 
-class _Section(NamedTuple):
+class _FormatPart(NamedTuple):
     code: str  # the placeholders, and the signs that need no quotes
     printed: str
 
@@ -59,15 +59,15 @@ def _meaning(number_format: str, negative: bool) -> tuple[str, int]:
 
 
 @cache
-def _sections(number_format: str) -> list[_Section]:
+def _sections(number_format: str) -> list[_FormatPart]:
     """The formats of positive numbers, negative numbers, zero and text, as far as they are given."""
-    sections = [_Section("", "")]
+    sections = [_FormatPart("", "")]
     for token in _TOKEN.finditer(re.sub("(?i)general", "0", number_format)):
         code = token["code"] or ""
         if code == ";":
-            sections.append(_Section("", ""))
+            sections.append(_FormatPart("", ""))
             continue
         bare_sign = "" if code in "0123456789#?.,%Ee+-/@" else code
         printed = token["quoted"] or token["escaped"] or token["sign"] or bare_sign
-        sections[-1] = _Section(sections[-1].code + code, sections[-1].printed + printed)
+        sections[-1] = _FormatPart(sections[-1].code + code, sections[-1].printed + printed)
     return sections

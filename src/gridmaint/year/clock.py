@@ -54,6 +54,12 @@ class Clock:
         return any(what in column.says for column in self.columns.values())
 
     @property
+    def marks(self) -> str:
+        """`start` or `end`, where a header says which. Numbered periods are read as their starts."""
+        is_end = self.says("end") and "period" not in self.columns
+        return "end" if is_end else "start" * self.says("start")
+
+    @property
     def zone(self) -> str:
         return max(column.zone for column in self.columns.values())
 
@@ -155,7 +161,10 @@ def find_time_columns(table: InputTable, among: Collection[int]) -> list[TimeCol
             continue  # only an index goes unheaded, and it comes first
         if role:
             named = "" if offset is None or ("local" in says.values() and not zone) else f"UTC{offset}"
-            found.append(TimeColumn(at, role, frozenset(says.values()), named))
+            is_span = "start" in says.values() or any(
+                re.search(r" - |^\d\d?:\d\d ?[-–]", text) for text in texts
+            )
+            found.append(TimeColumn(at, role, frozenset(says.values()) - {"end" * is_span}, named))
     return found
 
 

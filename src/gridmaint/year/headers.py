@@ -59,15 +59,16 @@ class Directory:
     def advice(self) -> str:
         """What a header may be, for a message."""
         if self.kind == "total":
-            return "call the column `total`"
+            return "name it as `value_column` in year.tables"
         names = [label for label in self.labels if "(" in label][:1]
         how = "its row in the case, from 1" if self.kind == "unit" else "its number"
         known = listing(names or self.labels, 3) if self.labels else "the case has none"
-        return f"head it with its {self.kind}: {how}{', or its name' if names else ''}, as in {known}"
+        how += ", or its name" * bool(names)
+        return f"head it with its {self.kind} and any unit: {how}, as in {known}"
 
 
 def match_places(
-    source: str, names: Sequence[Sequence[str]], directories: Sequence[Directory]
+    source: str, names: Sequence[Sequence[str]], directories: Sequence[Directory], is_long: bool = False
 ) -> tuple[Directory, dict[int, int]]:
     """The kind that most columns name, and each such column's place. Only a bus's loads may share one."""
     found = [
@@ -82,19 +83,17 @@ def match_places(
     (directory, matches), kinds = rivals[0], " or ".join(each.kind for each, _ in rivals)
     headers = [repr(names[at][0]) for at in matches or range(len(names)) if any(names[at])]
     if not matches:
-        problem = f"no column names a {kinds} of the case: it has {listing(headers, 5)}"
+        what = "row" if is_long else "column"
+        problem = f"no {what} names a {kinds} of the case: it has {listing(headers, 5)}"
         problem = problem if headers else "has no header over a column of MW"
-        fix = directory.advice() + ", or call the column `total`" * (len(directories) > 1)
-        raise GridmaintError(f"{source}: {problem}. To use a column, {fix}.")
-    if (
-        len(
-            {
-                str([(at, each.members[places[0]].tobytes()) for at, places in own.items()])
-                for each, own in rivals
-            }
-        )
-        > 1
-    ):
+        total = ". If it is the whole grid's demand, set year.demand_by to `total`"
+        fix = directory.advice() + total * (len(directories) > 1 and not is_long)
+        fix = "give each place's rows its number or name in the case" if is_long else fix
+        raise GridmaintError(f"{source}: {problem}. To use a {what}, {fix}.")
+    meanings = [
+        [(at, each.members[places[0]].tobytes()) for at, places in own.items()] for each, own in rivals
+    ]
+    if any(meaning != meanings[0] for meaning in meanings):
         raise GridmaintError(
             f"{source}: the demand under {listing(headers, 5)} could be by {kinds}. "
             "Set year.demand_by to say which."

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
 
 import numpy as np
 
@@ -11,10 +10,10 @@ from gridmaint.base.errors import GridmaintError
 from gridmaint.base.notices import Notice, note, warning
 from gridmaint.base.wording import counted, listing
 from gridmaint.files.reader import InputTable
-from gridmaint.files.times import EXAMPLE, MINUTES_PER_DAY, Stamps, time_zone, written
+from gridmaint.files.times import EXAMPLE, MINUTES_PER_DAY, Stamps, written
 from gridmaint.settings.year import TableOptions
 from gridmaint.year.clock import Clock, TimeColumn, clocks_of
-from gridmaint.year.clock_changes import without_clock_changes
+from gridmaint.year.time_zones import instants, offsets, without_clock_changes
 
 _IF_MEANT = "If the rows are meant as samples of the year, weight them with an `hours` column."
 _LEAST_RUN = 3  # of rows at a new step; fewer are a gap
@@ -56,67 +55,57 @@ class RowTimes:
 
 
 def read_row_times(
-    table: InputTable,
-    columns: Sequence[TimeColumn],
-    options: TableOptions,
-    local_zone: str | None,
+    table: InputTable, columns: Sequence[TimeColumn], options: TableOptions, local_zone: str | None,
     weighted: bool,
-) -> RowTimes:
+) -> RowTimes:  # fmt: skip
     """`weighted` rows stand for given hours, and so need not follow each other."""
     if not (clocks := clocks_of(columns)):
         return _without_dates(table, columns, weighted)
     clock = _chosen(table, clocks, options.time_column)
-    stamps = _meant(table, clock, options.day_first, weighted)
-    how, zone = [listing(map(repr, clock.headers(table)))], options.time_zone or clock.zone
-    if stamps.offset_minutes is not None:
-        zone = ""
-    elif not zone and (beside := _offsets_beside(table, clocks, clock, stamps)) is not None:
-        stamps = stamps._replace(offset_minutes=beside)
+    stamps, zone = _meant(table, clock, options.day_first, weighted), options.time_zone or clock.zone
+    if stamps.offset_minutes is None and not zone:
+        stamps = stamps._replace(offset_minutes=_offsets_beside(table, clocks, clock, stamps))
+    zone = (zone or local_zone or "") if stamps.offset_minutes is None else ""
+    runs_to_24 = stamps.has_24 and stamps.minutes.min() % MINUTES_PER_DAY
+    marks = options.time_marks or ("end" if runs_to_24 else clock.marks)
+    times, steady = _starts(table, stamps, marks, weighted, is_hourly=[*clock.columns][-1] == "hour")
+
+    local, utc = times.local, _placed(times, steady, zone) if zone else times.utc
+    assert local is not None
+    is_local = clock.says("local") or bool((local != (steady if utc is None else utc)).any())
+    if utc is not None and local_zone:
+        local, is_local = utc + offsets(utc, local_zone), True
+    where = f"in {zone}" if zone else "on the local clock" if utc is None else "with offsets from UTC"
+    how = f"{listing(map(repr, clock.headers(table)))}, as the {marks or 'start'} of each row, {where}"
+    unused = [each.at for each in columns if each.role != "label" and each not in clock.columns.values()]
+    how += f", and not {listing((repr(table.header[at]) for at in unused), 4)}" * bool(unused)
+    notices = [*times.notices, *[note("date_order", f"read dates {stamps.order}")] * bool(stamps.order)]
+    if unused or marks == "end":
+        notices.append(note("clock", f"took the times from {how}; the first starts at {written(local[0])}"))
+    return replace(times, local=local, utc=utc, is_local=is_local, how=how, notices=tuple(notices))
+
+
+def _starts(
+    table: InputTable, stamps: Stamps, marks: str, weighted: bool, is_hourly: bool
+) -> tuple[RowTimes, Ints]:
+    """The rows by their starts, and those starts on a clock that never changes."""
     order, steady = _in_order(stamps)
-    local = stamps.minutes[order]
-    utc = None if stamps.offset_minutes is None else steady
-    times = RowTimes(table.source, order, table.row_numbers[order], local, utc)
-    lengths, notices = _lengths(times, local, steady, weighted)
-    notices += [note("date_order", f"read dates {stamps.order}")] * bool(stamps.order)
-    said = "end" if clock.says("end") and "period" not in clock.columns else "start" * clock.says("start")
-    marks = options.time_marks or ("end" if stamps.has_24 and local[0] % MINUTES_PER_DAY else said)
+    local, has_offsets = stamps.minutes[order], stamps.offset_minutes is not None
+    as_written = RowTimes(
+        table.source, order, table.row_numbers[order], local, steady if has_offsets else None
+    )
+    lengths, notices = _lengths(as_written, local, steady, weighted)
     if lengths is None:
         order, local, steady = (each[np.argsort(order)] for each in (order, local, steady))
-        # Samples have no length, but a numbered hour has.
-        moved: Ints | int = 60 * (
-            marks == "end" and "hour" in clock.columns and "minute" not in clock.columns
-        )
     else:
         lengths = np.append(lengths[0], lengths) if marks == "end" else np.append(lengths, lengths[-1])
-        moved = lengths * (marks == "end")
-        if (np.diff(order) < 0).any():
-            notices.append(
-                note("rows_sorted", "the rows were put in order of time, as snapshots are numbered")
-            )
-    local, steady = local - moved, steady - moved
-    utc = None if utc is None else steady
-    if utc is None and (zone := zone or local_zone or ""):
-        utc = _placed(times, local, None if lengths is None else steady, zone)
-    is_local = clock.says("local") if utc is None else bool((local != utc).any() or clock.says("local"))
-    is_local |= utc is None and bool(np.ptp(local - steady))
-    if utc is not None and local_zone:
-        local, is_local = utc + _offsets(utc, local_zone), True
-    how.append(f"as the {marks or 'start'} of each row")
-    how.append(f"in {zone}" if zone else "on the local clock" if utc is None else "with offsets from UTC")
-    if len(
-        unused := [each.at for each in columns if each.role != "label" and each not in clock.columns.values()]
-    ):
-        how.append(f"and not {listing((repr(table.header[at]) for at in unused), 4)}")
-    if unused or marks == "end":
-        notices.append(
-            note(
-                "clock", f"took the times from {', '.join(how)}; the first row starts at {written(local[0])}"
-            )
-        )
-    return replace(
-        times, order=order, row_numbers=table.row_numbers[order], local=local, utc=utc,
-        length_minutes=lengths, marks=marks, is_local=is_local, how=", ".join(how), notices=tuple(notices),
-    )  # fmt: skip
+    if (np.diff(order) < 0).any():
+        notices.append(note("rows_sorted", "the rows were put in order of time, as snapshots are numbered"))
+    if marks == "end":
+        moved = 60 * is_hourly if lengths is None else lengths  # a sample has no length, but an hour has
+        local, steady = local - moved, steady - moved
+    numbers, utc = table.row_numbers[order], steady if has_offsets else None
+    return RowTimes(table.source, order, numbers, local, utc, lengths, marks, notices=tuple(notices)), steady
 
 
 def check_agreement(first: RowTimes, other: RowTimes) -> list[Notice]:
@@ -139,11 +128,8 @@ def check_agreement(first: RowTimes, other: RowTimes) -> list[Notice]:
             guesses.append(f"took {unplaced.source} to be in UTC, as {in_utc.source} is. {fix}")
         differ = np.flatnonzero(ours[:shared] != theirs[:shared]).tolist()
         ends = (first.marks == "end") - (other.marks == "end")
-        if (
-            differ
-            and not (first.marks and other.marks)
-            and np.array_equal(ours + ends * (first.step_minutes or 0), theirs)
-        ):
+        same_as_written = np.array_equal(ours + ends * (first.step_minutes or 0), theirs)
+        if differ and same_as_written and not (first.marks and other.marks):
             differ = []
             guesses.append(
                 f"paired its rows with those of {first.source} as they are written, though only one of the "
@@ -216,10 +202,14 @@ def _with_closing_midnights(stamps: Stamps) -> Stamps:
 def _offsets_beside(table: InputTable, clocks: list[Clock], clock: Clock, stamps: Stamps) -> Ints | None:
     """What a second clock, in UTC, tells of the chosen one."""
     for other in clocks:
-        if other.zone == "UTC" and other.says("end") == clock.says("end") and not other.says("record"):
+        if (
+            other.zone == "UTC"
+            and (other.marks == "end") == (clock.marks == "end")
+            and not other.says("record")
+        ):
             for reading in other.readings(table):
-                if np.abs(offsets := stamps.minutes - reading.minutes).max() <= 14 * 60:
-                    return offsets
+                if np.abs(ahead := stamps.minutes - reading.minutes).max() <= 14 * 60:
+                    return ahead
     return None
 
 
@@ -237,9 +227,7 @@ def _lengths(times: RowTimes, local: Ints, steady: Ints, weighted: bool) -> tupl
     """The minutes from each row to the next, or None for rows that are samples."""
     strides, notices = np.diff(steady), []
     if len(repeats := np.flatnonzero(strides == 0)):
-        fix = (
-            "Delete one of them, or correct its time. If the clocks went back, add UTC offsets, as in +01:00."
-        )
+        fix = "Delete one if it is a copy, or correct its time. If clocks went back, add offsets, as +01:00."
         if 2 * len(repeats) >= len(local) > 2:
             fix = "Most times repeat. If a column names places, make it `place_column` in year.tables."
             if not (local % MINUTES_PER_DAY).any():
@@ -251,9 +239,8 @@ def _lengths(times: RowTimes, local: Ints, steady: Ints, weighted: bool) -> tupl
     if not len(strides):
         return None, []
     if len(changes := np.flatnonzero(np.diff(local) != strides)):
-        notices.append(
-            note("clock_change", f"the clocks change after {listing(map(written, local[changes]), 4)}")
-        )
+        text = f"the clocks change after {listing(map(written, local[changes]), 4)}"
+        notices.append(note("clock_change", text))
     kinds, counts = np.unique(strides, return_counts=True)
     step = int(kinds[np.argmax(counts)])
     for row in np.flatnonzero(strides == step + MINUTES_PER_DAY).tolist():
@@ -267,10 +254,7 @@ def _lengths(times: RowTimes, local: Ints, steady: Ints, weighted: bool) -> tupl
     turns = np.flatnonzero(np.diff(strides)) + 1
     runs = np.diff(turns, prepend=0, append=len(strides))
     if runs.min() >= _LEAST_RUN:
-        said = (
-            f"to {_span(strides[row])} at {written(local[row])} (row {times.row_numbers[row]})"
-            for row in turns
-        )
+        said = (f"to {_span(strides[row])} in row {times.row_numbers[row]}" for row in turns)
         text = (
             f"the step changes from {_span(strides[0])} {listing(said, 3)}. Each row weighs as long as it "
             "lasts, but only even steps give the work dates: average to one step for those"
@@ -292,21 +276,15 @@ def _span(minutes: int) -> str:
     return counted(minutes, "minute") if minutes % 60 else counted(minutes // 60, "hour")
 
 
-def _offsets(utc: Ints, zone: str) -> Ints:
-    where, minute = time_zone(zone), timedelta(minutes=1)
-    offsets = (datetime.fromtimestamp(60 * each, where).utcoffset() or timedelta() for each in utc.tolist())
-    return np.array([offset // minute for offset in offsets])
-
-
-def _placed(times: RowTimes, local: Ints, steady: Ints | None, zone: str) -> Ints:
+def _placed(times: RowTimes, steady: Ints, zone: str) -> Ints:
     """The instants of times that are written on this zone's clock."""
-    if steady is None:
-        return local - _offsets(local - _offsets(local, zone), zone)
-    utc: Ints = steady - _offsets(local[:1] - _offsets(local[:1], zone), zone)
-    offsets = _offsets(utc, zone)
-    wrong = np.flatnonzero(utc + offsets != local)
+    assert times.local is not None
+    if times.length_minutes is None:
+        return instants(times.local, zone)
+    utc = steady - steady[0] + instants(times.local[:1], zone)
+    wrong = np.flatnonzero(utc + (ahead := offsets(utc, zone)) != times.local)
     # Numbered hours show a change only at the end of its day.
-    if len(wrong) * (steady[1] - steady[0]) > MINUTES_PER_DAY * np.count_nonzero(np.diff(offsets)):
+    if times.length_minutes[wrong].sum() > MINUTES_PER_DAY * np.count_nonzero(np.diff(ahead)):
         raise times.fault(
             int(wrong[0]),
             f"from here on, the times do not follow the clocks of {zone}. Give this table its own "

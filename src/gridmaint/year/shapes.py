@@ -45,71 +45,94 @@ class LongShape(NamedTuple):
     first_rows: Ints  # by time
 
 
+class ColumnRoles(NamedTuple):
+    times: list[TimeColumn]
+    units: list[int]  # say in each row what unit it is in
+    naming: list[int]  # may say in each row what place it is for
+    figures: list[int]
+
+
 def widened(
     table: InputTable, weights: Sequence[int], directories: Sequence[Directory], options: TableOptions
 ) -> WideValues:
-    filled = [
-        at for at, name in enumerate(table.header) if at not in weights and (name or any(table.texts(at)))
-    ]
-    placed = {at for at in filled if any(each.find(*table.aliases[at]) for each in directories)}
-    times = find_time_columns(table, [at for at in filled if at not in placed])
-    free = [at for at in filled if at not in {each.at for each in times if each.role != "label"}]
-    top = table.take(slice(500))
-    words = [at for at in free if at not in placed and not top.matches(at, r"^[-+−]?[.,]?\d").any()]
-    units = [
-        at for at in words if re.match("(?i)unit|uom|einheit", table.header[at]) and is_unit(top.texts(at)[0])
-    ]
-    naming = [at for at in free if at in words or header_key(table.header[at]) in PLACE_HEADERS]
-    among = [_headed(table, options.place_column)] if options.place_column else sorted({*naming} - {*units})
-    long = _long_shape(table, among, times, directories, is_given=bool(options.place_column))
-    times = [each for each in times if not long or each.at != long.column]
-    columns = [at for at in free if at not in {*units, *(each.at for each in times)}]
-    figures = [at for at in columns if at not in {*naming, *among}]
-    if options.value_column:
-        columns = figures = [_headed(table, options.value_column)]
-    quantity = {at: unit.quantity for at in figures if (unit := table.unit(at, _MW))}
-
+    roles = _roles(table, weights, directories, options)
+    long = _long_shape(table, roles.naming, roles.times, directories, is_given=bool(options.place_column))
+    times = [each for each in roles.times if not long or each.at != long.column]
     if long:
-        figures = [at for at in figures if quantity.get(at) in _MW] or [
-            at for at in figures if not re.fullmatch("(load|pt)?id|", header_key(table.header[at]))
-        ]
-        shape = (
-            f"is long, with {counted(len(long.first_rows), 'time')} and {counted(len(long.places), 'place')} "
-            f"under {table.header[long.column]!r}"
-        )
-        if len(figures) != 1:
-            raise GridmaintError(f"{table.source}: {shape}. Name its MW as `value_column` in year.tables.")
-        table = table.take(slice(None), [note("long_table", f"it {shape}")])
-        kinds = [each for each in directories if header_key(table.header[long.column]).startswith(each.kind)]
-        headers, columns = long.places, figures * len(long.places)
-        directory, matches = match_places(
-            f"{table.source}: {shape}", list(zip(headers)), kinds or directories
-        )
+        table, column, directory, matches = _match_rows(table, long, roles.figures, directories)
+        headers, columns = long.places, [column] * len(matches)
     else:
+        columns = sorted({*roles.figures, *roles.naming} - {each.at for each in times})
+        directory, matches = _match_headers(table, columns, roles.figures, directories, options)
         headers = [table.header[at] or f"column {at + 1}" for at in columns]
-        if sum(is_stamp(header) or bool(re.fullmatch(r"\d\d?:\d\d(:00)?", header)) for header in headers) > 1:
-            raise GridmaintError(
-                f"{table.source}: its times run across the header. Give a row for each time."
-            )
-        names = [() if quantity.get(at) == "reactive power" else table.aliases[at] for at in columns]
-        is_total = len(directories) == 1 or (options.value_column and figures[0] not in placed)
-        if is_total and len(figures) == 1 and directories[-1].kind == "total":
-            names = [("total",) * (at in figures) for at in columns]
-        directory, matches = match_places(table.source, names, directories)
-
-    columns = [columns[at] for at in matches]
-    table = _with_units(table, columns, directory, options.unit, units)
+        columns = [columns[at] for at in matches]
+    table = _with_units(table, columns, directory, options.unit, roles.units)
     values = np.full((len(long.first_rows), len(headers)) if long else (len(table), len(columns)), np.nan)
     if long:
         values[long.time, long.place] = table.numbers(columns[0], _MW)
         table, values = table.take(long.first_rows), values[:, list(matches)]
-    for place, at in enumerate(() if long else columns):
-        values[:, place] = table.numbers(at, _MW, columns)
-    is_energy = np.array([(unit := table.unit(at, _MW)) and unit.quantity for at in columns]) == "energy"
-    left = [header for at, header in enumerate(headers) if at not in matches]
-    return WideValues(
-        table, times, directory, [headers[at] for at in matches], [*matches.values()], values, is_energy, left
+    else:
+        for place, at in enumerate(columns):
+            values[:, place] = table.numbers(at, _MW, columns)
+    is_energy = np.array([_quantity(table, at) == "energy" for at in columns])
+    used, left = (
+        [headers[at] for at in matches],
+        [name for at, name in enumerate(headers) if at not in matches],
     )
+    return WideValues(table, times, directory, used, list(matches.values()), values, is_energy, left)
+
+
+def _roles(
+    table: InputTable, weights: Sequence[int], directories: Sequence[Directory], options: TableOptions
+) -> ColumnRoles:
+    header, top = table.header, table.take(slice(500))
+    filled = {at for at, name in enumerate(header) if at not in weights and (name or any(table.texts(at)))}
+    placed = {at for at in filled if any(each.find(*table.aliases[at]) for each in directories)}
+    times = find_time_columns(table, sorted(filled - placed))
+    free = filled - {each.at for each in times if each.role != "label"}
+    words = {at for at in free - placed if not top.matches(at, r"^[-+−]?[.,]?\d").any()}
+    units = {at for at in words if re.match("(?i)unit|uom|einheit", header[at]) and is_unit(top.texts(at)[0])}
+    naming = (words | {at for at in free if header_key(header[at]) in PLACE_HEADERS}) - units
+    naming = {_headed(table, options.place_column)} if options.place_column else naming
+    figures = free - words - naming - {each.at for each in times}
+    figures = {_headed(table, options.value_column)} if options.value_column else figures
+    return ColumnRoles(times, sorted(units), sorted(naming), sorted(figures))
+
+
+def _match_headers(
+    table: InputTable, columns: list[int], figures: list[int], directories: Sequence[Directory],
+    options: TableOptions,
+) -> tuple[Directory, dict[int, int]]:  # fmt: skip
+    headers = [table.header[at] for at in columns]
+    if sum(is_stamp(header) or bool(re.fullmatch(r"\d\d?:\d\d(:00)?", header)) for header in headers) > 1:
+        raise GridmaintError(f"{table.source}: its times run across the header. Give a row for each time.")
+    names = [() if _quantity(table, at) == "reactive power" else table.aliases[at] for at in columns]
+    is_the_one = len(figures) == 1 and (len(directories) == 1 or options.value_column)
+    if is_the_one and directories[-1].kind == "total":
+        is_named = any(each.find(*table.aliases[figures[0]]) for each in directories)
+        names = names if is_named else [("total",) * (at in figures) for at in columns]
+    return match_places(table.source, names, directories)
+
+
+def _match_rows(
+    table: InputTable, long: LongShape, figures: list[int], directories: Sequence[Directory]
+) -> tuple[InputTable, int, Directory, dict[int, int]]:
+    """The table with a note on its shape, its column of values, and what its places name."""
+    header = table.header[long.column]
+    shape = f"is long, with {counted(len(long.first_rows), 'time')} and {counted(len(long.places), 'place')}"
+    shape += f" under {header!r}"
+    figures = [at for at in figures if not re.fullmatch("(load|pt)?id|", header_key(table.header[at]))]
+    figures = [at for at in figures if _quantity(table, at) in _MW] or figures
+    if len(figures) != 1:
+        raise GridmaintError(f"{table.source}: {shape}. Name its MW as `value_column` in year.tables.")
+    kinds = [each for each in directories if header_key(header).startswith(each.kind)] or directories
+    found = match_places(f"{table.source}: {shape}", list(zip(long.places)), kinds, is_long=True)
+    noted = note("long_table", f"it {shape}, and its values under {table.header[figures[0]]!r}")
+    return table.take(slice(None), [noted]), figures[0], *found
+
+
+def _quantity(table: InputTable, column: int) -> str:
+    return unit.quantity if (unit := table.unit(column, _MW)) else ""
 
 
 def _long_shape(
@@ -171,10 +194,8 @@ def _with_units(
     table = replace(table, aliases=tuple(aliases))
     above = unit_in(table.title.replace("(", " ").replace("[", " "), _MW)
     if above and above.quantity in _MW and above[1:] != ("power", 1) and not table.unit(columns[0], _MW):
-        text = (
-            f"its title speaks of {above.written}, but its values are read as MW. If they are not, set `unit`"
-        )
-        table = table.take(slice(None), [warning("unit_in_title", f"{text} in year.tables")])
+        text = f"its title speaks of {above.written}, but its values are read as MW. If they are not, set"
+        table = table.take(slice(None), [warning("unit_in_title", f"{text} `unit` in year.tables")])
     return table.take(slice(None), table.unit_notices(dict.fromkeys(columns), _MW))
 
 

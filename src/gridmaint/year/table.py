@@ -124,9 +124,8 @@ def read_year_table(
         text = f"left out the column {listing(map(repr, totals))}, as a sum of the others"
         notices.append(note("total_left_out", text))
     if unmatched := [header for header in wide.unmatched if header not in totals]:
-        why, fix = f"matching no {directory.kind} of the case", directory.advice()
-        if directory.kind == "total":
-            why, fix = "beside the total", "name it as `value_column` in year.tables"
+        why = "beside the total" if directory.kind == "total" else f"matching no {directory.kind} of the case"
+        fix = directory.advice()
         fix += ", or call it `hours` if it weights the rows" * (not weights and times.local is None)
         text = f"left out {counted(len(unmatched), 'column')} {why}: {listing(map(repr, unmatched))}"
         notices.append(warning("columns_left_out", f"{text}. To use such a column, {fix}"))

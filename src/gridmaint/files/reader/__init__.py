@@ -3,22 +3,18 @@
 import re
 from collections.abc import Collection
 from dataclasses import replace
-from itertools import zip_longest
 from pathlib import Path
-
-import numpy as np
 
 from gridmaint.base.errors import GridmaintError
 from gridmaint.base.notices import note
-from gridmaint.files.cells import UNCALCULATED, rows_named
+from gridmaint.files.cells import rows_named
 from gridmaint.files.code_page import decode_names
-from gridmaint.files.reader.columns import ListColumn
 from gridmaint.files.reader.delimited import read_csv
 from gridmaint.files.reader.header import HEADER_WITHIN_ROWS, ColumnNames, HeaderFinder
+from gridmaint.files.reader.sheets import read_workbook
 from gridmaint.files.reader.summary_rows import without_non_data
-from gridmaint.files.reader.table import RECALCULATE, InputTable, TableLimits
+from gridmaint.files.reader.table import InputTable, TableLimits
 from gridmaint.files.sheet_path import split_sheet
-from gridmaint.files.sheets import Chosen, Header, choose_sheets
 from gridmaint.files.text import read_bytes
 
 __all__ = ["InputTable", "TableLimits", "read_table", "read_tables"]
@@ -47,10 +43,7 @@ def read_tables(
         raise GridmaintError(f"{file}: is an old .xls workbook, or has a password. Save it as .xlsx or CSV.")
     if data.startswith(b"PK\x03\x04"):
         most_rows = limits.rows + HEADER_WITHIN_ROWS
-        chosen = choose_sheets(
-            file, data, sheets, lambda rows: Header(*finder.likeliest(rows)), most_rows, several, setting
-        )
-        read = [_from_sheet(each, finder) for each in chosen]
+        read = list(read_workbook(file, data, sheets, finder, most_rows, several, setting))
     elif sheets:
         raise GridmaintError(f"{file}: is not a workbook, so it has no sheet {sheets!r}. Remove `#{sheets}`.")
     elif data.startswith(b"PAR1") or file.suffix.lower() == ".parquet":
@@ -64,26 +57,6 @@ def read_tables(
     for table in tables:
         limits.check(table.source, len(table), len(table.columns))
     return [without_non_data(table) for table in tables] if numeric else tables
-
-
-def _from_sheet(chosen: Chosen, finder: HeaderFinder) -> tuple[InputTable, ColumnNames]:
-    sheet, header, source, notes = chosen
-    if UNCALCULATED in header.cells:
-        raise GridmaintError(f"{source}, row {header.number}: a header {RECALCULATE}")
-    names = finder.names(sheet.rows, header)
-    rows = [row for row in sheet.rows if row.number >= names.first_row]
-    columns = list(zip_longest([""] * len(names.aliases), *(row.cells for row in rows), fillvalue=""))
-    table = InputTable(
-        source=source,
-        aliases=(*names.aliases, *[("",)] * (len(columns) - len(names.aliases))),
-        columns=tuple(ListColumn(column[1:]) for column in columns),
-        positions=np.arange(len(rows)),
-        row_numbers=np.array([row.number for row in rows], dtype=np.int64),
-        notices=tuple(note("sheet", text) for text in notes),
-        sheet=sheet.title,
-        unseen_rows=frozenset(sheet.hidden_rows | sheet.struck_rows),
-    )
-    return table, names
 
 
 def _without_filler(table: InputTable, names: ColumnNames) -> InputTable:

@@ -52,27 +52,24 @@ def read_csv(
     def strictly() -> Iterator[TableRow]:
         return _rows(path, islice(_lines(data), skipped, None), separator, first)
 
-    columns: Sequence[ListColumn]
-    positions: Ints
-    if (
-        len(data) < LARGE_BYTES
-        or f'{separator} "'.encode() in data
-        or re.search(rb'(?m)^ +"', data[:100_000])
-    ):
-        cells = [fitted(row) for row in islice(strictly(), 2 * limits.rows + 1)]
-        columns = [ListColumn(column) for column in zip(*cells, strict=True)] or [ListColumn(())] * width
-        positions = np.arange(len(cells))
-    else:
-        arrays, odd, positions = _split_by_arrow(data, separator, skipped, usual)
-        if b'"' in data and len(positions) + skipped < data.count(b"\n") + (not data.endswith(b"\n")):
-            for _ in strictly():  # Arrow would let a quote that is never closed swallow the rows after it
-                pass
-        for at in range(width, usual):
-            for row in np.flatnonzero(arrays[at].is_valid().to_numpy()[: len(positions)])[:1]:
-                number = first + int(np.argmax(positions == row))
-                fitted(TableRow(number, [array[row].as_py() or "" for array in arrays]))
+    def by_arrow() -> tuple[Sequence[ListColumn], Ints] | None:
+        if not (split := _split_by_arrow(data, separator, skipped, usual)):
+            return None
+        arrays, odd, positions = split
+        is_wrapped = b'"' in data and len(positions) + skipped < data.count(b"\n") + (data[-1:] != b"\n")
+        if is_wrapped or any(array.null_count < len(array) for array in arrays[width:]):
+            for row in strictly():  # Arrow would let a quote that is never closed swallow the rows after it
+                fitted(row)
         cells = [fitted(next(_rows(path, [text], separator, first + row))) for row, text in odd]
-        columns = [_arrow_column(arrays[at], [row[at] for row in cells]) for at in range(width)]
+        return [_arrow_column(arrays[at], [row[at] for row in cells]) for at in range(width)], positions
+
+    def by_python() -> tuple[Sequence[ListColumn], Ints]:
+        cells = [fitted(row) for row in islice(strictly(), 2 * limits.rows + 1)]
+        columns = [ListColumn(column) for column in zip(*cells, strict=True)]
+        return columns or [ListColumn(())] * width, np.arange(len(cells))
+
+    has_padded_quotes = f'{separator} "'.encode() in data or b'\n "' in data
+    columns, positions = (len(data) >= LARGE_BYTES and not has_padded_quotes and by_arrow()) or by_python()
     numbers = np.arange(len(positions)) + first
     return InputTable(str(path), tuple(names.aliases), tuple(columns), positions, numbers, separator), names
 
@@ -88,7 +85,7 @@ def _sniff(path: Path, lines: list[str], finder: HeaderFinder) -> tuple[str, lis
     if finder.numeric and _is_one_column(unquoted, finder):
         held[","] = 0
     readings = []
-    for separator in [mark for mark in held if held[mark]] or ["\t"]:
+    for separator in [mark for mark in held if held[mark] or mark == "\t"]:
         reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
         rows, last_line = [], {}
         with suppress(csv.Error):  # an unclosed quote, which the strict reading will name
@@ -99,9 +96,8 @@ def _sniff(path: Path, lines: list[str], finder: HeaderFinder) -> tuple[str, lis
         if rows:
             texts = finder.likeliest(rows)[0].texts
             words = sum(finder.knows(text) for text in texts if not starts_with_digit(text))
-            readings.append(
-                ((words * (words > 1), len(texts) > 1, held[separator]), separator, rows, last_line)
-            )
+            score = words * (words > 1), held[separator] if len(texts) > 1 else -held[separator]
+            readings.append((score, separator, rows, last_line))
     if not readings:
         raise GridmaintError(f"{path}: {EMPTY}")
     return max(readings, key=lambda reading: reading[0])[1:]
@@ -138,33 +134,28 @@ def _rows(path: Path, lines: Iterable[str], separator: str, first: int) -> Itera
 
 def _split_by_arrow(
     data: bytes, separator: str, skipped: int, width: int
-) -> tuple[list[Any], list[tuple[int, str]], Ints]:
+) -> tuple[list[Any], list[tuple[int, str]], Ints] | None:
     """The columns of the rows of this width; the other rows; and each row's position, those others last."""
     import pyarrow as pa
     import pyarrow.csv
 
     odd: list[tuple[int, str]] = []
 
-    def set_aside(row: Any) -> str:
+    def keep_apart(row: Any) -> str:
         odd.append((row.number - 1, row.text))
         return "skip"
 
     names = list(map(str, range(width)))
     start = sum(map(len, islice(io.BytesIO(data), skipped)))
-    table = pyarrow.csv.read_csv(
-        pa.BufferReader(pa.py_buffer(data)[start:]),
-        # On one thread, and with empty lines kept, rows keep their numbers.
-        pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 24),
-        pyarrow.csv.ParseOptions(
-            delimiter=separator,
-            newlines_in_values=True,
-            ignore_empty_lines=False,
-            invalid_row_handler=set_aside,
-        ),
-        pyarrow.csv.ConvertOptions(
-            column_types=dict.fromkeys(names, pa.string()), null_values=[""], strings_can_be_null=True
-        ),
-    )
+    # On one thread, and with empty lines kept, rows keep their numbers.
+    reading = pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 24)
+    parsing = pyarrow.csv.ParseOptions(delimiter=separator, newlines_in_values=True, ignore_empty_lines=False)
+    as_text = pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, "string"), null_values=[""])
+    parsing.invalid_row_handler, as_text.strings_can_be_null = keep_apart, True
+    try:
+        table = pyarrow.csv.read_csv(pa.BufferReader(pa.py_buffer(data)[start:]), reading, parsing, as_text)
+    except pa.ArrowInvalid:
+        return None  # Python's reader will name the row
     is_odd = np.zeros(table.num_rows + len(odd), dtype=bool)
     is_odd[[row for row, _ in odd]] = True
     return table.columns, odd, np.where(is_odd, table.num_rows + np.cumsum(is_odd), np.cumsum(~is_odd)) - 1

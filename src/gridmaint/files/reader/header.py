@@ -74,13 +74,12 @@ class HeaderFinder:
         title = " ".join(text for row in rows[:at] for text in row.texts)
         if self.numeric and self._is_values(main, usual):
             return ColumnNames([("",)] * len(main.cells), [], main.number, title)
-        block, aliases = [main], [(text,) for text in main.texts]
-        below = list(rows[at + 1 : at + 3])
+        block, below = [main], list(rows[at + 1 : at + 3])
         if below and not _units(main.texts, below[0].texts, usual) and self._continues(main, below[0], usual):
             block.append(below.pop(0))
         elif at and self._heads(rows[at - 1], main):
             block.insert(0, rows[at - 1])
-        names: list[tuple[str, ...]] = self._joined(*block) if len(block) > 1 else list(aliases)
+        names: list[tuple[str, ...]] = self._joined(*block) if len(block) > 1 else list(zip(main.texts))
         if below and (units := _units(block[-1].texts, below[0].texts, usual)):
             block.append(below[0])
             for column, unit in enumerate(units[: len(names)]):

@@ -1,12 +1,12 @@
-"""Telling a change of the clocks from a missing or a repeated hour, in times that carry no offset."""
+"""Offsets from UTC, and telling a change of the clocks from a missing or a repeated hour."""
 
 from contextlib import suppress
-from datetime import UTC, datetime, timedelta
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+from datetime import datetime, timedelta
 
 import numpy as np
 
 from gridmaint.base.arrays import Ints
+from gridmaint.files.times import time_zone
 
 # One zone for each set of dates on which clocks change.
 _ZONES = (
@@ -33,16 +33,21 @@ def without_clock_changes(local: Ints) -> Ints:
 
 def _clocks_move(minutes: int, hours: int) -> bool:
     """Whether any zone moves its clocks so that night. Numbered periods show it only at the day's end."""
-    moment = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(minutes=minutes)
-    if 4 < moment.hour < 23:
-        return False
-    back = timedelta(hours=30 if moment.hour in (23, 0, 1) else 12)
-    for name in _ZONES:
-        with suppress(ZoneInfoNotFoundError):
-            before, after = (
-                (moment + shift).replace(tzinfo=ZoneInfo(name)).utcoffset() or timedelta()
-                for shift in (-back, timedelta(hours=6))
-            )
-            if after - before == timedelta(hours=hours):
+    hour = minutes // 60 % 24
+    around = minutes + 60 * np.array([-30 if hour in (23, 0, 1) else -12, 6])
+    for zone in () if 4 < hour < 23 else _ZONES:
+        with suppress(ValueError):  # a machine may lack the zone
+            if np.diff(around - instants(around, zone))[0] == 60 * hours:
                 return True
     return False
+
+
+def offsets(utc: Ints, zone: str) -> Ints:
+    """The minutes by which a zone's clock is ahead at these instants."""
+    where, minute = time_zone(zone), timedelta(minutes=1)
+    ahead = (datetime.fromtimestamp(60 * each, where).utcoffset() or timedelta() for each in utc.tolist())
+    return np.array([each // minute for each in ahead])
+
+
+def instants(local: Ints, zone: str) -> Ints:
+    return local - offsets(local - offsets(local, zone), zone)
