@@ -2,6 +2,8 @@
 
 from html.parser import HTMLParser
 
+import openpyxl
+
 AWKWARD_NAME = "<script>alert(1)</script> & 变电站 " + "Long" * 15
 AWKWARD_ACTION = r"$\frac$ <b>检查"
 CHINESE_NAME = "北京变电站"
@@ -32,3 +34,13 @@ def figure_files(study):
 
 def files_of(*names):
     return {f"{name}.{suffix}" for name in names for suffix in ("svg", "png")}
+
+
+def sheets_of(study):
+    """Each sheet of its workbook, as rows by heading."""
+    sheets = {
+        sheet.title: list(sheet.values) for sheet in openpyxl.load_workbook(study.folder / "report.xlsx")
+    }
+    return {
+        title: [dict(zip(head, row, strict=True)) for row in rows] for title, (head, *rows) in sheets.items()
+    }

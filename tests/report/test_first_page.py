@@ -1,6 +1,7 @@
 """What a year's report and its terminal text say to whoever signs."""
 
 import dataclasses
+import re
 import shutil
 
 import numpy as np
@@ -9,14 +10,15 @@ import pytest
 from gridmaint import open_study, run_study
 from gridmaint.analysis.holdout import Trimmed
 from gridmaint.base.estimate import Estimate
-from gridmaint.base.notices import from_sentences
+from gridmaint.base.notices import critical, from_sentences
 from gridmaint.report.calendar_chart import calendar_chart, date_ticks
 from gridmaint.report.first_page import split_warnings
-from gridmaint.report.guesses import guesses
+from gridmaint.report.guesses import basis_of
 from gridmaint.report.names import Names
 from gridmaint.report.study_page import write_report
 from gridmaint.report.terminal import describe_evaluation, describe_study
-from gridmaint.report.trust import assurance
+from gridmaint.report.trust import assurance, checks
+from gridmaint.settings.study import Fitted
 from gridmaint.store.study import stored_samples
 from gridmaint.year.timeline import Timeline
 from tests.browser import assert_renders, printed_pages
@@ -36,7 +38,7 @@ def test_what_the_page_marks_as_placeholders_leaves_room_for_a_doubt_on_the_tabl
     quick = {"credibility": {"initial_samples": 500, "max_samples": 500}}
     notices = run_study(settings | quick, tmp_path / "s", report=False).summary.notices
     first, later = split_warnings([each for each in notices if "ageing" in each.text or "a.csv" in each.text])
-    assert [each.split(" in ")[0] for each in first] == ["a.csv: random_factor is above 1"]
+    assert [each.text.split(" in ")[0] for each in first] == ["a.csv: random_factor is above 1"]
     assert len(later) == 3
 
 
@@ -86,9 +88,9 @@ def test_the_fullest_first_page_prints_on_one_sheet(year_study, tmp_path, monkey
     warnings = [f"Warning {number} " + "says much " * 18 for number in range(9)]
     full = changed(
         year_study,
-        assets=summary.assets * 6,
-        maintained=summary.maintained * 6,
-        notices=list(from_sentences((), warnings)),
+        assets=summary.assets * 30,
+        maintained=summary.maintained * 30,
+        notices=[*from_sentences((), warnings), critical("grave", "The gravest.")],
         scenarios={f"{number} {long}": summary.scenarios["slow"] for number in range(6)},
         comparisons=dict.fromkeys(rules, yours.model_copy(update={"within_limits": False})),
         trimmed=Trimmed(
@@ -112,6 +114,10 @@ def test_the_fullest_first_page_prints_on_one_sheet(year_study, tmp_path, monkey
     ):
         assert said in first
     assert second.startswith("The plan in detail")
+    assert first.index("The gravest.") < first.index("Warning 0")
+    assert first.endswith("other work may matter more.")
+    (left_off,) = re.findall(r"and (\d+) more, under", first)
+    assert first.count("for 6 h") + int(left_off) == 60
     assert all(f"Warning {number} " in first + second for number in range(9))
 
 
@@ -129,21 +135,50 @@ def test_regret_is_said_in_words(year_study, changes, said):
 
 
 def test_only_figures_that_nobody_gave_are_marked_and_ranges_cover_the_scenarios(year_study):
-    settings, derived = year_study.settings, year_study.summary.provenance.derived_settings
-    found = {
-        each.topic: each for each in guesses(settings, derived, stored_samples(year_study).catalogue, [0])
-    }
+    summary, settings = year_study.summary, year_study.settings
+    basis = basis_of(summary, settings, stored_samples(year_study).catalogue)
+    found = {each.topic: each for each in basis.guesses}
+    assert checks(summary, settings, basis)[-1].verdict == "Placeholder inputs"
     assert {topic for topic, each in found.items() if each.is_placeholder} - {"Restoring"} == {"The work"}
     assert "9 to 18 times a year, and takes 10 to 100 hours" in found["Outages"].text
     assert "3 to 9 hours" in found["Restoring"].text
     assert found["Ratings"].text.startswith("Set A of the case")
 
 
+def test_fitted_figures_are_told_from_assumed_ones(year_study):
+    outages = {"assets.outages_per_year": 812, "failure.line.at_limit": 1, "groups.repair_hours": 9}
+    settings = year_study.settings.model_copy(update={"fitted": Fitted(log="logs/2020.csv", outages=outages)})
+    basis = basis_of(year_study.summary, settings, stored_samples(year_study).catalogue)
+    assert basis.fitted == (  # the study has no groups
+        "Fitted to 2020.csv: outage rates (812 outages) and trips on overload (1 outage). "
+        "Still assumed: repair times, what the work does and the time to restore."
+    )
+    marks = {each.topic: each.mark for each in basis.guesses}
+    assert (marks["Outages"], marks["Overload"], marks["Ratings"]) == ("partly fitted", "fitted", "")
+
+
+def test_work_whose_gain_may_be_nothing_is_never_recommended(year_study, tmp_path):
+    summary, noise = year_study.summary, Estimate(0.001, 0.001)
+    shutil.copy(year_study.folder / "windows.csv", tmp_path)
+    unclear = changed(year_study, holdout=summary.holdout.model_copy(update={"reduction": noise}))
+    write_report(unclear, tmp_path)
+    for text in (Page(tmp_path).text, describe_study(unclear)):
+        assert "o work can be recommended yet" in text
+        assert not re.search("aintain 2|What to do|What it buys|Pays back|Payback", text)
+
+    firm, weak = summary.maintained
+    padded = changed(year_study, maintained=[firm, weak.model_copy(update={"reduction_added": noise})])
+    heading, first, second, *_ = describe_study(padded).splitlines()
+    assert heading == "study: a plan of 2 assets, 1 of them unproven"
+    assert ["not recommended" in line for line in (first, second)] == [False, True]
+
+
 def test_a_folder_of_format_1_is_drawn_alike_by_one_process_and_by_two(tmp_path):
     study = open_study(shutil.copytree(DATA / "format_1" / "study", tmp_path / "study"))
     write_report(study, tmp_path / "one")
     write_report(study, tmp_path / "two", workers=2)
-    assert (tmp_path / "one" / "report.html").read_bytes() == (tmp_path / "two" / "report.html").read_bytes()
+    for name in ("report.html", "report.xlsx"):
+        assert (tmp_path / "one" / name).read_bytes() == (tmp_path / "two" / name).read_bytes()
     for text in (Page(tmp_path / "one").text, describe_study(study)):
         assert all(line.label in text for line in study.summary.maintained)
         assert str(study.summary.holdout.risk_after) in text

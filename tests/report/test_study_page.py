@@ -8,6 +8,7 @@ from examples.other_simulator.simulate import write_table
 from gridmaint import open_study, run_study
 from gridmaint.base.estimate import Estimate
 from gridmaint.report.findings import examine
+from gridmaint.report.guesses import Basis
 from gridmaint.report.study_page import write_report
 from gridmaint.report.trust import checks
 from tests.browser import assert_renders
@@ -38,7 +39,7 @@ def test_the_headline_is_the_hold_outs_at_the_studys_confidence(plain_study, tmp
     )
     write_report(study)
     text = Page(study).text
-    assert "Maintain 2 branches: blackout risk falls by 43.2 ± 0.6%" in text
+    assert "Maintain 2 assets: blackout risk falls by 43.2 ± 0.6%" in text
     assert "80% interval" in text
     assert "95% interval" not in text
 
@@ -137,8 +138,8 @@ def test_a_long_plan_on_a_large_grid_gains_a_full_list_and_close_ups(tmp_path):
     study = run_study(settings, tmp_path)
     text = Page(study).text
     assert figure_files(study) == files_of(*USUAL, "close_ups")
-    assert "… and 4 more, under The plan in detail" in text
-    whole_plan = text.partition("Branch, by its row")[2].partition("Ranking")[0]
+    assert text.partition("Risk it removes")[2].partition("Whole plan")[0].count(", circuit ") == 14
+    whole_plan = text.partition("row in the case")[2].partition("Ranking")[0]
     assert all(line.label in whole_plan for line in study.summary.maintained)
     assert 14 in [step.limit for step in examine(study).by_count]
 
@@ -173,8 +174,8 @@ def test_each_failed_check_is_named(plain_study):
             "firmness": good.firmness.model_copy(update={"runner_ups": [better]}),
         }
     )
-    assert [check.tone for check in checks(good, plain_study.settings)[:4]] == ["good"] * 4
-    found = checks(bad, plain_study.settings.model_copy(update={"case": "ieee57"}))
+    assert [check.tone for check in checks(good, plain_study.settings, Basis([], "", ""))[:4]] == ["good"] * 4
+    found = checks(bad, plain_study.settings.model_copy(update={"case": "ieee57"}), Basis([], "", ""))
     assert [check.verdict for check in found[:4]] == [
         "Not converged",
         "Not proven",

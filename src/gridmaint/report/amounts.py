@@ -76,6 +76,15 @@ def window(job: ScheduledJob, summary: Summary) -> str:
     return f"{job.start} to {job.end.removeprefix(job.start.partition(' ')[0] + ' ')}"
 
 
+def start_of(job: ScheduledJob | None) -> str:
+    """`2020-07-06 08:00, for 72 h`, or nothing where it has no date."""
+    return f"{job.start}, for {job.hours:,g} h" if job and job.start else ""
+
+
+def share(fraction: Estimate, confidence: float) -> str:
+    return f"{fraction.scaled(100).text(confidence)}%"
+
+
 def kept_share(regret: float) -> str:
     """`96%` for a regret of 0.031: a promise is rounded down."""
     return f"{math.floor(100 * (1 - regret) + 1e-9)}%"

@@ -50,13 +50,13 @@ def assumptions(summary: Summary, settings: Study, catalogue: Catalogue) -> Iter
     yield "A blackout", least if settings.threshold_mw else f"{event} that sheds load."
 
 
-def flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+def flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     """Each setting that has a value, under its dotted name."""
     for key, value in settings.items():
         if isinstance(value, Mapping):
             yield from flattened(value, f"{prefix}{key}.")
         elif value is not None:
-            yield prefix + key, str(value)
+            yield prefix + key, value
 
 
 def _failures(catalogue: GridCatalogue) -> Iterator[tuple[str, str]]:

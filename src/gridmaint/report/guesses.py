@@ -1,67 +1,184 @@
-"""The few figures that the answer hangs on, in words for whoever signs, and which of them nobody gave."""
+"""The few figures that the answer hangs on, where each came from, and the ways of failing that it lacks."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from pathlib import PurePath
 from typing import NamedTuple
 
 import numpy as np
 
 from gridmaint.base.arrays import Floats
-from gridmaint.base.wording import counted
+from gridmaint.base.wording import counted, listing
 from gridmaint.inputs.catalogue import Catalogue, GridCatalogue, YearCatalogue
 from gridmaint.report.numbers import amount, number, span
+from gridmaint.report.text import shortened
 from gridmaint.settings.study import Study
-from gridmaint.settings.values import is_given
 from gridmaint.settings.year import HOURS_PER_YEAR
+from gridmaint.store.summary import Summary
 from gridmaint.year.timeline import Timeline
+
+WAYS_OF_FAILING = {  # by the topic that tells of each
+    "Units": "outages of generating units",
+    "Groups": "groups of branches that fail together",
+    "Weather": "storms",
+    "Protection": "failures of protection",
+    "Instant trips": "instant trips",
+}
+UNDERSTATED = "So the real loss is likely to be higher, and other work may matter more."
+FIGURES = {  # by a word of its setting or column. Where a name has two such words, the first here counts
+    "units": "units’ outages",
+    "groups": "groups’ outages",
+    "weather": "storms",
+    "outages_per_year": "outage rates",
+    "random": "random failures",
+    "repair_hours": "repair times",
+    "avoidable_share": "the share that work can avoid",
+    "stuck": "stuck breakers",
+    "false_trip": "false trips",
+    "ageing": "ageing",
+    "at_limit": "trips on overload",
+    "instant_trip": "instant trips",
+    "random_factor": "what the work does",
+    "restoration_hours": "the time to restore",
+}
 
 
 class Guess(NamedTuple):
     topic: str
     text: str
+    figures: tuple[str, ...] = ()  # keys of `FIGURES`
     is_placeholder: bool = False  # in part at least
+    mark: str = ""  # where it came from, unless the user gave it
 
 
-def guesses(
-    settings: Study, derived: Mapping[str, str | float], catalogue: Catalogue, plan: list[int]
-) -> Iterator[Guess]:
-    """A range covers the assets and the scenarios. `derived` is the summary's `derived_settings`."""
+class Basis(NamedTuple):
+    """What a study rests on."""
+
+    guesses: list[Guess]
+    fitted: str  # which figures came from a log, and which did not
+    left_out: str
+
+    @property
+    def placeholders(self) -> list[str]:
+        return [each.topic.lower() for each in self.guesses if each.is_placeholder]
+
+    @property
+    def sources(self) -> str:
+        advice = "A placeholder stands in for a figure that nobody gave: set your own before relying on this."
+        return f"{self.fitted} {advice if self.placeholders else ''}".strip()
+
+
+def basis_of(summary: Summary, settings: Study, catalogue: Catalogue) -> Basis:
+    """A range covers the assets and the scenarios."""
     if not isinstance(catalogue, GridCatalogue):
-        yield Guess("Cascades", "Losses and chances of failure are the other simulator’s.")
-        return
+        return Basis([Guess("Cascades", "Losses and chances of failure are the other simulator’s.")], "", "")
+    work = {(line.asset, line.action) for line in summary.maintained}
+    actions = [
+        action
+        for action in catalogue.candidates.tolist()
+        if (catalogue.asset_of(action).key, catalogue.actions.name[action]) in work
+    ]
+    found = list(_guesses(settings, summary.provenance.derived_settings, catalogue, actions))
+    outages: dict[str, int] = {}
+    for name, count in settings.fitted.outages.items():
+        figure = next((word for word in FIGURES if word in name.split(".")), name)
+        outages[figure] = outages.get(figure, 0) + count
+    missing = [way for topic, way in WAYS_OF_FAILING.items() if topic not in (each.topic for each in found)]
+    left_out = f"This study has no {listing(missing).replace(' and ', ' or ')}. {UNDERSTATED}"
+    return Basis(
+        [each._replace(mark=_mark(each, outages)) for each in found],
+        _fitted(found, outages, settings.fitted.log),
+        left_out if missing else "",
+    )
 
-    def is_guessed(*endings: str) -> bool:
-        return any(name.endswith(endings) for name in derived)
+
+def _mark(guess: Guess, outages: Mapping[str, int]) -> str:
+    is_fitted = [figure in outages for figure in guess.figures]
+    if guess.is_placeholder:
+        return "part placeholder" if any(is_fitted) else "placeholder"
+    return "" if not any(is_fitted) else "fitted" if all(is_fitted) else "partly fitted"
+
+
+def _fitted(guesses: list[Guess], outages: Mapping[str, int], log: str) -> str:
+    """A figure that the study no longer has is passed over."""
+    used = [figure for guess in guesses for figure in guess.figures]
+    fitted = [
+        f"{FIGURES.get(figure) or shortened(figure, 30)} ({counted(count, 'outage')})"
+        for figure, count in outages.items()
+        if figure in (*used, "avoidable_share") or figure not in FIGURES
+    ]
+    if not fitted:
+        return ""
+    assumed = listing((FIGURES[figure] for figure in used if figure not in outages), len(used))
+    source = shortened(PurePath(log).name, 40) or "a log of outages"
+    return f"Fitted to {source}: {listing(fitted)}." + f" Still assumed: {assumed}." * bool(assumed)
+
+
+def _guesses(
+    settings: Study, derived: Mapping[str, str | float], catalogue: GridCatalogue, actions: list[int]
+) -> Iterator[Guess]:
+    def guess(topic: str, text: str, *figures: str, also: str = "") -> Guess:
+        is_guessed = any(word in (*figures, also) for name in derived for word in name.split("."))
+        return Guess(topic, text, figures, is_guessed)
 
     scenarios = catalogue.scenarios
     if isinstance(catalogue, YearCatalogue):
         rates = _range(each.failures.outages.per_hour * HOURS_PER_YEAR for each in catalogue.scenarios)
         hours = _range(each.failures.outages.repair_hours for each in catalogue.scenarios)
-        outages = f"A branch fails {rates} times a year, and takes {hours} hours to mend."
+        text = f"A branch fails {rates} times a year, and takes {hours} hours to mend."
+        yield guess("Outages", text, "outages_per_year", "repair_hours")
+        yield from _ways_of_failing(settings, catalogue)
     else:
         chance = _range(100 * each.failures.curves.random for each in scenarios)
-        outages = f"A branch fails at random in {chance}% of a cascade’s stages."
-    yield Guess("Outages", outages, is_guessed(".random", ".outages_per_year", ".repair_hours"))
-    if is_guessed("ageing.shape", "ageing.scale_years"):
-        yield Guess("Ageing", "Outages rise with age by an assumed curve.", is_placeholder=True)
+        yield guess("Outages", f"A branch fails at random in {chance}% of a cascade’s stages.", "random")
+    if (ageing := guess("Ageing", "Outages rise with age by an assumed curve.", "ageing")).is_placeholder:
+        yield ageing
     chance = _range(100 * each.failures.curves.at_limit for each in scenarios)
-    yield Guess(
-        "Overload", f"A branch at its rating trips with a chance of {chance}%.", is_guessed(".at_limit")
-    )
-    if plan:
-        actions = catalogue.candidates[plan]
-        failures = _range(100 * each.effects.random_factor[actions] for each in scenarios)
-        trips = _range(100 * each.effects.overload_factor[actions] for each in scenarios)
-        effect = f"It leaves {failures}% of an asset’s own failures, and {trips}% of its trips on overload."
-        yield Guess("The work", effect, is_guessed(".random_factor", ".overload_factor"))
+    yield guess("Overload", f"A branch at its rating trips with a chance of {chance}%.", "at_limit")
+    if actions:
+        yield guess("The work", _effect(catalogue, actions), "random_factor", also="overload_factor")
     yield Guess("Ratings", ratings(settings, derived))
     if not isinstance(catalogue, YearCatalogue):
         yield Guess("Demand", "The case’s one operating point.")
         return
     yield _demand(catalogue.timeline, settings)
     hours = _range(np.array([each.restoration_hours]) for each in catalogue.scenarios)
-    yield Guess(
-        "Restoring", f"Supply is back {hours} hours after a cascade.", is_guessed(".restoration_hours")
-    )
+    yield guess("Restoring", f"Supply is back {hours} hours after a cascade.", "restoration_hours")
+
+
+def _ways_of_failing(settings: Study, catalogue: YearCatalogue) -> Iterator[Guess]:
+    variants = [settings.under(name) for name in settings.scenarios] or [settings]
+    if any(each.units for each in variants):
+        yield Guess("Units", "Generating units are out as their table says.", ("units",))
+    if groups := catalogue.assets.groups:
+        yield Guess("Groups", f"{counted(len(groups), 'group')} of branches can fail as one.", ("groups",))
+    if kinds := [each.year.weather for each in variants if each.year and each.year.weather]:
+        hours, shares = (
+            _range(
+                np.array([sum(getattr(kind, name) or 0 for kind in each.values()) * scale]) for each in kinds
+            )
+            for name, scale in (("hours_per_year", 1), ("share_of_failures", 100))
+        )
+        names = listing(
+            (shortened(name, 12) for name in dict.fromkeys(name for each in kinds for name in each)), 2
+        )
+        text = f"{shares}% of the failures that it reaches fall in {hours} hours a year of {names}."
+        yield Guess("Weather", text, ("weather",))
+    if catalogue.assets.has_protection:
+        yield Guess("Protection", "Breakers can stick, and relays trip falsely.", ("stuck", "false_trip"))
+    if loadings := [each.failure.instant_trip for each in variants if each.failure.instant_trip]:
+        text = f"A branch opens at once above {span(100 * np.array(loadings))}% of its rating."
+        yield Guess("Instant trips", text, ("instant_trip",))
+
+
+def _effect(catalogue: GridCatalogue, actions: list[int]) -> str:
+    """Only a branch trips on overload."""
+    effects = [each.effects for each in catalogue.scenarios]
+    failures = _range(100 * each.random_factor[actions] for each in effects)
+    text = f"It leaves {failures}% of an asset’s own failures"
+    if of_branches := [action for action in actions if catalogue.asset_of(action).branch is not None]:
+        trips = _range(100 * each.overload_factor[of_branches] for each in effects)
+        text += f", and {trips}% of a branch’s trips on overload"
+    return f"{text}."
 
 
 def _range(by_scenario: Iterable[Floats]) -> str:
@@ -83,9 +200,8 @@ def ratings(settings: Study, derived: Mapping[str, str | float]) -> str:
 
 def _demand(timeline: Timeline, settings: Study) -> Guess:
     if len(timeline) == 1:
-        return Guess(
-            "Demand", "One operating point, all year.", is_placeholder=not is_given(settings, "year.demand")
-        )
+        has_table = bool(settings.year and settings.year.demand)
+        return Guess("Demand", "One operating point, all year.", is_placeholder=not has_table)
     peak = f"a peak of {number(timeline.demand_mw.max(), 3)} MW"
     if timeline.generic:
         return Guess("Demand", f"A generic shape through the year, with {peak}.", is_placeholder=True)

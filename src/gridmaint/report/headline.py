@@ -1,26 +1,55 @@
 """A study's answer in words, which claim no more than the hold-out shows."""
 
 from gridmaint.base.wording import counted, listing
-from gridmaint.report.amounts import money
-from gridmaint.report.numbers import estimate, estimate_percent
+from gridmaint.inputs.catalogue import Catalogue
+from gridmaint.report.amounts import money, share
 from gridmaint.risk.credibility import FEWEST_BLACKOUTS
 from gridmaint.store.summary import Summary
 
 
-def headline(summary: Summary) -> str:
+def headline(summary: Summary, catalogue: Catalogue) -> str:
+    return ": ".join(verdict_and_gain(summary, catalogue))
+
+
+def verdict_and_gain(summary: Summary, catalogue: Catalogue) -> tuple[str, str]:
+    """What to do, and why."""
     if not summary.assets:
-        return f"Nothing to maintain: {why_nothing(summary)}"
-    noun = (
-        "component"
-        if summary.grid is None
-        else "branch"
-        if len(summary.plan) == len(summary.assets)
-        else "asset"
+        return "Nothing to maintain", _why_nothing(summary)
+    assets, chosen = counted(len(summary.assets), noun(summary)), set(summary.assets) - required(catalogue)
+    if not is_recommended(summary):
+        if not chosen:
+            return f"Only the required work, on {assets}", _gain(summary)
+        return f"No work can be recommended yet. The best plan so far holds {assets}", _gain(summary)
+    if doubted := len(unproven(summary, catalogue)):
+        return f"A plan of {assets}, {doubted} of them unproven", _gain(summary)
+    return f"Maintain {assets}", _gain(summary)
+
+
+def required(catalogue: Catalogue) -> set[str]:
+    """The keys of the assets that must be maintained."""
+    return {catalogue.assets[number].key for number in catalogue.choices.required}
+
+
+def noun(summary: Summary) -> str:
+    return "asset" if summary.grid else "component"
+
+
+def is_recommended(summary: Summary) -> bool:
+    """Whether there is work, and its gain can be told from nothing."""
+    holdout = summary.holdout
+    is_clear = holdout.reduction.interval(summary.confidence)[0] > 0
+    return bool(summary.assets) and holdout.blackouts >= FEWEST_BLACKOUTS and is_clear
+
+
+def unproven(summary: Summary, catalogue: Catalogue) -> set[str]:
+    """The keys of the assets that were chosen freely, and whose own gain cannot be told from nothing."""
+    gains = {line.asset: line.reduction_added for line in summary.maintained}
+    return {key for key, gain in gains.items() if gain.interval(summary.confidence)[0] <= 0} - required(
+        catalogue
     )
-    return f"Maintain {counted(len(summary.assets), noun)}: {_gain(summary)}"
 
 
-def why_nothing(summary: Summary) -> str:
+def _why_nothing(summary: Summary) -> str:
     if not summary.candidates:
         return "there are no candidates"
     if not summary.rounds[-1].blackouts:
@@ -46,14 +75,12 @@ def _gain(summary: Summary) -> str:
     if holdout.blackouts < FEWEST_BLACKOUTS:
         return "too few blackouts to say what that gains"
     if low > 0 and summary.year:
-        before, after = (
-            estimate(each, confidence) for each in (summary.year.before_mwh, summary.year.after_mwh)
-        )
+        before, after = (each.text(confidence) for each in (summary.year.before_mwh, summary.year.after_mwh))
         return f"energy lost falls from {before} to {after} MWh a year"
     if low > 0:
-        return f"blackout risk falls by {estimate_percent(holdout.reduction, confidence)}"
+        return f"blackout risk falls by {share(holdout.reduction, confidence)}"
     if holdout.helped_blackouts < FEWEST_BLACKOUTS:
         return "no gain that this sample can measure"
     if high < 0:
-        return f"blackout risk rises by {estimate_percent(holdout.reduction.scaled(-1), confidence)}"
-    return f"no clear gain, as risk falls by {estimate_percent(holdout.reduction, confidence)}"
+        return f"blackout risk rises by {share(holdout.reduction.scaled(-1), confidence)}"
+    return f"a gain of {share(holdout.reduction, confidence)}, which cannot be told from nothing"

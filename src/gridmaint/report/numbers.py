@@ -1,5 +1,6 @@
 """Numbers as a page shows them: with real minus signs, and never split over two lines."""
 
+import re
 from decimal import Decimal
 
 from gridmaint.base.arrays import Floats
@@ -41,6 +42,11 @@ def span(values: Floats, digits: int = 3) -> str:
         for value in (values.min(), values.max())
     )
     return low if low == high else f"{low} to {high}"
+
+
+def figures_in(sentence: str) -> str:
+    """The same care for the figures of a plain sentence. A date and a name keep their hyphens."""
+    return re.sub(r"(?<!\S)-(?=\W?\d)", "−", sentence).replace(" ± ", f"{NO_BREAK_SPACE}±{NO_BREAK_SPACE}")
 
 
 def typeset(text: str) -> str:

@@ -1,16 +1,16 @@
-"""A study's report.html and its figures."""
+"""A study's report.html, its figures and its workbook."""
 
 from functools import partial
 from pathlib import Path
 
 from gridmaint.base.estimate import Estimate
 from gridmaint.files.atomic import write_text
-from gridmaint.report import first_page, trust
+from gridmaint.report import trust
 from gridmaint.report.amounts import RiskUnit, plan_cost
 from gridmaint.report.assumptions import assumptions, flattened
 from gridmaint.report.findings import examine
-from gridmaint.report.guesses import guesses
-from gridmaint.report.headline import headline, trimming
+from gridmaint.report.first_page import FirstPage
+from gridmaint.report.headline import noun, trimming
 from gridmaint.report.names import Names
 from gridmaint.report.page import environment
 from gridmaint.report.rivals import rivals
@@ -22,7 +22,7 @@ from gridmaint.store.study import FinishedStudy
 
 
 def write_report(study: FinishedStudy, into: Path | None = None, workers: int = 1) -> None:
-    """Write report.html and figures/ from a study's stored results alone, by default in its own folder.
+    """Write report.html, report.xlsx and figures/ from stored results alone, by default in their folder.
 
     A study with a schedule needs its windows.csv in that folder.
     The files are the same for any number of `workers`.
@@ -34,9 +34,13 @@ def write_report(study: FinishedStudy, into: Path | None = None, workers: int = 
         # Meanwhile: loading matplotlib and compiling the templates take about as long.
         from gridmaint.report import calendar_chart, gallery, maps
         from gridmaint.report.figures import remove_figures
+        from gridmaint.report.sheets import study_sheets
+        from gridmaint.report.spreadsheet import write_sheets
 
         pages = environment(summary.confidence, summary.currency)
-        for name in pages.list_templates(["html"]) if workers > 1 else ():
+        for name in (
+            pages.list_templates(filter_func=lambda name: name.startswith("study")) if workers > 1 else ()
+        ):
             pages.get_template(name)
         findings = examined()
 
@@ -47,7 +51,7 @@ def write_report(study: FinishedStudy, into: Path | None = None, workers: int = 
         drawn = [gallery.draw(each, figures) for each in own] + [result() for result in sent]
     pictures = {picture.name: picture for picture in drawn}
 
-    names = Names(findings.catalogue)
+    names, first_page = Names(findings.catalogue), FirstPage.of(study, findings)
     page = pages.get_template("study.html").render(
         summary=summary,
         settings=settings,
@@ -56,20 +60,14 @@ def write_report(study: FinishedStudy, into: Path | None = None, workers: int = 
         assets=findings.catalogue.assets,
         pictures=pictures,
         unit=RiskUnit.of(summary),
-        headline=headline(summary),
+        page=first_page,
+        noun=noun(summary),
         cost=plan_cost(summary),
         trimming=partial(trimming, summary),
         lines=findings.by_worth(summary),
-        jobs={job.branch: job for job in summary.schedule.jobs} if summary.schedule else {},
         ranked=names.ranked(findings, summary.firmness),
         rivals=rivals(summary),
         round_risks=[Estimate(each.risk, each.risk_stderr) for each in summary.rounds],
-        assurance=trust.assurance(summary),
-        checks=trust.checks(summary, settings),
-        guesses=list(
-            guesses(settings, summary.provenance.derived_settings, findings.catalogue, findings.plan)
-        ),
-        first_page=first_page,
         assumptions=list(assumptions(summary, settings, findings.catalogue)),
         all_settings=list(flattened(summary.provenance.settings)),
         uncosted=findings.catalogue.uncosted,
@@ -81,4 +79,5 @@ def write_report(study: FinishedStudy, into: Path | None = None, workers: int = 
         most_close_ups=maps.MOST_CLOSE_UPS,
     )
     write_text(folder / "report.html", page)
+    write_sheets(folder / "report.xlsx", study_sheets(study, findings, first_page), summary.confidence)
     remove_figures(figures, set(FIGURES) - set(pictures))

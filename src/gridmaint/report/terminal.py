@@ -1,30 +1,36 @@
 """A study's result, and its progress, in plain words for a terminal."""
 
 import textwrap
-from collections.abc import Iterable
 
 from gridmaint.analysis.evaluation import Evaluation
 from gridmaint.analysis.holdout import Holdout, YearEnergy
 from gridmaint.analysis.rounds import Verdict
 from gridmaint.base.estimate import Estimate
+from gridmaint.base.notices import gravest_first
 from gridmaint.base.wording import counted, listing
 from gridmaint.report.amounts import RiskUnit, money, net_saving, payback, plan_cost, window
-from gridmaint.report.headline import trimming, why_nothing
+from gridmaint.report.guesses import WAYS_OF_FAILING, Basis, basis_of
+from gridmaint.report.headline import is_recommended, noun, trimming, unproven, verdict_and_gain
 from gridmaint.report.rivals import rivals
+from gridmaint.report.text import gravity
 from gridmaint.report.trust import assurance
 from gridmaint.settings.study import Credibility
-from gridmaint.store.study import FinishedStudy
+from gridmaint.store.study import FinishedStudy, stored_samples
 from gridmaint.store.summary import Summary
 
 WIDTH = 100
+UNPROVEN = " (not recommended: its gain cannot be told from nothing)"
 
 
 def describe_study(study: FinishedStudy) -> str:
     summary, report = study.summary, study.folder / "report.html"
-    heading = f"nothing to maintain, as {why_nothing(summary)}"
-    if summary.assets:
-        heading = f"maintain {counted(len(summary.assets), 'asset')}"
-    lines = [f"{summary.name}: {heading}", *(f"    {line.label}" for line in summary.maintained)]
+    catalogue = stored_samples(study).catalogue
+    (verdict, why), doubted = verdict_and_gain(summary, catalogue), unproven(summary, catalogue)
+    heading = f"{summary.name}: {verdict[0].lower()}{verdict[1:]}"
+    lines = [
+        heading if is_recommended(summary) else f"{heading}: {why}",
+        *(f"    {line.label}{UNPROVEN * (line.asset in doubted)}" for line in summary.maintained),
+    ]
     if summary.rounds[-1].blackouts:
         lines += _figures(summary, summary.holdout, summary.year, plan_cost(summary), bool(summary.assets))
     if summary.assets:
@@ -43,7 +49,12 @@ def describe_study(study: FinishedStudy) -> str:
     return "\n".join(
         [
             *lines,
-            *_warnings(summary.warnings),
+            *_basis(basis_of(summary, study.settings, catalogue)),
+            *(
+                _wrapped(f"{gravity(each)}: {each.text}")
+                for each in gravest_first(summary.notices)
+                if each.severity != "note"
+            ),
             f"  Report: {report}" if report.exists() else f"  Results: {study.folder}",
         ]
     )
@@ -53,12 +64,13 @@ def describe_evaluation(study: FinishedStudy, evaluation: Evaluation) -> str:
     size = (
         f", counting blackouts of {evaluation.threshold_mw:g} MW or more" if evaluation.threshold_mw else ""
     )
+    assets = counted(len(evaluation.maintained), noun(study.summary))
     return "\n".join(
         [
-            f"{study.summary.name}: with {counted(len(evaluation.maintained), 'asset')} maintained{size}",
+            f"{study.summary.name}: with {assets} maintained{size}",
             *(f"    {label}" for label in evaluation.maintained),
             *_figures(study.summary, evaluation, evaluation.year, evaluation.cost, has_plan=True),
-            *_warnings(evaluation.warnings),
+            *(_wrapped(f"Warning: {each}") for each in evaluation.warnings),
         ]
     )
 
@@ -106,7 +118,7 @@ def _figures(
             rows["Saved"] = f"{year.saved_mwh.text(confidence)} MWh a year"
         if cost is not None:
             rows["Cost"] = money(cost, summary.currency)
-        if year and summary.money:
+        if year and summary.money and measured.reduction.interval(confidence)[0] > 0:
             worth = year.saved_mwh.scaled(summary.money.value_of_lost_load)
             rows["Saved"] += f", worth {money(worth.text(confidence), summary.currency)} a year"
             if cost is not None:
@@ -156,8 +168,10 @@ def _share(fraction: Estimate, summary: Summary) -> str:
     return f"{fraction.scaled(100).text(summary.confidence)} %"
 
 
-def _warnings(sentences: Iterable[str]) -> list[str]:
-    return [_wrapped(f"Warning: {each}") for each in sentences]
+def _basis(basis: Basis) -> list[str]:
+    """A warning names the placeholders."""
+    ways = [f"{each.topic}: {each.text}" for each in basis.guesses if each.topic in WAYS_OF_FAILING]
+    return [_wrapped(text) for text in (*ways, basis.fitted, basis.left_out) if text]
 
 
 def _wrapped(sentence: str) -> str:

@@ -1,11 +1,27 @@
-"""A user's words, cut to fit."""
+"""A user's words, cut to fit, and the words for assets and notices."""
 
 import unicodedata
 from bisect import bisect_right
 from itertools import accumulate
 
+from gridmaint.assets.inventory import Identity
+from gridmaint.base.notices import Notice
+
 JOINERS = "\u200c\u200d"  # invisible, but part of the spelling in Persian and in Indic scripts
 LEFT_TO_RIGHT = "\u200e"  # keeps Arabic or Hebrew from drawing the numbers beside it into its own direction
+
+
+def gravity(notice: Notice) -> str:
+    return "Serious warning" if notice.severity == "critical" else "Warning"
+
+
+def whereabouts(asset: Identity) -> str:
+    """What finds an asset beside its title: `branch 7, T4, buses 3-13, circuit 1`."""
+    if asset.kind == "component":
+        return "" if asset.title == asset.key else f"component {asset.key}"
+    if asset.kind == "group":
+        return f"group of {asset.place}"
+    return f"{'branch ' * (asset.kind != 'protection')}{asset.key}, {asset.place}"
 
 
 def shortened(text: str, most: int) -> str:

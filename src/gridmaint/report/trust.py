@@ -2,8 +2,9 @@
 
 from typing import Literal, NamedTuple
 
-from gridmaint.base.wording import counted
+from gridmaint.base.wording import counted, listing
 from gridmaint.report.amounts import RiskUnit, kept_share
+from gridmaint.report.guesses import Basis
 from gridmaint.report.numbers import estimate, percent
 from gridmaint.risk.credibility import FEWEST_BLACKOUTS
 from gridmaint.settings.grid import BUILT_IN_CASES
@@ -42,11 +43,11 @@ def assurance(summary: Summary) -> str:
     return f"{sure} this plan gains at least {kept_share(summary.regret)} of what the best plan would."
 
 
-def checks(summary: Summary, settings: Study) -> list[Check]:
+def checks(summary: Summary, settings: Study, basis: Basis) -> list[Check]:
     found = [_convergence(summary, settings)]
     if summary.assets and summary.rounds[-1].blackouts:
         found += [_search(summary, settings), _resimulation(summary, settings), _stability(summary)]
-    return [*found, _inputs(settings)]
+    return [*found, _inputs(settings, basis)]
 
 
 def is_calibrated(settings: Study) -> bool:
@@ -136,16 +137,20 @@ def _stability(summary: Summary) -> Check:
     return Check("good", "Firm choice", detail)
 
 
-def _inputs(settings: Study) -> Check:
+def _inputs(settings: Study, basis: Basis) -> Check:
     if is_calibrated(settings):
         return Check(
             "fair",
             "Test grid",
             "Its shipped failure figures were calibrated to a paper’s risk, and describe no real grid.",
         )
-    verdict = "Test grid" if settings.case in BUILT_IN_CASES else "Inputs as given"
-    return Check(
-        "fair",
-        verdict,
-        "The intervals cover sampling error only, not error in the failure figures or the model.",
-    )
+    detail = "The intervals cover sampling error only, not error in the failure figures or the model."
+    if basis.placeholders:
+        return Check(
+            "poor",
+            "Placeholder inputs",
+            f"Nobody gave all the figures for {listing(basis.placeholders)}. {detail}",
+        )
+    if settings.case in BUILT_IN_CASES:
+        return Check("fair", "Test grid", detail)
+    return Check("fair", "Inputs partly fitted" if basis.fitted else "Inputs as given", detail)

@@ -1,0 +1,120 @@
+"""What a study's workbook holds: the report's answer, for passing around and for sums of one's own."""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+from gridmaint.inputs.catalogue import Catalogue
+from gridmaint.report.assumptions import assumptions, flattened
+from gridmaint.report.findings import Findings
+from gridmaint.report.first_page import FirstPage
+from gridmaint.report.headline import noun, required, unproven
+from gridmaint.report.indices import indices
+from gridmaint.report.spreadsheet import Rows, Value
+from gridmaint.report.text import gravity
+from gridmaint.store.study import FinishedStudy
+from gridmaint.store.summary import Summary
+
+Row = dict[str, Value]
+
+
+def study_sheets(study: FinishedStudy, findings: Findings, page: FirstPage) -> dict[str, Rows]:
+    summary = study.summary
+    return {
+        "Answer": [{"Topic": topic, "Finding": text} for topic, text in _answer(summary, page) if text],
+        "Plan": list(_plan(summary, findings, page)),
+        "Dates": list(_dates(summary)),
+        "Indices": list(_indices(summary)),
+        "Assumptions": list(_assumptions(study, findings.catalogue, page)),
+        "Settings": [
+            {"Setting": name, "Value": value if type(value) in (int, float) else str(value)}
+            for name, value in flattened(summary.provenance.settings)
+        ],
+    }
+
+
+def _answer(summary: Summary, page: FirstPage) -> Iterator[tuple[str, Value]]:
+    yield "Study", summary.name
+    yield "Run on", summary.provenance.run_date
+    yield "Answer", page.headline
+    yield from ((gravity(each), each.text) for each in (*page.warnings, *page.later_warnings))
+    for panel in (page.answer.benefit, page.answer.rivals, page.answer.scenarios):
+        yield from ((fact.topic, fact.text) for fact in panel.facts)
+        yield "Note", panel.note
+    yield "How sure we are", page.assurance
+    yield from ((check.verdict, check.detail) for check in page.checks)
+    yield "What was left out", page.basis.left_out
+
+
+def _job(summary: Summary, catalogue: Catalogue, key: str, action: str, is_recommended: bool) -> Row:
+    asset = catalogue.assets[catalogue.assets.with_key(key)]
+    status = (
+        "recommended" if is_recommended and key not in unproven(summary, catalogue) else "not recommended"
+    )
+    return {
+        noun(summary).title(): asset.key,
+        "Name": asset.title,
+        "Kind": asset.kind,
+        "Place": asset.place,
+        "Work": action or "maintain",
+        "Status": "required" if key in required(catalogue) else status,
+    }
+
+
+def _in_money(heading: str, summary: Summary) -> str:
+    return f"{heading}, {summary.currency}" if summary.currency else heading
+
+
+def _plan(summary: Summary, findings: Findings, page: FirstPage) -> Iterator[Row]:
+    for column, line in findings.by_worth(summary):
+        is_seen = summary.holdout.blackouts and column not in findings.unseen
+        yield _job(summary, findings.catalogue, line.asset, line.action, page.is_recommended) | {
+            _in_money("Cost", summary): line.cost,
+            "Crew hours": line.crew_hours,
+            "Risk it removes in the plan, %": line.reduction_added.scaled(100) if is_seen else None,
+            "Risk it removes alone, %": line.reduction_alone.scaled(100) if is_seen else None,
+        }
+
+
+def _dates(summary: Summary) -> Iterator[Row]:
+    for job in summary.schedule.jobs if summary.schedule else ():
+        yield {
+            "Job": job.label,
+            "Start": _time(job.start),
+            "End": _time(job.end),
+            "As in snapshot": None if job.start else job.snapshot,
+            "Hours out": job.hours,
+            "Its outage adds, MWh": job.added_mwh,
+            "In an average window, MWh": job.average_mwh,
+            "In the worst window, MWh": job.worst_mwh,
+            "The work saves, MWh a year": job.saved_mwh,
+        }
+
+
+def _time(text: str | None) -> datetime | None:
+    """On the clock of the year's tables, as a workbook knows no time zones."""
+    return datetime.fromisoformat(text).replace(tzinfo=None) if text else None
+
+
+def _indices(summary: Summary) -> Iterator[Row]:
+    for index in indices(summary) if summary.holdout.blackouts else ():
+        after = index.after if summary.assets else None
+        yield {
+            "Index": index.name,
+            "Unit": index.unit,
+            "Before": index.before,
+            "After": after,
+            "Meaning": index.meaning,
+        }
+
+
+def _assumptions(study: FinishedStudy, catalogue: Catalogue, page: FirstPage) -> Iterator[Row]:
+    guesses = page.basis.guesses
+    for each in guesses:
+        yield {"Topic": each.topic, "Assumption": each.text, "Source": each.mark}
+    for topic, text in (
+        ("Sources", page.basis.sources),
+        *assumptions(study.summary, study.settings, catalogue),
+        *(("Note", note) for note in study.summary.notes),
+    ):
+        if text and all(text != each.text for each in guesses):
+            yield {"Topic": topic, "Assumption": text}
