@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from gridmaint import run_study
-from gridmaint.report import curves
+from gridmaint.analysis import curves
+from gridmaint.analysis.sizes import Blackouts, exceedance
 from gridmaint.report.findings import examine
-from gridmaint.report.sizes import Blackouts, exceedance
 from gridmaint.risk.matrices import RiskMatrices
 from tests.reference import assert_agrees
 from tests.studies import six_bus

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from gridmaint import run_study
+from gridmaint.analysis.stories import MOST_FAILURES, tell
 from gridmaint.cascade.paths import Paths
 from gridmaint.report.findings import examine
-from gridmaint.report.stories import MOST_FAILURES, tell
 from tests.reference import reference_model
 from tests.studies import six_bus
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from gridmaint.analysis.holdout import YearEnergy, measure_plan, measure_year
+from gridmaint.analysis.holdout import YearEnergy, measure_plan
 from gridmaint.analysis.notices import holdout_notices
 from gridmaint.base.estimate import Estimate
 from gridmaint.base.notices import warning_texts
@@ -30,7 +30,11 @@ class Evaluation:
 
 
 def evaluate_plan(
-    catalogue: Catalogue, actions: Sequence[int], holdout: RiskMatrices, threshold_mw: float
+    catalogue: Catalogue,
+    actions: Sequence[int],
+    holdout: RiskMatrices,
+    threshold_mw: float,
+    year: YearEnergy | None,
 ) -> Evaluation:
     """`holdout` has a column for each of the actions."""
     measured = measure_plan(holdout, range(len(actions)))
@@ -45,5 +49,5 @@ def evaluate_plan(
         warnings=warning_texts([*holdout_notices(measured, has_plan=bool(actions)), *catalogue.notices]),
         cost=catalogue.cost(actions),
         currency=catalogue.currency,
-        year=measure_year(holdout, range(len(actions)), catalogue),
+        year=year,
     )

@@ -9,7 +9,7 @@ from gridmaint.analysis.programme.records import ProgrammeResult
 from gridmaint.base.estimate import Estimate
 from gridmaint.base.notices import Notice
 from gridmaint.files.records import Part, Record
-from gridmaint.inputs.catalogue import Catalogue, YearCatalogue
+from gridmaint.inputs.catalogue import YearCatalogue
 from gridmaint.risk.credibility import Regret, tails
 from gridmaint.risk.matrices import Plan, RiskMatrices, gain, reduction, risk_after, risk_before
 from gridmaint.settings.year import HOURS_PER_YEAR
@@ -36,6 +36,16 @@ class Resimulation(Part):
     agrees: bool | None  # None where there are too few blackouts to tell
 
 
+class Portion(Part):
+    """The energy that some of the rows lose in a year."""
+
+    blackouts: int  # independent replicates that lose any
+    before_mwh: Estimate
+    after_mwh: Estimate
+    share: Estimate  # of all that is lost before
+    removed: Estimate  # by the plan, as a share of its own
+
+
 class YearEnergy(Part):
     """Energy lost in 8,760 hours."""
 
@@ -45,6 +55,16 @@ class YearEnergy(Part):
     saved_mwh: Estimate
     waiting_mwh: Estimate  # these two split `before_mwh`
     cascades_mwh: Estimate
+    # The whole system's indices, which format 2 lacks. They count what is lost with every branch closed too.
+    supply_mwh: Estimate | None = None
+    eens_mwh: Estimate | None = None
+    lole_hours: Estimate | None = None
+    system_minutes: Estimate | None = None
+    eens_after_mwh: Estimate | None = None
+    lole_after_hours: Estimate | None = None
+    system_minutes_after: Estimate | None = None
+    by_cause: dict[str, Portion] = Field(default_factory=dict)  # each of these two splits `before_mwh`
+    by_weather: dict[str, Portion] = Field(default_factory=dict)  # "" is all other times
 
 
 class Comparison(NamedPlan):
@@ -110,10 +130,7 @@ def measure_plan(matrices: RiskMatrices, plan: Plan) -> Holdout:
     )
 
 
-def measure_year(matrices: RiskMatrices, plan: Plan, catalogue: Catalogue) -> YearEnergy | None:
-    """None outside a year."""
-    if not isinstance(catalogue, YearCatalogue):
-        return None
+def measure_year(matrices: RiskMatrices, plan: Plan, catalogue: YearCatalogue) -> YearEnergy:
     assert matrices.is_waiting is not None
     return YearEnergy(
         snapshots=len(catalogue.timeline),

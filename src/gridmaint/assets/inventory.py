@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from gridmaint.assets.lookup import PROTECTION_OF
 from gridmaint.base.arrays import Ints
 from gridmaint.base.asset_numbers import GROUP, PROTECTION
 from gridmaint.base.errors import GridmaintError
@@ -50,6 +51,7 @@ class GridAssets:
     grid: Grid
     has_protection: bool = False
     groups: tuple[BranchGroup, ...] = ()
+    protection_names: tuple[str, ...] = ()  # by branch; empty where none has a name of its own
 
     @cached_property
     def number(self) -> Ints:
@@ -75,8 +77,11 @@ class GridAssets:
             return Identity("group", name, name, name, place, f"{name} (group of {place})", members)
         if number > PROTECTION:
             branch = self[number - PROTECTION]
-            key, name = f"P{branch.key}", branch.name and f"{branch.name} protection"
-            label = f"{key} (protection of {branch.label.replace(' (', ': ', 1)}"
+            own = (
+                self.protection_names and self.protection_names[branch_index(self.grid, number - PROTECTION)]
+            )
+            key, name = f"P{branch.key}", own or (branch.name and f"{branch.name} protection")
+            label = f"{key} ({f'{own}, ' if own else ''}protection of {branch.label.replace(' (', ': ', 1)}"
             title = name or f"Protection of {branch.title[0].lower()}{branch.title[1:]}"
             return Identity("protection", key, name, title, branch.place, label, branch.branches)
         branches, buses, index = self.grid.branches, self.grid.buses, branch_index(self.grid, number)
@@ -101,20 +106,25 @@ class GridAssets:
         matches += _named(text, self.of_kind("groups"), tuple(group.name for group in self.groups))
         if ordinal := re.fullmatch(r"[Tt]([1-9]\d{0,8})", text):
             matches += branches.number[branches.transformer_ordinal == int(ordinal[1])].tolist()
-        if (protected := re.fullmatch(r"[Pp] ?([Tt]?\d{1,9})", text)) and (
-            self.has_protection or not matches
-        ):
+        matches += _named(text, self.of_kind("protection"), self.protection_names)
+        if not matches and (of := PROTECTION_OF.fullmatch(text)) and (branch := self._branch(of[1])):
             if not self.has_protection:
                 raise GridmaintError(
                     f"{text} is a branch's protection, which never fails in this study. "
                     "Give failure.protection, with `stuck` or `false_trip`, in a study with a `year`."
                 )
-            matches.append(PROTECTION + self.find(protected[1]))
+            return PROTECTION + branch
         if not matches:
             raise GridmaintError(
                 f"the study has no asset {text!r}. Give a number, an ordinal such as T7, or a name."
             )
         return _only(self, text, matches)
+
+    def _branch(self, text: str) -> int | None:
+        try:
+            return number if (number := self.find(text)) < PROTECTION else None
+        except GridmaintError:
+            return None
 
 
 @dataclass(frozen=True)

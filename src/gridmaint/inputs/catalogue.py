@@ -69,6 +69,11 @@ class YearScenario(GridScenario):
         assert isinstance(self.effects.failures, YearFailures)
         return self.effects.failures
 
+    @property
+    def weather_names(self) -> tuple[str, ...]:
+        """By a row's `weather`. The first is all other times."""
+        return self.failures.weather.names if self.failures.weather else ("",)
+
 
 @dataclass(frozen=True)
 class Catalogue(HasNotices):

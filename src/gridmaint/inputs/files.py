@@ -89,6 +89,9 @@ class Reader:
         groups = _of_all_scenarios(own, [self._groups(path, settings, grid, register) for path in paths])
         members = tuple(BranchGroup(group.name, group.branches) for group in groups.assets.values())
         assets = GridAssets(grid, self._has_protection(grid, register), members)
+        relays = [register.assets.get(number) for number in assets.of_kind("protection").tolist()]
+        if any(relays):
+            assets = replace(assets, protection_names=tuple(each.name if each else "" for each in relays))
         with blaming("groups"):
             register = with_groups(
                 register if assets.has_protection else _without_protection(register), groups
@@ -109,7 +112,7 @@ class Reader:
         with blaming("groups"):
             file = Path(path).expanduser()
             return self._once(
-                (path, ageing),
+                (path, ageing, *columns.items()),
                 lambda: read_groups(file, grid, columns, ageing, register, skip_unmatched=skips),
             )
 

@@ -1,28 +1,19 @@
 """A year's lost energy, split by time, by demand and by the outages that it comes from."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from gridmaint.base.arrays import Bools, Floats, Ints
-from gridmaint.base.estimate import Estimate, mean_of, ratio_of
-from gridmaint.report.losses import Losses, Pair
+from gridmaint.analysis.holdout import Portion
+from gridmaint.analysis.losses import Pair, YearRows, count_events, read_losses
+from gridmaint.base.arrays import Floats, Ints
+from gridmaint.inputs.catalogue import YearCatalogue
 from gridmaint.report.numbers import span
-from gridmaint.year.timeline import Timeline
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 DEMAND_BANDS = 10
-
-
-@dataclass(frozen=True)
-class Portion:
-    """The energy that some of the rows lose in a year."""
-
-    blackouts: int  # independent replicates that lose any
-    before_mwh: Estimate
-    after_mwh: Estimate
-    share: Estimate  # of all that is lost before
 
 
 @dataclass(frozen=True)
@@ -49,28 +40,25 @@ class Breakdown:
 
 
 def break_down(
-    losses: Losses, samples: int, pairs: Sequence[Pair], years: Sequence[tuple[Timeline, float]]
+    catalogue: YearCatalogue, holdout: Iterable[YearRows], samples: int, actions: Ints, pairs: Sequence[Pair]
 ) -> Breakdown:
-    """`years` holds each scenario's timeline and weight."""
-    _, replicate = np.unique(losses.replicate, return_inverse=True)
-    total_mwh = np.bincount(replicate, losses.energy_mwh).astype(float)
-
-    def portion(is_within: Bools) -> Portion:
-        rows = np.flatnonzero(is_within)
-        before, after = (
-            np.bincount(replicate[rows], each, len(total_mwh)).astype(float)
-            for each in (losses.energy_mwh[rows], losses.energy_mwh[rows] * losses.ratio[rows])
-        )
-        share = ratio_of(before, total_mwh, samples)
-        return Portion(
-            int(np.count_nonzero(before)), mean_of(before, samples), mean_of(after, samples), share
-        )
-
+    years = [(scenario.timeline, scenario.weight) for scenario in catalogue.scenarios]
+    first_snapshot = np.cumsum([0, *(len(timeline) for timeline, _ in years)])  # the years lie end to end
+    losses, (snapshot, is_waiting, events, *of_pairs) = read_losses(
+        holdout,
+        samples,
+        actions,
+        lambda rows: first_snapshot[rows.place] + rows.paths.snapshot - 1,
+        lambda rows: rows.paths.is_waiting,
+        count_events,
+        *(partial(count_events, among=pair) for pair in pairs),
+    )
+    portion = losses.portion
     hours = np.concatenate([weight * timeline.hours for timeline, weight in years])
     demand_mw = np.concatenate([timeline.demand_mw for timeline, _ in years])
 
     def periods(group: Ints, names: Sequence[str] = ()) -> list[Period]:
-        present, of_row = np.unique(group[hours > 0]), group[losses.snapshot]
+        present, of_row = np.unique(group[hours > 0]), group[snapshot]
         return [
             Period(
                 name=names[each] if names else span(demand_mw[group == each]),
@@ -86,11 +74,11 @@ def break_down(
         time = np.concatenate(times)
         by_month = periods(time.astype("datetime64[M]").astype(int) % 12, MONTHS)
         by_hour = periods(time.astype("datetime64[h]").astype(int) % 24, [f"{hour}" for hour in range(24)])
-    by_pair = {pair: portion(losses.has_pair[:, place]) for place, pair in enumerate(pairs)}
-    count = np.minimum(losses.outages, 3)
+    by_pair = {pair: portion(count == 2) for pair, count in zip(pairs, of_pairs, strict=True)}
+    count = np.minimum(events, 3)
     return Breakdown(
-        waiting=portion(losses.is_waiting),
-        cascades=portion(~losses.is_waiting),
+        waiting=portion(is_waiting),
+        cascades=portion(~is_waiting),
         by_outages={name: portion(count == each) for each, name in enumerate(("one", "two", "more"), 1)},
         by_pair=dict(sorted(by_pair.items(), key=lambda item: -item[1].before_mwh.mean)),
         by_month=by_month,

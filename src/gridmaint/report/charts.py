@@ -6,10 +6,11 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from gridmaint.analysis.curves import Ranked, Step
 from gridmaint.analysis.holdout import ScenarioResult
+from gridmaint.analysis.sizes import FEWEST_FOR_BAND, Exceedance
 from gridmaint.base.estimate import Estimate
 from gridmaint.report.amounts import RiskUnit
-from gridmaint.report.curves import Ranked, Step
 from gridmaint.report.figures import (
     BAND_ALPHA,
     BLUE,
@@ -25,7 +26,6 @@ from gridmaint.report.figures import (
     tick_text,
 )
 from gridmaint.report.numbers import amount, percent
-from gridmaint.report.sizes import FEWEST_FOR_BAND, Exceedance
 from gridmaint.store.summary import Summary
 
 

@@ -4,13 +4,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from gridmaint.analysis import curves, sizes
+from gridmaint.analysis.curves import Single, Step
+from gridmaint.analysis.losses import blackouts_by_size, counted_rows, leading_pairs
+from gridmaint.analysis.sizes import Blackouts, Exceedance
+from gridmaint.analysis.stories import Account, TableDraw, account_for, averted_draws
+from gridmaint.analysis.substations import WhoLoses, who_loses
 from gridmaint.inputs.catalogue import Catalogue, TableCatalogue, YearCatalogue
-from gridmaint.report import curves, sizes
 from gridmaint.report.breakdown import Breakdown, break_down
-from gridmaint.report.curves import Single, Step
-from gridmaint.report.losses import leading_pairs, read_losses
-from gridmaint.report.sizes import Blackouts, Exceedance
-from gridmaint.report.stories import Account, TableDraw, account_for, averted_draws
 from gridmaint.report.workers import processes
 from gridmaint.risk.matrices import Plan, RiskMatrices
 from gridmaint.settings.year import HOURS_PER_YEAR
@@ -35,6 +36,7 @@ class Findings:
     size_curve: list[Exceedance] = field(default_factory=list)
     size_table: list[Exceedance] = field(default_factory=list)
     year: Breakdown | None = None
+    losers: WhoLoses | None = None
     accounts: dict[int, Account] = field(default_factory=dict)  # in the weightiest scenario
     table_draws: dict[int, list[TableDraw]] = field(default_factory=dict)
 
@@ -112,6 +114,7 @@ def _blackouts(study: FinishedStudy, stored: Samples, holdout: RiskMatrices, pla
         size_curve=size_curve,
         size_table=size_table,
         year=year,
+        losers=_losers(study, stored, plan),
         accounts=accounts,
         table_draws=table_draws,
     )
@@ -125,13 +128,22 @@ def column_of(catalogue: Catalogue, key: str, action: str) -> int:
 def _year(
     stored: Samples, catalogue: YearCatalogue, summary: Summary, plan: Plan, threshold_mw: float
 ) -> tuple[Breakdown, Blackouts]:
-    samples = summary.holdout.samples
-    pairs = leading_pairs(stored, catalogue, summary.samples, threshold_mw)
-    losses = read_losses(
-        stored, catalogue, samples, np.sort(catalogue.candidates[list(plan)]), threshold_mw, pairs
-    )
-    years = [(scenario.timeline, scenario.weight) for scenario in catalogue.scenarios]
-    return break_down(losses, samples, pairs, years), losses.cascades(samples)
+    samples, actions = summary.holdout.samples, np.sort(catalogue.candidates[list(plan)])
+    pairs = leading_pairs(counted_rows(catalogue, stored.batches("cascades", summary.samples), threshold_mw))
+    holdout = counted_rows(catalogue, stored.batches("holdout", samples), threshold_mw)
+    by_size = blackouts_by_size(catalogue, stored.batches("holdout", samples), samples, actions, threshold_mw)
+    return break_down(catalogue, holdout, samples, actions, pairs), by_size
+
+
+def _losers(study: FinishedStudy, stored: Samples, plan: Plan) -> WhoLoses | None:
+    """The rows of format 2 count some losses twice, which no bus can be charged with."""
+    summary, settings, catalogue = study.summary, study.settings, stored.catalogue
+    if not isinstance(catalogue, YearCatalogue) or summary.year is None or not summary.year.by_cause:
+        return None
+    samples, actions = summary.holdout.samples, np.sort(catalogue.candidates[list(plan)])
+    holdout = counted_rows(catalogue, stored.batches("holdout", samples), settings.threshold_mw)
+    models = [sampler.model for sampler in stored.year_samplers]
+    return who_loses(models, holdout, samples, actions, summary.year.before_mwh.mean, settings.sampling.seed)
 
 
 def _sizes(blackouts: Blackouts, threshold_mw: float) -> tuple[list[Exceedance], list[Exceedance]]:

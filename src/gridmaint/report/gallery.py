@@ -46,8 +46,11 @@ def _maps(study: FinishedStudy, findings: Findings) -> Iterator[Sketch]:
         return
     grid, names = findings.catalogue.grid, Names(findings.catalogue)
     keys = [line.asset for _, line in findings.by_worth(study.summary)]
-    branches = [branch_index(grid, names.asset(key).branches[0]) for key in keys]
-    yield "grid", partial(maps.grid_map, grid, branches)
+    chosen = {key: [branch_index(grid, number) for number in names.asset(key).branches] for key in keys}
+    branches = [each[0] for each in chosen.values()]
+    yield "grid", partial(maps.grid_map, grid, chosen)
+    if findings.losers:
+        yield "losses", partial(maps.loss_map, grid, findings.losers.by_substation)
     if branches and len(grid.buses) > maps.MOST_NUMBERED_BUSES:
         titles = [names.caption(names.brief(key)) for key in keys]
         yield "close_ups", partial(maps.close_ups, grid, branches, titles)

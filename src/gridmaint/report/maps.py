@@ -1,7 +1,7 @@
-"""The grid drawn with the plan marked: whole, and in close-up where it is too large to number."""
+"""The grid drawn with the plan or the losses marked, and in close-up where it is too large to number."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,14 +9,21 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from gridmaint.analysis.substations import Region
 from gridmaint.base.arrays import Ints
 from gridmaint.grid.model import Grid
 from gridmaint.report.figures import BLUE, GREY, INK, VERMILION, WIDTH_INCHES
-from gridmaint.report.positions import Points, adjacency, nearest_buses, place_buses
+from gridmaint.report.positions import Points, adjacency, locate_buses, nearest_buses, place_buses
+from gridmaint.report.text import shortened
 
 MOST_NUMBERED_BUSES = 60
 MOST_VECTOR_BUSES = 1000  # beyond this the background is an image, which keeps the page light
-MOST_LABELS = 12
+MOST_LABELS, WIDEST_LABEL = 12, 16
+LARGEST_DISC, MOST_NAMED, FAINTEST_NAMED = (
+    1300,
+    6,
+    0.02,
+)  # in square points; of the substations that lose most
 MOST_CLOSE_UPS, CLOSE_UP_BUSES = 9, 9
 LEGEND_INCHES, CLOSE_UP_INCHES = 0.55, 2.15
 
@@ -25,23 +32,45 @@ TRANSFORMER: dict[str, Any] = {"color": INK, "dashes": (2, 1), "label": "Transfo
 CHOSEN: dict[str, Any] = {"color": VERMILION, "linewidth": 4, "solid_capstyle": "round", "label": "Maintain"}
 LOAD_BUS: dict[str, Any] = {"marker": "o", "mfc": "white", "mec": GREY, "linestyle": "", "label": "Bus"}
 SOURCE_BUS: dict[str, Any] = LOAD_BUS | {"marker": "s", "mfc": "#CDE7F7", "mec": BLUE, "label": "Generation"}
+LOST: dict[str, Any] = LOAD_BUS | {"mfc": VERMILION, "alpha": 0.4, "ms": 12, "label": "Energy lost"}
 
 
-def grid_map(grid: Grid, chosen: Sequence[int]) -> Figure:
-    """`chosen` holds positions among the branches, those most worth a label first."""
-    buses, branches = len(grid.buses), grid.branches
-    points = place_buses(adjacency(buses, branches.from_index, branches.to_index))
-    height = WIDTH_INCHES * float(np.clip(np.ptp(points.imag) / max(np.ptp(points.real), 1), 0.5, 0.9))
-    figure, axes = _sheet(height, has_plan=bool(chosen))
-    points = _fitted(points, WIDTH_INCHES, height, margin=0.3)
-    _draw(axes, grid, np.arange(buses), points, chosen)
-    middles = (points[branches.from_index[list(chosen)]] + points[branches.to_index[list(chosen)]]) / 2
+def grid_map(grid: Grid, chosen: Mapping[str, Sequence[int]]) -> Figure:
+    """`chosen` holds each asset's key and the positions of its branches, those most worth a label first."""
+    buses, branches, first = len(grid.buses), grid.branches, [each[0] for each in chosen.values()]
+    figure, axes, points = _whole_grid(grid, [branch for each in chosen.values() for branch in each])
+    middles = (points[branches.from_index[first]] + points[branches.to_index[first]]) / 2
     if buses > MOST_NUMBERED_BUSES:  # a branch may be shorter than it is thick
         axes.plot(middles.real, middles.imag, "o", color=VERMILION, mfc="none", ms=11, mew=1.4, zorder=5)
     along = np.linspace(0, 1, 9 if buses <= MOST_VECTOR_BUSES else 2)[:, None]
     inked = (along * points[branches.from_index] + (1 - along) * points[branches.to_index]).ravel()
-    _label(axes, inked, middles, [str(branches.number[index]) for index in chosen[:MOST_LABELS]])
+    _label(axes, inked, middles, [shortened(key, WIDEST_LABEL) for key in chosen][:MOST_LABELS])
     return figure
+
+
+def loss_map(grid: Grid, substations: Sequence[Region]) -> Figure:
+    """A disc for each substation, the greatest first, whose area follows the energy that it loses."""
+    figure, axes, points = _whole_grid(grid, [], [LOST])
+    at = np.array([points[each.buses].mean() for each in substations])
+    share = (
+        np.array([each.lost.before_mwh.mean for each in substations]).clip(0)
+        / substations[0].lost.before_mwh.mean
+    )
+    axes.scatter(at.real, at.imag, LARGEST_DISC * share, VERMILION, alpha=0.4, linewidths=0.8, zorder=2.8)
+    named = substations[: min(MOST_NAMED, np.count_nonzero(share > FAINTEST_NAMED))]
+    _label(axes, points, at[: len(named)], [shortened(each.name, WIDEST_LABEL) for each in named])
+    return figure
+
+
+def _whole_grid(
+    grid: Grid, chosen: Sequence[int], marks: Sequence[dict[str, Any]] = ()
+) -> tuple[Figure, Axes, Points]:
+    points = locate_buses(grid)
+    height = WIDTH_INCHES * float(np.clip(np.ptp(points.imag) / max(np.ptp(points.real), 1), 0.5, 0.9))
+    figure, axes = _sheet(height, [CHOSEN] if chosen else marks)
+    points = _fitted(points, WIDTH_INCHES, height, margin=0.35)
+    _draw(axes, grid, np.arange(len(points)), points, chosen)
+    return figure, axes, points
 
 
 def close_ups(grid: Grid, chosen: Sequence[int], titles: Sequence[str]) -> Figure:
@@ -50,7 +79,7 @@ def close_ups(grid: Grid, chosen: Sequence[int], titles: Sequence[str]) -> Figur
     graph = adjacency(len(grid.buses), branches.from_index, branches.to_index)
     across = 2 if len(chosen) <= 4 else 3
     down, width = math.ceil(len(chosen) / across), WIDTH_INCHES / across
-    figure, axes = _sheet(CLOSE_UP_INCHES * down, has_plan=True)
+    figure, axes = _sheet(CLOSE_UP_INCHES * down, [CHOSEN])
     for place, (index, title) in enumerate(zip(chosen, titles, strict=False)):
         ends = np.array([branches.from_index[index], branches.to_index[index]])
         buses = np.sort(nearest_buses(graph, ends, CLOSE_UP_BUSES))
@@ -62,11 +91,11 @@ def close_ups(grid: Grid, chosen: Sequence[int], titles: Sequence[str]) -> Figur
     return figure
 
 
-def _sheet(height_inches: float, has_plan: bool) -> tuple[Figure, Axes]:
+def _sheet(height_inches: float, marks: Sequence[dict[str, Any]]) -> tuple[Figure, Axes]:
     """A legend, and below it bare axes that are measured in inches."""
     figure = Figure(figsize=(WIDTH_INCHES, height_inches + LEGEND_INCHES))
     kinds = [LINE, TRANSFORMER, LOAD_BUS, SOURCE_BUS]
-    handles = [Line2D([], [], **kind) for kind in ([CHOSEN, *kinds] if has_plan else kinds)]
+    handles = [Line2D([], [], **kind) for kind in (*marks, *kinds)]
     figure.legend(handles=handles, loc="upper center", ncols=5, columnspacing=1.2, handlelength=1.5)
     axes = figure.add_axes((0, 0, 1, height_inches / figure.get_figheight()))
     axes.set(xlim=(0, WIDTH_INCHES), ylim=(0, height_inches))

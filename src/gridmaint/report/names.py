@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridmaint.analysis.bootstrap import Bootstrap, RunnerUp
+from gridmaint.analysis.curves import Ranked
 from gridmaint.assets.inventory import Identity
 from gridmaint.base.wording import listing
 from gridmaint.inputs.catalogue import Catalogue, GridCatalogue
-from gridmaint.report.curves import Ranked
 from gridmaint.report.findings import Findings, column_of
 from gridmaint.report.text import shortened
 

@@ -1,11 +1,12 @@
-"""Where to draw each bus, from the connections alone: case files hold no coordinates.
+"""Where to draw each bus, at the case's coordinates or, where it has none, by the connections alone.
 
-The aim is that distance on the page follows the number of branches between two buses. Classical
+The aim is then that distance on the page follows the number of branches between two buses. Classical
 scaling gives a start, and stress majorisation refines it. On a large grid a bus is held only against
 its neighbours and a few pivots, each of which stands for the buses nearest to it, so the work grows
 with the buses and not with their square.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csgraph, csr_array
 
 from gridmaint.base.arrays import Floats, Ints
+from gridmaint.grid.model import Grid
 
 Points = NDArray[np.complex128]  # x + iy, which makes a direction one division
 
@@ -30,6 +32,26 @@ def adjacency(buses: int, from_index: Ints, to_index: Ints) -> Any:
     """A symmetric sparse matrix with a 1 wherever any branch joins two buses."""
     joined = csr_array((np.ones(len(from_index)), (from_index, to_index)), shape=(buses, buses))
     return (joined + joined.T).sign()
+
+
+def has_coordinates(grid: Grid) -> bool:
+    """For most of its buses, and not all at one spot."""
+    if (at := grid.buses.coordinates) is None:
+        return False
+    points = at.x + 1j * at.y
+    return np.isfinite(points).mean() > 0.5 and len(np.unique(points[np.isfinite(points)])) > 1
+
+
+def locate_buses(grid: Grid) -> Points:
+    """A bus with no coordinates of its own is put at the nearest that has some."""
+    graph = adjacency(len(grid.buses), grid.branches.from_index, grid.branches.to_index)
+    if (at := grid.buses.coordinates) is None or not has_coordinates(grid):
+        return place_buses(graph)
+    known = np.flatnonzero(np.isfinite(at.x + at.y))
+    points = at.x * (np.cos(np.radians(at.y[known].mean())) if at.in_degrees else 1) + 1j * at.y
+    nearest = csgraph.dijkstra(graph, indices=known, min_only=True, return_predecessors=True)[2]
+    points = points[np.where(nearest < 0, known[0], nearest)] - points[known].mean()
+    return points * math.sqrt(len(points)) / abs(points).max()  # the scale of a drawing by connections
 
 
 def place_buses(graph: Any) -> Points:

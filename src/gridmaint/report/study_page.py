@@ -3,8 +3,11 @@
 from functools import partial
 from pathlib import Path
 
+from gridmaint.analysis.causes import CAUSE_NAMES
+from gridmaint.analysis.sizes import FEWEST_FOR_BAND
 from gridmaint.base.estimate import Estimate
 from gridmaint.files.atomic import write_text
+from gridmaint.inputs.catalogue import GridCatalogue
 from gridmaint.report import trust
 from gridmaint.report.amounts import RiskUnit, plan_cost
 from gridmaint.report.assumptions import assumptions, flattened
@@ -12,9 +15,11 @@ from gridmaint.report.findings import examine
 from gridmaint.report.first_page import FirstPage
 from gridmaint.report.headline import noun, trimming
 from gridmaint.report.names import Names
+from gridmaint.report.openings import why_it_opened
 from gridmaint.report.page import environment
+from gridmaint.report.positions import has_coordinates
 from gridmaint.report.rivals import rivals
-from gridmaint.report.sizes import FEWEST_FOR_BAND
+from gridmaint.report.substations import write_losses_table
 from gridmaint.report.workers import processes
 from gridmaint.risk.credibility import FEWEST_BLACKOUTS
 from gridmaint.store.layout import FIGURES
@@ -49,6 +54,8 @@ def write_report(study: FinishedStudy, into: Path | None = None, workers: int = 
         own = sketches[workers - 1 :: workers]  # the lightest share, as this process also writes the page
         sent = [start(gallery.draw, each, figures) for each in sketches if each not in own]
         drawn = [gallery.draw(each, figures) for each in own] + [result() for result in sent]
+    if findings.losers and isinstance(findings.catalogue, GridCatalogue):
+        write_losses_table(folder / "losses.csv", findings.catalogue.grid, findings.losers)
     pictures = {picture.name: picture for picture in drawn}
 
     names, first_page = Names(findings.catalogue), FirstPage.of(study, findings)
@@ -74,6 +81,10 @@ def write_report(study: FinishedStudy, into: Path | None = None, workers: int = 
         is_calibrated=trust.is_calibrated(settings),
         fewest_blackouts=FEWEST_BLACKOUTS,
         fewest_for_band=FEWEST_FOR_BAND,
+        is_geographic=isinstance(findings.catalogue, GridCatalogue)
+        and has_coordinates(findings.catalogue.grid),
+        why_it_opened=why_it_opened,
+        cause_names=CAUSE_NAMES,
         most_panels=calendar_chart.MOST_PANELS,
         most_labels=maps.MOST_LABELS,
         most_close_ups=maps.MOST_CLOSE_UPS,

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from gridmaint.analysis.alternatives import Alternatives, compare
-from gridmaint.analysis.holdout import Comparison, Resimulation, Validation, measure_plan, measure_year
+from gridmaint.analysis.holdout import Comparison, Resimulation, Validation, measure_plan
 from gridmaint.analysis.programme.choice import first_year
 from gridmaint.analysis.programme.findings import Findings, Rivals
 from gridmaint.analysis.rounds import Verdict
@@ -62,7 +62,7 @@ def run(layout: Layout, settings: Study) -> None:
         regret=regret,
         trimmed=None if full_plan is None else others.trimmed(full_plan, plan),
         cheaper=others.much_cheaper() if settings.maintenance.min_gain is None and not programme else None,
-        year=measure_year(holdout, plan, catalogue),
+        year=stored.year(holdout, plan, catalogue.candidates[plan], settings.threshold_mw),
         scenarios=dict(others.by_scenario(own_plans)),
         comparisons=comparisons,
         fallbacks=sum(stored.fallbacks(stream, size) for stream, size in sizes.items()),

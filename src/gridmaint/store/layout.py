@@ -21,7 +21,7 @@ JOB_SECONDS = 3  # the work of `job_draws`
 JOBS_PER_DOUBLING = 32
 FIGURES = (
     "ranking", "risk_by_count", "risk_by_budget", "exceedance", "convergence", "grid", "close_ups",
-    "comparisons", "scenarios", "by_time", "by_demand", "calendar",
+    "comparisons", "scenarios", "by_time", "by_demand", "calendar", "losses",
 )  # fmt: skip
 UNFINISHED = "work/unfinished.json"
 FIGURE_FORMATS = ("svg", "png")

@@ -6,19 +6,22 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
+from gridmaint.analysis.holdout import YearEnergy, measure_year
 from gridmaint.base.arrays import Ints
 from gridmaint.base.notices import Notice
 from gridmaint.cascade.paths import Paths
 from gridmaint.files import archive
 from gridmaint.files.records import Part
 from gridmaint.inputs.catalogue import Catalogue, GridScenario, YearCatalogue, YearScenario
+from gridmaint.inputs.migration import COUNTED_TWICE
 from gridmaint.inputs.scenarios import joined_notices
-from gridmaint.risk.matrices import RiskMatrices
+from gridmaint.risk.matrices import Plan, RiskMatrices
 from gridmaint.risk.scenarios import mix
 from gridmaint.settings.study import Study
 from gridmaint.store.layout import Layout, Stream
 
 if TYPE_CHECKING:
+    from gridmaint.analysis.indices import Indices
     from gridmaint.analysis.prices import Prices
     from gridmaint.cascade.year.sampler import YearSampler
 
@@ -107,6 +110,11 @@ class Samples:
             raise ValueError(f"only {stored[-1].stop} draws of {stream} are listed, not {samples}")
         return self._read([chunk for chunk in stored if chunk.start < samples], samples)
 
+    def batches(self, stream: Stream, samples: int) -> Iterator[tuple[int, Paths]]:
+        """The same for every scenario in turn, each batch with the place of its own."""
+        for scenario in range(len(self.catalogue.scenarios)):
+            yield from ((scenario, paths) for paths in self.paths(stream, samples, scenario))
+
     def matrices(
         self, stream: Stream, samples: int, actions: Sequence[int] | Ints, threshold_mw: float
     ) -> RiskMatrices:
@@ -138,6 +146,7 @@ class Samples:
         half: Literal["holdout", "choice"] = "holdout" if stream == "holdout" else "choice"
         return table.matrices(half, assets[list(actions)].tolist(), threshold_mw)
 
+    @cached_property
     def year_samplers(self) -> list["YearSampler"]:
         """Of a year, by scenario. Scenarios that share their cascades get the same one."""
         from gridmaint.cascade.year.sampler import YearSampler
@@ -153,8 +162,34 @@ class Samples:
         )
 
         assert isinstance(self.catalogue, YearCatalogue)
-        models = [sampler.model for sampler in self.year_samplers()]
+        models = [sampler.model for sampler in self.year_samplers]
         return Prices.of(self.catalogue, models, settings.threshold_mw, settings.sampling.seed)
+
+    def indices(self, stream: Stream, samples: int, actions: Ints, threshold_mw: float) -> "Indices":
+        """Of a year."""
+        from gridmaint.analysis.indices import measure_indices
+
+        assert isinstance(self.catalogue, YearCatalogue)
+        batches = self.batches(stream, samples)
+        return measure_indices(self.catalogue, self.year_samplers, batches, samples, actions, threshold_mw)
+
+    def year(
+        self, holdout: RiskMatrices, plan: Plan, actions: Ints, threshold_mw: float
+    ) -> YearEnergy | None:
+        """`plan` is the hold-out's columns for these actions. None outside a year."""
+        catalogue, samples = self.catalogue, holdout.samples
+        if not isinstance(catalogue, YearCatalogue):
+            return None
+        year = measure_year(holdout, plan, catalogue)
+        if COUNTED_TWICE in catalogue.notices:  # its rows cannot give the rest
+            return year
+        from gridmaint.analysis.indices import split_by_cause
+        from gridmaint.analysis.losses import counted_rows
+
+        rows = counted_rows(catalogue, self.batches("holdout", samples), threshold_mw)
+        by_cause, by_weather = split_by_cause(catalogue, self.year_samplers, rows, samples, actions)
+        indices = self.indices("holdout", samples, actions, threshold_mw)._asdict()
+        return year.model_copy(update=indices | {"by_cause": by_cause, "by_weather": by_weather})
 
     def sampler_notices(self) -> tuple[Notice, ...]:
         """What the samplers found when they were prepared."""
@@ -163,7 +198,7 @@ class Samples:
         notices: dict[str, Sequence[Notice]] = {}
         for place, scenario in enumerate(self.catalogue.scenarios):
             if isinstance(scenario, YearScenario):
-                notices[scenario.name] = list(self.year_samplers()[place].intact.notices(scenario.timeline))
+                notices[scenario.name] = list(self.year_samplers[place].intact.notices(scenario.timeline))
             elif isinstance(scenario, GridScenario):
                 notices[scenario.name] = archive.load(self.model_path(place), Sampler).notices
         return joined_notices(notices)

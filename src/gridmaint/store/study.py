@@ -6,6 +6,8 @@ from datetime import date
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
+
 from gridmaint.analysis.evaluation import Evaluation, evaluate_plan
 from gridmaint.analysis.schedule import Outage
 from gridmaint.base.errors import GridmaintError
@@ -53,7 +55,8 @@ class FinishedStudy:
         refuse_bias(catalogue, [job.action for job in jobs])
         size, actions = self.summary.holdout.samples, [job.action for job in jobs if job.start == 0]
         matrices = samples.matrices("holdout", size, actions, threshold_mw)
-        evaluation = evaluate_plan(catalogue, actions, matrices, threshold_mw)
+        year = samples.year(matrices, range(len(actions)), np.array(actions, dtype=np.int64), threshold_mw)
+        evaluation = evaluate_plan(catalogue, actions, matrices, threshold_mw, year)
         if self.summary.programme is None:
             return evaluation
         from gridmaint.store.programme import stored_horizon  # imports scipy

@@ -6,33 +6,35 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from gridmaint.base.arrays import Floats, Ints, owners, scrambled
+from gridmaint.base.arrays import Floats, Ints, scrambled
 from gridmaint.base.estimate import Estimate, ratio_of
 from gridmaint.cascade.paths import Paths
+from gridmaint.cascade.roles import STANDING, asset_failures
 from gridmaint.risk.matrices import RiskMatrices
 
 MOST_STAGES = 6  # told in full
 MOST_FAILURES = 4  # named in one stage
 MINOR_SHARE = 0.1  # of the weightiest role: below this a role is mostly coincidence
 TABLE_DRAWS = 3
-STANDING = -1  # as a stage: out for repair before anything else happens
 
 When = Literal["standing", "first", "later"]
 WHENS: tuple[When, ...] = ("standing", "first", "later")
 
 
-class Failure(NamedTuple):
+class Opening(NamedTuple):
     branch: int
-    loading: float | None  # flow over rating; None if it failed at random, below its ramp
+    loading: float | None  # flow over rating; None where it was not on its ramp
+    cause: int  # as `cascade.paths` counts them
+    stuck: int  # the branch whose breaker stuck, or 0
 
 
 @dataclass(frozen=True)
-class Stage:
+class ToldStage:
     """One stage, or a run of them from `first` to `last` that is passed over. They count from 1."""
 
     first: int
     last: int
-    named: tuple[Failure, ...]
+    named: tuple[Opening, ...]
     unnamed: int  # further branches that fail
     shed_mw: float  # afterwards
 
@@ -44,10 +46,13 @@ class Story:
     replicates: int  # in which it took just this course
     loss_mw: float
     failures: int
-    stages: list[Stage]  # none where load only waits for a repair
-    # These three are of a year.
+    stages: list[ToldStage]  # none where load only waits for a repair
+    # These are of a year.
     snapshot: int  # from 1: the first in which the course was drawn
-    standing: list[int]
+    standing: list[int]  # events
+    units_out: int
+    weather: int
+    first_event: int
     shed_before_mw: float
 
 
@@ -79,10 +84,10 @@ class TableDraw:
 
 
 class _Courses(NamedTuple):
-    key: Ints  # per blackout: equal where the same branches stand open, and fail in the same stages
-    # Per outage of a wanted branch:
+    key: Ints  # per blackout: equal where the same assets stand out, and fail in the same stages
+    # Per failure of a wanted asset:
     row: Ints
-    branch: Ints
+    asset: Ints
     stage: Ints
 
 
@@ -107,35 +112,38 @@ def account_for(
     once to tell, so that only a batch is ever in memory.
     """
     courses = _courses(_blackouts(read_paths(), threshold_mw), list(asset_of.values()))
-    chosen = {column: _groups(courses, matrices, column, branch) for column, branch in asset_of.items()}
+    chosen = {column: _groups(courses, matrices, column, asset) for column, asset in asset_of.items()}
     wanted = {int(alike[0]) for groups in chosen.values() for group in groups for alike in group.courses}
     paths = _pick(_blackouts(read_paths(), threshold_mw), wanted)
 
     def replicates(rows: Ints) -> int:
         return len(np.unique(matrices.replicate[rows]))
 
-    def story(alike: Ints, branch: int) -> Story:
+    def story(alike: Ints, asset: int) -> Story:
         path = paths[alike[0]]
         return Story(
             replicates=replicates(alike),
             loss_mw=float(path.whole_loss_mw[0]),
             failures=len(path.failed_branch),
-            stages=tell(path, branch),
+            stages=tell(path, asset),
             snapshot=int(path.snapshot[0]),
-            standing=path.standing_branch.tolist(),
+            standing=path.event_standing.tolist(),
+            units_out=len(path.unit_standing),
+            weather=int(path.weather[0]),
+            first_event=int(path.first_event[0]),
             shed_before_mw=float(path.shed_before_mw[0]),
         )
 
-    def role(group: _Group, branch: int) -> Role:
-        stories = [story(alike, branch) for alike in group.courses]
+    def role(group: _Group, asset: int) -> Role:
+        stories = [story(alike, asset) for alike in group.courses]
         return Role(group.when, replicates(group.rows), group.reduction, stories)
 
-    def account(column: int, branch: int) -> Account:
-        survived = np.delete(np.arange(len(courses.key)), courses.row[courses.branch == branch])
-        roles = [role(group, branch) for group in chosen[column]]
+    def account(column: int, asset: int) -> Account:
+        survived = np.delete(np.arange(len(courses.key)), courses.row[courses.asset == asset])
+        roles = [role(group, asset) for group in chosen[column]]
         return Account(roles, _share(matrices, _gain_mw(matrices, column), survived))
 
-    return {column: account(column, branch) for column, branch in asset_of.items()}
+    return {column: account(column, asset) for column, asset in asset_of.items()}
 
 
 def averted_draws(holdout: RiskMatrices, column: int) -> list[TableDraw]:
@@ -148,7 +156,7 @@ def averted_draws(holdout: RiskMatrices, column: int) -> list[TableDraw]:
     ]
 
 
-def tell(path: Paths, branch: int) -> list[Stage]:
+def tell(path: Paths, branch: int) -> list[ToldStage]:
     """The stages of one path, less the quiet one.
 
     A long path keeps its start, its end, the failure of `branch` and the stage that sheds most.
@@ -163,21 +171,21 @@ def tell(path: Paths, branch: int) -> list[Stage]:
     for stage in sorted(kept):
         if stage - first > 1:
             passed = (path.failed_stage >= first) & (path.failed_stage < stage)
-            stages.append(Stage(first + 1, stage, (), int(passed.sum()), shed_mw[stage - 1]))
+            stages.append(ToldStage(first + 1, stage, (), int(passed.sum()), shed_mw[stage - 1]))
             first = stage
         for each in range(first, stage + 1):  # a lone stage takes no more room to tell than to skip
             failures = _failures(path, each, branch)
             named = tuple(failures[:MOST_FAILURES])
-            stages.append(Stage(each + 1, each + 1, named, len(failures) - len(named), shed_mw[each]))
+            stages.append(ToldStage(each + 1, each + 1, named, len(failures) - len(named), shed_mw[each]))
         first = stage + 1
     return stages
 
 
-def _groups(courses: _Courses, matrices: RiskMatrices, column: int, branch: int) -> list[_Group]:
+def _groups(courses: _Courses, matrices: RiskMatrices, column: int, asset: int) -> list[_Group]:
     """Two courses are told: one of each leading role or, where only one matters, two of that."""
     gain_mw, groups = _gain_mw(matrices, column), []
     for sign, when in enumerate(WHENS, STANDING):
-        rows = courses.row[(courses.branch == branch) & (np.sign(courses.stage) == sign)]
+        rows = courses.row[(courses.asset == asset) & (np.sign(courses.stage) == sign)]
         if len(rows):
             course = np.unique_inverse(courses.key[rows]).inverse_indices
             best = np.argsort(-np.bincount(course, gain_mw[rows]), kind="stable")[:2]
@@ -189,11 +197,15 @@ def _groups(courses: _Courses, matrices: RiskMatrices, column: int, branch: int)
     return [group._replace(courses=group.courses[:count]) for group, count in zip(groups, told, strict=False)]
 
 
-def _failures(path: Paths, stage: int, leading: int) -> list[Failure]:
+def _failures(path: Paths, stage: int, leading: int) -> list[Opening]:
     now = path.stressed_stage == stage
     loading = dict(zip(path.stressed_branch[now].tolist(), path.stressed_loading[now].tolist(), strict=True))
-    branches = path.failed_branch[path.failed_stage == stage].tolist()
-    return [Failure(each, loading.get(each)) for each in sorted(branches, key=lambda b: (b != leading, b))]
+    columns = (
+        each[path.failed_stage == stage].tolist()
+        for each in (path.failed_branch, path.failed_cause, path.failed_by)
+    )
+    openings = (Opening(branch, loading.get(branch), *why) for branch, *why in zip(*columns, strict=True))
+    return sorted(openings, key=lambda each: (each.branch != leading, each.cause, each.branch))
 
 
 def _gain_mw(matrices: RiskMatrices, column: int) -> Floats:
@@ -217,15 +229,13 @@ def _blackouts(batches: Iterable[Paths], threshold_mw: float) -> Iterator[tuple[
         first += len(paths.loss_mw)
 
 
-def _courses(batches: Iterable[tuple[int, Paths]], branches: Sequence[int]) -> _Courses:
+def _courses(batches: Iterable[tuple[int, Paths]], assets: Sequence[int]) -> _Courses:
     parts = []
     for first, paths in batches:
-        row = np.concatenate([owners(paths.failed_start), owners(paths.standing_start)])
-        branch = np.concatenate([paths.failed_branch, paths.standing_branch])
-        stage = np.concatenate([paths.failed_stage, np.full(len(paths.standing_branch), STANDING)])
-        key, wanted = np.zeros(len(paths.loss_mw), dtype=np.uint64), np.isin(branch, branches)
-        np.add.at(key, row, scrambled(stage.astype(np.int64) << 32 | branch))
-        parts.append((key, first + row[wanted], branch[wanted], stage[wanted]))
+        row, asset, stage = asset_failures(paths)
+        key, wanted = np.zeros(len(paths.loss_mw), dtype=np.uint64), np.isin(asset, assets)
+        np.add.at(key, row, scrambled(stage.astype(np.int64) << 32 | asset))
+        parts.append((key, first + row[wanted], asset[wanted], stage[wanted]))
     return _Courses(*map(np.concatenate, zip(*parts, strict=True)))
 
 
