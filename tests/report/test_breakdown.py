@@ -18,7 +18,8 @@ def findings(year_study):
 
 
 def stored_rows(study, stream, samples):
-    rows = pd.read_parquet(study.folder / stream).query(f"replicate < {samples} and loss_mw > 0").copy()
+    rows = pd.read_parquet(study.folder / stream).query(f"replicate < {samples}").copy()
+    rows["size_mw"] = (rows.stage_shed_mw.str[-1] - rows.shed_before_mw).round(6)
     rows["mwh"] = 8760 * rows.weight * rows.loss_mw * np.where(rows.is_waiting, 1, RESTORATION_HOURS)
     rows["time"] = pd.Timestamp("2024-01-31") + pd.to_timedelta(rows.snapshot - 1, "h")
     rows["out"] = [
@@ -76,15 +77,18 @@ def test_one_sample_picks_the_pairs_and_the_other_prices_them(year_study, findin
     assert_is_mean(findings.year.by_outages["two"].before_mwh, rows, rows.mwh * (rows.out.map(len) == 2))
 
 
-def test_sizes_count_cascades_a_year_and_no_waiting(findings, rows, assert_is_mean):
+def test_sizes_count_whole_blackouts_a_year_and_no_waiting(findings, rows, assert_is_mean):
+    assert ((rows.size_mw > 0) & (rows.loss_mw == 0)).any()  # a failure that sheds, and trips nothing
     assert findings.draws_per_year == 8760
     assert len(findings.size_table) > 2
     for point in findings.size_table:
-        assert_is_mean(point.before, rows, rows.weight * (~rows.is_waiting & (rows.loss_mw >= point.size_mw)))
+        assert_is_mean(
+            point.before, rows, rows.weight * (~rows.is_waiting & (rows.size_mw >= max(point.size_mw, 1e-6)))
+        )
 
 
 def test_a_told_blackout_was_drawn_in_its_hour_with_those_outages(findings, rows):
-    drawn = {(row.snapshot, tuple(row.standing_branch), row.loss_mw) for row in rows.itertuples()}
+    drawn = {(row.snapshot, tuple(row.standing_branch), row.size_mw) for row in rows.itertuples()}
     for column, account in findings.accounts.items():
         branch = findings.catalogue.choices.asset[column]
         told = [(role.when, story) for role in account.roles for story in role.stories]

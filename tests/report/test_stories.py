@@ -76,7 +76,7 @@ def test_each_stage_has_the_shed_and_the_loadings_of_its_state(plain_study, exac
     for story in stories:
         state = 0
         for stage in story.stages:
-            for branch, loading in stage.named:
+            for branch, loading, *_ in stage.named:
                 exact = exact_risk.loading[state, branch - 1]
                 is_stressed = exact > exact_risk.model.curves.ramp_start[branch - 1]
                 assert loading == (pytest.approx(exact) if is_stressed else None)
@@ -90,7 +90,7 @@ def test_a_long_cascade_is_shortened_and_accounts_for_all_that_it_skips():
     path = Paths(*[np.zeros(0)] * len(Paths._fields))._replace(
         stage_shed_mw=shed_mw, failed_stage=failed_stage, failed_branch=np.arange(1, 31)
     )
-    stages = tell(path, branch=30)
+    stages = tell(path._replace(failed_cause=np.ones(30, int), failed_by=np.zeros(30, int)), branch=30)
     spans = [(1, 1), (2, 2), (3, 9), (10, 10), (11, 11), (12, 12), (13, 19), (20, 20)]
     assert [(stage.first, stage.last) for stage in stages] == spans
     assert [stage.shed_mw for stage in stages] == [shed_mw[last] for _, last in spans]

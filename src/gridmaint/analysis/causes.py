@@ -15,13 +15,13 @@ class CauseName(NamedTuple):
 
 
 CAUSE_NAMES = {
-    "supply": CauseName("too little supply", "an outage while units are out"),
     "radial": CauseName("radial feeds", "one outage cuts load off"),
-    "overlap": CauseName("overlapping outages", "two or more at once"),
+    "single": CauseName("single outages", "with one branch out, the rest cannot carry the load"),
+    "overlap": CauseName("overlapping outages", "two or more at once, of branches or units"),
     "group": CauseName("groups", "branches that fail together"),
     "protection": CauseName("protection", "a stuck breaker or a false trip"),
     "instant_trip": CauseName("instant trips", "relays act before the operator"),
-    "overload": CauseName("overload", "what is left cannot carry the load, or trips"),
+    "overload": CauseName("overload", "branches trip in a cascade"),
 }
 
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridmaint.analysis.losses import Batches, Portion, YearRows, energy_mwh, read_losses
+from gridmaint.analysis.holdout import Portion
+from gridmaint.analysis.losses import Batches, YearRows, energy_mwh, read_losses
 from gridmaint.base.arrays import Floats, Ints
 from gridmaint.base.estimate import Estimate, mean_of
 from gridmaint.cascade.year.adequacy import adequacy_terms, intact_adequacy

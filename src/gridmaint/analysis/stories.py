@@ -29,13 +29,13 @@ class Opening(NamedTuple):
 
 
 @dataclass(frozen=True)
-class ToldStage:
+class Chapter:
     """One stage, or a run of them from `first` to `last` that is passed over. They count from 1."""
 
     first: int
     last: int
     named: tuple[Opening, ...]
-    unnamed: int  # further branches that fail
+    unnamed: int  # further branches that open
     shed_mw: float  # afterwards
 
 
@@ -46,7 +46,7 @@ class Story:
     replicates: int  # in which it took just this course
     loss_mw: float
     failures: int
-    stages: list[ToldStage]  # none where load only waits for a repair
+    stages: list[Chapter]  # none where load only waits for a repair
     # These are of a year.
     snapshot: int  # from 1: the first in which the course was drawn
     standing: list[int]  # events
@@ -156,7 +156,7 @@ def averted_draws(holdout: RiskMatrices, column: int) -> list[TableDraw]:
     ]
 
 
-def tell(path: Paths, branch: int) -> list[ToldStage]:
+def tell(path: Paths, branch: int) -> list[Chapter]:
     """The stages of one path, less the quiet one.
 
     A long path keeps its start, its end, the failure of `branch` and the stage that sheds most.
@@ -171,12 +171,12 @@ def tell(path: Paths, branch: int) -> list[ToldStage]:
     for stage in sorted(kept):
         if stage - first > 1:
             passed = (path.failed_stage >= first) & (path.failed_stage < stage)
-            stages.append(ToldStage(first + 1, stage, (), int(passed.sum()), shed_mw[stage - 1]))
+            stages.append(Chapter(first + 1, stage, (), int(passed.sum()), shed_mw[stage - 1]))
             first = stage
         for each in range(first, stage + 1):  # a lone stage takes no more room to tell than to skip
             failures = _failures(path, each, branch)
             named = tuple(failures[:MOST_FAILURES])
-            stages.append(ToldStage(each + 1, each + 1, named, len(failures) - len(named), shed_mw[each]))
+            stages.append(Chapter(each + 1, each + 1, named, len(failures) - len(named), shed_mw[each]))
         first = stage + 1
     return stages
 

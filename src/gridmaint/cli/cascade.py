@@ -1,6 +1,7 @@
 """Telling one cascade stage by stage."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -9,11 +10,12 @@ from gridmaint.assets.inventory import Inventory
 from gridmaint.base.errors import GridmaintError, blaming
 from gridmaint.base.wording import counted, megawatts
 from gridmaint.cascade.model import CascadeModel
-from gridmaint.cascade.trace import trace_cascade
+from gridmaint.cascade.trace import ToldStage, trace_cascade
 from gridmaint.cascade.year.model import YearModel
 from gridmaint.cli.lookup import CONFIG_FILE, find_config, find_study
 from gridmaint.grid.labels import branch_label
 from gridmaint.inputs.read import read_inputs
+from gridmaint.report.openings import why_it_opened
 
 MOST_STRESSED_SHOWN = 5
 
@@ -30,10 +32,8 @@ def cascade(
         raise GridmaintError("--seed: give a whole number from 0.")
     inputs = read_inputs(study)
     catalogue = inputs.catalogue
-    tripped, standing = (
-        _indices(catalogue.assets, "--trip", trip),
-        _indices(catalogue.assets, "--out", out) if out else [],
-    )
+    tripped = _branches(catalogue.assets, "--trip", trip)
+    standing = _branches(catalogue.assets, "--out", out) if out else []
     if both := set(tripped) & set(standing):
         raise GridmaintError(
             f"--trip: branch {catalogue.assets.number[min(both)]} is in --out too. Give it in one."
@@ -45,16 +45,24 @@ def cascade(
         scenario = catalogue.scenarios[catalogue.heaviest].name
         under = f", under its scenario {scenario}" if scenario else ""
         print(f"With the settings of the study {name} in {config or CONFIG_FILE}{under}.\n")
-    print("\n".join([*moment, *_tell(model, tripped, standing, seed)]))
+    year = inputs.model
+    relays = (year.failures.protection, year.instant_trip) if isinstance(year, YearModel) else (None, None)
+    told = list(trace_cascade(model, tripped, seed, standing, *relays))
+    print("\n".join([*moment, *_tell(model, told, standing)]))
     print(f"This is one way that it could go, with seed {seed}. Try others with --seed.")
     for warning in catalogue.warnings:
         print(f"Warning: {warning}")
 
 
-def _indices(assets: Inventory, flag: str, names: str) -> list[int]:
+def _branches(assets: Inventory, flag: str, names: str) -> list[int]:
+    """The indices of these branches, and of the members of these groups."""
     with blaming(flag):
-        numbers = [assets.find(each.strip()) for each in names.split(",")]
-    return np.searchsorted(assets.number, numbers).tolist()
+        named = [assets[assets.find(each.strip())] for each in names.split(",")]
+        if relays := [asset.key for asset in named if asset.kind == "protection"]:
+            raise GridmaintError(
+                f"{relays[0]} is a branch's protection, which cannot be out. Name a branch or a group."
+            )
+    return np.searchsorted(assets.number, [branch for asset in named for branch in asset.branches]).tolist()
 
 
 def _at_snapshot(model: CascadeModel | YearModel, snapshot: str | None) -> tuple[CascadeModel, list[str]]:
@@ -72,24 +80,22 @@ def _at_snapshot(model: CascadeModel | YearModel, snapshot: str | None) -> tuple
     return model.at(row), [line if is_chosen else f"{line} That is the peak; --snapshot picks another."]
 
 
-def _tell(model: CascadeModel, tripped: list[int], standing: list[int], seed: int) -> Iterator[str]:
-    start, *stages = trace_cascade(model, tripped, seed, standing)
-    grid, before_mw = model.grid, start.shed_mw
+def _tell(model: CascadeModel, told: list[ToldStage], standing: list[int]) -> Iterator[str]:
+    (start, *stages), grid = told, model.grid
+    before_mw = start.shed_mw
     yield from (f"Already out: {branch_label(grid, branch)}" for branch in standing)
     if before_mw:
         yield f"Already shed: {megawatts(before_mw)}"
-    for index, stage in enumerate(stages):
+    for index, (before, stage) in enumerate(pairwise(told)):
         yield f"Stage {index + 1}"
-        for branch in stage.failed.tolist():
-            cause = "tripped"
-            if index:
-                before = stages[index - 1].loading[branch]
-                cause = (
-                    f"fails at {before:.0%} of its rating"
-                    if before > model.curves.ramp_start[branch]
-                    else "fails at random"
-                )
-            yield f"  {branch_label(grid, branch)} {cause}"
+        for branch, cause, stuck in zip(
+            stage.failed.tolist(), stage.cause.tolist(), stage.stuck_branch, strict=True
+        ):
+            loading = (
+                before.loading[branch] if before.loading[branch] > model.curves.ramp_start[branch] else None
+            )
+            why = why_it_opened(cause, grid.branches.number[stuck], loading, "" if index else "tripped")
+            yield f"  {branch_label(grid, branch)} {why}"
         stressed = np.flatnonzero(stage.loading > model.curves.ramp_start)
         yield (
             f"  After redispatch, {megawatts(stage.shed_mw)} is shed. Stressed: "

@@ -142,5 +142,6 @@ def _year(model: YearModel, scenario: str, notices: list[Notice]) -> list[str]:
         "overloaded": f"{counted(intact.overloads.sum(), 'snapshot')} on the intact grid, before redispatch",
         "shedding": shed,
     }
+    notices += [each for each in intact.notices(timeline) if each.severity != "note"]
     title = f"The year, under the scenario {scenario}" if scenario else "The year"
     return [title, *(f"  {name:<16}{value}" for name, value in lines.items())]

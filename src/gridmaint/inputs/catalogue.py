@@ -63,6 +63,7 @@ class GridScenario(Scenario):
 class YearScenario(GridScenario):
     timeline: Timeline
     restoration_hours: float
+    unavailability: Floats | None = None  # of the units that fail, if any do
 
     @property
     def failures(self) -> YearFailures:

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from gridmaint.base.arrays import Floats, Ints
+from gridmaint.base.asset_numbers import PROTECTION
 from gridmaint.base.errors import GridmaintError
-from gridmaint.cascade.failure import Effects, Failures
+from gridmaint.cascade.failure import Effects, Failures, YearFailures
 from gridmaint.inputs.actions import action_figures, action_pairs
 from gridmaint.inputs.catalogue import Catalogue, GridCatalogue
 from gridmaint.inputs.files import Reading
@@ -32,6 +33,13 @@ def refuse_bias(catalogue: Catalogue, actions: Sequence[int] | Ints) -> None:
     chosen = np.asarray(actions, dtype=np.int64)
     for scenario in catalogue.scenarios if isinstance(catalogue, GridCatalogue) else ():
         effects = scenario.effects.select(chosen)
+        if isinstance(failures := effects.failures, YearFailures) and failures.protection:
+            chances = effects.figures(PROTECTION + failures.branch, failures.protection)
+            if (too_high := (chances * effects.random_factor >= 1).any(axis=0)).any():
+                raise GridmaintError(
+                    f"random_factor raises a chance of {catalogue.label(chosen[too_high][0])} to 1 or more. "
+                    "A probability must stay below 1: lower the factor."
+                )
         for name, factor in (("random", "random_factor"), ("at_limit", "overload_factor")):
             before, after = getattr(effects.before, name), getattr(effects.after, name)
             if (certain := (before == 1) & (after < 1)).any():

@@ -12,7 +12,7 @@ HARMLESS = "no_blackout_can_count"
 def why_harmless(catalogue: YearCatalogue, threshold_mw: float) -> Iterator[Notice]:
     """A notice that names the setting, or none where blackouts may count."""
     peak_mw = max(float(scenario.timeline.demand_mw.max()) for scenario in catalogue.scenarios)
-    if not any(scenario.failures.outages.per_hour.any() for scenario in catalogue.scenarios):
+    if not any(scenario.failures.events.per_hour.any() for scenario in catalogue.scenarios):
         yield critical(
             HARMLESS, "No branch ever fails, so there is no risk to reduce. Give an outages_per_year above 0."
         )

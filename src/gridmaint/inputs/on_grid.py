@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from gridmaint.base.arrays import Floats
-from gridmaint.base.notices import Notice, from_sentences, warning
+from gridmaint.base.notices import Notice, warning
 from gridmaint.base.source import source_hash
 from gridmaint.base.wording import counted, listing
-from gridmaint.cascade.failure import Failures, Outages, YearFailures
+from gridmaint.cascade.failure import Failures
 from gridmaint.cascade.model import CascadeModel
 from gridmaint.cascade.year.model import YearModel
 from gridmaint.grid.load import reader_versions
@@ -29,6 +29,7 @@ from gridmaint.inputs.files import Reading, YearReading, given_ratings_mw
 from gridmaint.inputs.guesses import ageing_notices, placeholders
 from gridmaint.inputs.source import GridSource
 from gridmaint.inputs.unused import unused_on_grid
+from gridmaint.inputs.year_failures import year_failures
 from gridmaint.settings.study import Study
 from gridmaint.settings.year import HOURS_PER_YEAR
 
@@ -84,26 +85,23 @@ def _at_a_point(settings: Study, reading: Reading, figures: FailureFigures) -> B
 
 def _through_a_year(settings: Study, reading: YearReading, figures: FailureFigures) -> Built:
     tables, timeline = reading.tables, reading.tables.snapshots.timeline
-    branches = len(reading.grid.branches)
-    outages = Outages(figures.per_year[:branches] / HOURS_PER_YEAR, figures.repair_hours[:branches])
-    failures = YearFailures(reading.grid.branches.number, figures.curves, outages)
-    model = YearModel(reading.grid, reading.ratings.limit_mw, failures, tables.snapshots)
+    failure, limit_mw = settings.failure, reading.ratings.limit_mw
+    failures = year_failures(reading.assets, reading.register, figures, failure, reading.year, timeline)
+    model = YearModel(reading.grid, limit_mw, failures, tables.snapshots, failure.instant_trip)
     common = _common_fields(settings, reading, figures, figures.per_year)
-    common["notices"] += from_sentences(tables.notes, tables.warnings)
+    common["notices"] += tables.notices
     if reading.units is not None:
+        model = model.with_unit_outages(reading.case, reading.units.unavailability)
         common["notices"] += reading.units.notices
     effects = list_effects(failures, reading, figures.avoidable_share, settings.maintenance)
-    scenario = YearScenario("", 1.0, effects, timeline, reading.year.restoration_hours)
+    scenario = YearScenario("", 1.0, effects, timeline, reading.year.restoration_hours, model.unavailability)
 
     def prepare() -> object:
         from gridmaint.cascade.year.sampler import prepare_year_sampler
 
         return prepare_year_sampler(model, settings.sampling.seed)
 
-    facts: dict[str, object] = {
-        "year": tables.facts,
-        "failures": [each.tolist() for each in (*figures.curves, *outages)],
-    }
+    facts = {"year": tables.facts} | model.facts()
     return YearCatalogue(**common, scenarios=(scenario,)), model, facts, prepare
 
 
@@ -115,7 +113,9 @@ def _common_fields(
     loading[: len(grid.branches)] = np.abs(grid.branches.base_flow_mw) / ratings.limit_mw
     actions = list_actions(assets.number, register, settings.maintenance)
     candidates, choices = list_choices(actions, assets, register, settings.maintenance)
-    reads_ratings = settings.ratings.rule in ("auto", "file")
+    beside_the_point = ["operating_point"] if isinstance(reading, YearReading) else []
+    if settings.ratings.rule not in ("auto", "file"):
+        beside_the_point.append("rating_set_unfilled")
     return {
         "assets": assets,
         "actions": actions,
@@ -123,11 +123,8 @@ def _common_fields(
         "choices": choices,
         "ranks": Ranks(figures.age_years, rate, loading),
         "notices": (
-            *from_sentences(grid.notes, [each for each in grid.notes if "no part of the risk" in each]),
-            *from_sentences(
-                (), [each for each in grid.warnings if reads_ratings or "Rating set" not in each]
-            ),
-            *from_sentences(ratings.notes),
+            *(notice for notice in grid.notices if notice.code not in beside_the_point),
+            *ratings.notices,
             *register.notices,
             *left_out(assets, register, choices.asset),
         ),

@@ -8,7 +8,7 @@ import numpy as np
 from gridmaint.assets import AssetRegister, read_imported_assets
 from gridmaint.assets.inventory import TableAssets
 from gridmaint.base.errors import blaming
-from gridmaint.base.notices import from_sentences, note
+from gridmaint.base.notices import note
 from gridmaint.base.source import source_hash
 from gridmaint.files.sheet_path import split_sheet
 from gridmaint.inputs.actions import list_actions, list_choices
@@ -51,7 +51,7 @@ def on_table(settings: Study) -> tuple[TableCatalogue, Source]:
         ranks=Ranks.unknown(len(assets.number)),
         notices=(
             _ORIGIN,
-            *from_sentences(table.notes, table.warnings),
+            *table.notices,
             *register.notices,
         ),
         derived_settings={},

@@ -57,7 +57,7 @@ def loss_map(grid: Grid, substations: Sequence[Region]) -> Figure:
         / substations[0].lost.before_mwh.mean
     )
     axes.scatter(at.real, at.imag, LARGEST_DISC * share, VERMILION, alpha=0.4, linewidths=0.8, zorder=2.8)
-    named = substations[: min(MOST_NAMED, np.count_nonzero(share > FAINTEST_NAMED))]
+    named = substations[: min(MOST_NAMED, int((share > FAINTEST_NAMED).sum()))]
     _label(axes, points, at[: len(named)], [shortened(each.name, WIDEST_LABEL) for each in named])
     return figure
 

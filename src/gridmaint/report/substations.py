@@ -7,7 +7,8 @@ from gridmaint.files.tables import write_csv
 from gridmaint.grid.model import Grid
 
 COLUMNS = (
-    "kind", "name", "area", "buses", "before_mwh", "before_mwh_stderr", "after_mwh", "after_mwh_stderr", "draws",
+    "kind", "name", "area", "buses", "before_mwh", "before_mwh_stderr", "after_mwh", "after_mwh_stderr",
+    "draws",
 )  # fmt: skip
 
 

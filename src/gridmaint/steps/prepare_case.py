@@ -1,5 +1,6 @@
 """Store the sampler that draws a scenario's cascades, or the checked table of cascades made elsewhere."""
 
+from gridmaint.cascade.model import CascadeModel
 from gridmaint.files import archive
 from gridmaint.inputs.read import read_inputs
 from gridmaint.settings.study import Study
@@ -15,5 +16,10 @@ def run(layout: Layout, settings: Study, key: str) -> None:
 
 def compile_kernels() -> None:
     """Fill the cache at install time, so that the first study does not wait for it."""
-    for year in (None, Year()):
-        read_inputs(Study(case="ieee14", year=year)).source.prepare()
+    from gridmaint.cascade.contingencies import insecure_outages
+
+    point, year = (read_inputs(Study(case="ieee14", year=each)) for each in (None, Year()))
+    for inputs in (point, year):
+        inputs.source.prepare()
+    assert isinstance(point.model, CascadeModel)
+    insecure_outages(point.model)
