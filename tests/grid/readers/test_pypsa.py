@@ -82,6 +82,15 @@ def test_a_folder_that_went_through_a_german_spreadsheet_is_the_same_grid(town):
     assert load_grid(town).name == "town.v2"
 
 
+def test_columns_in_another_order_keep_the_weights_and_a_mark_of_thousands_is_refused(town):
+    path = town / "snapshots.csv"
+    path.write_text("".join(";".join(row.split(",")[::-1]) + "\n" for row in path.read_text().splitlines()))
+    assert load_case(town).series.hours.tolist() == [1000, 2000, 3000, 2760]
+    edit(path, "2760", "2.760")
+    with pytest.raises(GridmaintError, match="may mark thousands"):
+        load_case(town)
+
+
 def test_an_older_folder_labels_its_rows_by_time_in_any_order(town):
     times = [f"2030-01-0{day} 00:00:00" for day in (1, 2, 3, 4)]
     (town / "snapshots.csv").write_text("name,weightings\n" + "".join(f"{time},24\n" for time in times))
@@ -116,6 +125,7 @@ def test_a_limit_that_varies_is_held_at_its_least(town):
         ("loads-p_set.csv", "3,60.0\n", "", "its 3 rows are not labelled as the 4 of snapshots.csv"),
         ("snapshots.csv", ",snapshot,", ",period,", "has investment periods"),
         ("snapshots.csv", "2760\n", "-1\n", "its weight `generators` is -1"),
+        ("buses.csv", "name,", "Our grid,,,,\nname,", "buses.csv: is not one header"),
         ("buses.csv", "name,", "scenario,", "has scenarios"),
     ],
 )

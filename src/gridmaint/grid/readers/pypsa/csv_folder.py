@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 import warnings
 from collections.abc import Sequence
 from functools import cache
@@ -16,6 +17,9 @@ from gridmaint.grid.readers.pypsa.components import Frames, refuse_scenarios
 
 _SEPARATORS = ",;\t|"
 _DECIMAL_COMMA = r"^\s*([-+]?\d*),(\d+(?:[eE][-+]?\d+)?)\s*$"
+_GROUPED = re.compile(r"(?<=;)-?[1-9]\d{0,2}\.\d{3}(?=;|$)", re.MULTILINE)
+_DECIMAL_POINT = re.compile(r"(?<=;)-?(0\.\d+|\d+\.(\d\d?|\d{4,}))(?=;|$)", re.MULTILINE)
+_ONE_HEADER = "is not one header with rows of its width. Delete any title or remark, or export it again."
 _NAMING = re.compile(r"name|bus\d*|type|carrier")
 
 
@@ -35,8 +39,12 @@ def csv_frames(files: Sequence[Path], max_mb: float) -> Frames:
 
 
 def _parsed(text: str, *, is_series: bool) -> pd.DataFrame:
-    text = re.sub(r"\A(sep=.\n)?([\s,;]*\n)?", "", text)
+    text = re.sub(r"\A(sep=.\n)?([\s,;]*\n)?", "", unicodedata.normalize("NFC", text))
     separator = max(_SEPARATORS, key=text.partition("\n")[0].count)
+    if separator == ";" and (unclear := _GROUPED.search(text)) and not _DECIMAL_POINT.search(text):
+        raise GridmaintError(
+            f"the point in {unclear[0]} may mark thousands. Save it with no thousands marks."
+        )
     try:
         header = [cell.strip() for cell in next(csv.reader(io.StringIO(text), delimiter=separator))]
         with warnings.catch_warnings():
@@ -47,15 +55,15 @@ def _parsed(text: str, *, is_series: bool) -> pd.DataFrame:
                 skipinitialspace=True, low_memory=False,
             ).dropna(how="all")  # fmt: skip
     except (StopIteration, ValueError, csv.Error, pd.errors.ParserWarning) as error:
-        raise GridmaintError(
-            "is not one header with rows of its width. Delete any title or remark, or export the network "
-            "again."
-        ) from error
+        raise GridmaintError(_ONE_HEADER) from error
     if not is_series:
         header = [re.sub(r"[\s-]+", "_", cell.lower()) for cell in header]
         if header[0] == "scenario":
             raise refuse_scenarios()
-    key = header.index("name") if not is_series and "name" in header else 0
+    named = (header.index(name) for name in ("name", "", "snapshot") if name in header)
+    key = 0 if is_series else next((place for place in named if frame[place].notna().any()), 0)
+    if (frame[key].str.lower() == "name").any():
+        raise GridmaintError(_ONE_HEADER)
     for place, column in enumerate(header):
         if frame[place].dtype.kind not in "biuf":
             frame[place] = frame[place].str.strip()
@@ -74,6 +82,7 @@ def _in_order(series: pd.DataFrame, snapshots: pd.DataFrame | None) -> pd.DataFr
         if len(series) == 1:
             return series
         raise GridmaintError("has several rows, and there is no snapshots.csv. Export the network again.")
+    series = series.rename(index=lambda label: re.sub(r"^(\d+)[.,]0+$", r"\1", label))
     for labels in (snapshots.index, snapshots.get("snapshot", ()), map(str, range(len(snapshots)))):
         if sorted(wanted := list(map(str, labels))) == sorted(series.index) and series.index.is_unique:
             return series.loc[wanted]

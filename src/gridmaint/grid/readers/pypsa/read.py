@@ -51,6 +51,8 @@ def _case(frames: Frames) -> Case:
     )
     check_size(len(buses), len(lines) + len(transformers))
     check_values("buses", len(buses) * len(hours))
+    if not len(buses):
+        raise GridmaintError("has no buses. Check that this is the right network.")
     if not len(lines) + len(transformers):
         raise GridmaintError(
             "has no lines or transformers, and links alone carry no power flow. Give a network with AC lines."
