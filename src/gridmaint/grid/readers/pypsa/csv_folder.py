@@ -62,7 +62,7 @@ def _parsed(text: str, *, is_series: bool) -> pd.DataFrame:
             raise refuse_scenarios()
     named = (header.index(name) for name in ("name", "", "snapshot") if name in header)
     key = 0 if is_series else next((place for place in named if frame[place].notna().any()), 0)
-    if (frame[key].str.lower() == "name").any():
+    if "name" not in header and frame[0].str.lower().eq("name").any():
         raise GridmaintError(_ONE_HEADER)
     for place, column in enumerate(header):
         if frame[place].dtype.kind not in "biuf":
