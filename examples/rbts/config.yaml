@@ -3,6 +3,7 @@ studies:
   rbts:
     case: rbts.m
     assets: assets.csv
+    units: units.csv
     ratings: {rule: file, margin: 1}
     failure:
       line: {at_limit: 0}

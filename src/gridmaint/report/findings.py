@@ -58,7 +58,7 @@ def examine(study: FinishedStudy, workers: int = 1) -> Findings:
 
     with processes(min(workers - 1, 1)) as start:
         sample = (summary.samples, catalogue.candidates, threshold_mw)
-        has_curves = summary.candidates and summary.rounds[-1].blackouts
+        has_curves = summary.candidates and summary.rounds[-1].blackouts and summary.programme is None
         choosing = start(stored.matrices, "cascades", *sample) if has_curves else None
         holdout = stored.matrices("holdout", summary.holdout.samples, catalogue.candidates, threshold_mw)
         search_limit = int(CURVE_SHARE * study.settings.search_limit)
