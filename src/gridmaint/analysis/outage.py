@@ -2,21 +2,26 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from numbers import Real
 
 import numpy as np
 
-from gridmaint.analysis.dates import limits_of
+from gridmaint.analysis.dates import limits_of, quote
 from gridmaint.analysis.prices import Prices, sum_of
 from gridmaint.analysis.schedule import Outage, Schedule, Window
 from gridmaint.base.arrays import Bools, Floats
 from gridmaint.base.errors import GridmaintError, blaming
+from gridmaint.base.estimate import Estimate
 from gridmaint.base.wording import counted, listing, megawatts
 from gridmaint.files.times import read_moment
-from gridmaint.inputs.calendar import LONGEST_OUTAGE_HOURS
+from gridmaint.inputs.calendar import LONGEST_OUTAGE_HOURS, planned
 from gridmaint.inputs.catalogue import YearCatalogue
+from gridmaint.inputs.migration import COUNTED_TWICE
+from gridmaint.plan.schedule.problem import Group
 from gridmaint.plan.schedule.spans import Span, shares_by_group, window_prices
+from gridmaint.plan.schedule.ties import first_least
 from gridmaint.settings.schedule import Calendar
 from gridmaint.settings.study import Study
 from gridmaint.year.timeline import Timeline, is_number
@@ -34,16 +39,19 @@ def price_proposal(
     start: str,
     hours: float,
 ) -> Outage:
-    timeline = catalogue.timeline
+    timeline = _clock_of(start, settings.schedule, catalogue.timeline)
     with blaming("branch"):
         number = catalogue.assets.find(branch.strip())
     span = _span(timeline, start, hours)
-    planned = {
-        job.branch: Span(job.snapshot - 1, job.snapshot - 1 + timeline.rows_in(job.hours))
+    asset = catalogue.assets[number]
+    scheduled = {
+        catalogue.assets.with_key(job.asset): Span(
+            job.snapshot - 1, job.snapshot - 1 + timeline.rows_in(job.hours)
+        )
         for job in (schedule.jobs if schedule and schedule.is_dated else ())
-        if job.snapshot and job.branch != number
+        if job.snapshot and job.asset != asset.key
     }
-    asked = _Request(number, float(hours), catalogue, timeline, settings.schedule, planned, prices)
+    asked = _Request(number, float(hours), catalogue, timeline, settings.schedule, scheduled, prices)
     proposed, confidence = asked.window(span, "proposal"), settings.credibility.confidence
     clearly_better = (
         window
@@ -52,12 +60,25 @@ def price_proposal(
     )
     return Outage(
         **vars(proposed),
-        branch=number,
-        label=catalogue.assets[number].label,
+        branch=asset.branch,
+        asset=asset.key,
+        label=asset.label,
         hours=float(hours),
         better=_nearest_worthwhile(clearly_better, proposed),
-        warnings=tuple(asked.warnings(span, confidence)),
+        warnings=(
+            *(each.text for each in catalogue.notices if each.code == COUNTED_TWICE.code),
+            *asked.warnings(span, confidence),
+        ),
     )
+
+
+def _clock_of(start: str, calendar: Calendar, timeline: Timeline) -> Timeline:
+    """The rows in the year to plan in, unless `start` is a time of the tables' own year alone."""
+    for each in (moved := planned(calendar, timeline), timeline):
+        with suppress(GridmaintError):
+            each.find(start)
+            return each
+    return moved
 
 
 def _nearest_worthwhile(windows: Iterator[Window], proposed: Window) -> Window | None:
@@ -92,17 +113,17 @@ def _span(timeline: Timeline, start: str, hours: float) -> Span:
 
 @dataclass(frozen=True)
 class _Request:
-    branch: int
+    asset: int
     hours: float
     catalogue: YearCatalogue
     timeline: Timeline
     calendar: Calendar
-    planned: dict[int, Span]  # the schedule's outages of other branches
+    scheduled: dict[int, Span]  # the outages of other assets
     prices: Prices
 
     def window(self, span: Span, purpose: str) -> Window:
         timeline, row = self.timeline, int(span.start)
-        added_mwh = sum_of(self.prices.quote({(self.branch,): self._hours(span)}, purpose).values())
+        added_mwh = self._quote({(self.asset,): self._hours(span)}, purpose)
         if timeline.step_hours is None:
             return Window(row + 1, timeline.label(row), None, added_mwh)
         return Window(row + 1, timeline.time_at(span.start), timeline.time_at(span.end), added_mwh)
@@ -124,12 +145,14 @@ class _Request:
         if not len(starts := np.flatnonzero(may_start)):
             return None
         rows = np.arange(starts[0], starts[-1] + math.ceil(length))
-        added = self.prices.added([self.branch], rows, "nearby", effort=2)
-        best = int(starts[window_prices(added.mwh_per_hour, length)[starts - starts[0]].argmin()])
+        added = self.prices.added(self.catalogue.assets[self.asset].branches, rows, "nearby", effort=2)
+        best = int(starts[first_least(window_prices(added.mwh_per_hour, length)[starts - starts[0]])])
         return Span(best, round(best + length, 9))
 
     def warnings(self, span: Span, confidence: float) -> Iterator[str]:
-        shed_mw = self.prices.own_shed_mw(self.branch, np.flatnonzero(self._hours(span)))
+        shed_mw = self.prices.own_shed_mw(
+            self.catalogue.assets[self.asset].branches, np.flatnonzero(self._hours(span))
+        )
         if shed_mw.any():
             yield (
                 f"The outage sheds load by itself, up to {megawatts(shed_mw.max())}, in "
@@ -141,23 +164,29 @@ class _Request:
         by_name = self._limits((span.end - row) * step_hours)
         if broken := [name for name, lets in by_name.items() if not lets[row]]:
             yield f"This window is against {listing(broken)}."
-        if met := {branch: other for branch, other in self.planned.items() if other.overlaps(span)}:
-            shares = shares_by_group(met | {self.branch: span}, rows)
-            hours = {group: each * step_hours for group, each in shares.items() if self.branch in group}
+        if met := {asset: other for asset, other in self.scheduled.items() if other.overlaps(span)}:
+            shares = shares_by_group(met | {self.asset: span}, rows)
+            hours = {group: each * step_hours for group, each in shares.items() if self.asset in group}
+            names = listing(self.catalogue.assets[asset].key for asset in met)
             yield (
-                f"It overlaps the scheduled work on {listing(met)}. Priced together, they add "
-                f"{sum_of(self.prices.quote(hours).values()).text(confidence)} MWh in these hours."
+                f"It overlaps the scheduled work on {names}. Priced together, they add "
+                f"{self._quote(hours, 'quote').text(confidence)} MWh in these hours."
             )
+
+    def _quote(self, hours: dict[Group, Floats], purpose: str) -> Estimate:
+        return sum_of(quote(self.prices, self.catalogue, hours, purpose).values())
 
     def _free_near(self, span: Span, days: int) -> Bools:
         first, length = np.arange(len(self.timeline)), self.timeline.rows_in(self.hours)
         is_near = np.abs(first - span.start) <= max(self.timeline.rows_in(days * 24), 1)
-        is_clear = [(first >= other.end) | (first + length <= other.start) for other in self.planned.values()]
+        is_clear = [
+            (first >= other.end) | (first + length <= other.start) for other in self.scheduled.values()
+        ]
         fits = first + length <= len(first)
         return np.logical_and.reduce([is_near, fits, *is_clear, *self._limits(self.hours).values()])
 
     def _limits(self, hours: float) -> dict[str, Bools]:
-        limits = limits_of([(self.branch, hours)], self.calendar, self.catalogue, self.timeline)
+        limits = limits_of([(self.asset, hours)], self.calendar, self.catalogue)
         return {name: by_job[0] for name, by_job in limits.by_name.items()}
 
     def _hours(self, span: Span) -> Floats:

@@ -1,4 +1,4 @@
-"""What taking a branch out adds in each snapshot."""
+"""What the outage for work on an asset adds in each snapshot."""
 
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ class Added(NamedTuple):
 
 
 class Windows(NamedTuple):
-    """Of one branch, for every snapshot."""
+    """Of one asset, for every snapshot."""
 
     added: Added
     own_shed_mw: Floats  # with nothing else out

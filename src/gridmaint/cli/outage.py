@@ -22,7 +22,8 @@ def outage(folder: str, branch: str, start: str, hours: str) -> None:
 
     allowed = f"free window within {NEARBY_DAYS[-1]} days" if priced.end else "other snapshot"
     lasting = f"{priced.hours:,g} hour{'s' * (priced.hours != 1)}"
-    print(f"Branch {priced.label}, out for {lasting}, with {confidence * 100:g}% intervals")
+    what = f"Branch {priced.label}" if priced.branch else priced.label
+    print(f"{what}, out for {lasting}, with {confidence * 100:g}% intervals")
     print(f"  Proposed  {told(priced)}")
     print(f"  Better    {told(priced.better) if priced.better else f'no {allowed} is clearly better'}")
     for warning in priced.warnings:

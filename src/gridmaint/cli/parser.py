@@ -84,11 +84,17 @@ def build_parser() -> argparse.ArgumentParser:
         "outage", "outage:outage", "price an outage on a finished year, and name a better window"
     )
     outage.add_argument("folder", metavar="RESULTS/NAME", help="the folder of a study with a year")
-    outage.add_argument("--branch", required=True, metavar="54", help="its number, ordinal (T7) or name")
+    outage.add_argument(
+        "--branch",
+        "--asset",
+        required=True,
+        metavar="54",
+        help="a number, an ordinal (T7), protection (P54) or a name",
+    )
     outage.add_argument(
         "--start", required=True, metavar="2020-07-06", help="a date, a time, or a snapshot's number"
     )
-    outage.add_argument("--hours", required=True, metavar="72", help="how long the branch is out")
+    outage.add_argument("--hours", required=True, metavar="72", help="how long it is out")
 
     fit = command("fit", "fit:fit", "fit a study's figures to a log of outages")
     fit.add_argument("log", metavar="LOG", help="a table with a row for each outage (.csv or .xlsx)")

@@ -8,10 +8,11 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from gridmaint.files.times import read_moment
-from gridmaint.settings.values import Count, Section
+from gridmaint.settings.values import Count, Section, Whole
 
 _FORM = "2020-12-24, or 2020-06-01 to 2020-08-31"
 _BETWEEN = re.compile(r"\s+(?:to|until|[-–])\s+|\s*\.\.\s*|(?<=\d{4}-\d\d-\d\d)/")
+_CLOCK = re.compile(r"(\d\d?)(?::([0-5]\d))?")
 
 
 def barred_span(text: str) -> tuple[datetime, datetime]:
@@ -51,9 +52,28 @@ def _one_is_a_list(value: Any) -> Any:
 Spans = Annotated[tuple[Annotated[str, BeforeValidator(_span_text)], ...], BeforeValidator(_one_is_a_list)]
 
 
-class Calendar(Section):
-    """Dates are those of the year's tables."""
+def start_minutes(text: str) -> tuple[int, int]:
+    """The first and the last minute of the day at which work may start. They may lie across midnight."""
+    ends = [_CLOCK.fullmatch(end) for end in re.split(r"\s*(?:to|until|[-–]|\.\.)\s*", text.strip())]
+    minutes = [60 * int(end[1]) + int(end[2] or 0) for end in ends if end]
+    if len(minutes) != len(ends) or len(ends) > 2 or max(minutes) > 1440:
+        raise ValueError('should be hours of the day, such as 7 to 10, [7, 13] or, in quotes, "07:30"')
+    return minutes[0] % 1440, minutes[-1]
 
+
+def _hours_text(value: Any) -> str:
+    if isinstance(value, Mapping) and set(value) == {"from", "to"}:
+        value = f"{value['from']} to {value['to']}"
+    start_minutes(str(value))
+    return str(value)
+
+
+Hours = Annotated[tuple[Annotated[str, BeforeValidator(_hours_text)], ...], BeforeValidator(_one_is_a_list)]
+
+
+class Calendar(Section):
+    year: Annotated[Whole, Field(ge=1900, le=2200)] | None = None  # to plan in; None: that of the tables
+    start_hours: Hours = ()  # none: any
     jobs_at_once: Count = 1
     working_days_only: bool = False  # jobs start from Monday to Friday
     barred: Spans = ()  # for all work

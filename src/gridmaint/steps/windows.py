@@ -1,4 +1,4 @@
-"""Price taking one branch of the plan out, in every snapshot of the year."""
+"""Price the outage for work on one asset of the plan, in every snapshot of the year."""
 
 import numpy as np
 
@@ -12,15 +12,16 @@ from gridmaint.store.rounds import last_round
 from gridmaint.store.samples import Samples
 
 
-def run(layout: Layout, settings: Study, branch: int) -> None:
+def run(layout: Layout, settings: Study, asset: int) -> None:
     catalogue = archive.load(layout.catalogue, YearCatalogue)
     prices, rows = Samples.of(layout, {}).prices(settings), np.arange(len(catalogue.timeline))
-    windows = Windows(prices.added([branch], rows, "windows"), prices.own_shed_mw(branch, rows))
-    archive.save(layout.windows(key(layout, settings), branch), windows)
+    branches = catalogue.assets[asset].branches
+    windows = Windows(prices.added(branches, rows, "windows"), prices.own_shed_mw(branches, rows))
+    archive.save(layout.windows(key(layout, settings), asset), windows)
 
 
 def assets(layout: Layout) -> list[int]:
-    """Those of the plan whose work takes them out."""
+    """Those of the plan whose work needs an outage."""
     catalogue = archive.load(layout.catalogue, Catalogue)
     actions = catalogue.candidates[last_round(layout).choice.columns]
     return catalogue.actions.asset[actions[catalogue.actions.outage_hours[actions] > 0]].tolist()

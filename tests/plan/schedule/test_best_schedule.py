@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gridmaint.plan.schedule.limits import Limits
+from gridmaint.plan.schedule.limits import StartLimits
 from gridmaint.plan.schedule.moves import first_schedule, improved
-from gridmaint.plan.schedule.problem import Problem
+from gridmaint.plan.schedule.problem import ScheduleProblem
 from gridmaint.plan.schedule.search import best_schedule
 from gridmaint.plan.schedule.spans import Span, mean_shares, shares_by_group, window_prices
 
@@ -24,12 +24,12 @@ def calendars(draw):
     by_name = {name: random.random((len(lengths), rows)) >= barred for name in ("dates", "days")}
     price = random.lognormal(0, 2, (2 ** len(lengths), rows)) - 0.1
     price[0] = 0
-    return Limits(lengths, rows, by_name, draw(st.integers(1, 3))), price
+    return StartLimits(lengths, rows, by_name, draw(st.integers(1, 3))), price
 
 
 def problem_of(limits, price):
     alone = price[[1 << job for job in range(len(limits.lengths))]]
-    return Problem(
+    return ScheduleProblem(
         limits.lengths,
         limits.may_start(),
         alone,
@@ -95,7 +95,7 @@ def test_easing_the_limit_that_is_named_lets_the_jobs_fit(calendar):
         assert obstacle.limits == [name for name in limits.by_name if every_schedule(limits, price, [name])]
         return
     by_name = {name: lets[[obstacle.job]] for name, lets in limits.by_name.items()}
-    alone = Limits([limits.lengths[obstacle.job]], limits.rows, by_name, 1)
+    alone = StartLimits([limits.lengths[obstacle.job]], limits.rows, by_name, 1)
     assert not every_schedule(alone, price)
     assert bool(obstacle.limits) == (alone.lengths[0] <= limits.rows)
     for lifted in [obstacle.limits] if obstacle.lift_all else [[name] for name in obstacle.limits]:
@@ -106,8 +106,8 @@ def test_more_jobs_than_can_be_ordered_exactly_still_find_their_quiet_days():
     alone = np.ones((14, 8760))
     for job in range(14):
         alone[job, 500 * job : 500 * job + 24] = 0
-    limits = Limits([24] * 14, 8760, {}, 1)
-    found = best_schedule(Problem(limits.lengths, limits.may_start(), alone, None, 1))
+    limits = StartLimits([24] * 14, 8760, {}, 1)
+    found = best_schedule(ScheduleProblem(limits.lengths, limits.may_start(), alone, None, 1))
     assert found == ({job: 500 * job for job in range(14)}, False)
 
 
@@ -121,3 +121,24 @@ def test_a_row_that_an_outage_enters_counts_in_part():
     price = np.array([1.0, 10, 100, 1000])
     assert window_prices(price, 1.5).tolist() == [6, 60, 600]
     assert mean_shares(4, 1.5) @ price == pytest.approx(222)
+
+
+@pytest.mark.parametrize(("jobs", "rows", "jobs_at_once"), [(3, 200, 1), (3, 40, 2), (14, 2000, 1)])
+@pytest.mark.parametrize("scale", [0, 1, 5000])
+def test_rounding_moves_no_date(jobs, rows, jobs_at_once, scale):
+    """Every day is alike, so each window has its ties. The three sizes go to the three searches."""
+
+    def starts(seed):
+        random = np.random.default_rng(seed)
+        price = scale * np.resize([0.3, 0.1, 0.1, 0.7], (jobs, rows))
+        price += (1 + price) * random.normal(0, 1e-14, price.shape)
+        limits = StartLimits([3] * jobs, rows, {}, jobs_at_once)
+
+        def together(group, rows):
+            return price[list(group)][:, rows].sum(axis=0)
+
+        return best_schedule(
+            ScheduleProblem(limits.lengths, limits.may_start(), price, together, jobs_at_once)
+        )
+
+    assert starts(1) == starts(2) == starts(3)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridmaint.base.arrays import Bools
-from gridmaint.plan.schedule.problem import Problem
+from gridmaint.plan.schedule.problem import ScheduleProblem
 from gridmaint.plan.schedule.search import best_schedule
 
 
@@ -20,7 +20,7 @@ class Obstacle(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Limits:
+class StartLimits:
     lengths: Sequence[int]
     rows: int
     by_name: dict[str, Bools]  # jobs x rows: where each limit lets each job start
@@ -51,7 +51,7 @@ class Limits:
 
     def _fit(self, lifted: Sequence[str], jobs_at_once: int) -> bool:
         free = np.zeros((len(self.lengths), self.rows))
-        problem = Problem(
+        problem = ScheduleProblem(
             self.lengths, self.may_start(lifted), free, lambda _, rows: free[0, rows], jobs_at_once
         )
         return best_schedule(problem).starts is not None

@@ -6,12 +6,11 @@ from itertools import pairwise
 import numpy as np
 
 from gridmaint.base.arrays import Bools
-from gridmaint.plan.schedule.problem import Problem, Starts, covered, running, window_sums
+from gridmaint.plan.schedule.problem import ScheduleProblem, Starts, covered, running, window_sums
+from gridmaint.plan.schedule.ties import first_least
 
-_WORTH_A_MOVE = 1e-9  # of the cost, so that rounding never moves a job to and fro
 
-
-def first_schedule(problem: Problem) -> Starts | None:
+def first_schedule(problem: ScheduleProblem) -> Starts | None:
     """The jobs with the fewest windows choose first. Failing that, all are packed as early as they can go."""
     by_choice = sorted(problem.jobs, key=lambda job: (problem.may_start[job].sum(), -problem.lengths[job]))
     by_deadline = sorted(
@@ -20,19 +19,19 @@ def first_schedule(problem: Problem) -> Starts | None:
     return _placed(problem, {}, by_choice) or _packed(problem, by_deadline) or _packed(problem, by_choice)
 
 
-def improved(problem: Problem, starts: Starts) -> Starts:
+def improved(problem: ScheduleProblem, starts: Starts) -> Starts:
     cost, has_moved = problem.total(starts), True
     while has_moved:
         has_moved = False
         neighbours = list(pairwise(sorted(starts, key=starts.__getitem__)))
         for jobs in [*((job,) for job in problem.jobs), *neighbours, *(pair[::-1] for pair in neighbours)]:
             other = _placed(problem, {job: start for job, start in starts.items() if job not in jobs}, jobs)
-            if other and (other_cost := problem.total(other)) < cost - _WORTH_A_MOVE * abs(cost):
+            if other and (other_cost := problem.total(other)) < cost - problem.tolerance:
                 starts, cost, has_moved = other, other_cost, True
     return starts
 
 
-def _placed(problem: Problem, starts: Starts, jobs: Iterable[int]) -> Starts | None:
+def _placed(problem: ScheduleProblem, starts: Starts, jobs: Iterable[int]) -> Starts | None:
     """Each of these jobs in turn takes the window that adds least to those before it."""
     for job in jobs:
         length, added = problem.lengths[job], problem.alone[job].copy()
@@ -46,11 +45,12 @@ def _placed(problem: Problem, starts: Starts, jobs: Iterable[int]) -> Starts | N
                     group, shared
                 )
         by_start = window_sums(added, length)
-        starts = starts | {job: int(np.where(may_start[: len(by_start)], by_start, np.inf).argmin())}
+        by_start = np.where(may_start[: len(by_start)], by_start, np.inf)
+        starts = starts | {job: first_least(by_start, problem.tolerance)}
     return starts
 
 
-def _packed(problem: Problem, jobs: Iterable[int]) -> Starts | None:
+def _packed(problem: ScheduleProblem, jobs: Iterable[int]) -> Starts | None:
     starts: Starts = {}
     for job in jobs:
         may_start = _may_start(problem, starts, job)
@@ -60,7 +60,7 @@ def _packed(problem: Problem, jobs: Iterable[int]) -> Starts | None:
     return starts
 
 
-def _may_start(problem: Problem, starts: Starts, job: int) -> Bools:
+def _may_start(problem: ScheduleProblem, starts: Starts, job: int) -> Bools:
     """Where a job may start without being one too many."""
     is_full = np.zeros(problem.rows + problem.lengths[job] - 1, dtype=bool)
     for group, rows in running(starts, problem.lengths).items():

@@ -12,7 +12,8 @@ from itertools import combinations
 import numpy as np
 
 from gridmaint.base.arrays import Bools, Ints
-from gridmaint.plan.schedule.problem import Group, Problem, Starts, covered
+from gridmaint.plan.schedule.problem import Group, ScheduleProblem, Starts, covered
+from gridmaint.plan.schedule.ties import first_least
 
 _MOST_JOBS = 10
 _MOST_STATES = 200_000
@@ -20,7 +21,7 @@ _MOST_STATES_TIMES_ROWS = 150_000_000
 _MOST_ROWS_TO_PRICE = 20_000
 
 
-def can_overlap_exactly(problem: Problem) -> bool:
+def can_overlap_exactly(problem: ScheduleProblem) -> bool:
     if len(problem.jobs) > _MOST_JOBS:
         return False
     may_run, groups = _may_run(problem), list(_groups(problem))
@@ -36,7 +37,7 @@ def can_overlap_exactly(problem: Problem) -> bool:
     )
 
 
-def best_with_overlap(problem: Problem) -> Starts | None:
+def best_with_overlap(problem: ScheduleProblem) -> Starts | None:
     """None where no schedule keeps to the limits."""
     lengths, bit = np.array(problem.lengths), 1 << np.arange(len(problem.jobs))
     states = _states(lengths, problem.jobs_at_once)
@@ -56,21 +57,23 @@ def best_with_overlap(problem: Problem) -> Starts | None:
     for row in np.flatnonzero(busy | np.roll(busy, 1)).tolist():  # after one idle row, nothing changes
         offered = least[source]
         least = np.minimum.reduceat(offered, first_move)
-        best = np.flatnonzero(offered == least[target])
+        best = np.flatnonzero(offered <= least[target] + problem.tolerance)
         best_source[target[best]] = source[best]
         starts = starts[best_source]
         starts[opens] = row
         barred = ~problem.may_start[:, row] @ bit
         least = np.where(starting & barred, np.inf, least + cost[row, running])
     least[(states < lengths).any(axis=1)] = np.inf
-    return None if np.isinf(least.min()) else dict(enumerate(starts[least.argmin()].tolist()))
+    if np.isinf(least.min()):
+        return None
+    return dict(enumerate(starts[first_least(least, problem.tolerance)].tolist()))
 
 
-def _may_run(problem: Problem) -> Bools:
+def _may_run(problem: ScheduleProblem) -> Bools:
     return np.array([covered(problem.may_start[job], problem.lengths[job]) for job in problem.jobs])
 
 
-def _groups(problem: Problem) -> Iterator[Group]:
+def _groups(problem: ScheduleProblem) -> Iterator[Group]:
     for size in range(min(problem.jobs_at_once, len(problem.jobs)) + 1):
         yield from combinations(problem.jobs, size)
 

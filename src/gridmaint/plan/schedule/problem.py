@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from gridmaint.base.arrays import Bools, Floats, Ints
+from gridmaint.plan.schedule.ties import tolerance
 
 Group = tuple[int, ...]
 """Jobs that run together, in rising order."""
@@ -16,7 +18,7 @@ Starts = dict[int, int]
 
 
 @dataclass(frozen=True)
-class Problem:
+class ScheduleProblem:
     lengths: Sequence[int]  # by job, in rows
     may_start: Bools  # jobs x rows; false wherever the job would run past the last row
     alone: Floats  # jobs x rows: the cost of a row with only that job running
@@ -31,6 +33,11 @@ class Problem:
     @property
     def rows(self) -> int:
         return self.alone.shape[1]
+
+    @cached_property
+    def tolerance(self) -> float:
+        """Schedules whose costs are this close are tied."""
+        return tolerance(np.abs(self.alone).mean(axis=1) * self.lengths)
 
     def cost(self, group: Group, rows: Ints) -> Floats:
         """A group's cost is never taken for the sum of its jobs': it may be far more, or less."""

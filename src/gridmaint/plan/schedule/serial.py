@@ -3,16 +3,17 @@
 import numpy as np
 
 from gridmaint.base.arrays import Floats
-from gridmaint.plan.schedule.problem import Problem, Starts
+from gridmaint.plan.schedule.problem import ScheduleProblem, Starts
+from gridmaint.plan.schedule.ties import first_least
 
 _MOST_CELLS = 10_000_000  # ten jobs over a year of hours
 
 
-def can_order(problem: Problem) -> bool:
+def can_order(problem: ScheduleProblem) -> bool:
     return 2 ** len(problem.jobs) * problem.rows <= _MOST_CELLS
 
 
-def best_in_series(problem: Problem) -> Starts | None:
+def best_in_series(problem: ScheduleProblem) -> Starts | None:
     """None where the jobs cannot follow each other."""
     costs = [problem.window_costs(job) for job in problem.jobs]
     # least[done, row] is the least cost of having the set `done`, as bits, finished before that row.
@@ -34,11 +35,12 @@ def best_in_series(problem: Problem) -> Starts | None:
 
     starts, done, end = {}, len(least) - 1, problem.rows
     while done:
-        _, end, job = min(
-            (by_start.min(), int(by_start.argmin()), job)
-            for job in _members(done)
-            if len(by_start := with_last(done, job)[: max(end - problem.lengths[job] + 1, 0)])
-        )
+        jobs, by_start = _members(done), np.full((end, len(_members(done))), np.inf)
+        for place, job in enumerate(jobs):
+            fitting = max(end - problem.lengths[job] + 1, 0)
+            by_start[:fitting, place] = with_last(done, job)[:fitting]
+        end, place = divmod(first_least(by_start.ravel(), problem.tolerance), len(jobs))
+        job = jobs[place]
         starts[job], done = end, done & ~(1 << job)
     return starts
 
