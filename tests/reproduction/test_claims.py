@@ -5,9 +5,9 @@ import pytest
 from gridmaint.analysis.rounds import Seconds
 from gridmaint.base.estimate import Estimate
 from gridmaint.reproduction import claims
-from gridmaint.reproduction.verdicts import Verdict, above, all_of, any_of, below, given
+from gridmaint.reproduction.verdicts import ClaimStatus, above, all_of, any_of, below, given
 
-HOLDS, FAILS, UNCLEAR = Verdict
+HOLDS, FAILS, UNCLEAR = ClaimStatus
 
 
 def changed(part, **changes):

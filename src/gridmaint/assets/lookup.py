@@ -13,7 +13,7 @@ from gridmaint.files.cells import header_key
 from gridmaint.grid.labels import bare_id, branch_label
 from gridmaint.grid.model import Grid
 
-Buses = tuple[int, int]
+BusPair = tuple[int, int]
 
 PROTECTION_OF = re.compile(r"p(?:rot(?:ection)?\b(?: of\b)?)?[-:_ ]*(.+)", re.IGNORECASE | re.DOTALL)
 _WITH_CIRCUIT = re.compile(r"(\d+)[-–_ ]+(\d+)(?:[-–_ ,(#]|ckt|circuit)+(\w{1,2})\)?", re.IGNORECASE)
@@ -37,10 +37,10 @@ class Lookup:
         ends = zip(
             buses.number[branches.from_index].tolist(), buses.number[branches.to_index].tolist(), strict=True
         )
-        self.buses: list[Buses] = [(min(pair), max(pair)) for pair in ends]
+        self.buses: list[BusPair] = [(min(pair), max(pair)) for pair in ends]
         self.by_number = {number: index for index, number in enumerate(branches.number.tolist())}
         self.by_ordinal = {n: index for index, n in enumerate(branches.transformer_ordinal.tolist()) if n}
-        self.by_buses: dict[Buses, list[int]] = defaultdict(list)
+        self.by_buses: dict[BusPair, list[int]] = defaultdict(list)
         self.by_name: dict[str, set[int]] = defaultdict(set)
         for index, name in enumerate(branches.name):
             self.by_buses[self.buses[index]].append(index)
@@ -211,7 +211,7 @@ class Lookup:
         pairs = {(min(pair), max(pair)) for pair in product(ones, others)}
         return sorted(index for pair in pairs for index in self.by_buses.get(pair, ()))
 
-    def _pair_named(self, pair: Buses) -> str:
+    def _pair_named(self, pair: BusPair) -> str:
         name_of = dict(zip(self.grid.buses.number.tolist(), self.grid.buses.name, strict=False))
         return pair_text(f"{bus} ({name_of[bus]})" if name_of.get(bus) else bus for bus in pair)
 

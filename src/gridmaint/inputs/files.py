@@ -36,7 +36,7 @@ from gridmaint.settings.values import is_given
 from gridmaint.settings.year import Year
 from gridmaint.year.read import YearTables, read_year
 
-Value = TypeVar("Value")
+Read = TypeVar("Read")
 
 
 @dataclass(frozen=True)
@@ -122,7 +122,7 @@ class Reader:
         is_set = any(is_given(each, setting) for each in variants for setting in PROTECTION_SETTINGS)
         return is_set or not np.isnan(in_the_table).all()
 
-    def _once(self, key: Hashable, read: Callable[[], Value]) -> Value:
+    def _once(self, key: Hashable, read: Callable[[], Read]) -> Read:
         if key not in self._done:
             self._done[key] = read()
         return self._done[key]

@@ -12,7 +12,7 @@ from gridmaint.cascade.weather import WeatherKind, build_weather
 from gridmaint.grid.model import Grid
 from gridmaint.inputs.failures import FailureFigures
 from gridmaint.settings.study import Failure, ProtectionChances
-from gridmaint.settings.year import HOURS_PER_YEAR, Weather, Year
+from gridmaint.settings.year import HOURS_PER_YEAR, WeatherSettings, Year
 from gridmaint.year.timeline import Timeline
 
 
@@ -50,7 +50,7 @@ def _protection(register: AssetRegister, branches: Ints, usual: ProtectionChance
     )
 
 
-def _weather_kind(name: str, weather: Weather, grid: Grid) -> WeatherKind:
+def _weather_kind(name: str, weather: WeatherSettings, grid: Grid) -> WeatherKind:
     if weather.hours_per_year is None or weather.share_of_failures is None:
         raise GridmaintError(
             f"year.weather.{name} needs both hours_per_year and share_of_failures, "

@@ -14,11 +14,17 @@ from gridmaint.base.wording import counted
 from gridmaint.report import numbers
 from gridmaint.reproduction import published
 from gridmaint.reproduction.experiments import design
-from gridmaint.reproduction.experiments.records import Found, Ieee57, Ieee300, Procedure, Ranking
+from gridmaint.reproduction.experiments.records import (
+    AlgorithmResult,
+    Ieee57,
+    Ieee300,
+    PlanRanking,
+    Procedure,
+)
 from gridmaint.reproduction.verdicts import (
     CLEAR_STDERRS,
     Claim,
-    Verdict,
+    ClaimStatus,
     above,
     all_of,
     any_of,
@@ -75,8 +81,8 @@ def reweighting_agrees(record: Ieee57) -> Claim:
         last.reweighted.mean - last.resampled.mean, math.hypot(last.reweighted.stderr, last.resampled.stderr)
     )
     verdict = whether(abs(gap.mean) <= CLEAR_STDERRS * gap.stderr)
-    if verdict is Verdict.HOLDS and gap.half_width(CONFIDENCE) > WIDEST_AGREEMENT * last.resampled.mean:
-        verdict = Verdict.UNCLEAR
+    if verdict is ClaimStatus.HOLDS and gap.half_width(CONFIDENCE) > WIDEST_AGREEMENT * last.resampled.mean:
+        verdict = ClaimStatus.UNCLEAR
     return Claim(
         "Reweighting one sample gives the risk that a fresh simulation of the maintained grid gives.",
         f"At the largest N the two are within {CLEAR_STDERRS} standard errors, and their difference is "
@@ -92,7 +98,7 @@ def reweighting_agrees(record: Ieee57) -> Claim:
 def bound_narrows(record: Ieee57) -> Claim:
     usable = [each for each in record.comparisons if each.blackouts >= FEWEST_BLACKOUTS]
     widths = [(each.samples, each.relative_width) for each in usable if each.relative_width]
-    verdict, measured = Verdict.UNCLEAR, "Too few sample sizes have enough blackouts."
+    verdict, measured = ClaimStatus.UNCLEAR, "Too few sample sizes have enough blackouts."
     if len(widths) >= 3:
         log_samples, log_width = np.log(widths).T
         exponent = np.polyfit(log_samples, log_width, deg=1)[0]
@@ -122,13 +128,13 @@ def few_matter_most(record: Ieee57) -> Claim:
 def same_transformer_leads(record: Ieee57) -> Claim:
     leader = published.SINGLES[0.0].plans[0].plan
 
-    def leads(ranking: Ranking) -> Verdict:
+    def leads(ranking: PlanRanking) -> ClaimStatus:
         is_first = ranking.rank(leader) == 1
         second = ranking.plans[1] if is_first else ranking.find(leader)
-        is_clear = below(second.share_of_best, 1) is Verdict.HOLDS
-        return _on(ranking, whether(is_first) if is_clear else Verdict.UNCLEAR)
+        is_clear = below(second.share_of_best, 1) is ClaimStatus.HOLDS
+        return _on(ranking, whether(is_first) if is_clear else ClaimStatus.UNCLEAR)
 
-    def place(ranking: Ranking) -> str:
+    def place(ranking: PlanRanking) -> str:
         rank, rival = ranking.rank(leader), ranking.plans[1 if ranking.rank(leader) == 1 else 0]
         return (
             f"place {rank} with {percent(ranking.find(leader).reduction)} "
@@ -145,7 +151,7 @@ def same_transformer_leads(record: Ieee57) -> Claim:
 
 
 def gains_overlap(record: Ieee57) -> Claim:
-    def share(ranking: published.Ranking) -> str:
+    def share(ranking: published.PaperRanking) -> str:
         best = ranking.plans[0]
         assert best.sum_of_singles is not None
         return f"{best.reduction / best.sum_of_singles:.0%}"
@@ -161,17 +167,17 @@ def gains_overlap(record: Ieee57) -> Claim:
 
 
 def singles_mislead(record: Ieee57) -> Claim:
-    def top_singles(ranking: Ranking | published.Ranking) -> list[int]:
+    def top_singles(ranking: PlanRanking | published.PaperRanking) -> list[int]:
         return sorted(each.plan[0] for each in ranking.plans[: design.SET_SIZE])
 
     tops = {each.threshold_mw: top_singles(each) for each in record.singles}
 
-    def misleads(ranking: Ranking) -> Verdict:
+    def misleads(ranking: PlanRanking) -> ClaimStatus:
         top = tops[ranking.threshold_mw]
         share = ranking.find(top).share_of_best
-        return _on(ranking, Verdict.FAILS if ranking.rank(top) == 1 else below(share, 1))
+        return _on(ranking, ClaimStatus.FAILS if ranking.rank(top) == 1 else below(share, 1))
 
-    def place(ranking: Ranking) -> str:
+    def place(ranking: PlanRanking) -> str:
         top = tops[ranking.threshold_mw]
         if ranking.rank(top) == 1:
             return f"both are {plan_name(top)}"
@@ -228,11 +234,11 @@ def heuristics_can_miss(record: Ieee57) -> Claim:
 
 
 def procedure_converges(record: Ieee300) -> Claim:
-    def is_quick(procedure: Procedure) -> Verdict:
+    def is_quick(procedure: Procedure) -> ClaimStatus:
         rounds = len(procedure.steps)
         if procedure.converged:
             return whether(rounds <= FEW_ROUNDS)
-        return Verdict.FAILS if rounds > FEW_ROUNDS else Verdict.UNCLEAR
+        return ClaimStatus.FAILS if rounds > FEW_ROUNDS else ClaimStatus.UNCLEAR
 
     def ending(procedure: Procedure) -> str:
         last = procedure.steps[-1]
@@ -251,9 +257,9 @@ def procedure_converges(record: Ieee300) -> Claim:
 
 
 def small_sample_misleads(record: Ieee300) -> Claim:
-    def misleads(procedure: Procedure) -> Verdict:
+    def misleads(procedure: Procedure) -> ClaimStatus:
         if len(procedure.steps) == 1:
-            return Verdict.UNCLEAR
+            return ClaimStatus.UNCLEAR
         last = procedure.steps[-1].holdout_reduction
         return given(record.holdout_blackouts, below(procedure.first_share_of_last, NEARLY), base=last)
 
@@ -274,7 +280,7 @@ def small_sample_misleads(record: Ieee300) -> Claim:
 def algorithms_agree(record: Ieee300) -> Claim:
     first, second = ([sorted(step.plan) for step in each.steps] for each in record.procedures)
     same = sum(one == other for one, other in zip(first, second, strict=False))
-    verdict = whether(first == second) if any(first + second) else Verdict.UNCLEAR  # all plans are empty
+    verdict = whether(first == second) if any(first + second) else ClaimStatus.UNCLEAR  # all plans are empty
     rounds = len(published.STEPS["shortlist"])
     return Claim(
         "Algorithms I and II choose the same plans.",
@@ -327,33 +333,33 @@ def greedy_is_faster(record: Ieee300) -> Claim:
     )
 
 
-def _takes_longer(time: float, other: float) -> Verdict:
+def _takes_longer(time: float, other: float) -> ClaimStatus:
     is_clear = max(time, other) > CLEAR_TIME_RATIO * min(time, other)
-    return whether(time > other) if is_clear else Verdict.UNCLEAR
+    return whether(time > other) if is_clear else ClaimStatus.UNCLEAR
 
 
-def _on(ranking: Ranking, verdict: Verdict) -> Verdict:
+def _on(ranking: PlanRanking, verdict: ClaimStatus) -> ClaimStatus:
     return given(ranking.blackouts, verdict, base=ranking.plans[0].reduction)
 
 
-def _on_searches(runs: list[tuple[Found, Found]], verdict: Verdict) -> Verdict:
+def _on_searches(runs: list[tuple[AlgorithmResult, AlgorithmResult]], verdict: ClaimStatus) -> ClaimStatus:
     """With nothing to gain, every algorithm finds the same empty plan."""
     has_plans = all(best.plan for _, best in runs)
-    return given(min(run.blackouts for run, _ in runs), verdict) if has_plans else Verdict.UNCLEAR
+    return given(min(run.blackouts for run, _ in runs), verdict) if has_plans else ClaimStatus.UNCLEAR
 
 
-def _published_sets(record: Ieee57) -> list[Ranking]:
+def _published_sets(record: Ieee57) -> list[PlanRanking]:
     return [each for each in record.sets if each.threshold_mw in published.SETS]
 
 
-def _heuristic_runs(record: Ieee57) -> list[tuple[Found, Found]]:
+def _heuristic_runs(record: Ieee57) -> list[tuple[AlgorithmResult, AlgorithmResult]]:
     """Each run of Algorithm I or II, with the enumeration at its threshold."""
     best = {each.threshold_mw: each for each in record.searches if each.algorithm == "enumerate"}
     heuristics = [each for each in record.searches if each.algorithm in ("shortlist", "greedy")]
     return [(run, best[run.threshold_mw]) for run in heuristics]
 
 
-def _published_heuristic_runs() -> list[tuple[published.Found, published.Found]]:
+def _published_heuristic_runs() -> list[tuple[published.PaperSearch, published.PaperSearch]]:
     return [
         (run, published.SEARCHES[threshold_mw, "enumerate", None])
         for (threshold_mw, algorithm, _), run in published.SEARCHES.items()
@@ -361,11 +367,13 @@ def _published_heuristic_runs() -> list[tuple[published.Found, published.Found]]
     ]
 
 
-def _in_paper(rankings: dict[float, published.Ranking], text: Callable[[published.Ranking], str]) -> str:
+def _in_paper(
+    rankings: dict[float, published.PaperRanking], text: Callable[[published.PaperRanking], str]
+) -> str:
     return _sentence(f"{text(each)} at {megawatts(mw)}" for mw, each in rankings.items())
 
 
-def _here(rankings: list[Ranking], text: Callable[[Ranking], str]) -> str:
+def _here(rankings: list[PlanRanking], text: Callable[[PlanRanking], str]) -> str:
     return _sentence(f"{text(each)} at {megawatts(each.threshold_mw)}" for each in rankings)
 
 

@@ -7,12 +7,12 @@ from gridmaint.base.estimate import Estimate
 from gridmaint.files.tables import write_csv
 from gridmaint.reproduction import published
 from gridmaint.reproduction.experiments import design
-from gridmaint.reproduction.experiments.records import Ieee57, Ieee300, Ranking, Setup, Step
+from gridmaint.reproduction.experiments.records import Ieee57, Ieee300, PlanRanking, ProcedureRound, Setup
 from gridmaint.reproduction.layout import Folder
 from gridmaint.reproduction.verdicts import Claim
 from gridmaint.reproduction.wording import plan_name
 
-Row = dict[str, Any]
+CsvRow = dict[str, Any]
 
 
 def write_tables(folder: Folder, ieee57: Ieee57, ieee300: Ieee300, claims: dict[str, list[Claim]]) -> None:
@@ -31,7 +31,7 @@ def write_tables(folder: Folder, ieee57: Ieee57, ieee300: Ieee300, claims: dict[
         write_csv(folder.table(name), list(flat[0]), [list(row.values()) for row in flat])
 
 
-def _cells(row: Row) -> Iterator[tuple[str, Any]]:
+def _cells(row: CsvRow) -> Iterator[tuple[str, Any]]:
     """An estimate takes two columns."""
     for name, value in row.items():
         if isinstance(value, Estimate):
@@ -40,11 +40,11 @@ def _cells(row: Row) -> Iterator[tuple[str, Any]]:
             yield name, float(f"{value:.7g}") if isinstance(value, float) else value
 
 
-def _plan(setup: Setup, plan: list[int]) -> Row:
+def _plan(setup: Setup, plan: list[int]) -> CsvRow:
     return {"transformers": plan_name(plan), "branches": " ".join(map(str, setup.branches_of(plan)))}
 
 
-def _reweighting(record: Ieee57) -> Iterator[Row]:
+def _reweighting(record: Ieee57) -> Iterator[CsvRow]:
     for each in record.comparisons:
         row = {"samples": each.samples, "threshold_mw": design.COMPARISON_THRESHOLD_MW}
         yield (
@@ -59,7 +59,7 @@ def _reweighting(record: Ieee57) -> Iterator[Row]:
         )
 
 
-def _bound_width(record: Ieee57) -> Iterator[Row]:
+def _bound_width(record: Ieee57) -> Iterator[CsvRow]:
     for each in record.comparisons:
         lower_mw, upper_mw = each.reweighted.interval(design.COMPARISON_CONFIDENCE)
         yield {
@@ -72,13 +72,17 @@ def _bound_width(record: Ieee57) -> Iterator[Row]:
 
 
 def _rankings(
-    record: Ieee57, rankings: list[Ranking], paper: dict[float, published.Ranking], *, with_sums: bool
-) -> Iterator[Row]:
+    record: Ieee57,
+    rankings: list[PlanRanking],
+    paper: dict[float, published.PaperRanking],
+    *,
+    with_sums: bool,
+) -> Iterator[CsvRow]:
     for ranking in rankings:
         table = paper.get(ranking.threshold_mw)
         for rank, ours in [*enumerate(ranking.plans, start=1), (None, ranking.mean)]:
             theirs = table.find(ours.plan) if table else None
-            row: Row = {"threshold_mw": ranking.threshold_mw, "samples": record.samples, "rank": rank}
+            row: CsvRow = {"threshold_mw": ranking.threshold_mw, "samples": record.samples, "rank": rank}
             row |= _plan(record.setup, ours.plan) if rank else {"transformers": "mean", "branches": None}
             row |= {
                 "risk_mw": ours.risk,
@@ -95,7 +99,7 @@ def _rankings(
             yield row | sums if with_sums else row
 
 
-def _algorithms(record: Ieee57) -> Iterator[Row]:
+def _algorithms(record: Ieee57) -> Iterator[CsvRow]:
     for ours in record.searches:
         theirs = published.SEARCHES.get((ours.threshold_mw, ours.algorithm, ours.shortlist))
         yield {
@@ -112,7 +116,7 @@ def _algorithms(record: Ieee57) -> Iterator[Row]:
         }
 
 
-def _paired_steps(record: Ieee300) -> Iterator[tuple[Row, Step, published.Step | None]]:
+def _paired_steps(record: Ieee300) -> Iterator[tuple[CsvRow, ProcedureRound, published.PaperRound | None]]:
     for procedure in record.procedures:
         theirs = dict(enumerate(published.STEPS[procedure.algorithm], start=1))
         for number, ours in enumerate(procedure.steps, start=1):
@@ -120,7 +124,7 @@ def _paired_steps(record: Ieee300) -> Iterator[tuple[Row, Step, published.Step |
             yield row, ours, theirs.get(number)
 
 
-def _rounds(record: Ieee300) -> Iterator[Row]:
+def _rounds(record: Ieee300) -> Iterator[CsvRow]:
     for row, ours, theirs in _paired_steps(record):
         yield {
             **row,
@@ -136,7 +140,7 @@ def _rounds(record: Ieee300) -> Iterator[Row]:
         }
 
 
-def _times(record: Ieee300) -> Iterator[Row]:
+def _times(record: Ieee300) -> Iterator[CsvRow]:
     for row, ours, theirs in _paired_steps(record):
         minutes = theirs.minutes._asdict() if theirs else {}
         yield {

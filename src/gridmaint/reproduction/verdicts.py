@@ -10,7 +10,7 @@ from gridmaint.risk.credibility import FEWEST_BLACKOUTS
 CLEAR_STDERRS = 3  # more than the usual 2, because most of what is judged was picked as the best of many
 
 
-class Verdict(StrEnum):
+class ClaimStatus(StrEnum):
     HOLDS = "holds"
     FAILS = "does not hold"
     UNCLEAR = "cannot tell"
@@ -24,35 +24,35 @@ class Claim:
     criterion: str
     published: str
     measured: str
-    verdict: Verdict
+    verdict: ClaimStatus
 
 
-def above(estimate: Estimate, limit: float) -> Verdict:
+def above(estimate: Estimate, limit: float) -> ClaimStatus:
     margin = CLEAR_STDERRS * estimate.stderr
     if estimate.mean - margin > limit:
-        return Verdict.HOLDS
-    return Verdict.FAILS if estimate.mean + margin <= limit else Verdict.UNCLEAR
+        return ClaimStatus.HOLDS
+    return ClaimStatus.FAILS if estimate.mean + margin <= limit else ClaimStatus.UNCLEAR
 
 
-def below(estimate: Estimate, limit: float) -> Verdict:
+def below(estimate: Estimate, limit: float) -> ClaimStatus:
     return above(estimate.scaled(-1), -limit)
 
 
-def whether(is_true: bool) -> Verdict:
-    return Verdict.HOLDS if is_true else Verdict.FAILS
+def whether(is_true: bool) -> ClaimStatus:
+    return ClaimStatus.HOLDS if is_true else ClaimStatus.FAILS
 
 
-def all_of(verdicts: Iterable[Verdict]) -> Verdict:
+def all_of(verdicts: Iterable[ClaimStatus]) -> ClaimStatus:
     found = set(verdicts)
-    return next(each for each in (Verdict.FAILS, Verdict.UNCLEAR, Verdict.HOLDS) if each in found)
+    return next(each for each in (ClaimStatus.FAILS, ClaimStatus.UNCLEAR, ClaimStatus.HOLDS) if each in found)
 
 
-def any_of(verdicts: Iterable[Verdict]) -> Verdict:
+def any_of(verdicts: Iterable[ClaimStatus]) -> ClaimStatus:
     found = set(verdicts)
-    return next(each for each in (Verdict.HOLDS, Verdict.UNCLEAR, Verdict.FAILS) if each in found)
+    return next(each for each in (ClaimStatus.HOLDS, ClaimStatus.UNCLEAR, ClaimStatus.FAILS) if each in found)
 
 
-def given(blackouts: int, verdict: Verdict, base: Estimate | None = None) -> Verdict:
+def given(blackouts: int, verdict: ClaimStatus, base: Estimate | None = None) -> ClaimStatus:
     """`verdict`, if enough blackouts bear it out. A share also needs its `base` to be clear of zero."""
-    is_sound = blackouts >= FEWEST_BLACKOUTS and (base is None or above(base, 0) is Verdict.HOLDS)
-    return verdict if is_sound else Verdict.UNCLEAR
+    is_sound = blackouts >= FEWEST_BLACKOUTS and (base is None or above(base, 0) is ClaimStatus.HOLDS)
+    return verdict if is_sound else ClaimStatus.UNCLEAR

@@ -23,7 +23,7 @@ from gridmaint.cascade.imported.rows import RowError, StageRows, read_stage_rows
 from gridmaint.files.sheet_path import split_sheet
 from gridmaint.risk.matrices import RiskMatrices
 
-Stream = Literal["choice", "holdout"]
+Half = Literal["choice", "holdout"]
 
 
 @dataclass(frozen=True)
@@ -36,10 +36,10 @@ class CascadeTable(HasNotices):
     whole: RiskMatrices  # of all draws and all components; replicate 0 is draw 1
     notices: tuple[Notice, ...] = ()
 
-    def samples(self, stream: Stream) -> int:
+    def samples(self, stream: Half) -> int:
         return (self.draws + 1 - _PARITY[stream]) // 2
 
-    def matrices(self, stream: Stream, components: Sequence[int], threshold_mw: float) -> RiskMatrices:
+    def matrices(self, stream: Half, components: Sequence[int], threshold_mw: float) -> RiskMatrices:
         """The matrices of one half of the draws, with a column for each of these component numbers."""
         column_of = {number: column for column, number in enumerate(self.component_number)}
         if unknown := [number for number in components if number not in column_of]:

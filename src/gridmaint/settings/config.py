@@ -21,7 +21,7 @@ from gridmaint.settings.study import CONFIG_FORMAT, Config, Study
 MAX_CONFIG_MB = 1
 
 Model = TypeVar("Model", bound=BaseModel)
-Place = Sequence[str | int]
+SettingPath = Sequence[str | int]
 
 _TAG = "tag:yaml.org,2002:"
 _EXAMPLE = "`studies: {mine: {case: ieee57}}`"
@@ -237,7 +237,7 @@ def _explain(root: type[BaseModel], fault: ErrorDetails) -> str:
     return f"{found}, but {should}{'; give it a value or remove the line' if value is None else ''}."
 
 
-def _fix_for_unknown_key(root: type[BaseModel], place: Place, value: Any) -> str:
+def _fix_for_unknown_key(root: type[BaseModel], place: SettingPath, value: Any) -> str:
     key, parent = str(place[-1]), place[:-1]
     if value is None and key[:1].isdigit():
         return "A comma inside { } ends a value: write numbers as 0.25 or 5000, and lists as [41, 58]."
@@ -264,7 +264,7 @@ def _fix_for_unknown_key(root: type[BaseModel], place: Place, value: Any) -> str
     return f"The settings here are {', '.join(siblings)}."
 
 
-def _settings(model: type[BaseModel], above: Place = ()) -> Iterator[Place]:
+def _settings(model: type[BaseModel], above: SettingPath = ()) -> Iterator[SettingPath]:
     """The place of every setting, with NAME for a study's name."""
     for name in model.model_fields:
         yield (*above, name)
@@ -273,7 +273,7 @@ def _settings(model: type[BaseModel], above: Place = ()) -> Iterator[Place]:
                 yield from _settings(section, (*above, *step))
 
 
-def _section(root: type[BaseModel], place: Place) -> type[BaseModel] | None:
+def _section(root: type[BaseModel], place: SettingPath) -> type[BaseModel] | None:
     """The group of settings that stands at `place`, if one does."""
     kind: Any = root
     for step in place:
@@ -300,7 +300,7 @@ def _quoted(text: str) -> list[str]:
     return re.findall(r"'([^']*)'", text)
 
 
-def _dotted(place: Place) -> str:
+def _dotted(place: SettingPath) -> str:
     return ".".join(str(step) for step in place if step != "[key]")
 
 

@@ -33,7 +33,7 @@ Tables = Annotated[tuple[str, ...], BeforeValidator(_one_is_a_list)]
 Month = Annotated[Whole, Field(ge=1, le=12)]
 
 
-class Weather(Section):
+class WeatherSettings(Section):
     """A kind of weather. A scenario may give some keys only, so the two figures are checked later."""
 
     hours_per_year: Positive | None = None
@@ -65,4 +65,4 @@ class Year(Section):
     tables: dict[str, TableOptions] = Field(default_factory=dict)  # by a file's name, or by its setting
     restoration_hours: Positive = 3.0
     value_of_lost_load: NonNegative | None = None  # money per MWh
-    weather: dict[str, Weather] = Field(default_factory=dict)
+    weather: dict[str, WeatherSettings] = Field(default_factory=dict)

@@ -12,7 +12,7 @@ from gridmaint.plan.search import choose_plan
 from gridmaint.reproduction import published
 from gridmaint.reproduction.experiments import design
 from gridmaint.reproduction.experiments.draws import Draws
-from gridmaint.reproduction.experiments.records import Ieee300, Procedure, Step
+from gridmaint.reproduction.experiments.records import Ieee300, Procedure, ProcedureRound
 from gridmaint.reproduction.experiments.transformers import Transformers, ordinals
 from gridmaint.risk.credibility import assess, next_samples
 from gridmaint.risk.matrices import Plan, RiskMatrices, reduction, risk_after, risk_before
@@ -60,7 +60,7 @@ def _run_procedure(
     choose: Callable[..., Search],
 ) -> Procedure:
     most, effects = settings.credibility.max_samples, transformers.effects()
-    steps: list[Step] = []
+    steps: list[ProcedureRound] = []
     plans: list[Plan] = []
     drawn, samples = 0, min(published.INITIAL_SAMPLES, most)
     while True:
@@ -75,7 +75,7 @@ def _run_procedure(
         precision = assess(risk, matrices, published.ERROR, published.CONFIDENCE)
         plans.append(search.plan)
         steps.append(
-            Step(
+            ProcedureRound(
                 samples=samples,
                 blackouts=len(matrices.replicate_start),
                 plan=ordinals(search.order),

@@ -9,7 +9,7 @@ from gridmaint.plan.choices import Choices
 from gridmaint.plan.search import choose_plan
 from gridmaint.reproduction.experiments import design
 from gridmaint.reproduction.experiments.ranking import rank_plans
-from gridmaint.reproduction.experiments.records import Comparison, Found, Ieee57
+from gridmaint.reproduction.experiments.records import AlgorithmResult, Ieee57, TwoEstimates
 from gridmaint.reproduction.experiments.transformers import Transformers, ordinals
 from gridmaint.risk.matrices import Plan, RiskMatrices, reduction, risk_after, risk_before
 from gridmaint.risk.reweight import build_matrices
@@ -59,13 +59,13 @@ def resample(model: Path, transformers: Transformers, plan: Plan, samples: int, 
 
 def compare(
     sample: RiskMatrices, resampled: RiskMatrices, plan: Plan, threshold_mw: float
-) -> list[Comparison]:
+) -> list[TwoEstimates]:
     """The two estimates on ever more of their samples' first draws."""
     comparisons = []
     for samples in sorted({min(size, sample.samples) for size in design.COMPARISON_SAMPLES}):
         before, after = (each.subset(samples, threshold_mw) for each in (sample, resampled))
         comparisons.append(
-            Comparison(
+            TwoEstimates(
                 samples=samples,
                 blackouts=min(len(before.replicate_start), len(after.replicate_start)),
                 unmaintained=risk_before(before),
@@ -78,7 +78,7 @@ def compare(
 
 def search_each_way(
     sample: RiskMatrices, choices: Choices, threshold_mw: float, settings: Study
-) -> list[Found]:
+) -> list[AlgorithmResult]:
     matrices, found = sample.subset(threshold_mw=threshold_mw), []
     for algorithm, shortlist in design.SEARCHES:
         search = choose_plan(
@@ -89,7 +89,7 @@ def search_each_way(
             search_limit=settings.search_limit,
         )
         found.append(
-            Found(
+            AlgorithmResult(
                 threshold_mw=threshold_mw,
                 algorithm=algorithm,
                 shortlist=shortlist,

@@ -16,11 +16,11 @@ from gridmaint.reproduction.experiments.records import Ieee57, Ieee300
 from gridmaint.reproduction.figures import draw_figures
 from gridmaint.reproduction.layout import Folder
 from gridmaint.reproduction.tables import write_tables
-from gridmaint.reproduction.verdicts import CLEAR_STDERRS, Verdict
+from gridmaint.reproduction.verdicts import CLEAR_STDERRS, ClaimStatus
 from gridmaint.risk.credibility import FEWEST_BLACKOUTS, OVERSHOOT
 
 _TEMPLATE = PACKAGE / "reproduction" / "templates" / "reproduction.html"
-_TONES = {Verdict.HOLDS: "good", Verdict.FAILS: "poor", Verdict.UNCLEAR: "fair"}
+_TONES = {ClaimStatus.HOLDS: "good", ClaimStatus.FAILS: "poor", ClaimStatus.UNCLEAR: "fair"}
 
 
 def run(path: Path, ieee57_record: Path, ieee300_record: Path) -> None:

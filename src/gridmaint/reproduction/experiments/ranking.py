@@ -6,12 +6,12 @@ import numpy as np
 
 from gridmaint.base.arrays import Floats
 from gridmaint.base.estimate import mean_of, ratio_of
-from gridmaint.reproduction.experiments.records import Priced, Ranking
+from gridmaint.reproduction.experiments.records import PlanRanking, PricedPlan
 from gridmaint.reproduction.experiments.transformers import ordinals
 from gridmaint.risk.matrices import Plan, RiskMatrices, risk_before
 
 
-def rank_plans(sample: RiskMatrices, size: int, threshold_mw: float) -> Ranking:
+def rank_plans(sample: RiskMatrices, size: int, threshold_mw: float) -> PlanRanking:
     matrices = sample.subset(threshold_mw=threshold_mw)
     samples, loss_mw = matrices.samples, matrices.per_replicate(matrices.weighted_loss_mw)
     ratios = np.exp([matrices.log_ratio([column]) for column in range(matrices.columns)])
@@ -29,8 +29,8 @@ def rank_plans(sample: RiskMatrices, size: int, threshold_mw: float) -> Ranking:
     plans.sort(key=lambda plan: -totals_mw[plan])
     best_mw, singles_mw = gain_mw(plans[0]), np.array([gain_mw([k]) for k in range(matrices.columns)])
 
-    def priced(plan: Plan, together_mw: Floats, apart_mw: Floats) -> Priced:
-        return Priced(
+    def priced(plan: Plan, together_mw: Floats, apart_mw: Floats) -> PricedPlan:
+        return PricedPlan(
             plan=ordinals(plan),
             risk=mean_of(loss_mw - together_mw, samples),
             reduction=ratio_of(together_mw, loss_mw, samples),
@@ -39,7 +39,7 @@ def rank_plans(sample: RiskMatrices, size: int, threshold_mw: float) -> Ranking:
             share_of_best=ratio_of(together_mw, best_mw, samples),
         )
 
-    return Ranking(
+    return PlanRanking(
         threshold_mw=threshold_mw,
         blackouts=len(loss_mw),
         risk_before=risk_before(matrices),

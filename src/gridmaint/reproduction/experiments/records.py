@@ -22,7 +22,7 @@ class Setup(Part):
         return [self.branches[ordinal - 1] for ordinal in plan]
 
 
-class Comparison(Part):
+class TwoEstimates(Part):
     """One plan's risk, from two independent samples of equal size."""
 
     samples: int
@@ -38,7 +38,7 @@ class Comparison(Part):
         return 2 * risk.half_width(COMPARISON_CONFIDENCE) / risk.mean if risk.mean else None
 
 
-class Priced(Part):
+class PricedPlan(Part):
     plan: list[int]  # empty for the mean over all plans
     risk: Estimate
     reduction: Estimate
@@ -47,24 +47,24 @@ class Priced(Part):
     share_of_best: Estimate  # its reduction over the best plan's
 
 
-class Ranking(Part):
+class PlanRanking(Part):
     """Every plan of one size."""
 
     threshold_mw: float
     blackouts: int
     risk_before: Estimate
-    plans: list[Priced]  # the best first
-    mean: Priced
+    plans: list[PricedPlan]  # the best first
+    mean: PricedPlan
 
     def rank(self, plan: list[int]) -> int:
         """The place of a plan, from 1."""
         return [each.plan for each in self.plans].index(sorted(plan)) + 1
 
-    def find(self, plan: list[int]) -> Priced:
+    def find(self, plan: list[int]) -> PricedPlan:
         return self.plans[self.rank(plan) - 1]
 
 
-class Found(Part):
+class AlgorithmResult(Part):
     """What one algorithm made of one sample."""
 
     threshold_mw: float
@@ -80,14 +80,14 @@ class Ieee57(Record):
     setup: Setup
     samples: int
     random_plan: list[int]
-    comparisons: list[Comparison]
-    singles: list[Ranking]
-    sets: list[Ranking]
+    comparisons: list[TwoEstimates]
+    singles: list[PlanRanking]
+    sets: list[PlanRanking]
     search_samples: int
-    searches: list[Found]
+    searches: list[AlgorithmResult]
 
 
-class Step(Part):
+class ProcedureRound(Part):
     """A round of Procedure I."""
 
     samples: int
@@ -104,7 +104,7 @@ class Step(Part):
 
 class Procedure(Part):
     algorithm: Algorithm
-    steps: list[Step]
+    steps: list[ProcedureRound]
     converged: bool
     first_share_of_last: Estimate  # the first plan's reduction over the last one's, on the hold-out
 
