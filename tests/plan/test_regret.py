@@ -1,8 +1,10 @@
 import math
+from dataclasses import replace
 from statistics import NormalDist
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from gridmaint.plan.regret import bound_regret
 from gridmaint.plan.singles import change_variances
@@ -54,6 +56,16 @@ def test_the_bound_covers_the_upper_limit_of_every_rival(search_limit):
             assert found_mw >= 0.9 * most_mw  # the rivals' variances are summed over their columns
             if search_limit > 1:
                 assert found_mw <= most_mw + 2 * max(lead.stderr for lead in leads)
+
+
+@pytest.mark.parametrize("seen", [0, 1, 2, 10, 50])
+def test_a_years_bound_is_just_above_the_exact_poisson_limit(seen):
+    """The rival averts a few large blackouts. Nothing that either plan does touches the many others."""
+    factor, draws = np.array([[1, 1]] * 40 + [[1, 0]] * seen), 10**6
+    matrices = matrices_of(factor, np.full(len(factor), 100), samples=draws)
+    year = replace(matrices, is_waiting=np.zeros(len(factor), bool))
+    limit_mw = 100 * stats.gamma.ppf(1 - ALPHA, seen + 1) / draws
+    assert limit_mw <= regret(year, choices_of(2, max_components=1), [0]).most_mw <= 1.1 * limit_mw
 
 
 def test_the_bound_holds_where_the_best_rival_is_seldom_seen():

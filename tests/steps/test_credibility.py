@@ -2,8 +2,9 @@ import pytest
 
 from examples.other_simulator import simulate
 from gridmaint import run_study
+from gridmaint.analysis.rounds import Verdict
 from tests.reference_year import year_study
-from tests.steps.runs import run, warned
+from tests.steps.runs import run, warned, with_assets
 from tests.studies import merged
 
 
@@ -80,3 +81,18 @@ def test_a_year_in_which_no_blackout_can_count_stops_at_once_and_says_why(tmp_pa
     assert [each.samples for each in summary.rounds] == [200]
     (warning,) = summary.warnings
     assert cause in warning
+
+
+@pytest.mark.parametrize("required", [[], [6]])
+def test_work_whose_gain_cannot_be_told_from_nothing_is_withheld(tmp_path, required):
+    table = "branch,maintain\n" + "".join(f"{n},{'must' * (n in required)}\n" for n in (4, 5, 6, 7))
+    # By the oracle, no transformer gains as much as 1% with these effects. A small sample thinks otherwise.
+    changes = {
+        "maintenance": {"random_factor": 0.8, "overload_factor": 1.5},
+        "credibility": {"error": 0.9, "initial_samples": 600},
+    }
+    study = with_assets(tmp_path, table, **changes)
+    withheld = Verdict.read(max((tmp_path / "out").rglob("round-*.json"))).withheld
+    assert (study.summary.plan, study.summary.converged) == (required, True)
+    assert study.summary.rounds[-1].plan == required
+    assert {*withheld.plan} > {*required} and withheld.shortfall.interval()[1] >= 0

@@ -216,6 +216,8 @@ def _not_converged(verdict: Verdict, target: Credibility, algorithm: Algorithm, 
         cause = f"it has fewer than {FEWEST_BLACKOUTS} blackouts"
     elif last.relative_error > target.error:
         cause = f"its error is {last.relative_error:.1%}, against a target of {100 * target.error:g}%"
+    elif (error := last.index_error or 0) > target.error:
+        cause = f"the error of EENS or LOLE is {error:.1%}, against a target of {100 * target.error:g}%"
     elif (
         (regret := verdict.regret)
         and target.regret

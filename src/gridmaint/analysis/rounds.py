@@ -1,5 +1,6 @@
 """The rounds of Procedure I, as each leaves them for the next."""
 
+from gridmaint.analysis.holdout import Comparison
 from gridmaint.analysis.plans import NamedPlan
 from gridmaint.analysis.programme.records import ChosenProgramme
 from gridmaint.base.estimate import Estimate
@@ -44,6 +45,7 @@ class Round(NamedPlan):
     reduction_error: float | None  # of the hold-out reduction, where there is a target for it
     required_samples: int
     regret: float | None = None  # where there is a target for it
+    index_error: float | None = None  # the largest of a year's EENS and LOLE, once the other targets are met
 
 
 class Verdict(Record):
@@ -59,3 +61,4 @@ class Verdict(Record):
     resimulation_keys: list[str]  # by scenario; empty where there is nothing to resimulate
     regret: Regret | None  # where there is a target for it
     looks: int  # the rounds so far that the regret could have ended
+    withheld: Comparison | None = None  # the sample's plan, if the hold-out cannot tell its gain from nothing

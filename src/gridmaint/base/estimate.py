@@ -6,6 +6,8 @@ from statistics import NormalDist
 
 from gridmaint.base.arrays import Floats
 
+ROUNDING = 1e-9  # of a mean: a smaller error is that of the arithmetic, and the result is exact
+
 
 def z_score(confidence: float) -> float:
     """The half-width of a two-sided normal interval, in standard errors."""
@@ -31,8 +33,8 @@ class Estimate:
     def text(self, confidence: float = 0.95) -> str:
         """`mean ± half-width`, with no more digits than the error supports."""
         half_width = self.half_width(confidence)
-        if half_width == 0:
-            return f"{self.mean:.4g} ± 0"
+        if half_width <= ROUNDING * abs(self.mean):
+            return f"{self.mean:,.0f} ± 0" if abs(self.mean) >= 1000 else f"{self.mean:z.4g} ± 0"
         # An error that starts with 1 or 2 needs a second digit; rounding would change it too much.
         decimals = -math.floor(math.log10(half_width / 3))
         mean, error = (round(value, decimals) + 0.0 for value in (self.mean, half_width))

@@ -52,7 +52,8 @@ def pick_frequency(
     most_effort, products = effort / LEAST_SEARCHED, dict[Plan, Floats]()
     for loss_mw in losses_mw:
         problem = Problem(loss_mw, ratios, limits)
-        known = sorted(products, key=lambda plan: products[plan] @ loss_mw)[:1]
+        gain_mw = -np.array([product @ loss_mw for product in products.values()])
+        known = [list(products)[first_highest(gain_mw, problem.tie_mw)]] if products else []
         search = search_again(
             problem, algorithm, known, shortlist=shortlist, search_limit=int(min(most_effort, effort))
         )

@@ -132,7 +132,9 @@ class SearchTree:
             margin_mw = np.where(allowed, self.problem.margins_mw(start), -self.unit_mw)
             guess = LinearBound(self.problem.risk_mw(start) + margin_mw[list(start)].sum(), margin_mw)
             self.effort += STEPS_PER_NODE + 10 * _reading_steps(ratios)
-            self._score_lowest(root, floors(knapsack, guess, self.unit_mw), SCORED_AT_ONCE)
+            self._score_lowest(
+                root, floors(knapsack, guess, self.unit_mw), SCORED_AT_ONCE + 2 * self.ranking.count - 2
+            )
             if self.ranking.last_mw > self.ceiling_mw or start == (start := self.ranking.plans()[0]):
                 break
         root = root._replace(reference=np.isin(columns, start))

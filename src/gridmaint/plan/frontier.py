@@ -44,12 +44,13 @@ def _curve(
 ) -> list[tuple[Level, Search]]:
     curve: list[tuple[Level, Search]] = []
     problem = None
-    for level, choices in points.items():
+    for done, (level, choices) in enumerate(points.items()):
         try:
             limits = Limits.of(choices)
         except GridmaintError:
             continue  # the required assets do not fit yet
         problem = replace(problem, limits=limits) if problem else Problem.of(matrices, choices)
-        known = [chosen, *(search.plan for _, search in curve[-1:])]
-        curve.append((level, exact(problem, search_limit // len(points), known)))
+        known = list(filter(limits.allow, [chosen, *(search.plan for _, search in curve[-1:])]))
+        left = search_limit - sum(search.effort for _, search in curve)
+        curve.append((level, exact(problem, int(left / (len(points) - done)), known)))
     return curve

@@ -16,7 +16,9 @@ tested with their own variances, in case their columns' errors go together.
 
 A rival may owe its lead to blackouts that the sample has hardly seen, and then V is too small as well.
 A kind of blackout that was never drawn could have had an expected count of log(1 / alpha). So that many
-of the largest one are added, much as Fay and Feuer do for sums of weighted counts.
+of the largest draw, w, are added. The more of them were drawn, the more of that is in V already. A year's
+bound allows for this as Fay and Feuer do for sums of weighted counts: it adds w^2 to V, and (z^2 + 2) / 3
+times w to the lead, which is just above the exact Poisson limit where every draw is that large.
 """
 
 import math
@@ -75,8 +77,11 @@ def bound_regret(
     if largest_loss_mw is None:
         return Regret(share=1.0, most_mw=None)
     z = NormalDist().inv_cdf(1 - alpha)
-    lead = _greatest_lead(holdout, choices, plan, z, search_limit) if len(loss_mw) else Lead(0.0, 0.0)
-    most_mw = float(lead.most_mw - math.log(alpha) * largest_loss_mw / holdout.samples)
+    largest_mw = largest_loss_mw / holdout.samples
+    # The wider allowance stays for one operating point, so that such a study stops where it always has.
+    spread_mw, count = (0.0, -math.log(alpha)) if holdout.is_waiting is None else (largest_mw, (z**2 + 2) / 3)
+    lead = _greatest_lead(holdout, choices, plan, z, spread_mw, search_limit) if len(loss_mw) else Lead(0, 0)
+    most_mw = float(lead.most_mw + count * largest_mw)
     if not has_enough:
         return Regret(share=1.0, most_mw=most_mw)
     own = gain(holdout, plan)
@@ -88,9 +93,11 @@ def bound_regret(
     return Regret(most_mw / best_mw, most_mw, float(lead.unproven_mw) / best_mw, is_trifling)
 
 
-def _greatest_lead(holdout: RiskMatrices, choices: Choices, plan: Plan, z: float, search_limit: int) -> Lead:
+def _greatest_lead(
+    holdout: RiskMatrices, choices: Choices, plan: Plan, z: float, unseen_mw: float, search_limit: int
+) -> Lead:
     problem, variance = Problem.of(holdout, choices), change_variances(holdout, plan)
-    spread_mw = math.sqrt(variance[list(plan)].sum() + variance.max(initial=0))
+    spread_mw = math.sqrt(variance[list(plan)].sum() + variance.max(initial=0) + unseen_mw**2)
     prices = PRICE_STEPS * z / max(spread_mw, problem.tie_mw)
     rivals = [plan]
 
@@ -102,7 +109,7 @@ def _greatest_lead(holdout: RiskMatrices, choices: Choices, plan: Plan, z: float
             + prices * variance[list({*rival} ^ {*plan})].sum() / 2
             for rival in rivals
         ]
-        return np.max(leads_mw, axis=0) + z**2 / (2 * prices)
+        return np.max(leads_mw, axis=0) + prices * unseen_mw**2 / 2 + z**2 / (2 * prices)
 
     step, searches = len(prices) // 2, 0
     best, tested_mw, guessed = Lead(math.inf, 0.0), 0.0, set[int]()
@@ -119,7 +126,7 @@ def _greatest_lead(holdout: RiskMatrices, choices: Choices, plan: Plan, z: float
             if (most_mw := float(at_least_mw()[step]) + gap_mw) < best.most_mw:
                 best = Lead(most_mw, max(gap_mw - slack_mw, 0.0))
             lead = gain(holdout, search.plan, against=plan)
-            tested_mw = max(tested_mw, lead.mean + z * lead.stderr)
+            tested_mw = max(tested_mw, lead.mean + z * math.hypot(lead.stderr, unseen_mw))
             if at_least_mw().argmin() == step:
                 break
         step = int(at_least_mw().argmin())

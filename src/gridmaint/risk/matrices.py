@@ -116,4 +116,5 @@ def reduction(matrices: RiskMatrices, plan: Plan, against: Plan = ()) -> Estimat
 
 
 def _gains_mw(matrices: RiskMatrices, plan: Plan, against: Plan) -> Floats:
-    return matrices.per_replicate(matrices.reweighted_loss_mw(against) - matrices.reweighted_loss_mw(plan))
+    before_mw, after_mw = (matrices.per_replicate(matrices.reweighted_loss_mw(p)) for p in (against, plan))
+    return np.where(np.isclose(before_mw, after_mw, rtol=1e-14, atol=0), 0, before_mw - after_mw)  # rounding

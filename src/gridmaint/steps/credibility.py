@@ -1,17 +1,29 @@
 """Decide whether a round's estimate is credible and, if not, how large the next round is."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
+import numpy as np
+
+from gridmaint.analysis.holdout import Comparison
 from gridmaint.analysis.plans import plan_names
 from gridmaint.analysis.programme.choice import HeldOutProgramme
 from gridmaint.analysis.rounds import Choice, Round, Seconds, Verdict
 from gridmaint.files import archive
-from gridmaint.inputs.catalogue import Catalogue, GridCatalogue, PointCatalogue
+from gridmaint.inputs.catalogue import Catalogue, GridCatalogue, PointCatalogue, YearCatalogue
 from gridmaint.inputs.harmless import is_harmless
-from gridmaint.risk.credibility import MOST_GROWTH, Regret, alpha_of_look, assess, assess_regret, next_samples
+from gridmaint.risk.credibility import (
+    FEWEST_BLACKOUTS,
+    MOST_GROWTH,
+    Regret,
+    alpha_of_look,
+    assess,
+    assess_regret,
+    next_samples,
+)
 from gridmaint.risk.matrices import Plan, RiskMatrices, reduction, risk_after, risk_before
 from gridmaint.settings.study import Study
-from gridmaint.store.layout import Layout, scenario_keys
+from gridmaint.store.layout import Layout, Stream, scenario_keys
 from gridmaint.store.matrices import TimedMatrices, read_matrices
 from gridmaint.store.programme import held_out
 from gridmaint.store.rounds import round_samples
@@ -38,9 +50,16 @@ def run(layout: Layout, settings: Study, index: int) -> None:
     holdout = None
     if target.is_judged_on_holdout:
         holdout = read_matrices(layout, "holdout", settings.holdout_samples(samples))
-    programme = held_out(layout, settings, samples, choice)
-    looks = before.looks if before else 0
-    judged = judge(settings, stored.catalogue, choice, timed.matrices, holdout, looks, programme)
+    programme, looks = held_out(layout, settings, samples, choice), before.looks if before else 0
+    judged, withheld = judge(settings, stored.catalogue, choice, timed.matrices, holdout, looks, programme), None
+    if judged.converged and isinstance(stored.catalogue, YearCatalogue):
+        judged = _with_indices(layout, settings, judged, samples)
+    if judged.converged and settings.horizon is None:
+        choice, withheld = _unless_unfounded(layout, settings, choice, settings.holdout_samples(samples))
+    if withheld is not None:
+        again = judge(settings, stored.catalogue, choice, timed.matrices, holdout, looks)
+        last = again.round.model_copy(update={"index_error": judged.round.index_error})
+        judged = replace(judged, round=last, regret=again.regret)
     is_resimulated = choice.columns and layout.has_simulator and settings.resimulation_samples(samples)
     Verdict(
         asked_samples=samples,
@@ -57,6 +76,7 @@ def run(layout: Layout, settings: Study, index: int) -> None:
         resimulation_keys=_resimulation_keys(layout, stored.catalogue, choice) if is_resimulated else [],
         regret=judged.regret,
         looks=judged.looks,
+        withheld=withheld,
     ).write(layout.round(index))
 
 
@@ -141,6 +161,39 @@ def regret_of(
         search_limit=int(settings.search_limit * (UNASKED_SHARE if target.regret is None else 1)),
         largest_loss_mw=largest_loss_mw,
     )
+
+
+def _with_indices(layout: Layout, settings: Study, judged: Judgement, samples: int) -> Judgement:
+    """Hold a year's EENS and LOLE to the target too: on the hold-out, which reports them, if that can grow."""
+    target, can_grow = settings.credibility, settings.holdout_samples(samples + 1) == samples + 1
+    stream: Stream = "holdout" if can_grow else "cascades"
+    indices = Samples.of(layout, {stream: samples}).indices(stream, samples, np.zeros(0, int), settings.threshold_mw)
+    error = indices.largest_error(target.confidence)
+    required = max(judged.round.required_samples, math.ceil(samples * (error / target.error) ** 2))
+    last = judged.round.model_copy(update={"index_error": error, "required_samples": required})
+    is_last = error <= target.error or samples >= target.max_samples
+    following = None if is_last else next_samples(samples, required, target.max_samples)
+    return replace(judged, round=last, converged=error <= target.error, next_samples=following)
+
+
+def _unless_unfounded(
+    layout: Layout, settings: Study, choice: Choice, samples: int
+) -> tuple[Choice, Comparison | None]:
+    """The choice; or, if the hold-out cannot tell its gain from nothing, just its required work, and it."""
+    from gridmaint.analysis.alternatives import compare  # imports scipy
+
+    stored = Samples.of(layout, {"holdout": samples})
+    choices, actions = stored.catalogue.choices, stored.catalogue.candidates[choice.columns]
+    order = [column for column in choice.order if choices.asset[column] in choices.required]
+    if order == choice.order:
+        return choice, None
+    holdout = stored.matrices("holdout", samples, actions, settings.threshold_mw)
+    whole, required = range(len(actions)), [choice.columns.index(column) for column in order]
+    least, _ = reduction(holdout, whole, against=required).interval(settings.credibility.confidence)
+    if least > 0 or len(holdout.replicate_start) < FEWEST_BLACKOUTS:
+        return choice, None
+    standing = choice.model_copy(update={"order": order, "full_plan": None, "given_up": 0.0})
+    return standing, compare(stored.catalogue, actions, holdout, required, whole)
 
 
 def _resimulation_keys(layout: Layout, catalogue: Catalogue, choice: Choice) -> list[str]:
