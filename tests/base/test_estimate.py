@@ -24,6 +24,18 @@ def test_rows_of_one_replicate_are_one_term():
     assert risk_before(matrices_of([1.0, 2.0, 7.0], [0, 0, 3], 5)) == mean_of(np.array([3.0, 7.0]), 5)
 
 
+def test_a_heavy_tailed_interval_holds_where_the_plain_one_falls_short():
+    seeds, sigma = 3000, 1.5
+    draws, truth = np.random.default_rng(1).lognormal(0, sigma, (seeds, 300)), np.exp(sigma**2 / 2)
+    plain, widened = (
+        np.mean([abs(each.mean - truth) <= 1.96 * each.stderr for each in estimates])
+        for estimates in (
+            [mean_of(each, 300, heavy_tailed=is_heavy) for each in draws] for is_heavy in (0, 1)
+        )
+    )
+    assert plain < 0.95 - 3 * np.sqrt(0.95 * 0.05 / seeds) < widened < 0.98
+
+
 def test_the_paired_error_matches_the_jackknife():
     rng = np.random.default_rng(1)
     below = rng.exponential(size=20_000)

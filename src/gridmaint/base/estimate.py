@@ -45,18 +45,26 @@ class Estimate:
         return self.text()
 
 
-def mean_of(values: Floats, samples: int) -> Estimate:
-    """The mean over `samples` independent replicates, of which all but `values` are zero."""
-    mean = float(values.sum()) / samples
-    squares = float(((values - mean) ** 2).sum()) + (samples - len(values)) * mean**2
-    return Estimate(mean, math.sqrt(squares / max(samples - 1, 1) / samples))
+def mean_of(values: Floats, samples: int, *, heavy_tailed: bool = False) -> Estimate:
+    """The mean over `samples` independent replicates, of which all but `values` are zero.
+
+    A heavy-tailed sample often lacks its rare large draws, and then understates its mean and its variance
+    both. So its 95% interval allows for one more draw like its furthest, in both (after Fay and Feuer).
+    """
+    mean, zeros = float(values.sum()) / samples, samples - len(values)
+    squares = float(((values - mean) ** 2).sum()) + zeros * mean**2
+    stderr = math.sqrt(squares / max(samples - 1, 1) / samples)
+    if heavy_tailed:
+        furthest = float(abs(values - mean).max(initial=abs(mean) if zeros else 0)) / samples
+        stderr = math.hypot(stderr, furthest) + furthest / z_score(0.95)
+    return Estimate(mean, stderr)
 
 
-def ratio_of(numerator: Floats, denominator: Floats, samples: int) -> Estimate:
+def ratio_of(numerator: Floats, denominator: Floats, samples: int, *, heavy_tailed: bool = False) -> Estimate:
     """The ratio of two means over the same replicates, with its paired error by the delta method."""
     total = float(denominator.sum())
     if total == 0:
         return Estimate(0.0, 0.0)
     ratio = float(numerator.sum()) / total
-    residual = mean_of(numerator - ratio * denominator, samples)
+    residual = mean_of(numerator - ratio * denominator, samples, heavy_tailed=heavy_tailed)
     return Estimate(ratio, residual.stderr * samples / total)

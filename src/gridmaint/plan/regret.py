@@ -29,6 +29,7 @@ import numpy as np
 from scipy.sparse import diags_array, hstack
 
 from gridmaint.base.arrays import Floats
+from gridmaint.base.estimate import mean_of
 from gridmaint.plan.choices import Choices
 from gridmaint.plan.enumeration import most_plans
 from gridmaint.plan.exact import exact
@@ -38,7 +39,7 @@ from gridmaint.plan.problem import Problem
 from gridmaint.plan.ratios import LOG_OF_ZERO, Ratios
 from gridmaint.plan.singles import change_variances
 from gridmaint.risk.credibility import FEWEST_BLACKOUTS, TRIFLING_REDUCTION, Regret
-from gridmaint.risk.matrices import Plan, RiskMatrices, gain, risk_before
+from gridmaint.risk.matrices import Plan, RiskMatrices, gain, gains_mw, risk_before
 
 MOST_GUESSES, MOST_SEARCHES = 8, 2
 PRICE_STEPS = np.geomspace(1 / 64, 64, 97)
@@ -79,7 +80,7 @@ def bound_regret(
     z = NormalDist().inv_cdf(1 - alpha)
     largest_mw = largest_loss_mw / holdout.samples
     # The wider allowance stays for one operating point, so that such a study stops where it always has.
-    spread_mw, count = (0.0, -math.log(alpha)) if holdout.is_waiting is None else (largest_mw, (z**2 + 2) / 3)
+    spread_mw, count = (largest_mw, (z**2 + 2) / 3) if holdout.is_year else (0.0, -math.log(alpha))
     lead = _greatest_lead(holdout, choices, plan, z, spread_mw, search_limit) if len(loss_mw) else Lead(0, 0)
     most_mw = float(lead.most_mw + count * largest_mw)
     if not has_enough:
@@ -125,7 +126,7 @@ def _greatest_lead(
             searches, gap_mw = searches + 1, search.gap_mw or 0.0
             if (most_mw := float(at_least_mw()[step]) + gap_mw) < best.most_mw:
                 best = Lead(most_mw, max(gap_mw - slack_mw, 0.0))
-            lead = gain(holdout, search.plan, against=plan)
+            lead = mean_of(gains_mw(holdout, search.plan, plan), holdout.samples)
             tested_mw = max(tested_mw, lead.mean + z * math.hypot(lead.stderr, unseen_mw))
             if at_least_mw().argmin() == step:
                 break

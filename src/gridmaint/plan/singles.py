@@ -10,8 +10,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from gridmaint.base.arrays import Floats
+from gridmaint.base.estimate import mean_of
 from gridmaint.plan.ratios import Ratios
-from gridmaint.risk.matrices import Plan, RiskMatrices, gain
+from gridmaint.risk.matrices import Plan, RiskMatrices, gains_mw
 
 
 def single_reductions(matrices: RiskMatrices) -> tuple[Floats, Floats]:
@@ -32,7 +33,8 @@ def change_variances(matrices: RiskMatrices, plan: Plan) -> Floats:
     squares = _squares(matrices, ratios, loss_mw, np.zeros(matrices.columns))
     variance = np.maximum(squares - ratios.gain_mw(loss_mw) ** 2 / samples, 0) / max(samples - 1, 1) / samples
     for column in plan:
-        variance[column] = gain(matrices, plan, [other for other in plan if other != column]).stderr ** 2
+        rest = [other for other in plan if other != column]
+        variance[column] = mean_of(gains_mw(matrices, plan, rest), samples).stderr ** 2
     return variance
 
 

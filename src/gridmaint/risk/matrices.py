@@ -41,6 +41,11 @@ class RiskMatrices:
     def columns(self) -> int:
         return len(self.quiet_log_ratio)
 
+    @property
+    def is_year(self) -> bool:
+        """A year's draws are aimed, so what the aim missed comes seldom, and with a large weight."""
+        return self.is_waiting is not None
+
     @cached_property
     def weighted_loss_mw(self) -> Floats:
         return self.weight * self.loss_mw
@@ -96,7 +101,8 @@ class RiskMatrices:
 
 def risk_after(matrices: RiskMatrices, plan: Plan) -> Estimate:
     """Blackout risk in MW per draw with `plan` carried out, by reweighting the sample."""
-    return mean_of(matrices.per_replicate(matrices.reweighted_loss_mw(plan)), matrices.samples)
+    loss_mw = matrices.per_replicate(matrices.reweighted_loss_mw(plan))
+    return mean_of(loss_mw, matrices.samples, heavy_tailed=matrices.is_year)
 
 
 def risk_before(matrices: RiskMatrices) -> Estimate:
@@ -106,15 +112,18 @@ def risk_before(matrices: RiskMatrices) -> Estimate:
 
 def gain(matrices: RiskMatrices, plan: Plan, against: Plan = ()) -> Estimate:
     """What `plan` gains over `against`, in MW per draw, with a paired error."""
-    return mean_of(_gains_mw(matrices, plan, against), matrices.samples)
+    return mean_of(gains_mw(matrices, plan, against), matrices.samples, heavy_tailed=matrices.is_year)
 
 
 def reduction(matrices: RiskMatrices, plan: Plan, against: Plan = ()) -> Estimate:
     """What `plan` gains over `against`, as a fraction of the unmaintained risk, with a paired error."""
     loss_mw = matrices.per_replicate(matrices.weighted_loss_mw)
-    return ratio_of(_gains_mw(matrices, plan, against), loss_mw, matrices.samples)
+    return ratio_of(
+        gains_mw(matrices, plan, against), loss_mw, matrices.samples, heavy_tailed=matrices.is_year
+    )
 
 
-def _gains_mw(matrices: RiskMatrices, plan: Plan, against: Plan) -> Floats:
+def gains_mw(matrices: RiskMatrices, plan: Plan, against: Plan) -> Floats:
+    """The independent terms of a gain."""
     before_mw, after_mw = (matrices.per_replicate(matrices.reweighted_loss_mw(p)) for p in (against, plan))
     return np.where(np.isclose(before_mw, after_mw, rtol=1e-14, atol=0), 0, before_mw - after_mw)  # rounding

@@ -51,7 +51,10 @@ def run(layout: Layout, settings: Study, index: int) -> None:
     if target.is_judged_on_holdout:
         holdout = read_matrices(layout, "holdout", settings.holdout_samples(samples))
     programme, looks = held_out(layout, settings, samples, choice), before.looks if before else 0
-    judged, withheld = judge(settings, stored.catalogue, choice, timed.matrices, holdout, looks, programme), None
+    judged, withheld = (
+        judge(settings, stored.catalogue, choice, timed.matrices, holdout, looks, programme),
+        None,
+    )
     if judged.converged and isinstance(stored.catalogue, YearCatalogue):
         judged = _with_indices(layout, settings, judged, samples)
     if judged.converged and settings.horizon is None:
@@ -164,10 +167,12 @@ def regret_of(
 
 
 def _with_indices(layout: Layout, settings: Study, judged: Judgement, samples: int) -> Judgement:
-    """Hold a year's EENS and LOLE to the target too: on the hold-out, which reports them, if that can grow."""
+    """Hold a year's EENS and LOLE to the target too: on the hold-out, which reports them, if it grows."""
     target, can_grow = settings.credibility, settings.holdout_samples(samples + 1) == samples + 1
     stream: Stream = "holdout" if can_grow else "cascades"
-    indices = Samples.of(layout, {stream: samples}).indices(stream, samples, np.zeros(0, int), settings.threshold_mw)
+    indices = Samples.of(layout, {stream: samples}).indices(
+        stream, samples, np.zeros(0, int), settings.threshold_mw
+    )
     error = indices.largest_error(target.confidence)
     required = max(judged.round.required_samples, math.ceil(samples * (error / target.error) ** 2))
     last = judged.round.model_copy(update={"index_error": error, "required_samples": required})
