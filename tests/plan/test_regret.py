@@ -63,7 +63,7 @@ def test_a_years_bound_is_just_above_the_exact_poisson_limit(seen):
     """The rival averts a few large blackouts. Nothing that either plan does touches the many others."""
     factor, draws = np.array([[1, 1]] * 40 + [[1, 0]] * seen), 10**6
     matrices = matrices_of(factor, np.full(len(factor), 100), samples=draws)
-    year = replace(matrices, is_waiting=np.zeros(len(factor), bool))
+    year = replace(matrices, heavy_tailed=True)
     limit_mw = 100 * stats.gamma.ppf(1 - ALPHA, seen + 1) / draws
     assert limit_mw <= regret(year, choices_of(2, max_components=1), [0]).most_mw <= 1.1 * limit_mw
 

@@ -80,7 +80,7 @@ def bound_regret(
     z = NormalDist().inv_cdf(1 - alpha)
     largest_mw = largest_loss_mw / holdout.samples
     # The wider allowance stays for one operating point, so that such a study stops where it always has.
-    spread_mw, count = (largest_mw, (z**2 + 2) / 3) if holdout.is_year else (0.0, -math.log(alpha))
+    spread_mw, count = (largest_mw, (z**2 + 2) / 3) if holdout.heavy_tailed else (0.0, -math.log(alpha))
     lead = _greatest_lead(holdout, choices, plan, z, spread_mw, search_limit) if len(loss_mw) else Lead(0, 0)
     most_mw = float(lead.most_mw + count * largest_mw)
     if not has_enough:

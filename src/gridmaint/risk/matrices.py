@@ -36,15 +36,11 @@ class RiskMatrices:
     is_waiting: Bools | None = None  # per row of a year: load lost to standing outages, with no cascade
     scenario: Ints | None = None  # per row of a mix of scenarios
     quiet_class: Ints | None = None  # per row, where the quiet ratio differs by scenario or by weather
+    heavy_tailed: bool = False  # a year's draws are aimed: what the aim missed comes seldom, and weighs much
 
     @property
     def columns(self) -> int:
         return len(self.quiet_log_ratio)
-
-    @property
-    def is_year(self) -> bool:
-        """A year's draws are aimed, so what the aim missed comes seldom, and with a large weight."""
-        return self.is_waiting is not None
 
     @cached_property
     def weighted_loss_mw(self) -> Floats:
@@ -102,7 +98,7 @@ class RiskMatrices:
 def risk_after(matrices: RiskMatrices, plan: Plan) -> Estimate:
     """Blackout risk in MW per draw with `plan` carried out, by reweighting the sample."""
     loss_mw = matrices.per_replicate(matrices.reweighted_loss_mw(plan))
-    return mean_of(loss_mw, matrices.samples, heavy_tailed=matrices.is_year)
+    return mean_of(loss_mw, matrices.samples, heavy_tailed=matrices.heavy_tailed)
 
 
 def risk_before(matrices: RiskMatrices) -> Estimate:
@@ -112,14 +108,14 @@ def risk_before(matrices: RiskMatrices) -> Estimate:
 
 def gain(matrices: RiskMatrices, plan: Plan, against: Plan = ()) -> Estimate:
     """What `plan` gains over `against`, in MW per draw, with a paired error."""
-    return mean_of(gains_mw(matrices, plan, against), matrices.samples, heavy_tailed=matrices.is_year)
+    return mean_of(gains_mw(matrices, plan, against), matrices.samples, heavy_tailed=matrices.heavy_tailed)
 
 
 def reduction(matrices: RiskMatrices, plan: Plan, against: Plan = ()) -> Estimate:
     """What `plan` gains over `against`, as a fraction of the unmaintained risk, with a paired error."""
     loss_mw = matrices.per_replicate(matrices.weighted_loss_mw)
     return ratio_of(
-        gains_mw(matrices, plan, against), loss_mw, matrices.samples, heavy_tailed=matrices.is_year
+        gains_mw(matrices, plan, against), loss_mw, matrices.samples, heavy_tailed=matrices.heavy_tailed
     )
 
 

@@ -41,6 +41,7 @@ def mix(parts: Sequence[RiskMatrices], weights: Sequence[float]) -> RiskMatrices
         entry_log_ratio=np.concatenate([part.entry_log_ratio for part in parts])[entries],
         is_waiting=np.concatenate(waiting)[order] if waiting else None,
         scenario=scenario[order],
+        heavy_tailed=parts[0].heavy_tailed,
         quiet_class=(np.concatenate(own_class) + first_class[scenario])[order],
     )
 
