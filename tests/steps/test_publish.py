@@ -12,7 +12,7 @@ from gridmaint.store.lock import locked
 from tests.dated_year import run_dated
 from tests.reference import DATA
 from tests.steps.runs import run
-from tests.studies import chunk_dates, figures
+from tests.studies import chunk_dates, figures, six_bus
 
 QUICK = {"credibility": {"error": 0.5}}
 
@@ -130,6 +130,16 @@ def test_any_draft_is_published_and_goes_with_its_study(folder, monkeypatch):
     shutil.rmtree(folder / "work")
     run(folder, **QUICK)
     assert not (folder / "unheard of.csv").exists()
+
+
+def test_a_summary_alone_keeps_its_own_report_whole_and_deletes_anothers(folder):
+    run_study(six_bus(**QUICK), folder)
+    whole = results(folder).keys()
+    shutil.rmtree(folder / "work")
+    run(folder, **QUICK)
+    assert results(folder).keys() == whole >= {"report.html", "report.xlsx"}
+    run(folder, **QUICK, threshold_mw=10)
+    assert results(folder).keys() == {"summary.json", "plan.csv"}
 
 
 def test_a_years_deleted_files_come_back_with_their_drafts(tmp_path):

@@ -9,6 +9,8 @@ import pytest
 from gridmaint import Estimate, GridmaintError, run_study
 from gridmaint.analysis import prices
 from gridmaint.cascade.year.pricer import price_outage
+from gridmaint.report.study_page import write_report
+from gridmaint.report.terminal import describe_study
 from gridmaint.store.study import stored_samples
 from gridmaint.store.windows import read_windows_table
 from tests.dated_year import added_mwh_per_hour, exact_mwh, hour_of, quick, run_dated
@@ -130,6 +132,10 @@ def test_work_on_protection_takes_its_branch_out_and_work_on_a_group_all_its_mem
     assert not 24 < hour_of(jobs["P4"].start) < 96 and 48 <= hour_of(jobs["=Mill tower"].start) <= 72
     assert set(read_windows_table(study.folder / "windows.csv")) == set(jobs)
     assert "'=Mill tower" in (study.folder / "schedule.csv").read_text()
+
+    write_report(study)
+    assert "=Mill tower" in (study.folder / "report.html").read_text()
+    assert "P4     2020-07-" in describe_study(study)
 
     protection, branch, tower = (study.outage(name, "2020-07-02", 24) for name in ("P4", 4, "=mill tower"))
     assert (protection.branch, protection.asset) == (None, "P4")

@@ -7,7 +7,7 @@ scripts/show_rule_files.py writes the paths into the rules as comments. They are
 import re
 
 from gridmaint.base.errors import plain_errors
-from gridmaint.store.layout import TABLES
+from gridmaint.store.layout import PAGES, TABLES
 from gridmaint.workflow.cluster import check_can_submit
 from gridmaint.workflow.console import Console
 from gridmaint.workflow.host import Host

@@ -27,7 +27,7 @@ rule summarise:
 
 
 rule report:
-    """Draft report.html and figures/."""
+    """Draft report.html, report.xlsx, losses.csv and figures/."""
     input:
         # work/{study_key}/results/summary.json
         pipeline.reads("report"),
@@ -71,4 +71,4 @@ rule result:
     output:
         pipeline.results / "{study}" / "{file}",
     wildcard_constraints:
-        file=one_of("summary.json", "report.html", *TABLES),
+        file=one_of("summary.json", *PAGES, *TABLES),

@@ -1,7 +1,6 @@
 """When a plan's work is to be done, and what its outages add: the `schedule` of summary.json."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from pydantic import Field
 
@@ -14,7 +13,7 @@ from gridmaint.files.records import Part, Record
 class ScheduledJob(Part):
     """One action's outage. The chosen and the worst window are quoted from draws that did not pick them."""
 
-    branch: Any  # int, or None for protection and groups
+    branch: int | None  # None for protection and groups
     asset: str = Field(default_factory=lambda fields: str(fields.get("branch")))
     takes_out: list[int] = Field(default_factory=lambda fields: [fields.get("branch")])  # branches
     label: str

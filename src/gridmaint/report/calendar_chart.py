@@ -23,14 +23,14 @@ MOST_TICKS = 12
 def calendar_chart(
     jobs: Sequence[ScheduledJob],
     titles: Sequence[str],
-    mwh_per_hour: Mapping[int, Floats],
+    mwh_per_hour: Mapping[int | str, Floats],
     timeline: Timeline,
 ) -> Figure:
     jobs = jobs[:MOST_PANELS]
     figure = blank_figure(0.9 + 1.45 * len(jobs))
     panels = figure.subplots(len(jobs), sharex=True, squeeze=False)[:, 0]
     for axes, job, title in zip(panels, jobs, titles, strict=False):
-        added_mwh = window_sums(mwh_per_hour[job.branch], job.rows) * job.hours / job.rows
+        added_mwh = window_sums(mwh_per_hour[job.branch or job.asset], job.rows) * job.hours / job.rows
         _panel(axes, job, added_mwh, is_continuous=timeline.step_hours is not None)
         axes.annotate(title, (0, 1), (0, 4), "axes fraction", "offset points")
     axes.set_xlim(-0.5 - len(timeline) / 100, 1.01 * len(timeline) - 0.5)

@@ -7,6 +7,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from gridmaint.grid.labels import branch_index
+from gridmaint.inputs.calendar import planned
 from gridmaint.inputs.catalogue import GridCatalogue, YearCatalogue
 from gridmaint.report import charts, maps, year_charts
 from gridmaint.report.calendar_chart import calendar_chart
@@ -64,12 +65,13 @@ def _calendar(study: FinishedStudy, findings: Findings, windows_table: Path) -> 
         and isinstance(catalogue, YearCatalogue)
         and len(timeline := catalogue.timeline) > 1
     ):
-        added = {branch: each.mwh_per_hour for branch, each in read_windows_table(windows_table).items()}
+        added = {asset: each.mwh_per_hour for asset, each in read_windows_table(windows_table).items()}
         names = Names(findings.catalogue)
         titles = [
-            f"Branch {names.brief(str(job.branch))}, out for {job.hours:,g} hours" for job in schedule.jobs
+            f"{names.caption(names.brief(job.asset))}, out for {job.hours:,g} hours" for job in schedule.jobs
         ]
-        yield "calendar", partial(calendar_chart, schedule.jobs, titles, added, timeline)
+        dates = planned(study.settings.schedule, timeline)
+        yield "calendar", partial(calendar_chart, schedule.jobs, titles, added, dates)
 
 
 def _year(study: FinishedStudy, findings: Findings) -> Iterator[Sketch]:

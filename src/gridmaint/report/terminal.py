@@ -4,7 +4,6 @@ import textwrap
 
 from gridmaint.analysis.evaluation import Evaluation
 from gridmaint.analysis.holdout import Holdout, YearEnergy
-from gridmaint.analysis.rounds import Verdict
 from gridmaint.base.estimate import Estimate
 from gridmaint.base.notices import gravest_first
 from gridmaint.base.wording import counted, listing
@@ -14,7 +13,6 @@ from gridmaint.report.headline import is_recommended, noun, trimming, unproven, 
 from gridmaint.report.rivals import rivals
 from gridmaint.report.text import gravity
 from gridmaint.report.trust import assurance
-from gridmaint.settings.study import Credibility
 from gridmaint.store.study import FinishedStudy, stored_samples
 from gridmaint.store.summary import Summary
 
@@ -75,22 +73,6 @@ def describe_evaluation(study: FinishedStudy, evaluation: Evaluation) -> str:
     )
 
 
-def describe_round(index: int, verdict: Verdict, target: Credibility) -> str:
-    last = verdict.round
-    error = "unknown" if last.relative_error is None else f"{last.relative_error:.1%}"
-    errors = f"error {error} (target {100 * target.error:g}%)"
-    if last.reduction_error is not None and target.reduction_error is not None:
-        errors += f", reduction's error {last.reduction_error:.1%} (target {100 * target.reduction_error:g}%)"
-    if verdict.next_samples:
-        outcome = f"drawing up to {verdict.next_samples:,}"
-    else:
-        outcome = "converged" if verdict.converged else "not converged, and out of draws"
-    return (
-        f"round {index + 1}: {last.samples:,} draws, {counted(last.blackouts, 'blackout')}, {errors}; "
-        f"{outcome}"
-    )
-
-
 def _figures(
     summary: Summary,
     measured: Holdout | Evaluation,
@@ -134,7 +116,7 @@ def _schedule(summary: Summary) -> list[str]:
     if schedule is None or schedule.added_mwh is None or schedule.net_saved_mwh is None or not schedule.jobs:
         return []  # where nothing fits, a warning says why
     rows = [
-        f"    {job.branch:<6} {window(job, summary)} adds {job.added_mwh.text(confidence)} MWh "
+        f"    {job.asset:<6} {window(job, summary)} adds {job.added_mwh.text(confidence)} MWh "
         f"(on average {job.average_mwh.text(confidence)})"
         for job in schedule.jobs
         if job.added_mwh

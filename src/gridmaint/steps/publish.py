@@ -11,7 +11,7 @@ from gridmaint.files.atomic import PARTIAL_SUFFIX, replace_together, write_text
 from gridmaint.settings.study import Study
 from gridmaint.steps.order import Results
 from gridmaint.store.layout import FIGURE_FORMATS, FIGURES, TABLES, Layout, Stream
-from gridmaint.store.receipt import drafts, published_key, write_receipt
+from gridmaint.store.receipt import drafted_by_report, drafts, published_key, write_receipt
 from gridmaint.store.summary import Summary
 
 # What formats 1 and 2 published, which kept no list.
@@ -25,11 +25,11 @@ _UNLISTED = (
 def run(layout: Layout, settings: Study, results: Results) -> None:
     """Whatever the steps drafted is published, and whatever else was published before is deleted."""
     summary = Summary.read(layout.draft / layout.summary.name)
-    drafted = {name for name in drafts(layout) if results == "report" or not _is_of_report(name)}
-    earlier = _published(layout)
+    of_report = drafted_by_report(layout) if results == "summary" else set()
+    drafted, earlier = drafts(layout).keys() - of_report, _published(layout)
     # A run may ask for the summary alone, and a page of other results must never stand beside it.
     keeps_report = results == "summary" and published_key(layout) == layout.study_key
-    kept = drafted | {name for name in earlier if keeps_report and _is_of_report(name)}
+    kept = drafted | earlier if keeps_report else drafted
     _list_as_published(layout, earlier | kept)  # so that a run that is killed here leaves nothing unlisted
     sources: dict[Path, Path | None] = {layout.folder / name: None for name in sorted(earlier - kept)}
     sources |= {layout.folder / name: layout.draft / name for name in sorted(drafted)}
@@ -38,10 +38,6 @@ def run(layout: Layout, settings: Study, results: Results) -> None:
     _prune(layout, settings, summary)
     prices = (path.relative_to(layout.folder).as_posix() for path in _prices(layout, settings))
     write_receipt(layout, results, drafted, [*summary.provenance.files.paths(), *prices])
-
-
-def _is_of_report(name: str) -> bool:
-    return name == "report.html" or name.startswith("figures/")
 
 
 def _published(layout: Layout) -> set[str]:

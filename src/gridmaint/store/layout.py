@@ -21,16 +21,13 @@ JOB_SECONDS = 3  # the work of `job_draws`
 JOBS_PER_DOUBLING = 32
 FIGURES = (
     "ranking", "risk_by_count", "risk_by_budget", "exceedance", "convergence", "grid", "close_ups",
-    "comparisons", "scenarios", "by_time", "by_demand", "calendar", "losses",
+    "comparisons", "scenarios", "by_time", "by_demand", "calendar", "losses", "years", "value_by_budget",
 )  # fmt: skip
 UNFINISHED = "work/unfinished.json"
 FIGURE_FORMATS = ("svg", "png")
 YEAR_TABLES = ("windows.csv", "schedule.csv")
-TABLES = (
-    "plan.csv",
-    "programme.csv",
-    *YEAR_TABLES,
-)  # that can be asked for by name
+TABLES = ("plan.csv", "programme.csv", *YEAR_TABLES)  # that can be asked for by name
+PAGES = ("report.html", "report.xlsx")  # the same
 
 
 def short_hash(facts: object) -> str:

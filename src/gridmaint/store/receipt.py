@@ -35,6 +35,15 @@ def noting_drafts(layout: Layout, output: Path) -> Iterator[None]:
         write_text(layout.work / f"{output.name}.drafted", json.dumps(note))
 
 
+def drafted_by_report(layout: Layout) -> set[str]:
+    """One that failed halfway left no note, but may have left figures."""
+    names = {name for name in drafts(layout) if name.startswith("figures/")}
+    for path in layout.work.glob("report-*.drafted"):
+        with suppress(*_UNREADABLE):
+            names.update(json.loads(path.read_bytes())["drafts"])
+    return names
+
+
 def write_receipt(layout: Layout, results: str, published: Iterable[str], needed: Iterable[str]) -> None:
     """The results and all that they need, by their paths within the study's folder."""
     for earlier in list(layout.work.glob(f"published-{results}-*.stamp")):

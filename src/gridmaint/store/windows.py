@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Mapping
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -29,7 +28,7 @@ def write_windows_table(path: Path, by_asset: Mapping[Identity, Added]) -> None:
     write_csv(path, (*COLUMNS, *["asset"] * has_keys), rows)
 
 
-def read_windows_table(path: Path) -> dict[Any, Added]:
+def read_windows_table(path: Path) -> dict[int | str, Added]:
     """By branch or, for any other asset, by its key."""
     figures: dict[int | str, list[tuple[float, float]]] = defaultdict(list)
     try:

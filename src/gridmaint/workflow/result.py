@@ -9,7 +9,7 @@ from snakemake.io import ancient
 
 from gridmaint.base.errors import GridmaintError, plain_errors
 from gridmaint.files.atomic import write_text
-from gridmaint.store.layout import YEAR_TABLES
+from gridmaint.store.layout import PAGES, YEAR_TABLES
 from gridmaint.store.receipt import is_published
 from gridmaint.workflow.host import Host
 from gridmaint.workflow.pipeline import Pipeline, Wildcards
@@ -30,7 +30,7 @@ class NamedResults:
                 raise GridmaintError(f"{path}: only a study with a `horizon` has one.")
             if path.name in YEAR_TABLES and not (is_published(layout) and path.exists()):
                 self._ask_for_table(wildcards.study, path)
-        with_report = path == layout.page or layout.receipt("report").exists()
+        with_report = path.name in PAGES or layout.receipt("report").exists()
         return behind(layout.receipt("report" if with_report else self._host.goal))
 
     def missing_tables(self) -> list[str]:
