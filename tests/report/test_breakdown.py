@@ -35,10 +35,12 @@ def rows(year_study):
 
 @pytest.fixture(scope="module")
 def assert_is_mean(year_study):
-    def check(estimate, rows, values):
+    def check(estimate, rows, values, heavy_tailed=True):
         samples = year_study.summary.holdout.samples
         draws = values.groupby(rows.replicate).sum().reindex(range(samples), fill_value=0)
-        assert (estimate.mean, estimate.stderr) == pytest.approx((draws.mean(), draws.sem()))
+        furthest = heavy_tailed * (draws - draws.mean()).abs().max() / samples  # one more such draw
+        stderr = np.hypot(draws.sem(), furthest) + furthest / 1.959964
+        assert (estimate.mean, estimate.stderr) == pytest.approx((draws.mean(), stderr))
 
     return check
 

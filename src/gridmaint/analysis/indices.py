@@ -63,7 +63,7 @@ def measure_indices(
     ]
 
     def index(exact: float, drawn: Floats) -> Estimate:
-        part = mean_of(drawn, samples)
+        part = mean_of(drawn, samples, heavy_tailed=True)
         return Estimate(float(exact) + part.mean, part.stderr)
 
     before_mwh, after_mwh = (index(exact_mwh, supply_mwh + each) for each in network_mwh)

@@ -41,10 +41,10 @@ class Losses:
         )
         return Portion(
             blackouts=int(np.count_nonzero(before)),
-            before_mwh=mean_of(before, self.samples),
-            after_mwh=mean_of(after, self.samples),
-            share=ratio_of(before, self._total_mwh, self.samples),
-            removed=ratio_of(before - after, before, self.samples),
+            before_mwh=mean_of(before, self.samples, heavy_tailed=True),
+            after_mwh=mean_of(after, self.samples, heavy_tailed=True),
+            share=ratio_of(before, self._total_mwh, self.samples, heavy_tailed=True),
+            removed=ratio_of(before - after, before, self.samples, heavy_tailed=True),
         )
 
     @cached_property

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from gridmaint.analysis.causes import where_the_loss_lies
 from gridmaint.analysis.holdout import USUAL_MIN_GAIN, Holdout, Trimmed, Validation
 from gridmaint.analysis.programme.notices import programme_notices
 from gridmaint.analysis.rounds import Choice, Round, Verdict
@@ -96,11 +97,26 @@ def _of_the_plan(
 ) -> Iterator[Notice]:
     holdout, confidence = validation.holdout, settings.credibility.confidence
     plan = set(catalogue.choices.asset[verdict.choice.columns].tolist())
-    if plan and holdout.reduction.interval(confidence)[0] <= 0:
+    where = where_the_loss_lies(validation.year.by_cause, confidence) if validation.year else ""
+    if (withheld := verdict.withheld) is not None:
+        extra = [key for key in withheld.assets if key not in verdict.round.assets] or withheld.assets
+        yield critical(
+            "gain_withheld",
+            f"The best work that was found, on {listing(extra)}, is not recommended: its gain, "
+            f"{withheld.shortfall.scaled(-100).text(confidence)}% of the risk, cannot be told from nothing. "
+            f"{where}".strip(),
+        )
+    elif plan and holdout.reduction.interval(confidence)[0] <= 0:
         yield critical(
             "no_clear_gain",
             "The hold-out cannot show that the plan helps at all. "
             "Set credibility.reduction_error to sample more.",
+        )
+    elif unclear := _unclear_jobs(catalogue, verdict, validation, confidence):
+        yield warning(
+            "unclear_jobs",
+            f"What the work on {listing(unclear)} adds to the plan cannot be told from nothing. Do not "
+            "commit to it on this sample: set credibility.regret to sample more, or maintenance.min_gain.",
         )
     is_all_required = bool(plan) and plan <= catalogue.choices.required
     if not is_all_required and _may_lie_elsewhere(settings.maintenance, catalogue, holdout, confidence):
@@ -118,6 +134,17 @@ def _of_the_plan(
             "Your own plan (maintenance.compare) does not keep to the study's limits, or lacks an asset "
             "that must be maintained, so the comparison with it is not like for like.",
         )
+
+
+def _unclear_jobs(
+    catalogue: Catalogue, verdict: Verdict, validation: Validation, confidence: float
+) -> list[str]:
+    assets = catalogue.choices.asset[verdict.choice.columns].tolist()
+    return [
+        catalogue.assets[asset].key
+        for asset, added in zip(assets, validation.reduction_added, strict=True)
+        if added.interval(confidence)[0] <= 0 and asset not in catalogue.choices.required
+    ]
 
 
 def _disagreement(validation: Validation, confidence: float) -> Iterator[Notice]:

@@ -11,7 +11,7 @@ from gridmaint.analysis.holdout import Validation, measure_money
 from gridmaint.analysis.notices import study_notices
 from gridmaint.analysis.plans import action_names
 from gridmaint.base.estimate import Estimate
-from gridmaint.base.notices import from_sentences, gravest_first, note_texts, warning_texts
+from gridmaint.base.notices import gravest_first, note_texts, warning_texts
 from gridmaint.files.tables import write_csv
 from gridmaint.grid.labels import branch_index
 from gridmaint.grid.model import Grid
@@ -57,7 +57,7 @@ def _summarise(layout: Layout, settings: Study) -> tuple[Summary, Catalogue]:
     own_plans = [set(each.own_assets) for each in validation.scenarios.values()]
     common = sorted(map(catalogue.assets.with_key, set.intersection(*own_plans))) if own_plans else []
     in_every_scenario = [catalogue.assets[number] for number in common]
-    of_dates = from_sentences(schedule.notes, schedule.warnings) if schedule else ()
+    of_dates = schedule.notices if schedule else ()
     notices = gravest_first([*study_notices(settings, catalogue, verdict, validation), *of_dates])
     grid = catalogue.grid if isinstance(catalogue, GridCatalogue) else None
     summary = Summary(

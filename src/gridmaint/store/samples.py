@@ -1,7 +1,7 @@
 """A study's stored samples, whether drawn here or by another simulator."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
@@ -139,7 +139,10 @@ class Samples:
 
             paths, effects = self.paths(stream, samples, scenario), own.effects.select(actions)
             restoration_hours = own.restoration_hours if isinstance(own, YearScenario) else None
-            return build_matrices(paths, samples, effects, threshold_mw, restoration_hours)
+            matrices = build_matrices(paths, samples, effects, threshold_mw, restoration_hours)
+            # A year of format 2 keeps the errors that it was stored with.
+            is_heavy = isinstance(own, YearScenario) and COUNTED_TWICE not in self.catalogue.notices
+            return replace(matrices, heavy_tailed=is_heavy)
         from gridmaint.risk.imported import CascadeTable
 
         table, assets = archive.load(self.model_path(scenario), CascadeTable), self.catalogue.actions.asset
@@ -187,7 +190,11 @@ class Samples:
         from gridmaint.analysis.losses import counted_rows
 
         rows = counted_rows(catalogue, self.batches("holdout", samples), threshold_mw)
-        by_cause, by_weather = split_by_cause(catalogue, self.year_samplers, rows, samples, actions)
+        by_cause, by_weather = (
+            split_by_cause(catalogue, self.year_samplers, rows, samples, actions)
+            if len(holdout.loss_mw)
+            else ({}, {})
+        )
         indices = self.indices("holdout", samples, actions, threshold_mw)._asdict()
         return year.model_copy(update=indices | {"by_cause": by_cause, "by_weather": by_weather})
 
