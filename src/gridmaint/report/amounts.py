@@ -37,6 +37,11 @@ def money(amount: float | str, currency: str) -> str:
     return f"{amount[0]}{currency}{amount[1:]}" if amount[0] in "-−" else f"{currency}{amount}"
 
 
+def worth(value: Estimate, summary: Summary) -> str:
+    """`€1,200 ± 80`."""
+    return money(value.text(summary.confidence), summary.currency)
+
+
 def plan_cost(summary: Summary) -> float | None:
     """None unless every action's is known. Older summaries hold no total."""
     costs = [line.cost for line in summary.maintained if line.cost is not None]
@@ -76,9 +81,13 @@ def window(job: ScheduledJob, summary: Summary) -> str:
     return f"{job.start} to {job.end.removeprefix(job.start.partition(' ')[0] + ' ')}"
 
 
-def start_of(job: ScheduledJob | None) -> str:
-    """`2020-07-06 08:00, for 72 h`, or nothing where it has no date."""
-    return f"{job.start}, for {job.hours:,g} h" if job and job.start else ""
+def dates_of(summary: Summary) -> dict[str, str]:
+    """By asset, `2020-07-06 08:00, for 72 h`. Empty unless some job has a date."""
+    schedule = summary.schedule
+    if not schedule or not any(job.start for job in schedule.jobs):
+        return {}
+    dated = {job.asset: f"{job.start}, for {job.hours:,g} h" for job in schedule.jobs if job.start}
+    return dated | {job.asset: "no outage" for job in schedule.without_outage}
 
 
 def share(fraction: Estimate, confidence: float) -> str:

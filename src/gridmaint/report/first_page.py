@@ -17,6 +17,7 @@ from gridmaint.report.headline import headline, is_recommended
 from gridmaint.report.numbers import percent
 from gridmaint.report.panels import Answer, Panel, WorkRow
 from gridmaint.report.plan_page import plan_answer
+from gridmaint.report.programme_page import programme_answer
 from gridmaint.report.trust import Check, assurance, checks
 from gridmaint.store.study import FinishedStudy
 
@@ -59,7 +60,10 @@ class FirstPage:
     @classmethod
     def of(cls, study: FinishedStudy, findings: Findings) -> "FirstPage":
         summary, settings, holdout = study.summary, study.settings, study.summary.holdout
-        answer = plan_answer(summary, findings, settings.threshold_mw)
+        if summary.programme:
+            answer = programme_answer(summary, summary.programme, findings.catalogue)
+        else:
+            answer = plan_answer(summary, findings, settings.threshold_mw)
         if is_recommended(summary) and any(row.is_unproven for row in answer.work.rows):
             answer = answer._replace(work=answer.work._replace(note=f"{UNPROVEN} {answer.work.note}"))
         is_all_averted = holdout.blackouts and not holdout.risk_after.mean
@@ -90,23 +94,33 @@ class FirstPage:
         rows, room = self.answer.work.rows, self._room(self.zoom)
         return rows if room >= len(rows) else rows[: max(room - 1, 1)]
 
+    @cached_property
+    def halves(self) -> tuple[Sequence[Panel], Sequence[Panel]]:
+        """The panels on the left, and those under “How sure we are”, as evenly as their order allows."""
+        panels = [*self.answer.benefits, self.answer.scenarios, self.answer.rivals]
+        panels = [each for each in panels if each.facts or each.note] or panels
+        splits = [(panels[:count], panels[count:]) for count in range(1, len(panels) + 1)]
+        return min(splits, key=lambda split: self._halves_height(split, LINE_CHARACTERS))
+
+    def _halves_height(self, halves: Sequence[Sequence[Panel]], width: float) -> float:
+        half = 0.48 * width
+        badges = "".join(f"{check.verdict}     " for check in self.checks)
+        sureness = (
+            HEADING_PX + _height([self.assurance, self.interval_note], half) + 21 * _lines(badges, half - 6)
+        )
+        left_px, right_px = (sum(_panel_height(each, half) for each in panels) for panels in halves)
+        return max(left_px, sureness + right_px)
+
     def _room(self, zoom: float) -> int:
         """For so many rows of work."""
-        answer, basis, width = self.answer, self.basis, LINE_CHARACTERS / zoom
-        half, row_px = 0.48 * width, LINE_PX + PADDING_PX
-        badges = "".join(f"{check.verdict:<{len(check.verdict) + 5}}" for check in self.checks)
-        sureness = HEADING_PX + _height([self.assurance, self.interval_note], half)
-        sureness += 21 * _lines(badges, half - 6)
+        answer, basis, width, row_px = self.answer, self.basis, LINE_CHARACTERS / zoom, LINE_PX + PADDING_PX
         used_px = (
             2 * LINE_PX
             + 24 * _lines(self.headline, 0.52 * width)
             + sum(_height([f"Serious warning. {each.text}"], width - 4) + 10 for each in self.warnings)
             + row_px * bool(self.later_warnings)
             + (HEADING_PX + 2 * row_px + _height([answer.work.note], width)) * bool(answer.work.rows)
-            + max(
-                _panel_height(answer.benefit, half) + _panel_height(answer.scenarios, half),
-                sureness + _panel_height(answer.rivals, half),
-            )
+            + self._halves_height(self.halves, width)
             + HEADING_PX
             + _height([each.text + " " * 16 * bool(each.mark) for each in basis.guesses], width - 16)
             + _height([basis.sources], width)

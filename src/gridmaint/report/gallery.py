@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from gridmaint.grid.labels import branch_index
 from gridmaint.inputs.calendar import planned
 from gridmaint.inputs.catalogue import GridCatalogue, YearCatalogue
-from gridmaint.report import charts, maps, year_charts
+from gridmaint.report import charts, maps, programme_charts, year_charts
 from gridmaint.report.calendar_chart import calendar_chart
 from gridmaint.report.figures import Picture, save_figure, style
 from gridmaint.report.findings import Findings
@@ -65,8 +65,8 @@ def _calendar(study: FinishedStudy, findings: Findings, windows_table: Path) -> 
         and isinstance(catalogue, YearCatalogue)
         and len(timeline := catalogue.timeline) > 1
     ):
-        added = {asset: each.mwh_per_hour for asset, each in read_windows_table(windows_table).items()}
-        names = Names(findings.catalogue)
+        added = {name: each.mwh_per_hour for name, each in read_windows_table(windows_table).items()}
+        names, timeline = Names(findings.catalogue), planned(study.settings.schedule, timeline)
         titles = [
             f"{names.caption(names.brief(job.asset))}, out for {job.hours:,g} hours" for job in schedule.jobs
         ]
@@ -84,6 +84,12 @@ def _year(study: FinishedStudy, findings: Findings) -> Iterator[Sketch]:
 
 def _choice(study: FinishedStudy, findings: Findings) -> Iterator[Sketch]:
     summary, plan = study.summary, findings.plan
+    if programme := summary.programme:
+        given = programme, shortened(summary.currency, 8), summary.confidence
+        yield "years", partial(programme_charts.years_chart, *given)
+        if len(programme.by_budget) > 1 and programme.saturating_budget:
+            yield "value_by_budget", partial(programme_charts.value_chart, *given)
+        return
     confidence, reduction = summary.confidence, summary.holdout.reduction
     if ranked := Names(findings.catalogue).ranked(findings, summary.firmness):
         yield "ranking", partial(charts.ranking_chart, ranked, confidence)

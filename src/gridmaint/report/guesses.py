@@ -8,9 +8,11 @@ import numpy as np
 
 from gridmaint.base.arrays import Floats
 from gridmaint.base.wording import counted, listing
-from gridmaint.inputs.catalogue import Catalogue, GridCatalogue, YearCatalogue
-from gridmaint.report.numbers import amount, number, span
+from gridmaint.inputs.catalogue import Catalogue, GridCatalogue, HorizonCatalogue, YearCatalogue
+from gridmaint.report.amounts import money
+from gridmaint.report.numbers import amount, number, percent, span
 from gridmaint.report.text import shortened
+from gridmaint.settings.horizon import Horizon
 from gridmaint.settings.study import Study
 from gridmaint.settings.year import HOURS_PER_YEAR
 from gridmaint.store.summary import Summary
@@ -71,7 +73,10 @@ def basis_of(summary: Summary, settings: Study, catalogue: Catalogue) -> Basis:
     """A range covers the assets and the scenarios."""
     if not isinstance(catalogue, GridCatalogue):
         return Basis([Guess("Cascades", "Losses and chances of failure are the other simulator’s.")], "", "")
-    work = {(line.asset, line.action) for line in summary.maintained}
+    work = {
+        (job.asset, job.action)
+        for job in (summary.programme.jobs if summary.programme else summary.maintained)
+    }
     actions = [
         action
         for action in catalogue.candidates.tolist()
@@ -83,7 +88,7 @@ def basis_of(summary: Summary, settings: Study, catalogue: Catalogue) -> Basis:
         figure = next((word for word in FIGURES if word in name.split(".")), name)
         outages[figure] = outages.get(figure, 0) + count
     missing = [way for topic, way in WAYS_OF_FAILING.items() if topic not in (each.topic for each in found)]
-    left_out = f"This study has no {listing(missing).replace(' and ', ' or ')}. {UNDERSTATED}"
+    left_out = f"The study leaves out {listing(missing)}. {UNDERSTATED}"
     return Basis(
         [each._replace(mark=_mark(each, outages)) for each in found],
         _fitted(found, outages, settings.fitted.log),
@@ -130,7 +135,8 @@ def _guesses(
     else:
         chance = _range(100 * each.failures.curves.random for each in scenarios)
         yield guess("Outages", f"A branch fails at random in {chance}% of a cascade’s stages.", "random")
-    if (ageing := guess("Ageing", "Outages rise with age by an assumed curve.", "ageing")).is_placeholder:
+    ageing = guess("Ageing", "Outages rise with age by an assumed curve.", "ageing")
+    if ageing.is_placeholder or (settings.horizon and np.isfinite(catalogue.ranks.oldest_first).any()):
         yield ageing
     chance = _range(100 * each.failures.curves.at_limit for each in scenarios)
     yield guess("Overload", f"A branch at its rating trips with a chance of {chance}%.", "at_limit")
@@ -143,14 +149,41 @@ def _guesses(
     yield _demand(catalogue.timeline, settings)
     hours = _range(np.array([each.restoration_hours]) for each in catalogue.scenarios)
     yield guess("Restoring", f"Supply is back {hours} hours after a cascade.", "restoration_hours")
+    if isinstance(catalogue, HorizonCatalogue) and settings.horizon:
+        yield from _over_the_years(settings.horizon, catalogue)
+
+
+def _over_the_years(horizon: Horizon, catalogue: HorizonCatalogue) -> Iterator[Guess]:
+    per_mwh, most = (
+        money(each, catalogue.currency)
+        for each in (catalogue.value_of_lost_load, catalogue.failure_cost.max())
+    )
+    besides = f"up to {most}" if catalogue.failure_cost.any() else "nothing"
+    yield Guess("Money", f"A lost MWh costs {per_mwh}, and a failure {besides} besides.")
+    growth = horizon.demand_growth
+    trend = (
+        f"{'grows' if growth > 0 else 'falls'} by {percent(abs(growth))} a year"
+        if growth
+        else "stays as it is"
+    )
+    years = f"{counted(horizon.years, 'year')}, with work in the first {horizon.work_years}"
+    yield Guess("Horizon", f"{years}, discounted at {percent(horizon.discount_rate)}. Demand {trend}.")
 
 
 def _ways_of_failing(settings: Study, catalogue: YearCatalogue) -> Iterator[Guess]:
     variants = [settings.under(name) for name in settings.scenarios] or [settings]
-    if any(each.units for each in variants):
-        yield Guess("Units", "Generating units are out as their table says.", ("units",))
+    if units := [each.unavailability for each in catalogue.scenarios if each.unavailability is not None]:
+        count, shares = max(map(np.count_nonzero, units)), _range(100 * each[each > 0] for each in units)
+        text = f"{counted(count, 'generating unit')} can fail, and one is out {shares}% of the time."
+        yield Guess("Units", text, ("units",))
     if groups := catalogue.assets.groups:
-        yield Guess("Groups", f"{counted(len(groups), 'group')} of branches can fail as one.", ("groups",))
+        outages = [each.failures.groups.outages for each in catalogue.scenarios]
+        rates = _range(each.per_hour * HOURS_PER_YEAR for each in outages)
+        hours = _range(each.repair_hours for each in outages)
+        text = (
+            f"{counted(len(groups), 'group')} of branches: one fails {rates} times a year, for {hours} hours."
+        )
+        yield Guess("Groups", text, ("groups",))
     if kinds := [each.year.weather for each in variants if each.year and each.year.weather]:
         hours, shares = (
             _range(
@@ -163,8 +196,12 @@ def _ways_of_failing(settings: Study, catalogue: YearCatalogue) -> Iterator[Gues
         )
         text = f"{shares}% of the failures that it reaches fall in {hours} hours a year of {names}."
         yield Guess("Weather", text, ("weather",))
-    if catalogue.assets.has_protection:
-        yield Guess("Protection", "Breakers can stick, and relays trip falsely.", ("stuck", "false_trip"))
+    if chances := [each.failures.protection for each in catalogue.scenarios if each.failures.protection]:
+        stuck, false_trip = (_range(100 * each for each in figure) for figure in zip(*chances, strict=True))
+        text = (
+            f"At a fault, a breaker sticks {stuck}% of the time, and a branch beside it trips {false_trip}%."
+        )
+        yield Guess("Protection", text, ("stuck", "false_trip"))
     if loadings := [each.failure.instant_trip for each in variants if each.failure.instant_trip]:
         text = f"A branch opens at once above {span(100 * np.array(loadings))}% of its rating."
         yield Guess("Instant trips", text, ("instant_trip",))
@@ -178,6 +215,14 @@ def _effect(catalogue: GridCatalogue, actions: list[int]) -> str:
     if of_branches := [action for action in actions if catalogue.asset_of(action).branch is not None]:
         trips = _range(100 * each.overload_factor[of_branches] for each in effects)
         text += f", and {trips}% of a branch’s trips on overload"
+    if isinstance(catalogue, HorizonCatalogue):
+        lasts = catalogue.outlooks[catalogue.heaviest].lasts_years[actions]
+        ending = np.isfinite(lasts)
+        text += (
+            f", for {span(lasts[ending])} years{' or for ever' * (not ending.all())}"
+            if ending.any()
+            else ", for ever"
+        )
     return f"{text}."
 
 

@@ -1,8 +1,9 @@
 """A study's answer in words, which claim no more than the hold-out shows."""
 
+from gridmaint.analysis.programme.records import ProgrammeResult
 from gridmaint.base.wording import counted, listing
-from gridmaint.inputs.catalogue import Catalogue
-from gridmaint.report.amounts import money, share
+from gridmaint.inputs.catalogue import Catalogue, HorizonCatalogue
+from gridmaint.report.amounts import money, share, worth
 from gridmaint.risk.credibility import FEWEST_BLACKOUTS
 from gridmaint.store.summary import Summary
 
@@ -13,21 +14,29 @@ def headline(summary: Summary, catalogue: Catalogue) -> str:
 
 def verdict_and_gain(summary: Summary, catalogue: Catalogue) -> tuple[str, str]:
     """What to do, and why."""
-    if not summary.assets:
-        return "Nothing to maintain", _why_nothing(summary)
-    assets, chosen = counted(len(summary.assets), noun(summary)), set(summary.assets) - required(catalogue)
-    if not is_recommended(summary):
-        if not chosen:
-            return f"Only the required work, on {assets}", _gain(summary)
-        return f"No work can be recommended yet. The best plan so far holds {assets}", _gain(summary)
-    if doubted := len(unproven(summary, catalogue)):
-        return f"A plan of {assets}, {doubted} of them unproven", _gain(summary)
-    return f"Maintain {assets}", _gain(summary)
+    if programme := summary.programme:
+        keys, kind, why = [job.asset for job in programme.work], "programme", _value(summary, programme)
+        size = counted(len(keys), "job")
+        last_year = max((job.year for job in programme.work), default=1)
+        order = f"Do {size} in {f'the next {last_year} years' if last_year > 1 else 'the first year'}"
+    else:
+        keys, kind, why = summary.assets, "plan", _gain(summary) if summary.assets else _why_nothing(summary)
+        size = counted(len(keys), noun(summary))
+        order = f"Maintain {size}"
+    if not keys:
+        return "Nothing to maintain", why
+    if is_recommended(summary):
+        doubted = len(unproven(summary, catalogue))
+        return f"A {kind} of {size}, {doubted} of them unproven" if doubted else order, why
+    if required(catalogue) >= set(keys):
+        return f"Only the required work ({size})", why
+    return f"No work can be recommended yet. The best {kind} so far holds {size}", why
 
 
 def required(catalogue: Catalogue) -> set[str]:
     """The keys of the assets that must be maintained."""
-    return {catalogue.assets[number].key for number in catalogue.choices.required}
+    numbers = catalogue.required if isinstance(catalogue, HorizonCatalogue) else catalogue.choices.required
+    return {catalogue.assets[number].key for number in numbers}
 
 
 def noun(summary: Summary) -> str:
@@ -36,14 +45,22 @@ def noun(summary: Summary) -> str:
 
 def is_recommended(summary: Summary) -> bool:
     """Whether there is work, and its gain can be told from nothing."""
-    holdout = summary.holdout
-    is_clear = holdout.reduction.interval(summary.confidence)[0] > 0
-    return bool(summary.assets) and holdout.blackouts >= FEWEST_BLACKOUTS and is_clear
+    has_blackouts = summary.holdout.blackouts >= FEWEST_BLACKOUTS
+    if programme := summary.programme:
+        is_measured = has_blackouts or programme.failure_costs_saved > programme.cost
+        return bool(programme.work) and is_measured and programme.npv.interval(summary.confidence)[0] > 0
+    return (
+        bool(summary.assets)
+        and has_blackouts
+        and summary.holdout.reduction.interval(summary.confidence)[0] > 0
+    )
 
 
 def unproven(summary: Summary, catalogue: Catalogue) -> set[str]:
     """The keys of the assets that were chosen freely, and whose own gain cannot be told from nothing."""
     gains = {line.asset: line.reduction_added for line in summary.maintained}
+    if summary.programme:
+        gains = {job.asset: job.value for job in summary.programme.jobs}
     return {key for key, gain in gains.items() if gain.interval(summary.confidence)[0] <= 0} - required(
         catalogue
     )
@@ -66,6 +83,21 @@ def trimming(summary: Summary, most: int = 10) -> str:
     return (
         f"Left out, as it buys too little: {listing(trimmed.left_out, most)}{instead}. That {saves}gives up "
         f"{trimmed.reduction_lost.scaled(100).text(summary.confidence)}% of the risk."
+    )
+
+
+def _value(summary: Summary, programme: ProgrammeResult) -> str:
+    years = counted(len(programme.years), "year")
+    if not programme.work:
+        return f"no work within the limits is shown to pay for itself over {years}"
+    value = f"a net value of {worth(programme.npv, summary)} over {years}"
+    low, high = programme.npv.interval(summary.confidence)
+    if is_recommended(summary) or high < 0:
+        return value
+    return (
+        f"{value}, which cannot be told from nothing"
+        if low <= 0
+        else "too few blackouts to say what that is worth"
     )
 
 

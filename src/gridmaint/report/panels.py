@@ -40,6 +40,6 @@ class Answer(NamedTuple):
     """What a first page says of a year's plan, or of a programme."""
 
     work: WorkTable
-    benefit: Panel
+    benefits: Sequence[Panel]
     rivals: Panel
     scenarios: Panel

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from gridmaint.base.estimate import Estimate
 from gridmaint.base.wording import counted
-from gridmaint.report.amounts import money, net_saving, payback, plan_cost, share, start_of
+from gridmaint.report.amounts import dates_of, money, net_saving, payback, plan_cost, share, worth
 from gridmaint.report.findings import Findings
 from gridmaint.report.headline import is_recommended, trimming, unproven
-from gridmaint.report.indices import index_facts
+from gridmaint.report.indices import index_panel
 from gridmaint.report.names import Names
 from gridmaint.report.numbers import amount
 from gridmaint.report.panels import Answer, Fact, Panel, WorkRow, WorkTable
@@ -27,7 +27,7 @@ def plan_answer(summary: Summary, findings: Findings, threshold_mw: float) -> An
     ]
     return Answer(
         _work(summary, findings),
-        _benefit(summary, threshold_mw),
+        _benefits(summary, threshold_mw),
         rivals_panel([(name, text, each.result.within_limits) for name, text, each in others]),
         scenarios_panel(scenarios, "plan", lambda points: f"{points.text(confidence)} points", confidence),
     )
@@ -40,7 +40,6 @@ def _work(summary: Summary, findings: Findings) -> WorkTable:
         unproven(summary, findings.catalogue),
     )
     lines = findings.by_worth(summary)
-    jobs = {job.label: job for job in summary.schedule.jobs} if summary.schedule else {}
 
     def cost(value: float | None) -> str:
         return "unknown" if value is None else money(value, summary.currency)
@@ -49,8 +48,8 @@ def _work(summary: Summary, findings: Findings) -> WorkTable:
         return share(reduction, summary.confidence) if is_seen else "none seen"
 
     columns = {}  # each with its total last
-    if any(job.start for job in jobs.values()):
-        columns["Take it out"] = [*(start_of(jobs.get(line.label)) for _, line in lines), ""]
+    if dates := dates_of(summary):
+        columns["Take it out"] = [*(dates.get(line.asset, "") for _, line in lines), ""]
     if any(line.cost is not None for _, line in lines):
         columns["Cost"] = [*(cost(line.cost) for _, line in lines), cost(plan_cost(summary))]
     if holdout.blackouts:
@@ -75,20 +74,17 @@ def _work(summary: Summary, findings: Findings) -> WorkTable:
     return WorkTable(list(columns), rows, "Whole plan", totals, note + trimming(summary, most=2))
 
 
-def _benefit(summary: Summary, threshold_mw: float) -> Panel:
-    heading = "What it buys" if is_recommended(summary) else "The risk"
+def _benefits(summary: Summary, threshold_mw: float) -> list[Panel]:
     size = f" of {amount(threshold_mw)} MW or more" if threshold_mw else ""
     if not summary.holdout.blackouts:
-        return Panel(
-            heading,
-            [],
+        note = (
             f"None of {counted(summary.holdout.samples, 'hold-out draw')} ended in a blackout{size}. "
-            "The risk is too small for this sample to measure, which does not make it zero.",
+            "The risk is too small for this sample to measure, which does not make it zero."
         )
-    note = f"Only blackouts{size} count. " * bool(size)
-    if not summary.year:
-        note += "Risk is the load shed in a simulated spell of operation, on average. It is not energy."
-    return Panel(heading, [*_savings(summary), *index_facts(summary)], note)
+        return [Panel("The risk", [], note)]
+    risk = index_panel(summary, "The risk, before and after" if summary.assets else "The risk")
+    savings = Panel("What it buys" if is_recommended(summary) else "What it may buy", list(_savings(summary)))
+    return [savings, risk._replace(note=f"Only blackouts{size} count. " * bool(size) + risk.note)]
 
 
 def _savings(summary: Summary) -> Iterator[Fact]:
@@ -97,14 +93,13 @@ def _savings(summary: Summary) -> Iterator[Fact]:
     if not year or not summary.assets:
         return
     yield Fact("Saved", f"{year.saved_mwh.text(confidence)} MWh a year", is_key=is_recommended(summary))
-    if schedule and schedule.net_saved_mwh:
+    if schedule and schedule.jobs and schedule.net_saved_mwh:
         yield Fact(
             "First year", f"{net_saving(schedule.net_saved_mwh, confidence)}, net of the work’s outages"
         )
     if summary.money and is_recommended(summary):
         saved, per_mwh = summary.money.saved_per_year, summary.money.value_of_lost_load
-        worth = money(saved.text(confidence), summary.currency)
-        yield Fact("Worth", f"{worth} a year, at {money(per_mwh, summary.currency)} a MWh")
+        yield Fact("Worth", f"{worth(saved, summary)} a year, at {money(per_mwh, summary.currency)} a MWh")
         if (cost := plan_cost(summary)) is not None:
-            aside = ", its outages aside" if schedule else ""
+            aside = ", its outages aside" if schedule and schedule.jobs else ""
             yield Fact("Pays back in", payback(cost, saved, confidence) + aside, is_key=True)

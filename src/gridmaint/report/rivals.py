@@ -37,13 +37,13 @@ class Rival(NamedTuple):
 def rivals(summary: Summary) -> list[Rival]:
     ours = sorted(line.label for line in summary.maintained)
     return [
-        Rival(name, each, "same" if sorted(each.labels) == ours else _standing(each.shortfall, summary))
+        Rival(name, each, "same" if sorted(each.labels) == ours else standing(each.shortfall, summary))
         for rule, name in RULE_NAMES.items()
         if (each := summary.comparisons.get(rule)) and (each.assets or summary.assets)
     ]
 
 
-def _standing(shortfall: Estimate, summary: Summary) -> Standing:
+def standing(shortfall: Estimate, summary: Summary) -> Standing:
     low, high = shortfall.interval(summary.confidence)
     return "worse" if low > 0 else "better" if high < 0 else "unclear"
 

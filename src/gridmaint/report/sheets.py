@@ -3,12 +3,15 @@
 from collections.abc import Iterator
 from datetime import datetime
 
+from gridmaint.analysis.causes import CAUSE_NAMES
+from gridmaint.analysis.programme.records import ProgrammeResult
 from gridmaint.inputs.catalogue import Catalogue
 from gridmaint.report.assumptions import assumptions, flattened
 from gridmaint.report.findings import Findings
 from gridmaint.report.first_page import FirstPage
-from gridmaint.report.headline import noun, required, unproven
+from gridmaint.report.headline import is_recommended, noun, required, unproven
 from gridmaint.report.indices import indices
+from gridmaint.report.programme_page import in_order
 from gridmaint.report.spreadsheet import Rows, Value
 from gridmaint.report.text import gravity
 from gridmaint.store.study import FinishedStudy
@@ -21,9 +24,14 @@ def study_sheets(study: FinishedStudy, findings: Findings, page: FirstPage) -> d
     summary = study.summary
     return {
         "Answer": [{"Topic": topic, "Finding": text} for topic, text in _answer(summary, page) if text],
-        "Plan": list(_plan(summary, findings, page)),
+        **(
+            _programme(summary, summary.programme, findings.catalogue)
+            if summary.programme
+            else {"Plan": list(_plan(summary, findings))}
+        ),
         "Dates": list(_dates(summary)),
         "Indices": list(_indices(summary)),
+        "Losses": list(_losses(summary, findings)),
         "Assumptions": list(_assumptions(study, findings.catalogue, page)),
         "Settings": [
             {"Setting": name, "Value": value if type(value) in (int, float) else str(value)}
@@ -37,18 +45,20 @@ def _answer(summary: Summary, page: FirstPage) -> Iterator[tuple[str, Value]]:
     yield "Run on", summary.provenance.run_date
     yield "Answer", page.headline
     yield from ((gravity(each), each.text) for each in (*page.warnings, *page.later_warnings))
-    for panel in (page.answer.benefit, page.answer.rivals, page.answer.scenarios):
-        yield from ((fact.topic, fact.text) for fact in panel.facts)
+    for panel in (*page.answer.benefits, page.answer.rivals, page.answer.scenarios):
+        yield from ((f"{panel.heading}: {fact.topic}", fact.text) for fact in panel.facts)
         yield "Note", panel.note
     yield "How sure we are", page.assurance
     yield from ((check.verdict, check.detail) for check in page.checks)
     yield "What was left out", page.basis.left_out
 
 
-def _job(summary: Summary, catalogue: Catalogue, key: str, action: str, is_recommended: bool) -> Row:
+def _job(summary: Summary, catalogue: Catalogue, key: str, action: str) -> Row:
     asset = catalogue.assets[catalogue.assets.with_key(key)]
     status = (
-        "recommended" if is_recommended and key not in unproven(summary, catalogue) else "not recommended"
+        "recommended"
+        if is_recommended(summary) and key not in unproven(summary, catalogue)
+        else "not recommended"
     )
     return {
         noun(summary).title(): asset.key,
@@ -64,10 +74,10 @@ def _in_money(heading: str, summary: Summary) -> str:
     return f"{heading}, {summary.currency}" if summary.currency else heading
 
 
-def _plan(summary: Summary, findings: Findings, page: FirstPage) -> Iterator[Row]:
+def _plan(summary: Summary, findings: Findings) -> Iterator[Row]:
     for column, line in findings.by_worth(summary):
         is_seen = summary.holdout.blackouts and column not in findings.unseen
-        yield _job(summary, findings.catalogue, line.asset, line.action, page.is_recommended) | {
+        yield _job(summary, findings.catalogue, line.asset, line.action) | {
             _in_money("Cost", summary): line.cost,
             "Crew hours": line.crew_hours,
             "Risk it removes in the plan, %": line.reduction_added.scaled(100) if is_seen else None,
@@ -75,8 +85,52 @@ def _plan(summary: Summary, findings: Findings, page: FirstPage) -> Iterator[Row
         }
 
 
+def _programme(summary: Summary, programme: ProgrammeResult, catalogue: Catalogue) -> dict[str, Rows]:
+    cost, value, spend = (_in_money(each, summary) for each in ("Cost", "Net value", "Spend"))
+    oldest = programme.comparisons.get("oldest_first")
+    jobs: Rows = [
+        {
+            "Year": job.year,
+            **_job(summary, catalogue, job.asset, job.action),
+            cost: job.cost,
+            "Crew hours": job.crew_hours,
+            "Hours out": job.outage_hours,
+            value: job.value,
+            "Pays with a lost MWh above": job.break_even_per_mwh,
+            "And below": job.pays_up_to_per_mwh,
+            _in_money("A year’s delay costs", summary): job.delay_cost,
+        }
+        for job in in_order(programme)
+    ]
+    years: Rows = [
+        {
+            "Year": year.year,
+            "Jobs": sum(job.year == year.year for job in programme.work),
+            spend: year.spend,
+            _in_money("Budget", summary): year.budget,
+            "MWh lost, nothing done": year.before_mwh,
+            "MWh lost, with the programme": year.after_mwh,
+            "MWh lost, with oldest first": oldest.years[place].after_mwh if oldest else None,
+            _in_money("Oldest first spends", summary): oldest.years[place].spend if oldest else None,
+        }
+        for place, year in enumerate(programme.years)
+    ]
+    budgets: Rows = [
+        {
+            _in_money("Budget a year", summary): point.budget,
+            "Jobs": point.jobs,
+            spend: point.spend,
+            value: point.npv,
+        }
+        for point in programme.by_budget
+    ]
+    return {"Programme": jobs, "Years": years, "Budgets": budgets}
+
+
 def _dates(summary: Summary) -> Iterator[Row]:
-    for job in summary.schedule.jobs if summary.schedule else ():
+    if (schedule := summary.schedule) is None:
+        return
+    for job in schedule.jobs:
         yield {
             "Job": job.label,
             "Start": _time(job.start),
@@ -88,6 +142,8 @@ def _dates(summary: Summary) -> Iterator[Row]:
             "In the worst window, MWh": job.worst_mwh,
             "The work saves, MWh a year": job.saved_mwh,
         }
+    for live in schedule.without_outage:
+        yield {"Job": live.label, "Hours out": 0}
 
 
 def _time(text: str | None) -> datetime | None:
@@ -104,6 +160,24 @@ def _indices(summary: Summary) -> Iterator[Row]:
             "Before": index.before,
             "After": after,
             "Meaning": index.meaning,
+        }
+
+
+def _losses(summary: Summary, findings: Findings) -> Iterator[Row]:
+    """Each kind of row splits what the network loses."""
+    causes = summary.year.by_cause if summary.year else {}
+    parts = [("cause", CAUSE_NAMES[cause].name, lost) for cause, lost in causes.items()]
+    if losers := findings.losers:
+        parts += [("area", each.name, each.lost) for each in losers.by_area]
+        parts += [("substation", each.name, each.lost) for each in losers.by_substation]
+    for kind, name, lost in parts:
+        after = lost.after_mwh if summary.assets else None
+        yield {
+            "By": kind,
+            "Name": name,
+            "MWh a year": lost.before_mwh,
+            "After": after,
+            "Draws": lost.blackouts,
         }
 
 

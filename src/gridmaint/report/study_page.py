@@ -18,6 +18,7 @@ from gridmaint.report.names import Names
 from gridmaint.report.openings import why_it_opened
 from gridmaint.report.page import environment
 from gridmaint.report.positions import has_coordinates
+from gridmaint.report.programme_page import break_even, in_order
 from gridmaint.report.rivals import rivals
 from gridmaint.report.substations import write_losses_table
 from gridmaint.report.workers import processes
@@ -43,6 +44,7 @@ def write_report(study: FinishedStudy, into: Path | None = None, workers: int = 
         from gridmaint.report.spreadsheet import write_sheets
 
         pages = environment(summary.confidence, summary.currency)
+        pages.filters.update(in_order=in_order, break_even=break_even)
         for name in (
             pages.list_templates(filter_func=lambda name: name.startswith("study")) if workers > 1 else ()
         ):
@@ -61,6 +63,7 @@ def write_report(study: FinishedStudy, into: Path | None = None, workers: int = 
     names, first_page = Names(findings.catalogue), FirstPage.of(study, findings)
     page = pages.get_template("study.html").render(
         summary=summary,
+        programme=summary.programme,
         settings=settings,
         findings=findings,
         names=names,

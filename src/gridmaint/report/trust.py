@@ -3,7 +3,7 @@
 from typing import Literal, NamedTuple
 
 from gridmaint.base.wording import counted, listing
-from gridmaint.report.amounts import RiskUnit, kept_share
+from gridmaint.report.amounts import RiskUnit, kept_share, money, rounded_up
 from gridmaint.report.guesses import Basis
 from gridmaint.report.numbers import estimate, percent
 from gridmaint.risk.credibility import FEWEST_BLACKOUTS
@@ -25,6 +25,16 @@ class Check(NamedTuple):
 def assurance(summary: Summary) -> str:
     """The bound on regret in words, or nothing where the study has none."""
     sure = f"With {percent(summary.confidence)} confidence,"
+    if programme := summary.programme:
+        if programme.regret is None:
+            return "The sample is too small to say how much another programme might be worth."
+        more = (
+            f"over {money(rounded_up(programme.regret), summary.currency)} more"
+            if programme.regret
+            else "more"
+        )
+        ours = "this one" if programme.work else "doing nothing"
+        return f"{sure} no programme within the limits is worth {more} than {ours}."
     if not summary.assets:
         if not summary.candidates or summary.regret is None:
             return ""
@@ -45,7 +55,10 @@ def assurance(summary: Summary) -> str:
 
 def checks(summary: Summary, settings: Study, basis: Basis) -> list[Check]:
     found = [_convergence(summary, settings)]
-    if summary.assets and summary.rounds[-1].blackouts:
+    if summary.programme:
+        found += [_programme_search(summary, summary.programme.gap)]
+        found += [_resimulation(summary, settings)] if summary.assets else []
+    elif summary.assets and summary.rounds[-1].blackouts:
         found += [_search(summary, settings), _resimulation(summary, settings), _stability(summary)]
     return [*found, _inputs(settings, basis)]
 
@@ -61,14 +74,15 @@ def _convergence(summary: Summary, settings: Study) -> Check:
     elif summary.relative_error is None:
         detail = f"The plan rules out every blackout in {draws}."
     else:
-        risk = "remaining risk" if summary.assets else "risk"
+        risk = "first year’s " * bool(summary.programme) + "remaining " * bool(summary.assets) + "risk"
         detail = (
             f"After {draws} the {risk} is known to within {percent(summary.relative_error, 1)} of itself; "
             f"the target is {percent(settings.credibility.error)}."
         )
     error, target = summary.rounds[-1].reduction_error, settings.credibility.reduction_error
     if error is not None and target is not None:
-        detail += f" The reduction is known to within {percent(error, 1)}; its target is {percent(target)}."
+        gain = "value" if summary.programme else "reduction"
+        detail += f" The {gain} is known to within {percent(error, 1)}; its target is {percent(target)}."
     if settings.credibility.regret is not None:
         detail += (
             f" The target for the choice is {percent(1 - settings.credibility.regret)} of the best gain."
@@ -96,6 +110,17 @@ def _search(summary: Summary, settings: Study) -> Check:
     )
 
 
+def _programme_search(summary: Summary, gap: float) -> Check:
+    if not gap:
+        detail = "No programme within the limits is worth more on the draws that chose it."
+        return Check("good", "Proven best on its draws", detail)
+    most = money(rounded_up(gap), summary.currency)
+    detail = (
+        f"The search stopped at its limit. On its draws, another programme may be worth up to {most} more."
+    )
+    return Check("fair", "Not proven", detail)
+
+
 def _resimulation(summary: Summary, settings: Study) -> Check:
     check = summary.resimulation
     if check is None:
@@ -107,7 +132,8 @@ def _resimulation(summary: Summary, settings: Study) -> Check:
         return Check("fair", "Unchecked", "There are too few blackouts to check against a fresh simulation.")
     unit = RiskUnit.of(summary)
     risk = estimate(check.risk_after.scaled(unit.per_mw), summary.confidence)
-    gives = f"Simulating the maintained grid afresh gives {risk} {unit.name}"
+    grid = "first year’s" if summary.programme else "maintained"
+    gives = f"Simulating the {grid} grid afresh gives {risk} {unit.name}"
     if check.agrees:
         return Check("good", "Cross-checked", f"{gives}, which agrees with the risk after.")
     return Check("poor", "Check failed", f"{gives}, which disagrees with the risk after.")
@@ -149,7 +175,7 @@ def _inputs(settings: Study, basis: Basis) -> Check:
         return Check(
             "poor",
             "Placeholder inputs",
-            f"Nobody gave all the figures for {listing(basis.placeholders)}. {detail}",
+            f"Placeholders stand in for {listing(basis.placeholders)}. {detail}",
         )
     if settings.case in BUILT_IN_CASES:
         return Check("fair", "Test grid", detail)
