@@ -1,4 +1,4 @@
-"""How firm the choice is: the plans that come next, and what other samples would have chosen."""
+"""How stable the choice is: the plans that come next, and what other samples would have chosen."""
 
 from collections.abc import Iterator, Sequence
 

@@ -74,7 +74,7 @@ def exact(
 
 def best_plans(problem: Problem, search_limit: int, known: Plan, count: int) -> list[tuple[int, ...]]:
     """The `count` best plans in which every optional asset lowers the risk, best first."""
-    tree = SearchTree(problem, count)
+    tree = SearchTree(problem, count, math.inf, 0.0)
     tree.explore([known], search_limit)
     return tree.ranking.plans()
 
@@ -82,16 +82,13 @@ def best_plans(problem: Problem, search_limit: int, known: Plan, count: int) -> 
 class SearchTree:
     """The state of one search."""
 
-    def __init__(
-        self, problem: Problem, count: int, ceiling_mw: float = math.inf, slack_mw: float = 0.0
-    ) -> None:
+    def __init__(self, problem: Problem, count: int, ceiling_mw: float, slack_mw: float) -> None:
         self.problem, self.ceiling_mw, self.slack_mw = problem, ceiling_mw, slack_mw
         self.ranking = BestPlans(problem.tie_mw, count)
         self.noise_mw = ROUNDING * problem.tie_mw
         self.help_mw = problem.ratios.help_mw(problem.loss_mw)
         self.unit_mw = float(self.help_mw.max(initial=1e5 * problem.tie_mw)) or 1.0
-        self.plans_evaluated = 0
-        self.effort = 0.0
+        self.plans_evaluated, self.effort = 0, 0.0
 
     @property
     def cutoff_mw(self) -> float:
@@ -128,13 +125,12 @@ class SearchTree:
         allowed = knapsack.fitting(columns >= 0)
         bound = LinearBound(float(loss_mw.sum()), self.help_mw * allowed)
         root = SearchNode((), 0.0, ratios, loss_mw, columns, knapsack, allowed, allowed, bound)
+        most = max(SCORED_AT_ONCE, 2 * self.ranking.count)
         while len(columns):  # each column's margin at the leader is no bound, but points to a better leader
             margin_mw = np.where(allowed, self.problem.margins_mw(start), -self.unit_mw)
             guess = LinearBound(self.problem.risk_mw(start) + margin_mw[list(start)].sum(), margin_mw)
             self.effort += STEPS_PER_NODE + 10 * _reading_steps(ratios)
-            self._score_lowest(
-                root, floors(knapsack, guess, self.unit_mw), SCORED_AT_ONCE + 2 * self.ranking.count - 2
-            )
+            self._score_lowest(root, floors(knapsack, guess, self.unit_mw), most)
             if self.ranking.last_mw > self.ceiling_mw or start == (start := self.ranking.plans()[0]):
                 break
         root = root._replace(reference=np.isin(columns, start))
@@ -148,34 +144,23 @@ class SearchTree:
         if not len(node.columns):
             self._offer(float(node.loss_mw.sum()), node.plan)
             return []
-        cutoff_mw, knapsack = self.cutoff_mw, node.knapsack
+        cutoff_mw, knapsack, centre = self.cutoff_mw, node.knapsack, node.reference.astype(float)
         relaxation = Relaxation(node.ratios, node.loss_mw, knapsack, node.reference)
-        found = floors(
-            knapsack,
-            node.bound,
-            self.unit_mw,
-            relaxation.tightest_at,
-            node.reference.astype(float),
-            cutoff_mw,
-        )
+        found = floors(knapsack, node.bound, self.unit_mw, relaxation.tightest_at, centre, cutoff_mw)
         self.effort += 60 * _reading_steps(node.ratios) + found.cuts * (4 + 6 * _reading_steps(node.ratios))
-        if (
-            found.lowest_mw > cutoff_mw
-            or (floor_mw := self._score_lowest(node, found)) == math.inf
-            or floor_mw > self.cutoff_mw
-        ):
+        floor_mw = self._score_lowest(node, found, MOST_SCORED) if found.lowest_mw <= cutoff_mw else math.inf
+        if floor_mw == math.inf or floor_mw > self.cutoff_mw:
             return []
-        child = self._pruned(
-            node._replace(floor_mw=max(node.floor_mw, floor_mw), reference=found.taken > 0.5), found
-        )
+        node = node._replace(floor_mw=max(node.floor_mw, floor_mw), reference=found.taken > 0.5)
+        child = self._pruned(node, found)
         options, before = (each.knapsack.options(each.allowed) for each in (child, node))
         has_shrunk = (options - 1).sum() <= MOST_KEPT * (before - 1).sum()
         if has_shrunk or self.cutoff_mw - found.lowest_mw < (cutoff_mw - found.lowest_mw) / 2:
             return [child]
         # The bound overrates most a column that helps much, above all where it takes only a part of it.
-        doubt = node.ratios.help_mw(node.loss_mw) * (0.8 - abs(found.taken - 0.5))
+        overrated = node.ratios.help_mw(node.loss_mw) * (0.8 - abs(found.taken - 0.5))
         is_open = child.allowed & (options > 1)[knapsack.owner]
-        column = first_highest(np.where(is_open, doubt, -np.inf), self.problem.tie_mw)
+        column = first_highest(np.where(is_open, overrated, -np.inf), self.problem.tie_mw)
         is_column, is_asset = node.columns == node.columns[column], knapsack.asset == knapsack.asset[column]
         taking = replace(knapsack, required=child.knapsack.required | is_asset)
         return [
@@ -193,10 +178,8 @@ class SearchTree:
         is_settled = allowed & (options == 1)
         loss_mw = ratios.after(node.loss_mw, np.flatnonzero(is_settled).tolist())
         is_useful = knapsack.required | (ratios.help_mw(loss_mw) > self.noise_mw)
-        kept, room = (
-            np.flatnonzero(allowed & ~is_settled & is_useful),
-            knapsack.room - is_settled @ knapsack.use,
-        )
+        kept = np.flatnonzero(allowed & ~is_settled & is_useful)
+        room = knapsack.room - is_settled @ knapsack.use
         if (room < 0).any():
             return None
         narrow, merged_row = ratios.narrowed(kept)
@@ -223,7 +206,7 @@ class SearchTree:
             bound=found.bound,
         )
 
-    def _score_lowest(self, node: SearchNode, found: Floors, most: int = MOST_SCORED) -> float:
+    def _score_lowest(self, node: SearchNode, found: Floors, most: int) -> float:
         """Offer the most promising plans, or all if they are few. Returns the floor of the others."""
         plans, floor_mw = lowest_plans(found, node.knapsack, self.cutoff_mw, most)
         self.effort += STEPS_PER_NODE

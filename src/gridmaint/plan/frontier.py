@@ -27,12 +27,7 @@ def by_count(
 
 
 def by_budget(
-    matrices: RiskMatrices,
-    choices: Choices,
-    *,
-    budgets: Iterable[float],
-    search_limit: int,
-    chosen: Plan = (),
+    matrices: RiskMatrices, choices: Choices, budgets: Iterable[float], search_limit: int, chosen: Plan = ()
 ) -> list[tuple[float, Search]]:
     """The best plan for each budget, from the lowest. Where `chosen` fits, none is worse."""
     points = {float(budget): replace(choices, budget=float(budget)) for budget in sorted(budgets)}

@@ -39,14 +39,9 @@ class Limits:
                 f"maintenance.max_components is {most}, but {len(required_actions)} assets must be "
                 f"maintained; raise it to {len(required_actions)} or more, or require fewer"
             )
-        resources = [
-            (setting, amounts, limit)
-            for setting, amounts, limit in [
-                ("budget", choices.cost, choices.budget),
-                ("crew_hours", choices.crew_hours, choices.max_crew_hours),
-            ]
-            if limit is not None
-        ]
+        resources = [("budget", choices.cost, choices.budget)] if choices.budget is not None else []
+        if choices.max_crew_hours is not None:
+            resources.append(("crew_hours", choices.crew_hours, choices.max_crew_hours))
         use, room = np.empty((len(required), len(resources))), np.empty(len(resources))
         for resource, (setting, amounts, limit) in enumerate(resources):
             reserved = sum(amounts[actions].min() for actions in required_actions)
@@ -65,14 +60,8 @@ class Limits:
     def narrowed(self, columns: Ints) -> "Limits":
         """Just `columns`, which rise and include the required ones."""
         least_plan = tuple(np.searchsorted(columns, self.least_plan).tolist())
-        return Limits(
-            self.asset[columns],
-            self.required[columns],
-            self.use[columns],
-            self.room,
-            self.slots,
-            least_plan,
-        )
+        per_column = self.asset[columns], self.required[columns], self.use[columns]
+        return Limits(*per_column, self.room, self.slots, least_plan)
 
     def room_after(self, plan: Plan) -> Floats:
         return self.room - self.use[list(plan)].sum(axis=0)

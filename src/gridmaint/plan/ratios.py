@@ -38,13 +38,8 @@ class Ratios:
             classes, row_class = np.unique_inverse(matrices.quiet_class.astype(int) * len(stages) + row_class)
             quiet_class, place = np.divmod(classes, max(len(stages), 1))
             quiet_log_ratio = matrices.quiet_log_ratio[:, quiet_class] * stages[place]
-        return cls(
-            row_class,
-            quiet_log_ratio,
-            matrices.column_start,
-            matrices.entry_row,
-            np.maximum(matrices.entry_log_ratio, LOG_OF_ZERO),
-        )
+        log_ratio = np.maximum(matrices.entry_log_ratio, LOG_OF_ZERO)
+        return cls(row_class, quiet_log_ratio, matrices.column_start, matrices.entry_row, log_ratio)
 
     @property
     def rows(self) -> int:

@@ -10,7 +10,7 @@ The most over all plans is found by the exact search. For any price p > 0,
     z sqrt(V)  <=  p V / 2 + z^2 / (2 p)
 
 and V is taken as the sum of the variances of the columns in which the rival differs. So each column has
-a fixed benefit of the doubt, p v / 2, which one made-up row pays it. Any price gives a bound, and a few
+a fixed benefit, p v / 2, which one made-up row pays it. Any price gives a bound, and a few
 searches find a tight one. A search that is cut short adds its gap. The rivals that come up are also
 tested with their own variances, in case their columns' errors go together.
 
@@ -115,13 +115,13 @@ def _greatest_lead(
     step, searches = len(prices) // 2, 0
     best, tested_mw, guessed = Lead(math.inf, 0.0), 0.0, set[int]()
     while searches < MOST_SEARCHES and best.most_mw > (1 + 2 * LOOSENESS) * at_least_mw().min():
-        doubted = _with_benefit(problem, plan, prices[step] * variance / 2)
+        favouring = _with_benefit(problem, plan, prices[step] * variance / 2)
         if step not in guessed and len(guessed) < MOST_GUESSES:  # settle the price before paying for a proof
             guessed.add(step)
-            rivals.append(greedy(doubted).plan)
+            rivals.append(greedy(favouring).plan)
         else:
             slack_mw = LOOSENESS * float(at_least_mw()[step])
-            search = exact(doubted, search_limit // MOST_SEARCHES, rivals, slack_mw=slack_mw)
+            search = exact(favouring, search_limit // MOST_SEARCHES, rivals, slack_mw=slack_mw)
             rivals.append(search.plan)
             searches, gap_mw = searches + 1, search.gap_mw or 0.0
             if (most_mw := float(at_least_mw()[step]) + gap_mw) < best.most_mw:

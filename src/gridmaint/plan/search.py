@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import replace
 
 from gridmaint.base.errors import GridmaintError
 from gridmaint.plan.choices import Choices, Search
@@ -23,15 +22,11 @@ def choose_plan(
     """The plan within the limits of `choices` that `algorithm` finds best on this sample."""
     check_searchable(choices, algorithm, shortlist=shortlist)
     problem = Problem.of(matrices, choices)
-    match algorithm:
-        case "exact":
-            return exact(problem, search_limit)
-        case "greedy":
-            return greedy(problem)
-        case "shortlist":
-            return shortlisted(problem, shortlist)
-        case "enumerate":
-            return enumerate_plans(problem)
+    if algorithm == "shortlist":
+        return shortlisted(problem, shortlist)
+    if algorithm == "enumerate":
+        return enumerate_plans(problem)
+    return greedy(problem) if algorithm == "greedy" else exact(problem, search_limit)
 
 
 def search_again(
@@ -50,8 +45,8 @@ def search_again(
         return exact(problem, search_limit, known, ceiling_mw=ceiling_mw)
     columns = shortlist_columns(problem, shortlist)
     search = exact(problem.narrowed(columns), search_limit, ceiling_mw=ceiling_mw)
-    return replace(
-        search, order=tuple(columns[list(search.order)].tolist()), proven_optimal=False, gap_mw=None
+    return Search(
+        tuple(columns[list(search.order)].tolist()), search.plans_evaluated, False, None, search.effort
     )
 
 
