@@ -1,6 +1,8 @@
 """Many samples as one very large sample, and new samples dealt from it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -12,14 +14,10 @@ from gridmaint.risk.matrices import RiskMatrices
 def pooled(parts: Sequence[RiskMatrices]) -> RiskMatrices:
     """The draws of each part, one part after another."""
     first = np.cumsum([0, *(part.samples for part in parts)])
-    rows = (
-        np.concatenate([getattr(part, name) for part in parts]) for name in ("loss_mw", "weight", "stages")
-    )
+    rows = {name: np.concatenate([getattr(part, name) for part in parts]) for name in _per_row(parts[0])}
     replicate = np.concatenate([part.replicate + start for part, start in zip(parts, first, strict=False)])
     term = sparse.vstack([_term(part) for part in parts], format="csc")
-    return RiskMatrices(
-        int(first[-1]), replicate, *rows, parts[0].quiet_log_ratio, term.indptr, term.indices, term.data
-    )
+    return _like(parts[0], term, samples=int(first[-1]), replicate=replicate, **rows)
 
 
 class Urn:
@@ -33,10 +31,19 @@ class Urn:
         pool, with_blackout = self.pool, len(self.row_start) - 1
         drawn = rng.integers(with_blackout, size=rng.binomial(samples, with_blackout / pool.samples))
         offsets, row = gather_ranges(self.row_start[drawn], self.row_start[drawn + 1])
-        rows, term = (pool.loss_mw[row], pool.weight[row], pool.stages[row]), self.term[row].tocsc()
-        return RiskMatrices(
-            samples, owners(offsets), *rows, pool.quiet_log_ratio, term.indptr, term.indices, term.data
-        )
+        rows = {name: getattr(pool, name)[row] for name in _per_row(pool)}
+        return _like(pool, self.term[row].tocsc(), samples=samples, replicate=owners(offsets), **rows)
+
+
+def _per_row(matrices: RiskMatrices) -> list[str]:
+    names = ("loss_mw", "weight", "stages", "is_waiting", "scenario", "quiet_class")
+    return [name for name in names if getattr(matrices, name) is not None]
+
+
+def _like(matrices: RiskMatrices, term: sparse.csc_array, **fields: Any) -> RiskMatrices:
+    return replace(
+        matrices, column_start=term.indptr, entry_row=term.indices, entry_log_ratio=term.data, **fields
+    )
 
 
 def _term(matrices: RiskMatrices) -> sparse.csc_array:

@@ -78,7 +78,7 @@ def tell(outcomes: Sequence[Outcome], risks_mw: Sequence[Sequence[float]], targe
             f"off by {off.mean():+.2f} standard errors on average, with a spread of {off.std(ddof=1):.2f}",
             flush=True,
         )
-    return bool(np.mean(kept >= 1 - target) >= LEAST_KEEPING)
+    return bool(min(np.mean(kept >= 1 - target), np.mean(1 - kept <= bound)) >= LEAST_KEEPING)
 
 
 def measure(study: dict[str, object], seeds: int, dealt: int) -> bool:
@@ -129,7 +129,7 @@ def main() -> None:
     options = parser.parse_args()
     study = merged({"credibility": {"regret": 0.05}}, named_study(options))
     if not measure(study, options.seeds, options.dealt):
-        sys.exit("Fewer than 19 plans in 20 kept their share of the best gain.")
+        sys.exit("Fewer than 19 plans in 20 kept their share of the best gain, or kept to their bound.")
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ import argparse
 import math
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -50,9 +51,10 @@ def drawn(
     renumbered = (paths._replace(replicate=paths.replicate - start) for paths in batches)
     scenario = catalogue.scenarios[0]
     effects = scenario.effects.select(list(actions))
-    return build_matrices(
+    matrices = build_matrices(
         renumbered, stop - start, effects, settings.threshold_mw, getattr(scenario, "restoration_hours", None)
     )
+    return replace(matrices, heavy_tailed=settings.year is not None)
 
 
 def share_text(hits: Bools) -> str:
