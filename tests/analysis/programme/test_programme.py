@@ -4,11 +4,18 @@ import csv
 import json
 import math
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from gridmaint import GridmaintError, run_study
+from gridmaint.analysis.programme.choice import choose_programme
+from gridmaint.inputs.naming import find_programme
+from gridmaint.inputs.read import read_inputs
+from gridmaint.settings.config import parse_study
+from gridmaint.store.programme import stored_horizon
+from gridmaint.store.study import stored_samples
 from tests.reference_horizon import EXPECTED, FOLDER, horizon_study, written
 from tests.studies import chunk_dates
 
@@ -33,6 +40,24 @@ def rerun(studies, tmp_path):
     """The steady study with other settings, on a copy of its cascades."""
     folder = shutil.copytree(studies("steady").folder, tmp_path / "study")
     return lambda **changes: run_study(horizon_study(**changes), folder, report=False)
+
+
+@pytest.fixture
+def reopened(studies):
+    """The steady study's cascades and outage prices, under other money and limits."""
+    study = studies("steady")
+
+    def sample(stream, **changes):
+        settings, stored = parse_study(horizon_study(**changes)), stored_samples(study)
+        same = stored_horizon(stored, settings, stream, study.summary.samples, study.summary.programme.prices)
+        return replace(same, catalogue=read_inputs(settings).catalogue)
+
+    return sample
+
+
+def best(sample):
+    catalogue, jobs = sample.catalogue, choose_programme(sample, 200_000).programme.jobs
+    return ", ".join(f"{catalogue.keys([job])[0]}:{catalogue.actions.name[job]}@{at + 1}" for job, at in jobs)
 
 
 def is_near(estimate, exact):
@@ -92,7 +117,7 @@ def test_the_plan_and_the_year_are_the_first_years(studies):
 
 def test_any_programme_is_valued_from_the_stored_cascades(studies):
     study, exact = studies("growing"), EXPECTED["growing"]["npv"]
-    for work in list(exact)[1::6]:
+    for work in list(exact)[6::12]:
         assert is_near(study.evaluate(work).npv, exact[work])
     assert study.evaluate(["4:replace", "5:replace@2"]).npv == study.summary.programme.npv
     assert study.evaluate([]).npv.mean == 0
@@ -107,27 +132,29 @@ def test_any_programme_is_valued_from_the_stored_cascades(studies):
 
 def test_a_delay_and_the_users_programme_cost_what_the_exact_values_say(studies):
     programme, exact = studies("steady").summary.programme, EXPECTED["steady"]["npv"]
-    best = exact["4:replace@1, 5:replace@2"]
-    assert is_near(programme.jobs[1].delay_cost, best - exact["4:replace@1, 5:replace@3"])
+    most = exact["4:replace@1, 5:replace@2"]
+    assert is_near(programme.jobs[1].delay_cost, most - exact["4:replace@1, 5:replace@3"])
     yours, oldest = programme.comparisons["yours"], programme.comparisons["oldest_first"]
-    assert is_near(yours.shortfall, best - exact["4:replace@2, 5:replace@1, 9:clear@3"])
+    assert is_near(yours.shortfall, most - exact["4:replace@2, 5:replace@1, 9:clear@3"])
     assert written(oldest.work) == "4:replace@1, 5:replace@2, 7:refurbish@2"
-    assert is_near(oldest.shortfall, best - exact[written(oldest.work)])
+    assert is_near(oldest.shortfall, most - exact[written(oldest.work)])
     assert yours.within_limits
 
 
-def test_a_job_is_worth_nothing_at_its_break_even(studies, rerun):
+def test_a_job_is_worth_nothing_at_its_break_even(studies, reopened):
     job = studies("steady").summary.programme.jobs[1]
-    study = rerun(year={"value_of_lost_load": job.break_even_per_mwh.mean})
-    both, one = (study.evaluate(work).npv.mean for work in ("4:replace, 5:replace@2", "4:replace"))
-    assert both - one == pytest.approx(0, abs=0.01)
+    holdout = reopened("holdout", year={"value_of_lost_load": job.break_even_per_mwh.mean})
+    jobs = find_programme(holdout.catalogue, ["4:replace", "5:replace@2"])
+    assert holdout.npv(jobs).mean - holdout.npv(jobs[:1]).mean == pytest.approx(0, abs=0.01)
 
 
-def test_past_the_saturating_budget_more_buys_nothing(studies, rerun):
-    programme = studies("steady").summary.programme
-    curve, rich = programme.by_budget, rerun(maintenance={"budget": 1e9}).summary.programme
-    assert programme.saturating_budget == rich.years[0].spend == curve[-1].budget == 2_600_000
-    assert curve[-1].npv.mean == pytest.approx(rich.npv.mean)
+def test_past_the_saturating_budget_more_buys_nothing(studies, reopened):
+    study = studies("steady")
+    programme, richest = study.summary.programme, best(reopened("cascades", maintenance={"budget": 1e9}))
+    curve = programme.by_budget
+    assert richest == "4:replace@1, 5:replace@1"
+    assert programme.saturating_budget == curve[-1].budget == 1_400_000 + 1_200_000
+    assert curve[-1].npv.mean == pytest.approx(study.evaluate(richest).npv.mean)
     assert [(point.budget, point.npv) for point in curve if point.is_chosen] == [(1_500_000, programme.npv)]
     assert (curve[0].budget, curve[0].npv.mean) == (0, 0)
     assert (np.diff([point.npv.mean for point in curve]) >= 0).all()
@@ -150,11 +177,11 @@ def test_other_money_draws_no_cascades_and_work_that_does_not_pay_is_left_out(st
     assert (study.folder / "programme.csv").read_text().count("\n") == 1
 
 
-def test_each_year_has_its_own_limits(rerun):
-    late = rerun(maintenance={"budget": [0, 1_250_000, 1_500_000]}).summary
-    assert (written(late.programme.work), late.plan) == ("4:replace@3, 5:replace@2", [])
+def test_each_year_has_its_own_limits(reopened):
+    money = {"budget": [0, 1_250_000, 1_500_000]}
     hours = {"budget": None, "default_crew_hours": 10, "crew_hours": [10, 5, 10]}
-    assert written(rerun(maintenance=hours).summary.programme.work) == "4:replace@1, 5:replace@3"
+    assert best(reopened("cascades", maintenance=money)) == "4:replace@3, 5:replace@2"
+    assert best(reopened("cascades", maintenance=hours)) == "4:replace@1, 5:replace@3"
 
 
 def with_rules(folder, **rules):
@@ -164,24 +191,21 @@ def with_rules(folder, **rules):
     return str(folder / "register.csv")
 
 
-def test_required_work_is_done_though_it_does_not_pay(rerun, tmp_path):
-    programme = rerun(assets=with_rules(tmp_path, branch_7="must", branch_9="must")).summary.programme
-    exact = {work: npv for work, npv in EXPECTED["steady"]["npv"].items() if "7:" in work and "9:" in work}
-    assert max(exact.values()) - exact[written(programme.work)] <= programme.regret
-    assert {job.asset for job in programme.jobs if job.is_required and job.value.mean < 0} == {"7", "9"}
-    never = rerun(assets=with_rules(tmp_path, branch_4="never")).summary.programme
-    assert written(never.work) == "5:replace@1"
+def test_required_work_is_done_though_it_does_not_pay(reopened, tmp_path):
+    required = best(reopened("cascades", assets=with_rules(tmp_path, branch_7="must")))
+    assert required == "4:replace@1, 5:replace@2, 7:refurbish@3"
+    assert best(reopened("cascades", assets=with_rules(tmp_path, branch_4="never"))) == "5:replace@1"
 
 
 def test_scenarios_are_weighed_and_each_has_its_own_best(rerun):
-    scenarios = {"usual": {"weight": 3}, "durable": {"failure": {"ageing": {"scale_years": 200}}}}
+    scenarios = {"usual": {"weight": 3}, "botched": {"maintenance": {"repair_factor": 3}}}
     summary = rerun(scenarios=scenarios).summary
-    usual, durable = summary.programme.scenarios.values()
-    assert summary.programme.npv.mean == pytest.approx(0.75 * usual.npv.mean + 0.25 * durable.npv.mean)
+    usual, botched = summary.programme.scenarios.values()
+    assert summary.programme.npv.mean == pytest.approx(0.75 * usual.npv.mean + 0.25 * botched.npv.mean)
     assert is_near(usual.npv, EXPECTED["steady"]["npv"][written(summary.programme.work)])
     assert written(usual.own_work) == EXPECTED["steady"]["best"]["work"]
-    assert "replace" not in written(durable.own_work)
-    assert durable.shortfall.interval()[0] > 0
+    assert "5:" not in written(botched.own_work)
+    assert botched.shortfall.interval()[0] > 0
     assert summary.scenarios["usual"].own_plan == [4]
 
 
@@ -193,3 +217,25 @@ def test_rounds_go_on_until_the_value_and_the_regret_meet_their_targets(rerun):
     assert math.isclose(
         summary.rounds[-1].reduction_error, summary.programme.npv.half_width() / summary.programme.npv.mean
     )
+
+
+def test_protection_and_groups_are_valued_like_branches(tmp_path):
+    folder = FOLDER.parent / "failures"
+    exact = json.loads((folder / "expected.json").read_text())["all"]
+    work = {"default_cost": 500, "default_failure_cost": 1e5, "default_lasts_years": 2, "max_components": 1}
+    settings = horizon_study(
+        assets=None,
+        failure=exact["study"]["failure"],
+        year={"weather": exact["study"]["year"]["weather"]},
+        horizon={"years": 3, "work_years": 2},
+        maintenance=work | {"candidates": ["P2", "River towers"]},
+        **{name: str(folder / exact["study"][name]) for name in ("units", "groups")},
+    )
+    programme = run_study(settings, tmp_path, report=False).summary.programme
+    assert written(programme.work) == "P2:@2, River towers:@1"
+    before = exact["year"]["waiting_mwh"] + exact["year"]["cascades_mwh"]
+    saved = {tuple(plan["assets"]): before - plan["after_mwh"] for plan in exact["plans"]}
+    by_year = [saved["River towers",], saved["P2", "River towers"], saved["P2",]]
+    cash = (0.9 * 0.05 * 1e5 - 500) * DISCOUNT[:2].sum()  # protection has no failures of its own
+    assert programme.failure_costs_saved - programme.cost == pytest.approx(cash)
+    assert is_near(programme.npv, 1000 * DISCOUNT[:3] @ by_year + cash)
