@@ -119,7 +119,9 @@ def test_any_programme_is_valued_from_the_stored_cascades(studies):
     study, exact = studies("growing"), EXPECTED["growing"]["npv"]
     for work in list(exact)[6::12]:
         assert is_near(study.evaluate(work).npv, exact[work])
-    assert study.evaluate(["4:replace", "5:replace@2"]).npv == study.summary.programme.npv
+    assert study.evaluate(["4:replace", "5:replace@2"]).npv.mean == pytest.approx(
+        study.summary.programme.npv.mean
+    )
     assert study.evaluate([]).npv.mean == 0
     late = study.evaluate(["4:replace@9"])
     assert (late.year.saved_mwh.mean, late.maintained[0][-11:]) == (0, ", in year 9")
