@@ -48,7 +48,7 @@ class AgeingRates:
 
 
 @dataclass(frozen=True)
-class Period:
+class SampledYears:
     """Years that one sample serves. Where demand grows, a row's snapshot says which of them it is in."""
 
     source: int  # its place among the study's samples
@@ -65,7 +65,7 @@ class Outlook:
     effects: Effects  # of every action, as the table gives them: with no change of age
     lasts_years: Floats  # by action; infinite for ever
     new_age_years: Floats  # NaN where the age stays
-    periods: tuple[Period, ...] = ()
+    periods: tuple[SampledYears, ...] = ()
 
     def failures_at(self, per_year: Floats) -> YearFailures:
         failures, differs = self.effects.failures, per_year != self.rates.per_year

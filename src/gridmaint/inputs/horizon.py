@@ -16,7 +16,7 @@ from gridmaint.base.notices import Notice, note, warning
 from gridmaint.base.wording import counted, listing
 from gridmaint.cascade.year.model import YearModel
 from gridmaint.inputs.actions import action_figures, action_pairs
-from gridmaint.inputs.ageing import AgeingRates, Outlook, Period
+from gridmaint.inputs.ageing import AgeingRates, Outlook, SampledYears
 from gridmaint.inputs.catalogue import Catalogue, HorizonCatalogue, YearCatalogue, YearScenario
 from gridmaint.inputs.source import GridSource, Source
 from gridmaint.plan.programme.limits import YearlyLimits
@@ -43,13 +43,15 @@ def over_a_horizon(
     for scenario, source in zip(catalogue.scenarios, sources, strict=True):
         own = settings.under(scenario.name) if settings.scenarios else settings
         outlook = _outlook(own, catalogue, scenario, source)
-        periods = [Period(len(outlooks), (0,), outlook.rates.per_year, shares_rows=True)]
+        periods = [SampledYears(len(outlooks), (0,), outlook.rates.per_year, shares_rows=True)]
         for years in _later_years(horizon):
             per_year = _mean_rates(outlook.rates, years)
             if horizon.demand_growth == 0 and np.array_equal(per_year, outlook.rates.per_year):
                 periods[0] = replace(periods[0], years=(0, *years))
                 continue
-            periods.append(Period(len(everything), years, per_year, shares_rows=horizon.demand_growth == 0))
+            periods.append(
+                SampledYears(len(everything), years, per_year, shares_rows=horizon.demand_growth == 0)
+            )
             everything.append(_later_source(source, outlook, periods[-1], horizon, settings.sampling.seed))
         outlooks.append(replace(outlook, periods=tuple(periods)))
 
@@ -120,7 +122,9 @@ def _mean_rates(rates: AgeingRates, years: Sequence[int]) -> Floats:
     return rates.per_year + np.mean([rates.in_year(year) - rates.per_year for year in years], axis=0)
 
 
-def _later_source(source: Source, outlook: Outlook, period: Period, horizon: Horizon, seed: int) -> Source:
+def _later_source(
+    source: Source, outlook: Outlook, period: SampledYears, horizon: Horizon, seed: int
+) -> Source:
     assert isinstance(source, GridSource)
     growth = [1.0] if period.shares_rows else [(1 + horizon.demand_growth) ** year for year in period.years]
 

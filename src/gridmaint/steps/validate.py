@@ -8,7 +8,7 @@ import numpy as np
 from gridmaint.analysis.alternatives import Alternatives, compare
 from gridmaint.analysis.holdout import Comparison, Resimulation, Validation, measure_plan
 from gridmaint.analysis.programme.choice import first_year
-from gridmaint.analysis.programme.findings import Findings, Rivals
+from gridmaint.analysis.programme.findings import ProgrammeFindings, Rivals
 from gridmaint.analysis.rounds import Verdict
 from gridmaint.base.arrays import Ints
 from gridmaint.base.estimate import Estimate
@@ -40,9 +40,9 @@ def run(layout: Layout, settings: Study) -> None:
     if ours:
         first = replace(horizon_sample(layout, settings, "cascades", samples), outages=ours.holdout.outages)
         rivals = Rivals.of(first, ours.jobs, settings.search_limit)
-        programme = Findings(ours.holdout, ours.chosen, rivals, settings.credibility.confidence).result(
-            regret, prices_key(layout, settings, catalogue)
-        )
+        programme = ProgrammeFindings(
+            ours.holdout, ours.chosen, rivals, settings.credibility.confidence
+        ).result(regret, prices_key(layout, settings, catalogue))
         own_plans = {name: first_year(first.catalogue, jobs) for name, jobs in rivals.by_scenario.items()}
     comparisons = {} if programme else dict(others.by_rule())
     if catalogue.users_plan is not None:

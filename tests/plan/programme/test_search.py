@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from gridmaint.base.estimate import mean_of
 from gridmaint.plan.programme.by_age import oldest_first
 from gridmaint.plan.programme.cuts import Savings
 from gridmaint.plan.programme.knapsack import pack
@@ -24,7 +25,9 @@ def test_the_value_and_its_error_are_those_of_the_draws():
     kind, one, other = horizon.draw(50), (1, 4, 11), (2, 4, 8)
     terms = (horizon.values(one) - horizon.values(other))[kind]
     npv = horizon.valuation(kind).npv(one, against=other)
-    assert (npv.mean, npv.stderr) == pytest.approx((terms.mean(), terms.std(ddof=1) / np.sqrt(50)))
+    assert (npv.mean, npv.stderr) == pytest.approx(
+        (terms.mean(), mean_of(terms, 50, heavy_tailed=True).stderr)
+    )
 
 
 def test_one_outage_done_later_has_the_error_of_the_difference():
@@ -79,9 +82,13 @@ def test_outages_are_priced_until_all_that_is_chosen_has_its_price():
 def test_a_change_has_the_variance_of_its_paired_estimate():
     horizon = RandomHorizon(1)
     horizon.quiet[:] = 1
-    valuation = horizon.valuation(horizon.draw(60))
+    kind = horizon.draw(60)
+    valuation = horizon.valuation(kind)
     by_job, by_asset = Savings(valuation, horizon.limits.asset, np.arange(12)).change_variances((1, 4))
-    changed = [valuation.npv(each, against=(1, 4)).stderr ** 2 for each in [(2, 4), (1, 4, 9), (1,)]]
+    changed = [
+        (horizon.values(each) - horizon.values((1, 4)))[kind].var(ddof=1) / 60
+        for each in [(2, 4), (1, 4, 9), (1,)]
+    ]
     assert [by_job[2], by_job[9], by_asset[1]] == pytest.approx(changed)
 
 

@@ -10,11 +10,11 @@ from gridmaint.analysis.programme.outages import OutagePrices
 from gridmaint.base.arrays import Floats, Ints
 from gridmaint.base.estimate import Estimate
 from gridmaint.cascade.paths import Paths
-from gridmaint.inputs.ageing import Booking, Outlook, Period, as_arrays
+from gridmaint.inputs.ageing import Booking, Outlook, SampledYears, as_arrays
 from gridmaint.inputs.catalogue import HorizonCatalogue
 from gridmaint.plan.programme.energy import NO_EFFECT, HorizonEnergy, YearRisk
 from gridmaint.plan.programme.limits import Programme, YearlyLimits
-from gridmaint.plan.programme.search import Found, ProgrammeSearch
+from gridmaint.plan.programme.search import BestProgramme, ProgrammeSearch
 from gridmaint.plan.programme.value import Valuation
 from gridmaint.risk.matrices import RiskMatrices
 from gridmaint.risk.reweight import build_matrices
@@ -63,7 +63,7 @@ class HorizonSample:
                     yield YearRisk(place, year, matrices, column)
 
     def _matrices(
-        self, place: int, period: Period, year: int, batches: list[Paths], action: Ints, start: Ints
+        self, place: int, period: SampledYears, year: int, batches: list[Paths], action: Ints, start: Ints
     ) -> RiskMatrices:
         scenario, outlook, share = self.catalogue.scenarios[place], self.catalogue.outlooks[place], 1.0
         if not period.shares_rows:
@@ -118,7 +118,7 @@ class Appraisal:
             outage=np.unique_inverse(catalogue.actions.asset[action] + 1j * hours)[1],
         )
 
-    def best(self, limits: YearlyLimits, search_limit: int, share: float = 0.0) -> Found | None:
+    def best(self, limits: YearlyLimits, search_limit: int, share: float = 0.0) -> BestProgramme | None:
         """For an appraisal of the catalogue's jobs. None if the required assets do not fit."""
 
         def price(programme: Programme) -> Floats:

@@ -91,7 +91,7 @@ def _by_budget(appraisal: Appraisal, chosen: Jobs, search_limit: int) -> tuple[d
     return dict(sorted((curve | ({own: chosen} if own < np.inf else {})).items())), saturating
 
 
-class Findings:
+class ProgrammeFindings:
     """Of the chosen programme and its rivals."""
 
     def __init__(

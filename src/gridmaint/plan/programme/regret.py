@@ -29,7 +29,7 @@ LOOSENESS = 0.1  # of the bound: what the choice of price, and the search, may e
 def bound_programme_regret(
     holdout: Valuation, limits: YearlyLimits, programme: Programme, *, alpha: float, search_limit: int
 ) -> Regret | None:
-    """A bound that fails with a chance of at most `alpha`; None where no other programme fits.
+    """A bound that fails with a chance of at most `alpha`; None where no draw could change the choice.
 
     Its `most_mw` is the risk that would be worth as much, if it held through the whole horizon.
     """
@@ -37,6 +37,8 @@ def bound_programme_regret(
         not np.delete(limits.fits(), list(programme)).any()
         and limits.required[limits.asset[[*programme]]].all()
     ):
+        return None
+    if holdout.value_of_lost_load == 0:
         return None
     energy = holdout.energy
     losses = energy.loss_mwh @ (energy.ratio(programme) * holdout.money_per_mwh)

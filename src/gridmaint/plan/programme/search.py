@@ -23,7 +23,7 @@ NODE_EFFORT, KNAPSACK_EFFORT = 400, 10_000  # in the units of `search_limit`
 MOST_CUTS = 24
 
 
-class Found(NamedTuple):
+class BestProgramme(NamedTuple):
     programme: tuple[int, ...]
     value: float  # on this sample
     gap: float  # how much more the best programme can be worth there; 0 with a proof
@@ -56,7 +56,7 @@ class ProgrammeSearch:
         known: Iterable[Programme] = (),
         slack: float = 0.0,
         share: float = 0.0,
-    ) -> Found | None:
+    ) -> BestProgramme | None:
         """None if the required assets do not fit. A gap of `slack` plus this `share` of the value will do."""
         if (least := least_programme(limits)) is None:
             return None
@@ -90,7 +90,7 @@ class ProgrammeSearch:
             if not self._is_required[job] and value(others) >= value(best):
                 best = others
         gap = float(ceiling - value(best))
-        return Found(best, value(best), gap if gap > self._tie else 0.0)
+        return BestProgramme(best, value(best), gap if gap > self._tie else 0.0)
 
     def best_priced(
         self,
@@ -98,7 +98,7 @@ class ProgrammeSearch:
         price: Callable[[Programme], Floats],
         search_limit: int,
         share: float = 0.0,
-    ) -> Found | None:
+    ) -> BestProgramme | None:
         """The best programme, with the outages of all its jobs priced.
 
         A price is dear, and almost never below 0. So an outage counts for nothing until it is chosen.

@@ -46,7 +46,7 @@ class Valuation:
         return Estimate(energy.mean + float(self.cash @ self._change(programme, against)), energy.stderr)
 
     def saved_mwh(self, programme: Programme, against: Programme = ()) -> Estimate:
-        return self._mean(self.energy.ratio(against) - self.energy.ratio(programme))
+        return self._mean(self.energy.ratio(against) - self.energy.ratio(programme), self.discount)
 
     def net_saved_mwh(self, programme: Programme, against: Programme = ()) -> Estimate:
         """The energy that it saves, less what its outages add."""
@@ -61,18 +61,15 @@ class Valuation:
 
     def lost_mwh(self, programme: Programme) -> Estimate:
         """The energy that is still lost over the horizon."""
-        return self._mean(self.energy.ratio(programme))
+        return self._mean(self.energy.ratio(programme), self.discount)
 
     def yearly_mwh(self, ratio: Floats) -> list[Estimate]:
         """In each year, the rows' losses times `ratio`."""
-        energy = self.energy
-        return [
-            mean_of(energy.loss_mwh @ (ratio * (energy.year == year)), energy.samples)
-            for year in range(len(self.discount))
-        ]
+        return [self._mean(ratio, one_year) for one_year in np.eye(len(self.discount))]
 
-    def _mean(self, ratio: Floats) -> Estimate:
-        return mean_of(self.energy.loss_mwh @ (ratio * self.discount[self.energy.year]), self.energy.samples)
+    def _mean(self, ratio: Floats, by_year: Floats) -> Estimate:
+        energy = self.energy
+        return mean_of(energy.loss_mwh @ (ratio * by_year[energy.year]), energy.samples, heavy_tailed=True)
 
     def _change(self, programme: Programme, against: Programme) -> Floats:
         change = np.zeros(len(self.cash))
