@@ -12,7 +12,7 @@ POWER, TIME, RATE = ["power", "energy", "current"], ["time", "days"], ["rate", "
 STATED = [
     (POWER, "power", 1, "rating_mw; LoadMW; MW North; Load / MW; Bus 13 #2 MW; Wind (50 MW); "
      "S (MVA) at 20 °C; Day-ahead load, megawatts; Load [MWh/h]; 15 min rating (MW); Zone A in MW"),
-    (POWER, "power", 1e-3, "kW load; North [kW] measured; load_kw_net; In kilowatts; Load (kWh per hour)"),
+    (POWER, "power", 1e-3, "kW (K W); North [kW] measured; load_kw_net; In kilowatts; Load (kWh per hour)"),
     (POWER, "power", 1e3, "Load (GW); Load (x1000 MW); Load ('000 MW); Load in thousand MW; Load (1,000 MW)"),
     (POWER, "power", 2, "Supply (MWh per half hour); Supply [MWh/30 min]"),
     (POWER, "energy", 1, "Supply [MWh] metered; MWh supplied; Megawatt-hours; Energy (MW·h); Load, MW h"),
@@ -21,7 +21,7 @@ STATED = [
     (POWER, "share", 0.01, "Load in % of peak MW; Loading (per cent)"),
     (POWER, "per unit", 1, "total (p.u.); load_pu; Load (per unit)"),
     (POWER, "reactive power", 1, "Bus 13 #2 Mvar"),
-    (POWER, "unknown", 1, "Load (hp); Load (thousands); North (DE)"),
+    (POWER, "unknown", 1, "Load (hp); Load (100 MW); Load [0.1 MW]; Load (thousands); North (DE)"),
     (TIME, "days", 24, "Days out of service; outage_hours (days); MTTR_d; Repair time in days, mean"),
     (TIME, "time", 1, "repair_hours; Hours per outage; Repair time / h; Min repair time (h)"),
     (TIME, "time", 1 / 60, "Duration(minutes); duration_min"),

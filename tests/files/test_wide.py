@@ -184,6 +184,7 @@ def test_parquet_gives_its_index_and_its_offsets(tmp_path, kind):
     assert table.texts(2) == [f"{time}+02:00" for time in TIMES]
 
 
+@pytest.mark.parametrize("either_splitter", ["python"], indirect=True)
 def test_csv_needs_no_heavy_import(read, tmp_path):
     read(CLEAN)
     code = "import sys, gridmaint.files.reader as r; r.read_table(sys.argv[1], []).numbers(1)"

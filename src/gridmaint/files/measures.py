@@ -27,6 +27,7 @@ class UnitOfMeasure(NamedTuple):
 _SIZES: dict[str, dict[str, float]] = {
     "power": {"w va": 1e-6, "kw kva": 1e-3, "mw mva mwe mwel mwac amw": 1, "gw gva": 1e3, "tw": 1e6},
     "energy": {"wh": 1e-6, "kwh": 1e-3, "mwh": 1, "gwh": 1e3, "twh": 1e6, "gj": 1 / 3.6, "tj": 1e3 / 3.6},
+    "fuel": {"mj btu mmbtu kcal gcal therms toe ktoe mtoe": 1},
     "reactive power": {"kvar": 1e-3, "mvar mvarh": 1},
     "current": {"amp amps ampere amperes ampère ampères": 1e-3, "ka kiloamps kiloamperes": 1},
     "voltage": {"kv": 1},
@@ -59,6 +60,7 @@ _RESPELT = (
     (r"(?<=[a-z]{2})(?=[A-Z])|_", " "),
     (r"(?i)\b(?:([kmgt])(?:ilo|ega|iga|era))?[- ]?watts?(?:[- ]?(h)(?:ours?|rs?)?)?\b", r" \1W\2"),
     (r"(?i)\b([kmgt]w)(?:[-·*.]?h(?:ours?|rs?)|[-·*. ]h)\b", r"\1h"),
+    (r"(?i)\b([kmg]) (wh?|va)\b", r"\1\2"),
     (r"(?i)per[- ]cent\b", "%"),
     (r"(?i)\bp\. ?u\b\.?|per[- ]unit(?=\s*[)\]])", "pu"),
     (r"(?i)\bp\.a\b\.?", "per year"),
@@ -86,6 +88,7 @@ def is_unit(text: str) -> bool:
         or (word[0].isdigit() and at and len(words) > 2) or words[: at + 2] == ["1", "/"]
         for at, word in enumerate(words)
     )  # fmt: skip
+    fillers = fillers and not (words and words[0] != "x" and _COUNTED.fullmatch(words[0]))  # `Bus 11 MW`
     unit = unit_in(f"({text})", ["money", "rate"])
     return bool(SCALED_MONEY.fullmatch(text.lower())) or (
         unit is not None and unit.quantity != UNKNOWN and (fillers or text.lower() in MONEY)
@@ -159,9 +162,11 @@ def _read(
             continue
         if word.removesuffix("s") in _SCALES and (bracketed or word != "000" or before == "'"):
             scale *= _SCALES[word.removesuffix("s")] if "money" not in wanted else 1
-        elif bracketed and re.fullmatch(r"10+|1e\d|10\^\d", word) and (before in "x×*" or not word.isdigit()):
-            if before or len(word) > 3:  # `Wind (100 MW)` may well be its capacity
+        elif bracketed and re.fullmatch(r"10+|0\.0*1|1e\d|10\^\d", word):
+            if before in ("x", "×", "*") or (len(word) > 3 and word[0] == "1"):
                 scale *= float(word.replace("0^", "e"))
+            elif re.search(r"(?i)\d ?[kmg]?(wh?|va)\b", text):  # `Wind (100 MW)` may give its capacity
+                per[UNKNOWN] = UnitOfMeasure(text, UNKNOWN, 1)
         elif quantity and not top:
             ends = at == len(words) - 1 or words[at + 1] in ("/", "per")
             is_doubtful = (

@@ -29,7 +29,7 @@ TIME_HEADERS = frozenset(_ROLE_OF) - {""}
 # What a header's other words may say. `local` holds the usual names of zones, such as EST and CEST.
 _SAYS = {
     "start": r"start(s|ing|time|date)?|begin(s|ning|n)?|from|von|anfang|début|inicio|hb",
-    "end": r"end(s|ed|ing|time|date|e)?|(hour|period|interval|time)end(ing)?|to|until|bis|fin|he",
+    "end": r"end(s|ed|ing|time|date|e|zeit)?|(hour|period|interval|time)end(ing)?|to|\w+ende|until|bis|fin|he",
     "local": r"local(time)?|lokal|[acemp][sdp]t|a?[cew]e?[sd]?t|bst|mes?z",
     "record": r"publish(ed)?|created|updated?|issued?|changed|lastchanged|modified|exported|run|version",
     "filler": r"number|no|of|delivery|trading|operating|opr|market|utc|gmt",
@@ -140,9 +140,10 @@ def find_time_columns(table: InputTable, among: Collection[int]) -> list[TimeCol
         header = table.header[at]
         words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).lower())
         says = {word: what for word in words for what in _SAYS if re.fullmatch(_SAYS[what], word)}
-        role = _ROLE_OF.get(header_key(re.sub(r"[(\[].*", "", header)))
+        keys = (header_key(re.sub(r"[(\[].*", "", name)) for name in table.aliases[at][:2])
+        role = next(filter(None, map(_ROLE_OF.get, keys)), None)
         role = role or _ROLE_OF.get("".join(word for word in words if word not in says) or "?")
-        zone = re.search(r"(?:UTC|GMT) ?([-+]\d\d?(?::?\d\d)?)?", header.upper())
+        zone = re.search(r"(?:UTC|GMT|ZULU) ?([-+]\d\d?(?::?\d\d)?)?", header.upper())
         offset = (zone[1] or "") if zone else None
         texts = list(filter(None, table.take(slice(2000)).distinct(at)[0][:5]))
         if any(map(is_stamp, texts)) or (role == "stamp" and any(re.match(r"\d{5}", text) for text in texts)):
@@ -157,7 +158,7 @@ def find_time_columns(table: InputTable, among: Collection[int]) -> list[TimeCol
             role = "clock"
         elif role == "stamp" and all(re.fullmatch(r"\d{1,4}([.,]\d+)?", text) for text in texts):
             role = "hour"
-        elif not header and (at or not any(table.header)):
+        elif not header and (at or not (any(table.header) or texts[:2] in (["0", "1"], ["1", "2"]))):
             continue  # only an index goes unheaded, and it comes first
         if role:
             named = "" if offset is None or ("local" in says.values() and not zone) else f"UTC{offset}"

@@ -85,10 +85,12 @@ def match_places(
     if not matches:
         what = "row" if is_long else "column"
         problem = f"no {what} names a {kinds} of the case: it has {listing(headers, 5)}"
-        problem = problem if headers else "has no header over a column of MW"
         total = ". If it is the whole grid's demand, set year.demand_by to `total`"
         fix = directory.advice() + total * (len(directories) > 1 and not is_long)
         fix = "give each place's rows its number or name in the case" if is_long else fix
+        if not headers:
+            problem = "has no header over a column of MW"
+            fix = "add a header that names its place" + total * (len(directories) > 1)
         raise GridmaintError(f"{source}: {problem}. To use a {what}, {fix}.")
     meanings = [
         [(at, each.members[places[0]].tobytes()) for at, places in own.items()] for each, own in rivals

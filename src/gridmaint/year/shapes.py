@@ -19,7 +19,19 @@ from gridmaint.settings.year import TableOptions
 from gridmaint.year.clock import TimeColumn, clocks_of, find_time_columns
 from gridmaint.year.headers import Directory, match_places
 
-_KINDS = ("bus", "node", "area", "zone", "region", "unit", "gen", "generator")
+_KINDS = (
+    "bus",
+    "node",
+    "area",
+    "zone",
+    "region",
+    "site",
+    "location",
+    "substation",
+    "unit",
+    "gen",
+    "generator",
+)
 PLACE_HEADERS = ("name", *(kind + ending for kind in _KINDS for ending in ("", "id", "no", "number", "name")))
 _MW = {"power": 1.0, "energy": 1.0}
 

@@ -57,12 +57,15 @@
 - {year: {demand: "time,13 #1,13 | D 00:00,30,70 | D 01:00,35,80"}, refused: are both for bus 13}
 - {year: {demand: ",11,12 | time,Load,Load | D 00:00,60,40 | D 01:00,70,50"}, bus_mw: {11: [60, 70], 12: [40, 50]}}
 - {year: {demand: "time,Demand (kW), | ,Bus 11,Bus 12 | D 00:00,60000,40000 | D 01:00,70000,50000"}, bus_mw: {11: [60, 70], 12: [40, 50]}}
+- {year: {demand: "Details,Values, | time,Bus 11 (kW),Bus 12 (MW) | D 00:00,60000,40 | D 01:00,70000,50"}, bus_mw: {11: [60, 70], 12: [40, 50]}}
+- {year: {demand: "Details,Values, | time,bus,MW | D 00:00,11,60 | D 00:00,12,40 | D 01:00,11,70 | D 01:00,12,50"}, bus_mw: {11: [60, 70], 12: [40, 50]}}
+- {year: {demand: "Time,,11,12 | Date,Hour,Load,Load | D,0,60,40 | D,1,70,50"}, bus_mw: {11: [60, 70], 12: [40, 50]}}
 - {year: {demand: 16_long_table_load_column.csv}, refused: "is long, with 6 times and 2 places under 'Name'"}
 - {year: {demand: "bus,time,MWh | 11,D 00:00,30 | 11,D 00:30,35 | 12,D 00:30,25 | 12,D 00:00,20"}, bus_mw: {11: [60, 70], 12: [40, 50]}}
 - {year: {demand: "time,where,Load | D 00:00,Bus 11,60 | D 00:00,Bus 12,40 | D 01:00,Bus 11,70 | D 01:00,Bus 12,50"}, bus_mw: {11: [60, 70], 12: [40, 50]}}
 - {year: {demand: "hour,bus,id,p_mw | 1,13,1,30 | 1,13,2,40 | 2,13,1,35 | 2,13,2,45"}, bus_mw: {13: [70, 80]}}
 - {year: {demand: "time,bus,p,q | D 00:00,11,60,1 | D 00:00,12,40,1 | D 01:00,11,70,1 | D 01:00,12,50,1"}, refused: value_column}
-- year: {demand: "time,site,p,q | D 00:00,11,60,1 | D 00:00,12,40,1 | D 01:00,11,70,1 | D 01:00,12,50,1", tables: {demand: {place_column: site, value_column: p}}}
+- year: {demand: "time,k,p,q | D 00:00,11,60,1 | D 00:00,12,40,1 | D 01:00,11,70,1 | D 01:00,12,50,1", tables: {demand: {place_column: k, value_column: p}}}
   bus_mw: {11: [60, 70], 12: [40, 50]}
 - {year: {demand: "time,bus,MW | D 00:00,11,60 | D 00:00,12,40 | D 01:00,11,70"}, refused: "row 4: column '12' is empty at this time"}
 - year: {demand: "time,bus,MW | 2025-10-26 01:00,11,60 | 2025-10-26 02:00,11,61 | 2025-10-26 02:00,11,62 | 2025-10-26 01:00,12,40 | 2025-10-26 02:00,12,41 | 2025-10-26 02:00,12,42"}
@@ -74,6 +77,7 @@
   warns: [step_changes]
 - {year: {demand: 18_no_header.csv, demand_by: total}, says: [24 rows, at snapshot 19]}
 - {year: {demand: "D 00:00;200,5 | D 01:00;300,5", demand_by: total}, mw: [200.5, 300.5], starts: D 00:00}
+- {year: {demand: "1,200 | 2,300 | 3,250", demand_by: total}, mw: [200, 300, 250]}
 - {year: {demand: "200,5 | 300,5", demand_by: total}, refused: no header}
 - {year: {demand: "D 00:00,11,12 | D 01:00,60,40"}, refused: no header}
 

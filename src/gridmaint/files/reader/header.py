@@ -50,7 +50,7 @@ class HeaderFinder:
             reaches_end = any(texts[len(usual) - 1 :]) and _filled(texts) == width - 1
             if 2 * _filled(texts) <= width and not reaches_end:
                 continue
-            if candidates and _units(candidates[-1][1].texts, texts, usual):
+            if candidates and _units(candidates[-1][1].texts, texts, usual) and self._hits(row) < 2:
                 continue
             heads = any(
                 _is_word(text) and starts_with_digit(below) for text, below in zip(texts, usual, strict=False)

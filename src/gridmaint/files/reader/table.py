@@ -22,7 +22,6 @@ RECALCULATE = (
     "is a formula with no stored result, or with a 0 that was never calculated. Open the workbook in a "
     "spreadsheet, recalculate it (Ctrl+Shift+F9 in LibreOffice) and save it, or type the value."
 )
-_CELLS_FOR_THE_MARK = 50_000
 
 
 class TableLimits(NamedTuple):
@@ -143,7 +142,7 @@ class InputTable(HasNotices):
                 f"{self.source}: column {header!r} is in {unit.written}, so it is not in {own} or in a unit "
                 "that converts safely. Convert its values, and say so in its header."
             )
-        marks = self._decimal_marks(frozenset(beside)) or self._decimal_marks(frozenset([column]))
+        marks = self._decimal_marks(frozenset(beside)) or self._decimal_marks(frozenset([column]), 200)
         mark = next(iter(marks)) if len(marks) == 1 else "." if self.separator == "," and not marks else None
         codes: Ints
         plain = None if "money" in into else self.columns[column].plain_numbers(self.positions, mark)
@@ -176,9 +175,9 @@ class InputTable(HasNotices):
             raise self.fault(row_number, f"{self.header[column]} {RECALCULATE}")
         return cells, codes
 
-    def _decimal_marks(self, columns: frozenset[int]) -> set[DecimalMark]:
+    def _decimal_marks(self, columns: frozenset[int], most_cells: int = 50_000) -> set[DecimalMark]:
         if columns not in self._marks:
-            rows = self.positions[:: len(self) * len(columns) // _CELLS_FOR_THE_MARK + 1]
+            rows = self.positions[:: len(self) * len(columns) // most_cells + 1]
             cells = (cell for column in columns for cell in self.columns[column].distinct(rows)[0])
             self._marks[columns] = decimal_marks(cell for cell in cells if isinstance(cell, str))
         return self._marks[columns]
