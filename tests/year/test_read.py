@@ -155,7 +155,7 @@ def test_a_cases_own_snapshots_are_the_year_until_a_table_is_given(tmp_path):
         [2190, 6570],
         "2021-06-06 01:00",
     )
-    assert snapshots.at([0, 1]).demand_mw == pytest.approx(load_mw)
-    assert [each.ravel().tolist() for each in snapshots.units.at([0, 1])] == [[5, 9], [7, 9]]
+    assert snapshots.at(np.arange(2)).demand_mw == pytest.approx(load_mw)
+    assert [each.ravel().tolist() for each in snapshots.units.at(np.arange(2))] == [[5, 9], [7, 9]]
     replaced = year_of(tmp_path, case, demand="total\n200")
     assert len(replaced.snapshots) == 1 and "own snapshots are not used" in " ".join(replaced.notes)

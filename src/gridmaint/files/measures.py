@@ -169,7 +169,7 @@ def _read(
                 per[UNKNOWN] = UnitOfMeasure(text, UNKNOWN, 1)
         elif quantity and not top:
             ends = at == len(words) - 1 or words[at + 1] in ("/", "per")
-            is_doubtful = (
+            is_ambiguous = (
                 tokens[at] != "kA"
                 and _SHORT.fullmatch(word)
                 and not (
@@ -179,7 +179,7 @@ def _read(
             # `220 kV` and `15 min` tell which column it is, and `Bus 13 MW` its unit.
             qualifies = before[:1].isdigit() and quantity not in ("power", "energy", "reactive power")
             fits = "money" in wanted if quantity == "money" else everyday or quantity not in _EVERYDAY
-            if fits and not is_doubtful and not qualifies:
+            if fits and not is_ambiguous and not qualifies:
                 top = UnitOfMeasure(tokens[at], quantity, size)
         at += 1
     return top, per, scale

@@ -29,7 +29,8 @@ TIME_HEADERS = frozenset(_ROLE_OF) - {""}
 # What a header's other words may say. `local` holds the usual names of zones, such as EST and CEST.
 _SAYS = {
     "start": r"start(s|ing|time|date)?|begin(s|ning|n)?|from|von|anfang|début|inicio|hb",
-    "end": r"end(s|ed|ing|time|date|e|zeit)?|(hour|period|interval|time)end(ing)?|to|\w+ende|until|bis|fin|he",
+    "end": r"end(s|ed|ing|time|date|zeit)?|\w*ende|(hour|period|interval|time)end(ing)?|"
+    r"to|until|bis|fin|he",
     "local": r"local(time)?|lokal|[acemp][sdp]t|a?[cew]e?[sd]?t|bst|mes?z",
     "record": r"publish(ed)?|created|updated?|issued?|changed|lastchanged|modified|exported|run|version",
     "filler": r"number|no|of|delivery|trading|operating|opr|market|utc|gmt",

@@ -33,6 +33,7 @@
 - {year: {demand: 09b_hour_ending_in_brackets.csv, tables: {demand: {time_marks: start}}}, starts: D 01:00}
 - {year: {demand: "period_end_utc,total | D 00:30,200 | D 01:00,300"}, starts: D 00:00}
 - {year: {demand: "Period (from - to),total | D 01:00 - D 02:00,200 | D 02:00 - D 03:00,300"}, starts: D 01:00}
+- {year: {demand: "Zeit (Intervallende),total | D 01:00,200 | D 02:00,300"}, starts: D 00:00}
 - {year: {demand: "Date,HE,total | D,1,200 | D,2,300"}, starts: D 00:00}
 - {year: {demand: "Delivery Date,Delivery Hour Ending,Interval,total | D,1,1,200 | D,1,2,300 | D,2,1,200 | D,2,2,300"}, starts: D 00:00}
 - {year: {demand: "time,total | D 01:00,200 | D 02:00,300", tables: {demand: {time_marks: end}}}, starts: D 00:00}
