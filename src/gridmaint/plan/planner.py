@@ -60,9 +60,13 @@ class Planner:
         gain_mw = max(problem.risk_mw(()) - full_mw, 0.0)
         ceiling_mw = full_mw + self.min_gain * gain_mw + problem.tie_mw
         too_low, is_halving, is_proven = 0.0, False, True
+        is_exact = self.algorithm in ("exact", "enumerate")
+        first_share = 0 if is_exact else SEARCH_SHARE  # any plan that keeps enough will do, until the last
         while (price := self.price(order)) > 0:
             asked = (too_low + price) / 2 if is_halving and too_low < price else price * JUST_UNDER
-            found, is_proven = self._search_within(problem, order, asked, ceiling_mw)
+            found, is_proven = self._search_within(problem, order, asked, ceiling_mw, first_share)
+            if found is None and is_exact and not is_proven:
+                found, is_proven = self._search_within(problem, order, asked, ceiling_mw, SEARCH_SHARE)
             if found is not None:
                 order = found
             elif is_halving:
@@ -70,11 +74,13 @@ class Planner:
             else:
                 break
             is_halving = not is_halving
+        if is_exact and order != tuple(full_plan):
+            order = self._search_within(problem, order, price, ceiling_mw, SEARCH_SHARE)[0] or order
         given_up = max(problem.risk_mw(order) - full_mw, 0.0) / gain_mw if gain_mw else 0.0
         return Cheapest(order, given_up, is_proven)
 
     def _search_within(
-        self, problem: Problem, near: Plan, price: float, ceiling_mw: float
+        self, problem: Problem, near: Plan, price: float, ceiling_mw: float, share: float
     ) -> tuple[tuple[int, ...] | None, bool]:
         """A plan at this price whose risk is below the ceiling, or None; and whether that answer is sure."""
         try:
@@ -86,7 +92,7 @@ class Planner:
             self.algorithm,
             [near],
             shortlist=self.shortlist,
-            search_limit=int(SEARCH_SHARE * self.search_limit),
+            search_limit=int(share * self.search_limit),
             ceiling_mw=ceiling_mw,
         )
         if (risk_mw := problem.risk_mw(search.plan)) <= ceiling_mw:
