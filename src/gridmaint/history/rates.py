@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import optimize, stats
-from scipy.special import expit, gammaln, logsumexp, softmax
+from scipy.special import digamma, expit, gammaln, logsumexp, polygamma, softmax
 
 from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.history.interval import TAILS
@@ -39,7 +39,7 @@ class Rates:
 
 
 def pooled_rates(inventory: Inventory, count: Ints, years: Floats) -> Rates:
-    mean, variance = np.zeros((2, len(inventory)))
+    moments = np.zeros((4, len(inventory)))
     for kind, chosen in inventory.kinds.items():
         size = line_sizes(inventory, chosen) if kind == "line" else np.ones(chosen.sum())
         covariates, priors = _covariates(inventory, chosen)
@@ -48,9 +48,15 @@ def pooled_rates(inventory: Inventory, count: Ints, years: Floats) -> Rates:
             for terms in sorted({0, len(priors)})
         ]
         weights = softmax([evidence for evidence, _ in models])
-        mean[chosen], square = np.tensordot(weights, [moments for _, moments in models], 1)
-        variance[chosen] = square - mean[chosen] ** 2
-    low, high = stats.gamma.ppf(TAILS[:, None], mean**2 / variance, scale=variance / mean)
+        moments[:, chosen] = np.tensordot(weights, [own for _, own in models], 1)
+    # The posterior is a mixture of gammas. The one gamma with its mean and variance has its upper tail,
+    # and the one with those of its logarithm has its lower.
+    mean, square, mean_log, square_log = moments
+    variance = square - mean**2
+    high = stats.gamma.ppf(TAILS[1], mean**2 / variance, scale=variance / mean)
+    shapes = np.geomspace(1e7, 0.02, 4000)
+    shape = np.interp(square_log - mean_log**2, polygamma(1, shapes), shapes)
+    low = stats.gamma.ppf(TAILS[0], shape, scale=np.exp(mean_log - digamma(shape)))
     return Rates(mean, low, high)
 
 
@@ -81,13 +87,13 @@ def _covariates(inventory: Inventory, chosen: Bools) -> tuple[Floats, Floats]:
 def _posterior(
     count: Ints, years: Floats, size: Floats, covariates: Floats, their_priors: Floats
 ) -> tuple[float, Floats]:
-    """The logarithm of the model's evidence, and each rate's mean and mean square.
+    """The model's log evidence, and the mean and mean square of each rate and its logarithm.
 
     Parameters are counted in standard deviations of their priors.
     """
     level = (np.log((count.sum() + 0.5) / years.sum()), _LEVEL_SPREAD)
     centre, spread = np.vstack([level, _LOG_SHAPE, _LOGIT_W, their_priors]).T
-    counts, repeats = np.unique(count, return_counts=True)
+    counts, which, repeats = np.unique(count, return_inverse=True, return_counts=True)
 
     def gamma_of(point: Floats) -> tuple[float, Floats]:
         """The shape and the rate of the gamma that each branch's rate is drawn from."""
@@ -110,10 +116,11 @@ def _posterior(
     points = np.vstack([points, 2 * mode - points])
     log_weights = -np.array([surprise(point) for point in points]) - proposal.logpdf(points)
 
-    mean, square = np.zeros((2, len(count)))
+    moments = np.zeros((4, len(count)))
     for point, weight in zip(points, softmax(log_weights), strict=True):
         shape, rate = gamma_of(point)
         given = (shape + count) / (rate + years)
-        mean += weight * given
-        square += weight * given * (given + 1 / (rate + years))
-    return logsumexp(log_weights) - len(centre) / 2 * np.log(2 * np.pi), np.array([mean, square])
+        log = digamma(shape + counts)[which] - np.log(rate + years)
+        squares = given * (given + 1 / (rate + years)), log**2 + polygamma(1, shape + counts)[which]
+        moments += weight * np.array([given, squares[0], log, squares[1]])
+    return logsumexp(log_weights) - len(centre) / 2 * np.log(2 * np.pi), moments
