@@ -41,14 +41,14 @@ def no_page(monkeypatch):
     monkeypatch.setattr("gridmaint.report.fit.page.write_fit_page", lambda *_: None)
 
 
-def test_the_valley_log_gives_a_study_that_keeps_the_registers_actions(valley, no_page):
+def test_the_valley_log_gives_a_study_that_keeps_the_registers_actions(valley, no_page, capsys):
     mapping = ["from_bus=From", "to_bus=To", "name=Asset", "action=Work", "cost=Price"]
     assert main([*VALLEY, "--assets", "register.csv", *(f"--column={pair}" for pair in mapping)]) == 0
     assert [row["branches"] for row in table("fitted/groups.csv")] == ["8 10"]
     town = [row for row in table("fitted/assets.csv") if row["name"] == "Town bank"]
     assert [(row["action"], row["cost (€)"]) for row in town][-1] == ("replace", "170000")
 
-    study, found = load_config([Path("fitted/config.yaml")], {}).studies["valley"], record()
+    study, found = load_config([Path("fitted/config.yaml")], {}).studies["valley-fitted"], record()
     for scenario, end in (("low", "low"), ("fitted", "mean"), ("high", "high")):
         failure = study.under(scenario).failure
         assert failure.protection.false_trip == pytest.approx(found["false_trip"][end], rel=0.005)
@@ -56,6 +56,8 @@ def test_the_valley_log_gives_a_study_that_keeps_the_registers_actions(valley, n
         assert failure.line.scale.outages_per_year == pytest.approx(rates[end] / rates["mean"], rel=0.005)
     assert study.failure.line.at_limit is None
     assert study.fitted.outages["assets.outages_per_year"] == found["outages"]["own"]
+    assert main(["check", "--config", "fitted/config.yaml"]) == 0
+    assert "thousands" not in capsys.readouterr().out
 
 
 def test_an_edited_file_is_never_overwritten(valley, no_page, capsys):
@@ -85,7 +87,7 @@ def test_a_log_of_one_outage_gives_reasons_and_a_study(tmp_path, monkeypatch):
     assert {"false_trip", "storm.hours_per_year", "line.repair_hours"} <= found["reasons"].keys()
     assert {"log_long_open", "kind_without_outages"} <= {n["code"] for n in found["notices"]}
     assert all(float(row["outages_per_year"]) > 0 for row in table("fitted/assets.csv"))
-    assert "groups" not in yaml.safe_load(Path("fitted/config.yaml").read_text())["studies"]["ieee14"]
+    assert "groups" not in yaml.safe_load(Path("fitted/config.yaml").read_text())["studies"]["ieee14-fitted"]
     assert main(["check", "--config", "fitted/config.yaml"]) == 0
 
 

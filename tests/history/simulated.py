@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from gridmaint.grid.load import load_grid
-from gridmaint.history.log import Cause, Inventory, LogPeriod
+from gridmaint.history.log import BranchInventory, Cause, LogPeriod
 from gridmaint.history.selection import LogRows, RowTally, select
 
 SINCE = int(np.datetime64("2018-01-01", "m").astype(int))
@@ -42,7 +42,7 @@ INDEPENDENT = World(groups=(), false_trip=0, stuck=0, storm_hours=0)
 @dataclass
 class Simulated:
     world: World
-    inventory: Inventory
+    inventory: BranchInventory
     rates: np.ndarray
     rows: list = field(default_factory=list)  # branch (from 0), start, end, cause
 
@@ -77,7 +77,7 @@ def inventory_of(case):
     unknown = np.full(len(branches), np.nan)
     ends = np.column_stack([branches.from_index, branches.to_index]).astype(np.int64)
     reactance = 100 / np.abs(branches.susceptance_mw)
-    return Inventory(
+    return BranchInventory(
         branches.name, branches.number, ends, branches.is_transformer, unknown, unknown, reactance, unknown
     )
 

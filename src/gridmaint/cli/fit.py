@@ -52,7 +52,7 @@ def fit(
     if case is None:
         folder.withdraw(CONFIG_FILE.name)
     else:
-        text = config_text(fitted, study_name(case), _seen_from(folder.path, case), reading.name)
+        text = config_text(fitted, f"{study_name(case)}-fitted", _seen_from(folder.path, case), reading.name)
         folder.offer(CONFIG_FILE.name, partial(write_text, text=text))
     notices = gravest_first([*folder.notices, *fit_notices(reading, fitted)])
     notices = [replace(each, text=_with_flags(each.text)) for each in notices]

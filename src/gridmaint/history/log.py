@@ -15,7 +15,7 @@ CauseKind = Literal["weather", "avoidable", "protection", "other"]
 
 
 @dataclass(frozen=True)
-class Inventory:
+class BranchInventory:
     """The branches that could have failed. NaN stands for a figure that is not known."""
 
     name: tuple[str, ...]
@@ -72,7 +72,7 @@ class LogPeriod(NamedTuple):
         return (self.until - self.since) / MINUTES_PER_YEAR
 
 
-class Spans(NamedTuple):
+class OutageSpans(NamedTuple):
     """When branches were out, in minutes since 1970. The spans of one branch do not overlap."""
 
     branch: Ints
@@ -91,7 +91,7 @@ class Cause(NamedTuple):
 class OutageLog:
     """The sustained forced outages that began in the period, in the order of their starts."""
 
-    inventory: Inventory
+    inventory: BranchInventory
     period: LogPeriod
     branch: Ints  # positions in the inventory
     start: Ints  # minutes since 1970
@@ -99,8 +99,8 @@ class OutageLog:
     is_open: Bools  # then `hours` is the least that it lasts
     cause: Ints  # positions in `causes`
     causes: tuple[Cause, ...]
-    forced: Spans  # also those that began before the period
-    out: Spans  # planned ones too
+    forced: OutageSpans  # also those that began before the period
+    out: OutageSpans  # planned ones too
 
     def __len__(self) -> int:
         return len(self.branch)

@@ -17,7 +17,7 @@ from scipy.special import digamma, expit, gammaln, logsumexp, polygamma, softmax
 
 from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.history.interval import TAILS
-from gridmaint.history.log import Inventory
+from gridmaint.history.log import BranchInventory
 
 _DRAWS = 600
 _MOST_VOLTAGES = 8  # the rarer ones have no offset
@@ -38,7 +38,7 @@ class Rates:
     high: Floats
 
 
-def pooled_rates(inventory: Inventory, count: Ints, years: Floats) -> Rates:
+def pooled_rates(inventory: BranchInventory, count: Ints, years: Floats) -> Rates:
     moments = np.zeros((4, len(inventory)))
     for kind, chosen in inventory.kinds.items():
         size = line_sizes(inventory, chosen) if kind == "line" else np.ones(chosen.sum())
@@ -60,7 +60,7 @@ def pooled_rates(inventory: Inventory, count: Ints, years: Floats) -> Rates:
     return Rates(mean, low, high)
 
 
-def line_sizes(inventory: Inventory, chosen: Bools) -> Floats:
+def line_sizes(inventory: BranchInventory, chosen: Bools) -> Floats:
     """Lengths over their mean. Reactance stands in for a missing one, and failing that the mean."""
     length, reactance, kv = inventory.length[chosen], inventory.reactance[chosen], inventory.kv[chosen]
     size = reactance if np.isnan(length).all() else length.copy()
@@ -72,7 +72,7 @@ def line_sizes(inventory: Inventory, chosen: Bools) -> Floats:
     return np.nan_to_num(size / np.nanmean(size), nan=1) if (size > 0).any() else np.ones(len(size))
 
 
-def _covariates(inventory: Inventory, chosen: Bools) -> tuple[Floats, Floats]:
+def _covariates(inventory: BranchInventory, chosen: Bools) -> tuple[Floats, Floats]:
     """A row for each term of the exponent, and the prior of each term."""
     kv, age = inventory.kv[chosen], inventory.age_years[chosen]
     voltages, branches = np.unique(kv[kv > 0], return_counts=True)

@@ -6,7 +6,7 @@ import numpy as np
 
 from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.files.times import MINUTES_PER_DAY
-from gridmaint.history.log import Cause, Inventory, LogPeriod, OutageLog, Spans
+from gridmaint.history.log import BranchInventory, Cause, LogPeriod, OutageLog, OutageSpans
 
 REASONS = {
     "no_branch": "names no branch",
@@ -74,14 +74,15 @@ def own_period(rows: LogRows) -> LogPeriod:
     if first_end < last:
         forced = np.unique(rows.start[rows.is_forced])
         usual_gap = (last - first_end) / max(int(np.sum(forced >= first_end)), 1)
-        first = np.min(forced[forced >= first_end - _USUAL_GAPS * usual_gap], initial=first_end)
+        if first < (earliest := first_end - _USUAL_GAPS * usual_gap):
+            first = np.min(forced[forced >= earliest], initial=first_end)
     return LogPeriod(
         *(int(day) * MINUTES_PER_DAY for day in np.array([first, last]) // MINUTES_PER_DAY + [0, 1])
     )
 
 
 def select(
-    rows: LogRows, tally: RowTally, inventory: Inventory, causes: tuple[Cause, ...], period: LogPeriod
+    rows: LogRows, tally: RowTally, inventory: BranchInventory, causes: tuple[Cause, ...], period: LogPeriod
 ) -> OutageLog:
     """The outages among the rows that `tally` still holds, which it goes on to count."""
     tally.leave_out("end_before_start", rows.end < rows.start)
@@ -94,7 +95,7 @@ def select(
     kept = np.flatnonzero(tally.is_used)
     has_cause = np.array([bool(cause.text) for cause in causes])[rows.cause]
     kept = kept[np.lexsort((~has_cause[kept], -end[kept], start[kept], rows.branch[kept]))]
-    heads, forced = _joined(Spans(rows.branch[kept], start[kept], end[kept]), rows.outage_id[kept])
+    heads, forced = _joined(OutageSpans(rows.branch[kept], start[kept], end[kept]), rows.outage_id[kept])
     same = np.all([np.diff(column[kept]) == 0 for column in (rows.branch, start, end)], axis=0)
     tally.leave_out("repeated", kept[1:][same])
     tally.leave_out("overlapping", np.delete(kept, heads))
@@ -111,7 +112,7 @@ def select(
     return OutageLog(
         inventory, period, forced.branch[used], forced.start[used], hours[used], is_open[used],
         rows.cause[kept[heads]][used], causes, forced,
-        _joined(Spans(rows.branch[every], start[every], end[every]), np.full(len(every), -1))[1],
+        _joined(OutageSpans(rows.branch[every], start[every], end[every]), np.full(len(every), -1))[1],
     )  # fmt: skip
 
 
@@ -127,11 +128,11 @@ def _ends(rows: LogRows, start: Ints, is_forced: Bools, now: int) -> tuple[Ints,
     return np.where(is_lost, start, np.floor(np.nan_to_num(rows.end, nan=now))).astype(np.int64), is_lost
 
 
-def _joined(spans: Spans, outage_id: Ints) -> tuple[Ints, Spans]:
+def _joined(spans: OutageSpans, outage_id: Ints) -> tuple[Ints, OutageSpans]:
     """The first of each run of sorted spans that touch, or share an id within a day; and the whole runs."""
     branch, start, end = spans
     reach = np.maximum.accumulate((branch << 40) + end)
     gap = (branch[1:] << 40) + start[1:] - reach[:-1]
     same_id = (outage_id[1:] == outage_id[:-1]) & (outage_id[1:] >= 0)
     heads = np.flatnonzero(np.append(True, gap > MINUTES_PER_DAY * same_id)[: len(branch)])
-    return heads, Spans(branch[heads], start[heads], np.maximum.reduceat(end, heads))
+    return heads, OutageSpans(branch[heads], start[heads], np.maximum.reduceat(end, heads))

@@ -1,5 +1,6 @@
 """The tables that a fit gives to a study."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -79,4 +80,7 @@ def causes_table(log: OutageLog) -> FittedTable:
 
 
 def _cell(value: object) -> object:
-    return "" if value is None else f"{value:.12g}" if isinstance(value, float) else value
+    if not isinstance(value, float):
+        return "" if value is None else value
+    text = f"{value:.12g}"
+    return text + "0" * bool(re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text))  # 7.499 could be read as 7,499

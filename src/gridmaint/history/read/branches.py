@@ -23,7 +23,7 @@ from gridmaint.files.numerals import NO_VALUE
 from gridmaint.files.reader import InputTable
 from gridmaint.grid.case import MAX_BRANCHES
 from gridmaint.grid.model import Grid
-from gridmaint.history.log import Inventory
+from gridmaint.history.log import BranchInventory
 from gridmaint.history.read import names
 from gridmaint.history.read.columns import IDENTIFYING
 from gridmaint.history.read.rows import distinct_rows
@@ -48,7 +48,7 @@ class Mentions(NamedTuple):
 
 
 class MatchedBranches(NamedTuple):
-    inventory: Inventory
+    inventory: BranchInventory
     of_row: Ints
     register: AssetRegister  # by the case's numbers, or with no case by position from 1
 
@@ -104,7 +104,7 @@ def match_case(
     ends = np.column_stack([branches.from_index, branches.to_index]).astype(np.int64)
     highest_kv = np.zeros(len(ends)) if kv is None else kv[ends].max(axis=1)
     length, age_years = (register.figures(name, branches.number.tolist()) for name in ("length", "age_years"))
-    inventory = Inventory(
+    inventory = BranchInventory(
         branches.name, branches.number, ends, branches.is_transformer,
         np.where(highest_kv > 0, highest_kv, np.nan), length, 1 / np.abs(branches.susceptance_mw), age_years,
     )  # fmt: skip
@@ -196,7 +196,7 @@ def _read_named_assets(assets: AssetTable, position: dict[str, int], entries: li
     return AssetRegister(read, **rows.reading())
 
 
-def _inventory(entries: Sequence[Entry], register: AssetRegister) -> Inventory:
+def _inventory(entries: Sequence[Entry], register: AssetRegister) -> BranchInventory:
     called = tuple(_spelt(entry) for entry in entries)
     told = [f"{name} {entry.name or ''}".strip() for name, entry in zip(called, entries, strict=True)]
     parsed = names.without_circuits([names.stations(each.name or str(each.branch)) for each in entries])
@@ -211,7 +211,7 @@ def _inventory(entries: Sequence[Entry], register: AssetRegister) -> Inventory:
         ends.append([station.setdefault(key, len(station)) for key in keys])
     numbers = range(1, len(entries) + 1)
     stated = register.figures("is_transformer", numbers)
-    return Inventory(
+    return BranchInventory(
         called, None, np.array(ends, dtype=np.int64).reshape(-1, 2),
         np.where(np.isnan(stated), [names.is_transformer(name) for name in told], stated > 0),
         np.array([names.voltage_kv(name) for name in told]), register.figures("length", numbers),
@@ -220,9 +220,9 @@ def _inventory(entries: Sequence[Entry], register: AssetRegister) -> Inventory:
 
 
 def with_log_figures(
-    inventory: Inventory, branch: Ints, table: InputTable, columns: Mapping[str, Sequence[int]],
+    inventory: BranchInventory, branch: Ints, table: InputTable, columns: Mapping[str, Sequence[int]],
     notices: list[Notice],
-) -> Inventory:  # fmt: skip
+) -> BranchInventory:  # fmt: skip
     """The log's voltages and lengths, where the case and the asset table give none."""
     is_known = branch != NO_BRANCH
     table, branch = table.take(is_known), branch[is_known]
