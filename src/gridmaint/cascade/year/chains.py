@@ -48,6 +48,7 @@ class Rules(NamedTuple):
     chain_mw: float = 1e30  # what an overload costs on average, against which other stakes are measured
     rows_per_mw: float = 0.0  # paths to store, per MW of the risk that they stand for
     small_mw: float = 0.0  # added to a loss in that choice, so that small blackouts can be counted too
+    small_waiting_mw: float = 0.0  # the same for waiting, of which LOLE counts the hours
     # An overload, and a fault of protection, are followed with at least this power of their probability.
     overload_power: float = 0.5
     protection_power: float = 0.5
@@ -276,7 +277,10 @@ def _follow_chain(work: Workspace, chance: float, point: float, weight: float) -
 @inlined
 def _deserved(work: Workspace, chance: float, stake_mw: float) -> float:
     """How many times to follow a future of this chance, which risks this much more than an overload does."""
-    return float(work.trials.effort[work.now[0].trial] * chance * (1 + stake_mw / work.rules[0].chain_mw))
+    trials, trial = work.trials, work.now[0].trial
+    return float(
+        trials.effort[trial] * chance * (trials.chain_factor[trial] + stake_mw / work.rules[0].chain_mw)
+    )
 
 
 @kernel
@@ -339,8 +343,12 @@ def _offer_row(work: Workspace, weight: float, loss_mw: float, size_mw: float, b
     """Store the present path as a row, or leave that to chance if it stands for little of the risk."""
     rules, now, recorder = work.rules[0], work.now[0], work.recorder
     is_waiting = path_length(recorder)[0] == 1
-    hours = 1.0 if is_waiting else NOMINAL_RESTORATION_HOURS
-    survival = min(weight * hours * (size_mw + rules.small_mw) * rules.rows_per_mw, 1.0)
+    worth_mw = (
+        size_mw + rules.small_waiting_mw
+        if is_waiting
+        else NOMINAL_RESTORATION_HOURS * (size_mw + rules.small_mw)
+    )
+    survival = min(weight * worth_mw * rules.rows_per_mw, 1.0)
     now.row_credit += survival
     if now.row_credit < 1:
         return True

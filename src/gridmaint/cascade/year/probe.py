@@ -7,6 +7,7 @@ import numpy as np
 from gridmaint.base.arrays import Floats, Ints
 from gridmaint.cascade.streams import stream_key
 from gridmaint.cascade.year.chains import Rules
+from gridmaint.cascade.year.model import YearModel
 from gridmaint.cascade.year.proposal import Contingencies
 from gridmaint.cascade.year.simulator import YearSimulator
 from gridmaint.cascade.year.trials import NONE, Entries, build_trials, joined, seeds_of
@@ -16,13 +17,14 @@ LEAST_TRIALS, MOST_TRIALS = 24, 200_000
 MOST_WORK = 4e8  # in the simulator's count: some seconds
 MOST_REPEATS = 32  # of one contingency in one snapshot, with other units out
 USUAL_UNITS_SHARE = 0.4
+SMALL_WAITING_SHARE = 0.1  # of the average bus's demand at the peak
 RULES = Rules(protection_power=0.25)
 
 
 class Probed(NamedTuple):
     """As in `Outcomes`, but snapshots x contingencies, and zero for those that were not chosen."""
 
-    waiting_mw: Floats
+    waiting_mw: Floats  # with `small_waiting_mw` added where it is above zero
     cascade_mw: Floats
     overload_chance: Floats
     overload_mw: Floats
@@ -71,10 +73,16 @@ class Probe:
             : 1 + bool(len(self.held))
         ]:
             outcomes, _ = self.simulator.run(build_trials(row, standing, starter, seed, effort, units), RULES)
+            outcomes.waiting_mw[outcomes.waiting_mw > 0] += 0 if len(self.held) else small_waiting_mw(model)
             values = weight * np.array([getattr(outcomes, name) for name in Probed._fields])
             found[:, :, chosen] += sign * values.reshape(len(found), repeats, len(rows), -1).mean(axis=1)
         self._work_per_trial = (self.simulator.work - work + 1) / len(row) + 1
         return Probed(*found)
+
+
+def small_waiting_mw(model: YearModel) -> float:
+    """What any shedding is worth to the draws, beside its size: LOLE counts the hours of the least."""
+    return SMALL_WAITING_SHARE * float(model.snapshots.timeline.demand_mw.max()) / len(model.grid.buses)
 
 
 def _given(event: Ints) -> Entries:

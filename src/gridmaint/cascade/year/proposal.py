@@ -58,6 +58,7 @@ class Worths(NamedTuple):
     shed_mw: Floats  # at once
     latent_mw: Floats  # in the cascade that may follow
     chain_mw: float  # what one overload costs on average
+    chain_factor: Floats | None = None  # per cluster, on that; format 2 lacks it
 
     @staticmethod
     def migrated(fields: dict[str, Any]) -> dict[str, Any]:

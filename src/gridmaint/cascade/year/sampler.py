@@ -13,7 +13,7 @@ from gridmaint.cascade.streams import stream_key
 from gridmaint.cascade.year.chains import Rules
 from gridmaint.cascade.year.intact import Intact, solve_intact
 from gridmaint.cascade.year.model import YearModel
-from gridmaint.cascade.year.probe import Probe
+from gridmaint.cascade.year.probe import Probe, small_waiting_mw
 from gridmaint.cascade.year.proposal import EventProposal, Worths
 from gridmaint.cascade.year.simulator import YearSimulator
 from gridmaint.cascade.year.supply import SupplyProposal, learn_supply, supply_rows
@@ -125,8 +125,15 @@ class _Drawer:
 
         effort = CHAINS_PER_TRIAL * chain_mw * NOMINAL_RESTORATION_HOURS * weight[1]
         trials = build_trials(row, standing, starter, seed, effort, units)
+        if self._worths.chain_factor is not None:
+            trials.chain_factor[:] = self._worths.chain_factor[cluster]
         trials.waiting_weight[:], trials.cascade_weight[:] = weight * total_mw / TRIALS_PER_REPLICATE
-        rules = Rules(chain_mw=chain_mw, rows_per_mw=ROWS_PER_REPLICATE / total_mw, small_mw=chain_mw)
+        rules = Rules(
+            chain_mw=chain_mw,
+            rows_per_mw=ROWS_PER_REPLICATE / total_mw,
+            small_mw=chain_mw,
+            small_waiting_mw=small_waiting_mw(self._simulator.year),
+        )
         _, paths = self._simulator.run(trials, rules)
         trial = paths.replicate
         return paths._replace(replicate=start + trial // TRIALS_PER_REPLICATE, weather=weather[trial])

@@ -27,10 +27,13 @@ MOST_WORTHS = 1 << 19  # clusters times contingencies
 # What was not followed, or was harmless once, keeps this share of its expected cost.
 UNSEEN_SHARE = 0.3
 LEAST_CHAIN_SHARE = 1e-5  # of the peak demand
+LEAST_CHAIN_FACTOR = 0.3
 LEAST_WORTH_MW = 1e-6
 # Shares of the draws, beside those that follow the survey as it stands.
 ANY_HOUR_SHARE = 0.15  # a risky contingency in any cluster
-LESSER_SHARE = 0.3  # contingencies by the root of their risk: they are what is left after a plan
+LESSER_SHARE = 0.15  # contingencies by the root of their risk: they are what is left after a plan
+LEADERS_SHARE, LEADERS = 0.15, 48  # the same for the riskiest events, which contend for a place in it
+TRANSFORMERS_SHARE, LEADING_TRANSFORMERS = 0.1, 24  # and for these, often its only candidates
 FLOOR_SHARES = (0.03, 0.1, 0.07)  # of no event, any event and any listed pair, by their chance alone
 
 
@@ -39,6 +42,7 @@ class _Surveyed(NamedTuple):
     among: Contingencies
     worth_mw: Floats  # the shed and the latent loss, as 2 x clusters x contingencies
     chain_mw: float
+    chain_factor: Floats  # per cluster
 
 
 class YearSurvey:
@@ -54,7 +58,14 @@ class YearSurvey:
         for rounds_left in range(ROUNDS - 1, 0, -1):
             surveyed = self._further_round(surveyed, rounds_left)
         shed_mw, latent_mw = self._hedged(surveyed)
-        return Worths(surveyed.clusters.cluster, surveyed.among, shed_mw, latent_mw, surveyed.chain_mw)
+        return Worths(
+            surveyed.clusters.cluster,
+            surveyed.among,
+            shed_mw,
+            latent_mw,
+            surveyed.chain_mw,
+            surveyed.chain_factor,
+        )
 
     def _first_round(self) -> _Surveyed:
         """The likeliest contingencies, in a few extreme snapshots."""
@@ -79,8 +90,9 @@ class YearSurvey:
         )
         least_chain_mw = LEAST_CHAIN_SHARE * float(snapshots.timeline.demand_mw.max())
         chain_mw = max(float(cost_mw / chance) if chance else 0.0, least_chain_mw, LEAST_WORTH_MW)
-        worth_mw = self._blended(_own_worths_mw(found, among, chosen, chain_mw), clusters, among)
-        return _Surveyed(clusters, among, worth_mw, chain_mw)
+        factor = self._chain_factors(found, clusters, among, chain_mw)
+        worth_mw = self._blended(_own_worths_mw(found, among, chosen, chain_mw * factor), clusters, among)
+        return _Surveyed(clusters, among, worth_mw, chain_mw, factor)
 
     def _further_round(self, earlier: _Surveyed, rounds_left: int) -> _Surveyed:
         """Those that have shown most risk, in finer clusters. Pairs that have shown none are dropped."""
@@ -89,7 +101,7 @@ class YearSurvey:
         most_clusters, risk_mw = max(finest // 3 ** (rounds_left - 1), 1), self._risks_mw(earlier)
         kept = np.union1d(np.arange(events + 1), _riskiest(risk_mw, MOST_WORTHS // (2 * most_clusters)))
         among, risk_mw = Contingencies(*(member[kept] for member in earlier.among)), risk_mw[kept]
-        event_risk_mw = np.sum([np.bincount(member + 1, risk_mw, events + 1)[1:] for member in among], axis=0)
+        event_risk_mw = self._by_event(risk_mw, among)
         event, branch = self._failures.opened_by(np.arange(events))
         features = flow_features(self._model, rows, np.bincount(branch, event_risk_mw[event]).astype(float))
         clusters = cluster_snapshots(features, most_clusters)
@@ -100,9 +112,25 @@ class YearSurvey:
             [clusters.carry_over(earlier.clusters, each[:, kept]) for each in earlier.worth_mw]
         )
         worth_mw[:, :, chosen] *= EARLIER_SHARE
-        found_mw = _own_worths_mw(found, among, chosen, earlier.chain_mw)
+        factor = EARLIER_SHARE * clusters.carry_over(earlier.clusters, earlier.chain_factor)
+        factor += (1 - EARLIER_SHARE) * self._chain_factors(found, clusters, among, earlier.chain_mw)
+        found_mw = _own_worths_mw(found, among, chosen, earlier.chain_mw * factor)
         worth_mw += (1 - EARLIER_SHARE) * self._blended(found_mw, clusters, among)
-        return _Surveyed(clusters, among, worth_mw, earlier.chain_mw)
+        return _Surveyed(clusters, among, worth_mw, earlier.chain_mw, factor)
+
+    def _chain_factors(
+        self, found: Probed, clusters: Clusters, among: Contingencies, chain_mw: float
+    ) -> Floats:
+        """What an overload costs in each cluster, over the average.
+
+        Costly chains are too rare for one contingency's to be seen, but they come in the same hours for all.
+        """
+        weight = np.sqrt(self._exposure(among).per_latent.sum(axis=1))
+        cost_mw, chance = (
+            clusters.blend((np.abs(each) * weight).sum(axis=1))
+            for each in (found.overload_mw, found.overload_chance)
+        )
+        return np.maximum(cost_mw / np.maximum(chance * chain_mw, 1e-300), LEAST_CHAIN_FACTOR)
 
     def _blended(self, worth_mw: Floats, clusters: Clusters, among: Contingencies) -> Floats:
         """The worths of whole clusters, from those at their centres.
@@ -119,18 +147,36 @@ class YearSurvey:
         """Spread some of the draws beyond what the survey saw, and put a floor under every probability."""
         worth_mw, among, risk_mw = surveyed.worth_mw, surveyed.among, self._risks_mw(surveyed)
         size = (among.first != NONE).astype(int) + (among.second != NONE)
+        event_risk_mw, is_transformer = (
+            self._by_event(risk_mw, among),
+            self._model.grid.branches.is_transformer,
+        )
+
+        def leading(own_risk_mw: Floats, most: int) -> Floats:
+            factor, leaders = np.zeros(self._events + 1), _riskiest(own_risk_mw, most)
+            factor[leaders] = own_risk_mw[leaders] ** -0.5
+            return worth_mw * np.maximum(factor[among.first], factor[among.second])
+
         parts = [
-            (1 - ANY_HOUR_SHARE - LESSER_SHARE - sum(FLOOR_SHARES), worth_mw),
             (ANY_HOUR_SHARE, self._over_the_year(surveyed)),
             (LESSER_SHARE, worth_mw / np.sqrt(np.where(risk_mw > 0, risk_mw, np.inf))),
+            (LEADERS_SHARE, leading(event_risk_mw, LEADERS)),
+            (
+                TRANSFORMERS_SHARE,
+                leading(event_risk_mw[: len(is_transformer)] * is_transformer, LEADING_TRANSFORMERS),
+            ),
             *((share, np.ones((2, 1, 1)) * (size == members)) for members, share in enumerate(FLOOR_SHARES)),
         ]
+        parts.append((1 - sum(share for share, _ in parts), worth_mw))
         total_mw = max(risk_mw.sum(), LEAST_WORTH_MW * self._exposure(among).per_latent[0].sum())
         hedged_mw = np.zeros_like(worth_mw)
         for share, part_mw in parts:
             if (part_risk_mw := self._risks_mw(surveyed._replace(worth_mw=part_mw)).sum()) > 0:
                 hedged_mw += part_mw * (share * total_mw / part_risk_mw)
         return hedged_mw
+
+    def _by_event(self, risk_mw: Floats, among: Contingencies) -> Floats:
+        return np.sum([np.bincount(member + 1, risk_mw, self._events + 1)[1:] for member in among], axis=0)
 
     def _exposure(self, among: Contingencies) -> Exposure:
         return Exposure.of(self._failures.by_weather, self._weather_shares, among)
@@ -155,9 +201,9 @@ def _share_out(trials: float, risk_mw: Floats, among: Contingencies) -> tuple[In
     return chosen, 1 + trials * root / (root.sum() or 1.0)
 
 
-def _own_worths_mw(found: Probed, among: Contingencies, chosen: Ints, chain_mw: float) -> Floats:
+def _own_worths_mw(found: Probed, among: Contingencies, chosen: Ints, chain_mw: Floats) -> Floats:
     """The shed and the latent loss of each chosen contingency, beyond those of its parts."""
-    unseen_mw = UNSEEN_SHARE * (chain_mw * found.overload_chance + found.busbar_mw)
+    unseen_mw = UNSEEN_SHARE * (chain_mw[:, None] * found.overload_chance + found.busbar_mw)
     worth_mw = np.array([found.waiting_mw, found.cascade_mw + unseen_mw])
     worth_mw[:, :, 1:] -= worth_mw[:, :, :1]
     is_pair = among.second != NONE

@@ -28,6 +28,7 @@ class Trials(NamedTuple):
     starter: Ints  # with NONE, the overloads of the standing outages alone are followed
     seed: Ints
     effort: Floats  # how many chains to follow, if a further failure were certain; 0 follows no cascade
+    chain_factor: Floats  # what an overload costs in its snapshot, over the average
     waiting_weight: Floats  # of the rows to store; 0 stores none
     cascade_weight: Floats
 
@@ -66,6 +67,7 @@ def build_trials(
         starter=each(starter, np.int64),
         seed=each(seed, np.uint64),
         effort=each(effort, np.float64),
+        chain_factor=np.ones(len(row)),
         waiting_weight=np.zeros(len(row)),
         cascade_weight=np.zeros(len(row)),
     )
