@@ -30,8 +30,12 @@ class LinprogDispatch:
         room = np.concatenate([self.buses.headroom_mw, self.buses.generation_mw, self.buses.demand_mw])
         self.bounds = np.array([(0, most) for most in room] + [(-np.inf, np.inf)] * len(cost))
 
-    def __call__(self, outages, shifters=1.0):
+    def __call__(self, outages):
         """The shed and the flows in MW, with the branches at these indices open."""
+        return self.by_bus(outages)[:2]
+
+    def by_bus(self, outages, shifters=1.0):
+        """Those, and each bus's shed and generation."""
         buses = len(self.buses)
         susceptance = self.branches.susceptance_mw.copy()
         susceptance[list(outages)] = 0
@@ -53,9 +57,10 @@ class LinprogDispatch:
             options=self.options,
         )
         if result.status == 2 and shifters:
-            return self(outages, shifters=0.0)
+            return self.by_bus(outages, shifters=0.0)
         assert result.status == 0, result.message
-        return round(result.x[2 * buses : 3 * buses].sum(), 6), flow @ result.x[3 * buses :] - shift
+        up, down, shed, angle = result.x.reshape(4, buses)
+        return round(shed.sum(), 6), flow @ angle - shift, shed, self.buses.generation_mw + up - down
 
 
 class ExactRisk:

@@ -7,10 +7,11 @@ import pytest
 
 from gridmaint.base.errors import GridmaintError
 from gridmaint.cascade import store
+from gridmaint.cascade.paths import FAULT, OVERLOAD, join_paths, stress_of_failures
 from gridmaint.cascade.plain import sample_plain
 from gridmaint.cascade.simulator import Simulator
 from gridmaint.cascade.store import Chunk, read_chunks, write_chunk
-from tests.reference import reference_model
+from tests.reference import DATA, reference_model
 
 
 @pytest.fixture(scope="module")
@@ -75,3 +76,27 @@ def test_a_newer_format_is_refused(chunk, paths, monkeypatch):
         write_chunk(chunk, [paths])
     with pytest.raises(GridmaintError, match=r"is in format 4.*Upgrade"):
         list(read_chunks([chunk], 5000))
+
+
+@pytest.mark.parametrize(
+    "path", sorted(DATA.glob("format_[12]/*/holdout/*.parquet")), ids=lambda path: path.stem
+)
+def test_an_older_chunk_keeps_its_figures_and_gains_events_and_causes(path):
+    key, start, stop = path.stem.split("-")
+    paths = join_paths(list(read_chunks([Chunk(path, key, int(start), int(stop))], int(stop))))
+    table = pd.read_parquet(path)
+    assert (list(paths.loss_mw), list(paths.weight)) == (list(table.loss_mw), list(table.weight))
+    assert not paths.is_supply.any()
+    for index, stored in enumerate(table.itertuples()):
+        row = paths.select(np.array([index]))
+        stressed = set(zip(stored.stressed_branch, stored.stressed_stage, strict=True))
+        failed = zip(stored.failed_branch, stored.failed_stage, strict=True)
+        assert list(row.failed_cause) == [OVERLOAD if each in stressed else FAULT for each in failed]
+        assert list(row.event_standing) == list(getattr(stored, "standing_branch", []))
+        assert row.first_event[0] == (sum(stored.failed_branch[:1]) if row.snapshot[0] else 0)
+
+
+def test_a_branch_that_fails_under_stress_is_said_to_overload(paths):
+    is_stressed = np.isin(np.arange(len(paths.failed_branch)), stress_of_failures(paths)[0])
+    assert 0 < is_stressed.mean() < 1
+    np.testing.assert_equal(paths.failed_cause, np.where(is_stressed, OVERLOAD, FAULT))

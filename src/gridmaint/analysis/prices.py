@@ -22,6 +22,7 @@ from gridmaint.plan.schedule.problem import Group
 
 TRIALS = 20_000  # for one price, shared among its snapshots
 LEAST_DRAWS = 16  # for each snapshot, however many there are
+DEAR_EFFORT = 0.5  # on both, where each trial takes several solves
 
 
 class _WeightedYear(NamedTuple):
@@ -56,6 +57,7 @@ class Prices:
 
     def added(self, branches: Sequence[int], rows: Ints, purpose: str, effort: float = 1.0) -> Added:
         """What these branches add in these rows, all out together. `effort` multiplies the trials."""
+        effort *= DEAR_EFFORT if any(year.model.has_dear_trials for year in self.years) else 1
         draws = max(round(effort * TRIALS / max(len(rows), 1)), round(LEAST_DRAWS * min(effort, 1)), 2)
         survey_trials = LEAST_SURVEY_TRIALS * min(effort, 1)
         mean, variance = np.zeros((2, len(rows)))

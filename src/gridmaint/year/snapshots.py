@@ -12,7 +12,7 @@ from gridmaint.grid.model import Grid
 from gridmaint.year.timeline import Timeline
 
 NO_COLUMN = -1
-_VALUES_AT_ONCE = 250_000
+_VALUES_AT_ONCE = 100_000
 _UNLIMITED_MW = 1e30
 
 
@@ -30,7 +30,7 @@ class Loads:
     def at(self, rows: Ints) -> Floats:
         """Rows x buses."""
         repeat, rows = np.divmod(rows, len(self.table_mw))
-        load_mw = self.fixed_mw + self.share * self.table_mw[rows][:, self.column]
+        load_mw = self.fixed_mw + self.share * np.take(self.table_mw[rows], self.column, axis=1)
         if self.growth is None:
             return load_mw
         assert self.shunt_mw is not None
@@ -173,7 +173,7 @@ class Snapshots:
         gap_mw = island_demand_mw - self._by_island(generation_mw)
         # No unit can ever be asked for more than its island's demand, so that stands in for "no limit".
         useful_mw = [
-            np.where(np.isinf(room_mw), island_demand_mw[:, self.island], room_mw)
+            np.where(np.isinf(room_mw), self._by_bus(island_demand_mw), room_mw)
             for room_mw in (free_room_mw, set_room_mw)
         ]
         *raised_mw, unserved_mw = self._spread(gap_mw, *useful_mw, demand_mw)
@@ -187,7 +187,7 @@ class Snapshots:
             generation_mw=np.maximum(generation_mw + moved_mw - spilled_mw, 0),
             headroom_mw=np.clip(free_room_mw + set_room_mw - moved_mw, 0, total_mw),
             unserved_mw=unserved_mw.sum(axis=1),
-            shortfall_mw=unserved_mw[:, has_units].sum(axis=1),
+            shortfall_mw=(unserved_mw * has_units).sum(axis=1),
         )
         if not by_unit:
             return points, UnitDispatch(output_mw[:, :0], output_mw[:, :0])
@@ -209,7 +209,13 @@ class Snapshots:
         )
 
     def _by_island(self, values_mw: Floats) -> Floats:
+        if not self.island.any():
+            return np.ascontiguousarray(values_mw).sum(axis=1, keepdims=True)
         return _sums(values_mw, self.island, int(self.island.max()) + 1)
+
+    def _by_bus(self, by_island: Floats) -> Floats:
+        """Or something that broadcasts to it."""
+        return by_island[:, self.island] if self.island.any() else by_island
 
     def _spread(self, amount_mw: Floats, *in_turn: Floats) -> list[Floats]:
         """Share out each island's amount, if positive: each array takes what those before it could not."""
@@ -218,7 +224,7 @@ class Snapshots:
             if (amount_mw > 0).any():
                 total_mw = self._by_island(room_mw)
                 share = np.divide(amount_mw, total_mw, out=np.zeros_like(total_mw), where=total_mw > 0)
-                taken.append(room_mw * np.clip(share, 0, 1)[:, self.island])
+                taken.append(room_mw * self._by_bus(np.clip(share, 0, 1)))
                 amount_mw = amount_mw - total_mw
             else:
                 taken.append(np.zeros_like(room_mw))

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -9,10 +11,8 @@ from tests.reference_year import EXPECTED_YEAR, RATES, reference_year, with_outa
 
 
 def exact_added_mw(model, branches, threshold_mw, restoration_hours):
-    per_hour, standing = model.failures.outages.per_hour, model.failures.outages.standing
-    held = np.where(np.isin(model.grid.branches.number, branches), 1.0, standing)
-    with_work, usual = (exact_mw(per_hour, u, threshold_mw, restoration_hours) for u in (held, standing))
-    return with_work - usual
+    usual_mw = exact_mw(model, threshold_mw, restoration_hours)
+    return exact_mw(model, threshold_mw, restoration_hours, branches) - usual_mw
 
 
 @pytest.mark.parametrize("rates", RATES)
@@ -34,6 +34,19 @@ def test_branches_out_together_agree_with_the_exact_sum(rates, branches, thresho
     (mean,), (stderr,) = price_outage(model, branches, np.array([ROW]), threshold_mw, 8.0, key=1, draws=8000)
     assert_agrees(Estimate(mean, stderr), exact_added_mw(model, branches, threshold_mw, 8.0))
     assert stderr < 0.05 * mean
+
+
+@pytest.mark.parametrize(
+    ("rate_factor", "branches", "threshold_mw"), [(1, [1], 0.0), (40, [1, 2], 0.0), (40, [4, 6, 8], 30.0)]
+)
+def test_under_every_way_of_failing_an_outage_agrees_with_the_exact_sum(rate_factor, branches, threshold_mw):
+    model = reference_year("all")
+    failures = model.failures
+    failures = failures.with_rates(failures.event, rate_factor * 8760 * failures.events.per_hour)
+    model = replace(model, failures=failures, unavailability=model.unavailability * [0, 1])
+    (mean,), (stderr,) = price_outage(model, branches, np.array([ROW]), threshold_mw, 8.0, key=1, draws=8000)
+    assert_agrees(Estimate(mean, stderr), exact_added_mw(model, branches, threshold_mw, 8.0))
+    assert 0 < stderr < 0.05 * mean
 
 
 def test_where_no_branch_can_fail_an_outage_adds_just_what_it_sheds():

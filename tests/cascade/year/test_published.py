@@ -8,6 +8,7 @@ import yaml
 
 from gridmaint.base.estimate import mean_of
 from gridmaint.cascade.paths import join_paths
+from gridmaint.cascade.year.adequacy import adequacy_terms, intact_adequacy
 from gridmaint.inputs.read import read_inputs
 from gridmaint.risk.reweight import plan_ratios, row_weights
 from gridmaint.settings.config import parse_study
@@ -28,8 +29,8 @@ mpc.branch = [1 2 0 0.1 0 200 0 0 0 0 1 -360 360];
 
 
 def drawn(study):
-    inputs = read_inputs(parse_study(study))
-    return inputs.model, join_paths(list(inputs.source.prepare().draw(7, 0, SAMPLES)))
+    sampler = read_inputs(parse_study(study)).source.prepare()
+    return sampler, join_paths(list(sampler.draw(7, 0, SAMPLES)))
 
 
 def example(name):
@@ -62,20 +63,55 @@ def test_a_radial_line_loses_its_load_once_for_each_repair(tmp_path):
     assert_agrees(yearly(blackouts, blackouts.weight), 8760 / 8770)
 
 
+def test_demand_beyond_all_units_is_lost_to_supply_and_its_hours_count_once(tmp_path):
+    (tmp_path / "radial.m").write_text(RADIAL_LINE)
+    (tmp_path / "demand.csv").write_text("2,hours\n100,8000\n230,760\n")
+    (tmp_path / "units.csv").write_text("unit,unavailability\n1,0.1\n")
+    sampler, paths = drawn(
+        {
+            "case": str(tmp_path / "radial.m"),
+            "units": str(tmp_path / "units.csv"),
+            "failure": {"line": {"outages_per_year": 87.6, "repair_hours": 25}},  # out a fifth of the time
+            "year": {"demand": str(tmp_path / "demand.csv"), "demand_by": "bus"},
+            "maintenance": {"candidates": "all", "max_components": 1},
+        }
+    )
+    assert intact_adequacy(sampler.intact, sampler.model.snapshots.timeline) == pytest.approx((30 * 760, 760))
+    supply_mwh, lole_hours = adequacy_terms(paths, sampler.intact)
+    assert_agrees(yearly(paths, supply_mwh / HOURS_PER_YEAR), 0.1 * (100 * 8000 + 200 * 760))
+    assert_agrees(yearly(paths, lole_hours / HOURS_PER_YEAR), (1 - 0.9 * 0.8) * 8000)
+    assert_agrees(energies_mwh(paths)[0], 0.9 * 0.2 * (100 * 8000 + 200 * 760))
+
+
 def test_rbts_with_no_overload_trips_agrees_with_enumeration(monkeypatch):
     monkeypatch.chdir(ROOT / "examples" / "rbts")
-    waiting, cascades = energies_mwh(drawn(example("rbts"))[1])
+    waiting, cascades = energies_mwh(drawn(example("rbts") | {"units": None})[1])
     assert_agrees(waiting, 122.75 * 8760 / 8736)
     assert waiting.stderr < 1
     assert cascades.mean == 0
 
 
+def test_rbts_units_agree_with_convolution_and_both_with_enumeration(monkeypatch):
+    monkeypatch.chdir(ROOT / "examples" / "rbts")
+    study, to_our_year = example("rbts"), 8760 / 8736
+    sampler, paths = drawn(
+        study | {"assets": None, "failure": {"line": {"at_limit": 0, "outages_per_year": 0}}}
+    )
+    for terms, exact in zip(adequacy_terms(paths, sampler.intact), (9.861, 1.0916), strict=True):
+        estimate = yearly(paths, terms / HOURS_PER_YEAR)
+        assert_agrees(estimate, exact * to_our_year)
+        assert estimate.stderr < 0.02 * estimate.mean
+    sampler, paths = drawn(study)
+    supply_mw = adequacy_terms(paths, sampler.intact).supply_mwh / HOURS_PER_YEAR
+    assert_agrees(yearly(paths, supply_mw + row_weights(paths, 3.0) * paths.loss_mw), 132.6 * to_our_year)
+
+
 @pytest.mark.skipif(not RTS_DATA.exists(), reason="the RTS-GMLC data is not shipped")
 def test_rts_gmlc_agrees_with_a_separate_implementation(monkeypatch):
     monkeypatch.chdir(RTS_DATA)
-    model, paths = drawn(example("rts-gmlc"))
+    sampler, paths = drawn(example("rts-gmlc"))
     waiting, cascades = energies_mwh(paths)
-    ratio = plan_ratios(paths, year_effects(model, [51, 53, 54, 89]))
+    ratio = plan_ratios(paths, year_effects(sampler.model, [51, 53, 54, 89]))
     after = yearly(paths, row_weights(paths, 3.0) * paths.loss_mw * ratio)
     for estimate, probe in ((waiting, (2.75, 0.07)), (cascades, (4.34, 0.15)), (after, (2.15, 0.06))):
         assert_agrees(estimate, *probe)

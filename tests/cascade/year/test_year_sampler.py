@@ -1,4 +1,3 @@
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -10,7 +9,7 @@ from gridmaint.files import archive
 from gridmaint.risk.matrices import risk_after, risk_before
 from gridmaint.risk.reweight import build_matrices
 from gridmaint.settings.year import HOURS_PER_YEAR
-from tests.cascade.year.exact import ROW, exact_mw
+from tests.cascade.year.exact import exact_mw, only_row
 from tests.reference import assert_agrees
 from tests.reference_year import EXPECTED_YEAR, RATES, reference_year, with_outages, year_effects
 
@@ -100,9 +99,7 @@ def test_a_grid_that_never_fails_loses_nothing():
 )
 def test_extreme_outage_figures_agree_with_the_exact_sum(rate_factor, repair_factor):
     model = reference_year("frequent")
-    timeline = replace(model.snapshots.timeline, hours=HOURS_PER_YEAR * (np.arange(4) == ROW) * 1.0)
-    outages = model.failures.outages.maintained(rate_factor, repair_factor)
-    model = replace(with_outages(model, outages), snapshots=replace(model.snapshots, timeline=timeline))
+    model = only_row(with_outages(model, model.failures.outages.maintained(rate_factor, repair_factor)))
     paths = join_paths(list(prepare_year_sampler(model, seed=1).draw(7, 0, SAMPLES)))
-    exact_mwh = HOURS_PER_YEAR * exact_mw(outages.per_hour, outages.standing, 0.0, RESTORATION_HOURS)
+    exact_mwh = HOURS_PER_YEAR * exact_mw(model)
     assert_agrees(energy_mwh(paths, year_effects(model, [4])), exact_mwh)

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from gridmaint.cascade.paths import INSTANT_TRIP
 from gridmaint.cascade.year.chains import Rules
 from gridmaint.cascade.year.simulator import YearSimulator
 from gridmaint.cascade.year.trials import build_trials, seeds_of
@@ -41,11 +42,23 @@ def test_stored_rows_shed_what_another_solver_finds_in_their_snapshots():
 
 
 @pytest.mark.parametrize("cramped", [{"most_rows": 1}, {"room": 1}], ids=["HiGHS", "small buffers"])
-def test_a_lack_of_room_changes_no_row(cramped):
-    model = reference_year("frequent")
+@pytest.mark.parametrize("name", ["frequent", "all"])
+def test_a_lack_of_room_changes_no_row(name, cramped):
+    model = reference_year(name)
     trials, simulator = random_trials(model, 60, standing=1), YearSimulator(model, **cramped)
     usual, paths = YearSimulator(model).run(trials, EVERY_ROW)[1], simulator.run(trials, EVERY_ROW)[1]
     assert (simulator.fallbacks > 0) == ("most_rows" in cramped)
     assert len(usual.weight) > 60
+    for name in set(paths._fields) - {"fallbacks"}:
+        np.testing.assert_allclose(getattr(paths, name), getattr(usual, name), atol=1e-5, err_msg=name)
+
+
+def test_instant_trips_are_the_same_where_the_factors_fail_their_check():
+    model = reference_year("instant_trip")
+    trials, broken = random_trials(model, 12, standing=1), YearSimulator(model)
+    broken.dispatcher.network.intact[: len(broken.dispatcher.network.now.lower)] *= 0.999
+    usual, paths = YearSimulator(model).run(trials, EVERY_ROW)[1], broken.run(trials, EVERY_ROW)[1]
+    assert broken.fallbacks > 0
+    assert INSTANT_TRIP in usual.failed_cause
     for name in set(paths._fields) - {"fallbacks"}:
         np.testing.assert_allclose(getattr(paths, name), getattr(usual, name), atol=1e-5, err_msg=name)

@@ -52,19 +52,18 @@ def _loss_mw(simulator: YearSimulator, paths: Paths) -> Floats:
             order[np.searchsorted(by_row, paths.unit_standing - 1, sorter=order)],
         )
     loss_mw = np.where(paths.is_supply, paths.whole_loss_mw, paths.loss_mw)
-    last = joined(
-        branches(paths.standing_start, paths.standing_branch, paths.standing_branch > 0),
-        branches(paths.failed_start, paths.failed_branch, paths.failed_branch > 0),
+    standing, failed = (
+        (paths.standing_start, paths.standing_branch),
+        (paths.failed_start, paths.failed_branch),
     )
-    # A loss that is the whole one, as every loss of format 2 is, counts from before the first event.
-    is_beyond = (np.abs(loss_mw - paths.whole_loss_mw) > ROUNDING_MW)[owners(paths.failed_start)]
-    before = joined(
-        branches(
-            paths.standing_start, paths.standing_branch, ~paths.is_waiting[owners(paths.standing_start)]
-        ),
-        branches(paths.failed_start, paths.failed_branch, is_beyond & (paths.failed_cause == FAULT)),
-    )
+    last = joined(branches(*standing, paths.standing_branch > 0), branches(*failed, paths.failed_branch > 0))
+    before = branches(*standing, ~paths.is_waiting[owners(paths.standing_start)])
+    struck = joined(before, branches(*failed, paths.failed_cause == FAULT))
     units_before = (units[0][~paths.is_supply[units[0]]], units[1][~paths.is_supply[units[0]]])
     has_shed = (loss_mw != 0) & (paths.last_shed_mw - loss_mw > ROUNDING_MW)
-    change_mw = shed_mw(last, units, loss_mw != 0) - shed_mw(before, units_before, has_shed)
+    last_mw = shed_mw(last, units, loss_mw != 0)
+    change_mw = last_mw - shed_mw(struck, units_before, has_shed)
+    # The cascades of format 2 count from before their first event.
+    is_whole = np.abs(change_mw.sum(axis=1) - loss_mw) > ROUNDING_MW
+    change_mw[is_whole] = (last_mw - shed_mw(before, units_before, is_whole))[is_whole]
     return np.where(np.abs(change_mw) > ROUNDING_MW / 100, change_mw, 0.0)

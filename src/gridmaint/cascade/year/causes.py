@@ -47,7 +47,8 @@ def _waiting_causes(model: YearModel, paths: Paths) -> Ints:
         alone_mw[shared] = YearSimulator(model).run(trials)[0].waiting_mw[place]
 
     by_event = np.full(len(model.failures.event), _GROUP)
-    by_event[: len(model.limit_mw)] = np.where(model.is_bridge, _RADIAL, _SINGLE)
+    by_event[: len(model.limit_mw)] = _SINGLE
+    by_event[model.bridges.branch] = _RADIAL
     cause, order = np.full(len(paths.weight), _OVERLAP), np.lexsort((alone_mw, row))
     worst = order[np.diff(row[order], append=-1) != 0]
     cause[row[worst]] = by_event[event[worst]]

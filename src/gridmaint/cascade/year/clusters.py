@@ -59,6 +59,8 @@ def table_features(snapshots: Snapshots, rows: Ints) -> Floats:
 
 def flow_features(model: YearModel, rows: Ints, risk: Floats) -> Floats:
     """The total demand, and the flows that the riskiest branches would leave to others if they failed."""
+    if model.snapshots.loads.table_mw.shape[1] + model.snapshots.units.table_mw.shape[1] == 1:
+        return table_features(model.snapshots, rows)  # that one column sets every flow
     riskiest = np.argsort(-risk, kind="stable")[:FEATURES]
     blocks = np.split(rows, [block[0] for block in model.snapshots.blocks()[1:] if block[0] < len(rows)])
     flows_mw = np.concatenate([model.base_flows_mw(block)[:, riskiest] for block in blocks])

@@ -31,8 +31,8 @@ class Intact(NamedTuple):
             yield warning(
                 "intact_overloaded",
                 f"With nothing out, the dispatch overloads some branch for {hours:,.0f} hours of the year. "
-                "No real grid is run so, and the likely fault is in the ratings: check them, "
-                "and ratings.rule and ratings.margin.",
+                "No real grid is run so. The likely fault is in the ratings (see ratings.rule and "
+                "ratings.margin), or in a dispatch that ignores them, such as a merit order.",
             )
         if self.shed_mw.any():
             worst, snapshots = int(self.shed_mw.argmax()), counted(int((self.shed_mw > 0).sum()), "snapshot")

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from gridmaint.base.arrays import Bools, Floats, Ints
+from gridmaint.base.arrays import Floats, Ints
 from gridmaint.cascade.failure import FailureCurves, Outages, YearFailures
 from gridmaint.cascade.model import CascadeModel
 from gridmaint.cascade.weather import months_of
+from gridmaint.cascade.year.radial import Bridges, find_bridges
 from gridmaint.grid.case import Case
 from gridmaint.grid.flow import Network
-from gridmaint.grid.lodf import single_outage_flows
 from gridmaint.grid.model import Grid
 from gridmaint.year.snapshots import Snapshots
 
@@ -41,6 +41,13 @@ class YearModel:
         snapshots = self.snapshots.with_units(case, self.grid, np.flatnonzero(unavailability > 0))
         own = np.minimum(unavailability[snapshots.units.row], NEARLY_ALWAYS)
         return replace(self, snapshots=snapshots, unavailability=own) if own.any() else self
+
+    @property
+    def has_dear_trials(self) -> bool:
+        """Whether a trial takes several times the solves that one of branches' faults alone does."""
+        return any(
+            part is not None for part in (self.failures.protection, self.instant_trip, self.unavailability)
+        )
 
     def facts(self) -> dict[str, Any]:
         """The figures of failure that a sample depends on, as JSON values."""
@@ -86,10 +93,8 @@ class YearModel:
         return np.ones((1, len(timeline))) if weather is None else weather.chance[:, months_of(timeline)]
 
     @cached_property
-    def is_bridge(self) -> Bools:
-        """Per branch: whether its loss alone splits the grid."""
-        blocks = single_outage_flows(self.grid, self.grid.branches.base_flow_mw)
-        return np.concatenate([splits for _, _, splits in blocks])
+    def bridges(self) -> Bridges:
+        return find_bridges(self.grid)
 
     @cached_property
     def network(self) -> Network:

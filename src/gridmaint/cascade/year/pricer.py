@@ -40,6 +40,7 @@ DRAWS = 32
 DRAWS_PER_OWN_FAILURE = 8  # the cascades that the held branches would have started are a small part
 LEAST_SURVEY_TRIALS = 10_000
 USUAL_UNITS_SHARE = 0.5
+RULES = Rules(protection_power=0.7)  # most of what protection loses is the same with the outage and without
 
 
 class AddedEnergy(NamedTuple):
@@ -113,7 +114,10 @@ class _Pricer:
         self._quote, self._key, self._outages = quote, key, quote.simulator.year.failures.by_weather[weather]
         is_held = np.isin(np.arange(len(self._outages.per_hour)), quote.held)
         others = self._outages._replace(per_hour=np.where(is_held, 0.0, self._outages.per_hour))
-        self._no_other_stands, self._rules = np.prod(1 - others.standing), Rules(quote.threshold_mw)
+        self._no_other_stands, self._rules = (
+            np.prod(1 - others.standing),
+            RULES._replace(threshold_mw=quote.threshold_mw),
+        )
         self._proposal, self.trials_at_once, self.mass = None, MOST_TRIALS, 1.0
         if quote.worths is not None and others.per_hour.any():
             self._proposal = EventProposal(others, quote.worths)
@@ -121,7 +125,7 @@ class _Pricer:
                 self._proposal.trials_at_once,
                 float(self._proposal.mass_mw.sum()),
             )
-            self._rules = Rules(quote.threshold_mw, quote.worths.chain_mw)
+            self._rules = self._rules._replace(chain_mw=quote.worths.chain_mw)
 
     def with_others(self, places: Ints, strata: int) -> Floats:
         """All but the last term of the added energy."""

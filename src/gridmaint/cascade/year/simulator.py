@@ -19,6 +19,7 @@ from gridmaint.dispatch.solver import MOST_ROWS
 from gridmaint.grid.model import Grid
 
 BLOCK_BUSES = 1 << 18  # snapshots times buses
+KEPT_FIGURES = 1 << 23
 ROOM = 1 << 18
 NO_RULES = Rules()
 
@@ -37,6 +38,10 @@ class YearSimulator(Simulator):
         self._equipment = Equipment(bus_constants(self.dispatcher, year.grid), *indices)
         self._bus_mw = np.zeros((3, len(year.grid.buses)))
         self._intact_mw = np.full(len(year.snapshots), np.nan) if intact_mw is None else intact_mw.copy()
+        rows, units = len(year.snapshots), 0 if year.unavailability is None else len(year.unavailability)
+        self._kept_mw, self._is_kept = None, np.zeros(rows, dtype=bool)
+        if rows * (self._bus_mw.size + 2 * units) <= KEPT_FIGURES:
+            self._kept_mw = np.zeros((rows, *self._bus_mw.shape)), np.zeros((rows, 2, units))
 
     @property
     def work(self) -> int:
@@ -88,6 +93,15 @@ class YearSimulator(Simulator):
         )
 
     def _figures_mw(self, rows: Ints) -> tuple[Floats, Floats]:
+        """By bus and by unit. On a small grid each snapshot's are worked out only once."""
+        if self._kept_mw is None:
+            return self._dispatch_mw(rows)
+        if len(new := rows[~self._is_kept[rows]]):
+            self._kept_mw[0][new], self._kept_mw[1][new] = self._dispatch_mw(new)
+            self._is_kept[new] = True
+        return self._kept_mw[0][rows], self._kept_mw[1][rows]
+
+    def _dispatch_mw(self, rows: Ints) -> tuple[Floats, Floats]:
         snapshots = self.year.snapshots
         if self.year.unavailability is not None:
             points, units = snapshots.by_unit(rows)

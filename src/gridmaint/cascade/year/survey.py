@@ -2,8 +2,8 @@
 
 Every event and the screened pairs are first solved in a few extreme snapshots. Each further round
 clusters the snapshots more finely, by the flows on the branches that have shown most risk, and solves
-the riskiest contingencies in one snapshot of every cluster. The survey only steers the draws: what it
-misses costs time, and biases nothing.
+the riskiest contingencies in one snapshot of every cluster. What radial feeds shed needs no solve.
+The survey only steers the draws: what it misses costs time, and biases nothing.
 """
 
 import math
@@ -15,7 +15,7 @@ from gridmaint.base.arrays import Floats, Ints
 from gridmaint.cascade.failure import YearFailures
 from gridmaint.cascade.year.clusters import Clusters, cluster_snapshots, flow_features, table_features
 from gridmaint.cascade.year.pairs import screen_pairs
-from gridmaint.cascade.year.probe import Probe, Probed
+from gridmaint.cascade.year.probe import Probe, Probed, small_waiting_mw
 from gridmaint.cascade.year.proposal import Contingencies, Exposure, Worths, list_contingencies
 from gridmaint.cascade.year.trials import NONE
 
@@ -57,6 +57,8 @@ class YearSurvey:
         surveyed = self._first_round()
         for rounds_left in range(ROUNDS - 1, 0, -1):
             surveyed = self._further_round(surveyed, rounds_left)
+        if not len(self._probe.held):
+            self._add_radial_feeds(surveyed)
         shed_mw, latent_mw = self._hedged(surveyed)
         return Worths(
             surveyed.clusters.cluster,
@@ -131,6 +133,16 @@ class YearSurvey:
             for each in (found.overload_mw, found.overload_chance)
         )
         return np.maximum(cost_mw / np.maximum(chance * chain_mw, 1e-300), LEAST_CHAIN_FACTOR)
+
+    def _add_radial_feeds(self, surveyed: _Surveyed) -> None:
+        """On a large grid they are most of the risk, and far too many to solve."""
+        model, clusters = self._model, surveyed.clusters
+        shed_mw = model.bridges.shed_mw(
+            model.snapshots.at(self._rows[clusters.centre]), model.snapshots.island
+        )
+        shed_mw = clusters.blend(shed_mw + small_waiting_mw(model) * (shed_mw > 0))
+        known_mw, own = surveyed.worth_mw[0], 1 + model.bridges.branch
+        known_mw[:, own] = np.maximum(known_mw[:, own], shed_mw)
 
     def _blended(self, worth_mw: Floats, clusters: Clusters, among: Contingencies) -> Floats:
         """The worths of whole clusters, from those at their centres.
