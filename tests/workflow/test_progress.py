@@ -14,7 +14,12 @@ def after_a_round(error, regret=None, required=None, search_seconds=0):
     credibility = {"error": error, "regret": regret, "initial_samples": 1000, "max_samples": 10**9}
     required = required or round(1000 * (0.2 / error) ** 2)
     last = SimpleNamespace(
-        samples=1000, relative_error=0.2, reduction_error=None, regret=0.5, required_samples=required
+        samples=1000,
+        relative_error=0.2,
+        reduction_error=None,
+        index_error=None,
+        regret=0.5,
+        required_samples=required,
     )
     seconds = SimpleNamespace(sampling=1.0, matrices=0.0, optimising=search_seconds)
     verdict = SimpleNamespace(round=last, seconds=seconds, asked_samples=1000, next_samples=required)

@@ -1,5 +1,6 @@
 """What a run shows: its rounds and its answers. Under `gridmaint run`, these replace Snakemake's output."""
 
+import atexit
 import logging
 import re
 import shlex
@@ -42,6 +43,7 @@ class Console:
         for handler in logging.getLogger("snakemake.logging").handlers if host.slot is not None else ():
             if getattr(handler, "stream", None) in (sys.stdout, sys.stderr):
                 handler.addFilter(self)
+                self._format = handler.format
 
     def start(self) -> None:
         tolerate_any_locale()
@@ -62,6 +64,7 @@ class Console:
                     get_renderable=lambda: render(list(self._studies.values())),
                 )
                 self._live.start()
+                atexit.register(self._live.stop)  # gives the cursor back, however Snakemake ends
 
     def filter(self, record: logging.LogRecord) -> bool:
         """Return whether Snakemake may show it."""
@@ -77,8 +80,8 @@ class Console:
         if self._pipeline.has_failed or (stop.asked.is_set() and record.levelno > logging.WARNING):
             return False  # we have said why, and the rest is in Snakemake's log
         if self._live:
-            self._live.stop()  # Snakemake writes past it
-        return True
+            _say(self._format(record))  # above the display, which Snakemake would write over
+        return not self._live
 
     def show_answers(self) -> None:
         from gridmaint.report.terminal import describe_study  # these import scipy
@@ -123,6 +126,7 @@ class Console:
         if self._live:
             with suppress(OSError):  # the terminal has gone
                 self._live.stop()
+            self._live = None
 
     def _note(self, event: object, facts: dict[str, object]) -> None:
         if event == "job_info" and ": " in (message := str(facts["rule_msg"])):

@@ -43,11 +43,14 @@ def targets(settings: Study, last: Round | None) -> list[Target]:
     asked = settings.credibility
     figures = (last.relative_error, last.reduction_error, last.regret) if last else (None, None, None)
     names = {"error": "error", "reduction_error": "reduction's error", "regret": "regret"}
-    return [
+    found = [
         Target(setting, name, figure, wanted)
         for (setting, name), figure in zip(names.items(), figures, strict=True)
         if (wanted := getattr(asked, setting)) is not None
     ]
+    if last and last.index_error is not None:  # known once the others are met
+        found.append(Target("error", "indices' error", last.index_error, asked.error))
+    return found
 
 
 def standing(settings: Study, last: Round) -> str:
@@ -85,12 +88,12 @@ def long_wait(settings: Study, verdicts: Sequence[Verdict], cores: int) -> str |
     growth = 1.0
     while _seconds_until(round(1.1 * growth * last.round.samples), settings, verdicts, cores) < LONG_SECONDS:
         growth *= 1.1
-    eased = [
-        f"credibility.{each.setting}: {math.ceil(1000 * reach) / 1000:g}"
-        for each in targets(settings, last.round)
-        if each.figure is not None and each.wanted < (reach := each.after(growth / OVERSHOOT)) < 0.99
-    ]
-    setting = " and ".join(eased) or f"credibility.max_samples: {round(growth * last.round.samples)}"
+    eased: dict[str, float] = {}
+    for each in targets(settings, last.round):
+        if each.figure is not None and each.wanted < (reach := each.after(growth / OVERSHOOT)) < 0.99:
+            eased[each.setting] = max(math.ceil(1000 * reach) / 1000, eased.get(each.setting, 0))
+    setting = " and ".join(f"credibility.{name}: {value:g}" for name, value in eased.items())
+    setting = setting or f"credibility.max_samples: {round(growth * last.round.samples)}"
     return f"{opening} With {setting}, it would end in about ten minutes. The draws so far would be kept."
 
 
