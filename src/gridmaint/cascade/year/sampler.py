@@ -30,7 +30,9 @@ from gridmaint.cascade.year.trials import (
 from gridmaint.cascade.year.units import UnitProposal
 
 TRIALS_PER_REPLICATE = 4  # each from its own share of the contingencies
-ROWS_PER_REPLICATE = 4.0  # if the risk is what the survey made of it
+# If the risk is what the survey made of it. Beside a large grid's solves a row costs nothing, and thinning
+# rows by their risk would undo the extra trials of the contenders for a plan.
+FEWEST_ROWS, MOST_ROWS, BRANCHES_PER_ROW = 5.0, 20.0, 50
 CHAINS_PER_TRIAL = 1.0  # for a trial whose overloads are all its worth
 USUAL_UNITS_SHARE = 0.7
 MOST_REPLICATES_AT_ONCE = 1 << 15
@@ -91,6 +93,7 @@ class _Drawer:
         self._proposals = [EventProposal(outages, worths) for outages in model.failures.by_weather]
         self._units, hours = UnitProposal(model), model.snapshots.timeline.hours
         self.trials_at_once = min(proposal.trials_at_once for proposal in self._proposals)
+        self._rows = min(max(len(model.limit_mw) / BRANCHES_PER_ROW, FEWEST_ROWS), MOST_ROWS)
         self._by_cluster = np.argsort(worths.cluster, kind="stable")
         self._row_line = np.cumsum((model.weather_chance * hours / hours.sum())[:, self._by_cluster], axis=1)
         first = np.append(0, np.cumsum(np.bincount(worths.cluster)))
@@ -130,7 +133,7 @@ class _Drawer:
         trials.waiting_weight[:], trials.cascade_weight[:] = weight * total_mw / TRIALS_PER_REPLICATE
         rules = Rules(
             chain_mw=chain_mw,
-            rows_per_mw=ROWS_PER_REPLICATE / total_mw,
+            rows_per_mw=self._rows / total_mw,
             small_mw=chain_mw,
             small_waiting_mw=small_waiting_mw(self._simulator.year),
         )
