@@ -23,11 +23,12 @@ def shipped_inputs(name: str) -> Inputs:
     return read_inputs(parse_study(shipped_settings(name)))
 
 
-def rts_year(data: Path, folder: Path) -> dict[str, Any]:
+def rts_year(data: Path, folder: Path, name: str = "rts-gmlc") -> dict[str, Any]:
     """The example's settings, with its data linked into `folder`."""
-    for path in (*data.iterdir(), ROOT / "examples" / "rts-gmlc" / "config.yaml"):
+    example = ROOT / "examples" / "rts-gmlc"
+    for path in (*data.iterdir(), example / "config.yaml", example / "towers.csv"):
         (folder / f"{'example.yaml' if path.suffix == '.yaml' else path.name}").symlink_to(path.resolve())
-    (study,) = load_config([folder / "example.yaml"], {}).studies.values()
+    study = load_config([folder / "example.yaml"], {}).studies[name]
     return study.model_dump(mode="json", exclude_unset=True)
 
 
