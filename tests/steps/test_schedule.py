@@ -135,7 +135,7 @@ def test_work_on_protection_takes_its_branch_out_and_work_on_a_group_all_its_mem
 
     write_report(study)
     assert "=Mill tower" in (study.folder / "report.html").read_text()
-    assert "P4     2020-07-" in describe_study(study)
+    assert re.search(r"P4 +2020-07-", describe_study(study))
 
     protection, branch, tower = (study.outage(name, "2020-07-02", 24) for name in ("P4", 4, "=mill tower"))
     assert (protection.branch, protection.asset) == (None, "P4")

@@ -19,7 +19,7 @@ class Reproduction:
         self._pipeline, self.folder = pipeline, Folder(pipeline.results / REPRODUCTION)
         self._is_wanted = pipeline.config.reproduce_paper and set(STUDIES) <= set(pipeline.run)
 
-    def targets(self, _: Wildcards) -> list[Path]:
+    def targets(self, _: Wildcards = None) -> list[Path]:
         return [self.stamp] if self._is_wanted and not self.obstacle else []
 
     def closing_line(self) -> str | None:
