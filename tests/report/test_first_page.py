@@ -11,6 +11,7 @@ from gridmaint import open_study, run_study
 from gridmaint.analysis.holdout import Trimmed
 from gridmaint.base.estimate import Estimate
 from gridmaint.base.notices import critical, from_sentences
+from gridmaint.report import first_page
 from gridmaint.report.calendar_chart import calendar_chart, date_ticks
 from gridmaint.report.first_page import split_warnings
 from gridmaint.report.guesses import basis_of
@@ -21,6 +22,7 @@ from gridmaint.report.trust import assurance, checks
 from gridmaint.settings.study import Fitted
 from gridmaint.store.study import stored_samples
 from gridmaint.year.timeline import Timeline
+from tests import reference_year
 from tests.browser import assert_renders, printed_pages
 from tests.reference import DATA
 from tests.report.pages import CHINESE_NAME, Page, figure_files, files_of
@@ -75,16 +77,65 @@ def test_evaluating_a_plan_prints_its_cost_and_its_energy(year_study):
         assert said in text
 
 
-def test_the_fullest_first_page_prints_on_one_sheet(year_study, tmp_path, monkeypatch):
+@pytest.fixture(scope="module")
+def failures_study(tmp_path_factory):
+    """Every way of failing, with fitted figures, and dated work on protection and a group."""
+    study = reference_year.year_study("all")
+    figures = (
+        "outages_per_year",
+        "repair_hours",
+        "avoidable_share",
+        "groups",
+        "stuck",
+        "false_trip",
+        "weather",
+    )
+    settings = study | {
+        "year": {"demand": "generic", "weather": study["year"]["weather"]},
+        "maintenance": {"candidates": ["P2", "River towers"], "default_outage_hours": 6},
+        "fitted": {"log": "outages.csv", "outages": dict.fromkeys(figures, 1234)},
+        "credibility": {"initial_samples": 3000, "max_samples": 3000},
+        "validation": {"bootstrap_resamples": 0, "resimulation_samples": 0},
+    }
+    return run_study(settings, tmp_path_factory.mktemp("failures"))
+
+
+def test_the_page_gives_the_indices_and_each_way_of_failing_that_the_study_has(failures_study):
+    year = failures_study.summary.year
+    page, terminal = Page(failures_study).text, " ".join(describe_study(failures_study).split())
+    first = page.partition("The plan in detail")[0]
+    assert "Protection of line 1–3 P2, buses 1-3" in first
+    assert "River towers group of branches 1 and 2" in first
+    for text in (first.replace("→", "to"), terminal):
+        assert "leaves out" not in text
+        for said in (
+            f"EENS {year.eens_mwh} to {year.eens_after_mwh} MWh a year",
+            f"LOLE {year.lole_hours} to {year.lole_after_hours} hours a year",
+            f"System-minutes {year.system_minutes} to {year.system_minutes_after}",
+            f"Too little supply loses {year.supply_mwh} MWh",
+            "2 generating units can fail, and one is out 4 to 10% of the time",
+            "0.01 to 0.05 times a year, for 8 to 30 hours",
+            "40% of the failures",
+            "2% of its breakers stick, and 5% of the branches beside it trip",
+            "above 130% of its rating",
+            "stuck breakers (1,234 outages)",
+        ):
+            assert said in text
+
+
+def test_the_fullest_first_page_prints_on_one_sheet(year_study, failures_study, tmp_path, monkeypatch):
     summary, long = year_study.summary, "A very long name of a substation in the north"
+    catalogue = stored_samples(failures_study).catalogue
+    basis = basis_of(failures_study.summary, failures_study.settings, catalogue)
+    basis = basis._replace(
+        left_out=basis_of(summary, year_study.settings, stored_samples(year_study).catalogue).left_out
+    )
+    monkeypatch.setattr(first_page, "basis_of", lambda *_: basis)
     asset = Names.asset
     monkeypatch.setattr(Names, "asset", lambda self, key: asset(self, key)._replace(title=long))
     shutil.copy(year_study.folder / "windows.csv", tmp_path)
     label, yours = f"7 (T4, buses 3-6, circuit 1, {long}): refurbish", summary.comparisons["yours"]
     rules = ("oldest_first", "highest_rate_first", "most_loaded_first", "yours")
-    placeholders = dict.fromkeys(
-        ("failure.line.at_limit", "failure.line.repair_hours", "failure.ageing.shape"), 1
-    )
     warnings = [f"Warning {number} " + "says much " * 18 for number in range(9)]
     full = changed(
         year_study,
@@ -100,9 +151,7 @@ def test_the_fullest_first_page_prints_on_one_sheet(year_study, tmp_path, monkey
             cost_saved=9000,
             reduction_lost=Estimate(0.004, 0.001),
         ),
-        provenance=summary.provenance.model_copy(
-            update={"derived_settings": summary.provenance.derived_settings | placeholders}
-        ),
+        year=failures_study.summary.year,
     )
     write_report(full, tmp_path)
     first, second, *_ = printed_pages(tmp_path / "report.html")
@@ -171,6 +220,13 @@ def test_work_whose_gain_may_be_nothing_is_never_recommended(year_study, tmp_pat
     heading, first, second, *_ = describe_study(padded).splitlines()
     assert heading == "study: a plan of 2 assets, 1 of them unproven"
     assert ["not recommended" in line for line in (first, second)] == [False, True]
+
+
+def test_the_headline_admits_outages_that_lose_more_than_a_year_saves(year_study):
+    losing = {"added_mwh": Estimate(900, 5), "net_saved_mwh": Estimate(-800, 5)}
+    costly = changed(year_study, schedule=year_study.summary.schedule.model_copy(update=losing))
+    assert "own outages lose 900 ± 10 MWh" in describe_study(costly).splitlines()[0]
+    assert "own outages lose" not in describe_study(year_study)
 
 
 def test_a_folder_of_format_1_is_drawn_alike_by_one_process_and_by_two(tmp_path):

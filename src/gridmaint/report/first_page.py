@@ -33,7 +33,7 @@ FEWEST_ROWS = 5  # of work, for which the page is printed smaller still
 SMALLEST_ZOOM = 0.65
 
 SHEET_PX = 925
-LINE_CHARACTERS = 110  # across the sheet, at a zoom of 1
+LINE_CHARACTERS = 115  # across the sheet, at a zoom of 1
 LINE_PX, PADDING_PX, HEADING_PX = 15.2, 5, 29
 
 
@@ -132,7 +132,9 @@ class FirstPage:
 def _panel_height(panel: Panel, width: float) -> float:
     topics = 1.15 * max((len(fact.topic) for fact in panel.facts), default=0) + 3  # they are bold
     facts = _height([fact.text for fact in panel.facts], width - topics)
-    return (HEADING_PX + facts + _height([panel.note], width)) * bool(panel.facts or panel.note)
+    return (HEADING_PX + facts + _height([panel.finding, panel.note], width)) * bool(
+        panel.facts or panel.note
+    )
 
 
 def _height(paragraphs: Sequence[str], width: float) -> float:

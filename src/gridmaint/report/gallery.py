@@ -66,7 +66,7 @@ def _calendar(study: FinishedStudy, findings: Findings, windows_table: Path) -> 
         and len(timeline := catalogue.timeline) > 1
     ):
         added = {name: each.mwh_per_hour for name, each in read_windows_table(windows_table).items()}
-        names, timeline = Names(findings.catalogue), planned(study.settings.schedule, timeline)
+        names = Names(findings.catalogue)
         titles = [
             f"{names.caption(names.brief(job.asset))}, out for {job.hours:,g} hours" for job in schedule.jobs
         ]

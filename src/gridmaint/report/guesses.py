@@ -14,7 +14,7 @@ from gridmaint.report.numbers import amount, number, percent, span
 from gridmaint.report.text import shortened
 from gridmaint.settings.horizon import Horizon
 from gridmaint.settings.study import Study
-from gridmaint.settings.year import HOURS_PER_YEAR
+from gridmaint.settings.year import HOURS_PER_YEAR, WeatherSettings
 from gridmaint.store.summary import Summary
 from gridmaint.year.timeline import Timeline
 
@@ -184,27 +184,27 @@ def _ways_of_failing(settings: Study, catalogue: YearCatalogue) -> Iterator[Gues
             f"{counted(len(groups), 'group')} of branches: one fails {rates} times a year, for {hours} hours."
         )
         yield Guess("Groups", text, ("groups",))
-    if kinds := [each.year.weather for each in variants if each.year and each.year.weather]:
-        hours, shares = (
-            _range(
-                np.array([sum(getattr(kind, name) or 0 for kind in each.values()) * scale]) for each in kinds
-            )
-            for name, scale in (("hours_per_year", 1), ("share_of_failures", 100))
-        )
-        names = listing(
-            (shortened(name, 12) for name in dict.fromkeys(name for each in kinds for name in each)), 2
-        )
-        text = f"{shares}% of the failures that it reaches fall in {hours} hours a year of {names}."
-        yield Guess("Weather", text, ("weather",))
+    kinds: dict[str, list[WeatherSettings]] = {}
+    for name, kind in (pair for each in variants if each.year for pair in each.year.weather.items()):
+        kinds.setdefault(name, []).append(kind)
+    if kinds:
+        yield Guess("Weather", f"{listing(map(_weather, kinds, kinds.values()), 2)}.", ("weather",))
     if chances := [each.failures.protection for each in catalogue.scenarios if each.failures.protection]:
         stuck, false_trip = (_range(100 * each for each in figure) for figure in zip(*chances, strict=True))
         text = (
-            f"At a fault, a breaker sticks {stuck}% of the time, and a branch beside it trips {false_trip}%."
+            f"At a fault, {stuck}% of its breakers stick, and {false_trip}% of the branches beside it trip."
         )
         yield Guess("Protection", text, ("stuck", "false_trip"))
     if loadings := [each.failure.instant_trip for each in variants if each.failure.instant_trip]:
         text = f"A branch opens at once above {span(100 * np.array(loadings))}% of its rating."
         yield Guess("Instant trips", text, ("instant_trip",))
+
+
+def _weather(name: str, by_scenario: list[WeatherSettings]) -> str:
+    hours = span(np.array([each.hours_per_year or 0 for each in by_scenario]))
+    shares = span(np.array([100 * (each.share_of_failures or 0) for each in by_scenario]), 2)
+    where = " of its areas" * any(each.areas for each in by_scenario)
+    return f"“{shortened(name, 12)}” brings {shares}% of the failures{where} in {hours} hours a year"
 
 
 def _effect(catalogue: GridCatalogue, actions: list[int]) -> str:

@@ -66,9 +66,19 @@ def unproven(summary: Summary, catalogue: Catalogue) -> set[str]:
     )
 
 
+def outages_outweigh(summary: Summary) -> str:
+    """The end of a sentence, where a plan's outages lose more than a year of it saves."""
+    schedule = None if summary.programme else summary.schedule  # a programme's value counts them
+    if not (schedule and schedule.added_mwh and schedule.net_saved_mwh) or schedule.net_saved_mwh.mean >= 0:
+        return ""
+    return f", but the work’s own outages lose {schedule.added_mwh.text(summary.confidence)} MWh, once"
+
+
 def _why_nothing(summary: Summary) -> str:
     if not summary.candidates:
         return "there are no candidates"
+    if any(each.code == "gain_withheld" for each in summary.notices):
+        return "the gain of the best work found cannot be told from nothing"
     if not summary.rounds[-1].blackouts:
         return "no blackouts occurred in the draws that choose the plan"
     return "no action within the limits lowers the risk in this sample"
@@ -108,7 +118,7 @@ def _gain(summary: Summary) -> str:
         return "too few blackouts to say what that gains"
     if low > 0 and summary.year:
         before, after = (each.text(confidence) for each in (summary.year.before_mwh, summary.year.after_mwh))
-        return f"energy lost falls from {before} to {after} MWh a year"
+        return f"energy lost falls from {before} to {after} MWh a year{outages_outweigh(summary)}"
     if low > 0:
         return f"blackout risk falls by {share(holdout.reduction, confidence)}"
     if holdout.helped_blackouts < FEWEST_BLACKOUTS:

@@ -76,7 +76,5 @@ def index_panel(summary: Summary, heading: str) -> Panel:
     if not summary.year:
         note = "Risk is the load shed in a simulated spell of operation, on average. It is not energy."
         return Panel(heading, facts, note)
-    terms = " EENS is the energy not supplied, and LOLE the time with load shed." * bool(
-        summary.year.eens_mwh
-    )
-    return Panel(heading, facts, (where_it_lies(summary) + terms).strip())
+    terms = "EENS is the energy not supplied, and LOLE the time with load shed." * bool(summary.year.eens_mwh)
+    return Panel(heading, facts, terms, where_it_lies(summary))

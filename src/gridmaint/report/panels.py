@@ -18,6 +18,7 @@ class Panel(NamedTuple):
     heading: str
     facts: Sequence[Fact]
     note: str = ""
+    finding: str = ""  # a sentence between the facts and the note
 
 
 class WorkRow(NamedTuple):
@@ -26,6 +27,7 @@ class WorkRow(NamedTuple):
     cells: Sequence[str]  # one for each of the table's columns
     is_required: bool
     is_unproven: bool  # it was chosen freely, and its own gain cannot be told from nothing
+    has_costly_outage: bool = False
 
 
 class WorkTable(NamedTuple):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from gridmaint.analysis.scheduling import COSTLY_YEARS
 from gridmaint.base.estimate import Estimate
 from gridmaint.base.wording import counted
 from gridmaint.report.amounts import dates_of, money, net_saving, payback, plan_cost, share, worth
@@ -19,7 +20,7 @@ def plan_answer(summary: Summary, findings: Findings, threshold_mw: float) -> An
     confidence, is_measured = summary.confidence, bool(summary.holdout.blackouts)
     others = [
         (each.name, f"removes {share(each.result.reduction, confidence)}: {each.verdict(confidence)}", each)
-        for each in (rivals(summary) if is_measured else ())
+        for each in (rivals(summary) if is_measured and summary.assets else ())
     ]
     scenarios = [
         (name, f"removes {share(each.reduction, confidence)}", each.shortfall.scaled(100))
@@ -40,6 +41,12 @@ def _work(summary: Summary, findings: Findings) -> WorkTable:
         unproven(summary, findings.catalogue),
     )
     lines = findings.by_worth(summary)
+    jobs = summary.schedule.jobs if summary.schedule else []
+    costly = {
+        job.asset
+        for job in jobs
+        if job.added_mwh and job.added_mwh.mean > COSTLY_YEARS * max(job.saved_mwh.mean, 0)
+    }
 
     def cost(value: float | None) -> str:
         return "unknown" if value is None else money(value, summary.currency)
@@ -64,6 +71,7 @@ def _work(summary: Summary, findings: Findings) -> WorkTable:
             [cells[place] for cells in columns.values()],
             names.is_required(column),
             line.asset in doubted,
+            line.asset in costly,
         )
         for place, (column, line) in enumerate(lines)
     ]

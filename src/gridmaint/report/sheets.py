@@ -47,6 +47,7 @@ def _answer(summary: Summary, page: FirstPage) -> Iterator[tuple[str, Value]]:
     yield from ((gravity(each), each.text) for each in (*page.warnings, *page.later_warnings))
     for panel in (*page.answer.benefits, page.answer.rivals, page.answer.scenarios):
         yield from ((f"{panel.heading}: {fact.topic}", fact.text) for fact in panel.facts)
+        yield "Where the loss lies", panel.finding
         yield "Note", panel.note
     yield "How sure we are", page.assurance
     yield from ((check.verdict, check.detail) for check in page.checks)
@@ -124,7 +125,15 @@ def _programme(summary: Summary, programme: ProgrammeResult, catalogue: Catalogu
         }
         for point in programme.by_budget
     ]
-    return {"Programme": jobs, "Years": years, "Budgets": budgets}
+    parts: dict[str, Value] = {
+        "Lost load saved": programme.lost_load_saved,
+        "Failure costs saved": programme.failure_costs_saved,
+        "The work’s cost": -programme.cost,
+        "Load lost to its outages": programme.outage_cost.scaled(-1),
+        "Net value": programme.npv,
+    }
+    total: Rows = [{"Part": name, _in_money("Discounted", summary): part} for name, part in parts.items()]
+    return {"Programme": jobs, "Value": total if jobs else [], "Years": years, "Budgets": budgets}
 
 
 def _dates(summary: Summary) -> Iterator[Row]:

@@ -3,6 +3,7 @@
 import io
 import math
 import re
+import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime
 from pathlib import Path
@@ -21,6 +22,7 @@ Rows = Sequence[Mapping[str, Value]]
 """Each by its columns' headings."""
 
 NARROWEST, WIDEST = 12, 90  # columns, in letters
+LINE_POINTS, TALLEST_POINTS = 15, 409
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -60,7 +62,7 @@ def _format(value: Value, confidence: float) -> str:
     if isinstance(value, Estimate):
         decimals = re.match(r"[^ .]*(\.\d+)?", value.text(confidence))
         return "#,##0" + re.sub(r"\d", "0", (decimals and decimals[1]) or "")
-    if isinstance(value, int | float) and abs(value) >= 1000:
+    if isinstance(value, int | float) and abs(value) >= 10_000:  # less may be a year
         return "#,##0.00" if value % 1 else "#,##0"
     return "General"
 
@@ -75,11 +77,18 @@ def _fill(sheet: Any, columns: list[list[tuple[Any, str]]]) -> None:
                 cell.data_type, cell.quotePrefix = "s", True  # also once someone has edited it
             elif value not in (None, "") and (isinstance(value, date) or math.isfinite(value)):
                 cell.value, cell.number_format = value, number_format
-            cell.alignment = Alignment("left" if texts else "right", "top", wrap_text=True)
+            cell.alignment = Alignment(
+                "left" if texts else "right", "top", wrap_text=True, indent=int(bool(texts))
+            )
         heading = sheet.cell(1, place)
-        heading.font, heading.fill = Font(bold=True), PatternFill("solid", "E6F2F9")
+        heading.font, heading.fill = Font("Calibri", 11, bold=True), PatternFill("solid", "E6F2F9")
         lengths = [*map(len, texts), *(16 for value, _ in column if isinstance(value, datetime))]
-        sheet.column_dimensions[heading.column_letter].width = min(max([NARROWEST, *lengths]) + 2, WIDEST)
+        width = min(max([NARROWEST, *lengths]) + 4, WIDEST)
+        sheet.column_dimensions[heading.column_letter].width = width
+        for row, (value, _) in enumerate(column, start=1):  # not every program makes room for wrapped text
+            if isinstance(value, str) and (lines := len(textwrap.wrap(value, width - 3))) > 1:
+                size = sheet.row_dimensions[row]
+                size.height = max(size.height or 0, min(LINE_POINTS * lines, TALLEST_POINTS))
     sheet.freeze_panes = "A2"
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
     sheet.sheet_properties.pageSetUpPr.fitToPage = True

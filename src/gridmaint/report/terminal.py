@@ -12,7 +12,14 @@ from gridmaint.base.wording import counted, listing
 from gridmaint.inputs.catalogue import Catalogue
 from gridmaint.report.amounts import RiskUnit, money, net_saving, payback, plan_cost, window, worth
 from gridmaint.report.guesses import WAYS_OF_FAILING, Basis, basis_of
-from gridmaint.report.headline import is_recommended, noun, trimming, unproven, verdict_and_gain
+from gridmaint.report.headline import (
+    is_recommended,
+    noun,
+    outages_outweigh,
+    trimming,
+    unproven,
+    verdict_and_gain,
+)
 from gridmaint.report.indices import standard_indices, where_it_lies
 from gridmaint.report.programme_page import in_order, programme_answer
 from gridmaint.report.rivals import rivals
@@ -34,7 +41,7 @@ def describe_study(study: FinishedStudy) -> str:
     warnings = [each for each in gravest_first(summary.notices) if each.severity != "note"]
     return "\n".join(
         [
-            heading if is_recommended(summary) else f"{heading}: {why}",
+            heading if is_recommended(summary) and not outages_outweigh(summary) else f"{heading}: {why}",
             *(
                 _programme(summary, summary.programme, catalogue, marks)
                 if summary.programme
@@ -83,7 +90,7 @@ def _programme(
                 f"  {panel.heading}:",
                 *(_wrapped(f"{fact.topic:<14} {fact.text}", 4, 19) for fact in panel.facts),
             ]
-        lines += [_wrapped(panel.note, 4)] if panel.note else []
+        lines += [_wrapped(text, 4) for text in (panel.finding, panel.note) if text]
     return [
         *lines,
         _interval(summary, summary.holdout.samples),
