@@ -1,7 +1,4 @@
-"""`gridmaint fit` on a million rows, beside pandas merely reading them; and the refusal past the limit.
-
-scripts/run python -m scripts.benchmarks.fit
-"""
+"""`gridmaint fit` on a million rows, beside pandas merely reading them; and the refusal past the limit."""
 
 import os
 import subprocess
@@ -61,7 +58,3 @@ def main() -> None:
             if rows == ROWS:
                 reading = f"import pandas; pandas.read_csv({str(log)!r}, parse_dates=['start', 'end'])"
                 measured("  pandas, reading alone", "-c", reading)
-
-
-if __name__ == "__main__":
-    main()

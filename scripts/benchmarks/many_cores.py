@@ -4,8 +4,7 @@ Left out: Snakemake's start, and the imports of the further workers. The report 
 """
 
 import heapq
-import tempfile
-from itertools import groupby
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -15,26 +14,12 @@ from gridmaint.settings.config import parse_study
 from gridmaint.steps.keys import layout_of
 from gridmaint.steps.order import Job, Order
 from scripts.benchmarks.runs import Run, run_workflow
-from scripts.benchmarks.workloads import MATPOWER_CASES, exactly, rts_year, shipped_settings
 
 CORES = 32
 
 
-def main(rts: Path | None) -> None:
-    studies = {
-        "ieee300": shipped_settings("ieee300"),
-        "case_ACTIVSg10k": {"case": str(MATPOWER_CASES / "case_ACTIVSg10k.m")} | exactly(1_000_000),
-    }
-    for name, study in studies.items():
-        with tempfile.TemporaryDirectory() as folder:
-            measure(name, study, Path(folder))
-    if rts is not None:
-        with tempfile.TemporaryDirectory() as folder:
-            measure("the RTS-GMLC year", rts_year(rts, Path(folder)), Path(folder))
-
-
-def measure(name: str, study: dict[str, Any], folder: Path) -> None:
-    run = run_workflow(folder, study)
+def measure(name: str, study: dict[str, Any], folder: Path) -> Run:
+    run = run_workflow(folder, study, watch_memory=True)
     jobs, waits_for = _graph(study, folder / "results" / "study")
     seconds = {path: _seconds(job, run) for path, job in jobs.items()}
     chain: dict[Path, list[Path]] = {}
@@ -47,10 +32,12 @@ def measure(name: str, study: dict[str, Any], folder: Path) -> None:
         f"  {sum(seconds.values()):.1f} s of jobs; on {CORES} cores {_finish(seconds, waits_for):.1f} s; "
         f"the critical path is {sum(seconds[each] for each in critical):.1f} s, in {len(critical)} jobs:"
     )
-    for rule, paths in groupby(
-        sorted(critical, key=lambda each: jobs[each].rule), lambda each: jobs[each].rule
-    ):
-        print(f"    {rule} {sum(seconds[each] for each in paths):.2f} s")
+    for title, paths in (("all jobs", jobs), ("critical path", critical)):
+        by_rule = Counter[str]()
+        for path in paths:
+            by_rule[jobs[path].rule] += seconds[path]
+        print(f"    {title}: " + ", ".join(f"{rule} {each:.1f} s" for rule, each in by_rule.most_common(6)))
+    return run
 
 
 def _graph(study: dict[str, Any], folder: Path) -> tuple[dict[Path, Job], dict[Path, set[Path]]]:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from gridmaint import open_study
-from scripts.benchmarks.runs import run_workflow
+from scripts.benchmarks.many_cores import measure
 from scripts.benchmarks.workloads import rts_year
 
 INVENTED_FAILURE_COST = {"line": 30_000, "transformer": 1_500_000}
@@ -40,23 +40,15 @@ def rts_programme(data: Path, folder: Path, demand_growth: float) -> dict[str, A
     }
 
 
-def main(data: Path | None) -> None:
-    if data is None or not (data / "invented_register.csv").exists():
-        print("Skipped. Give --rts the folder that holds the RTS-GMLC data and invented_register.csv.")
-        return
+def main(data: Path) -> None:
     for demand_growth in (0.0, 0.01):
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name)
             study = rts_programme(data, folder, demand_growth)
-            run = run_workflow(folder, study, watch_memory=True)
+            measure(f"growth of {demand_growth:.0%}", study, folder)
             summary = open_study(folder / "results" / "study").summary
         programme = summary.programme
         assert programme is not None
-        seconds = {job.rule: 0.0 for job in run.jobs.values()}
-        for job in run.jobs.values():
-            seconds[job.rule] += job.seconds
-        print(f"growth of {demand_growth:.0%}: {run}")
-        print("  " + ", ".join(f"{rule} {each:.0f} s" for rule, each in seconds.items() if each >= 1))
         print(
             f"  {len(programme.work)} jobs worth {programme.npv}; gap {programme.gap:,.0f}; regret at most "
             f"{summary.regret:.1%}; {len(programme.prices)} outages priced; "

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import signal
 import subprocess
 import sys
 import time
@@ -39,12 +40,18 @@ class Run:
         largest = max(self.jobs.values(), key=lambda job: job.peak_mb).rule
         sizes = "; ".join(
             f"{name}: {summary['samples']:,} draws, {len(summary['rounds'])} rounds, "
-            f"{summary['fallbacks']} fallbacks"
+            f"{summary['fallbacks']} fallbacks, {'' if summary['converged'] else 'NOT '}converged, "
+            f"regret {summary['regret']:.1%}"
             for name, summary in self.summaries.items()
         )
         memory = f"at most {self.peak_mb():.0f} MB ({largest})"
         memory += f", and {self.total_mb:.0f} MB in all processes together" if self.total_mb else ""
         return f"{self.seconds:.1f} s, {len(self.jobs)} jobs, {memory}; {sizes}"
+
+
+def write_config(folder: Path, study: dict[str, Any]) -> None:
+    folder.mkdir(exist_ok=True)
+    (folder / "config.yaml").write_text(json.dumps({"studies": {"study": study}}))
 
 
 def run_workflow(
@@ -55,13 +62,12 @@ def run_workflow(
     watch_memory: bool = False,
 ) -> Run:
     """Run one study through to its report or, given None, the default target."""
-    folder.mkdir(exist_ok=True)
     if study is not None:
-        (folder / "config.yaml").write_text(json.dumps({"studies": {"study": study}}))
+        write_config(folder, study)
     total_mb = None
     with ThreadPoolExecutor(1) as pool:
         seconds = pool.submit(time_snakemake, folder, checkout / "Snakefile", cores)
-        while watch_memory and not wait([seconds], timeout=0.25).done:
+        while watch_memory and not wait([seconds], timeout=1).done:
             total_mb = max(total_mb or 0, _children_mb())
     logs = {log.name: _COST.match(log.read_text()) for log in folder.glob("results/*/logs/*")}
     return Run(
@@ -81,12 +87,18 @@ def _children_mb() -> float:
     return total / 2**20
 
 
-def time_snakemake(folder: Path, snakefile: Path, cores: int) -> float:
+def time_snakemake(folder: Path, snakefile: Path, cores: int, longest_seconds: float | None = None) -> float:
     command = [sys.executable, "-m", "snakemake", "--snakefile", str(snakefile), "--cores", str(cores)]
     # Each checkout may keep its bytecode, as an installed package does.
     variables = os.environ | {"PYTHONPATH": str(snakefile.with_name("src")), "PYTHONDONTWRITEBYTECODE": ""}
     started = time.perf_counter()
-    done = subprocess.run(command, cwd=folder, env=variables, capture_output=True, text=True, check=False)
-    if done.returncode:
-        sys.exit(done.stderr[-3000:])
+    output = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, cwd=folder, env=variables, start_new_session=True, **output) as process:
+        try:
+            _, errors = process.communicate(timeout=longest_seconds)
+        except BaseException:
+            os.killpg(process.pid, signal.SIGKILL)
+            raise
+    if process.returncode:
+        sys.exit(errors[-3000:])
     return time.perf_counter() - started

@@ -1,10 +1,5 @@
-"""The search: each algorithm, HiGHS on the same problem, and whole studies beside the last release."""
+"""The search: each algorithm, and HiGHS on the same problem."""
 
-import json
-import os
-import signal
-import subprocess
-import sys
 import tempfile
 import time
 from dataclasses import replace
@@ -13,7 +8,6 @@ from typing import Any
 
 import highspy
 import numpy as np
-import yaml
 from scipy import sparse
 
 from gridmaint.base.arrays import Floats
@@ -23,35 +17,10 @@ from gridmaint.plan.problem import Problem
 from gridmaint.plan.search import choose_plan
 from gridmaint.risk.matrices import RiskMatrices, reduction
 from gridmaint.settings.config import parse_study
-from gridmaint.steps.prepare_case import compile_kernels
-from scripts.benchmarks.runs import run_workflow
-from scripts.benchmarks.workloads import MATPOWER_CASES, ROOT, rts_year, shipped_inputs
+from scripts.benchmarks.workloads import rts_register, shipped_inputs
 from scripts.studies import drawn
 
-LAST_RELEASE = "d33eb96"
-HIGHS_SECONDS = 60
-LONGEST_WAIT = 900  # seconds, for the last release
-# What `gridmaint init` wrote in that release.
-FIRST_CONFIG = """
-year: {demand: generic, restoration_hours: 3}
-maintenance: {candidates: transformers, min_gain: 0.01}
-scenarios:
-  low:
-    weight: 1
-    failure:
-      line: {outages_per_year: 0.2, at_limit: 0.03}
-      transformer: {outages_per_year: 0.01, at_limit: 0.03}
-    maintenance: {random_factor: 0.5, overload_factor: 0.8}
-  middle: {weight: 2}
-  high:
-    weight: 1
-    failure:
-      line: {outages_per_year: 0.8, at_limit: 0.3}
-      transformer: {outages_per_year: 0.04, at_limit: 0.3}
-    maintenance: {random_factor: 0.05, overload_factor: 0.3}
-credibility: {error: 0.1, regret: 0.05, max_samples: 1000000}
-sampling: {method: auto}
-"""
+HIGHS_SECONDS = 30
 
 
 def main(rts: Path | None = None) -> None:
@@ -72,55 +41,11 @@ def main(rts: Path | None = None) -> None:
     _beside_highs("ieee300", Problem.of(matrices.subset(100_000), choices), settings.search_limit)
     if rts is not None:
         with tempfile.TemporaryDirectory() as folder:
-            inputs = read_inputs(parse_study(_register_study(rts, Path(folder))))
+            inputs = read_inputs(parse_study(rts_register(rts, Path(folder))))
             matrices = _sample(inputs, 5000)
         for budget in (700_000, 2_000_000, 5_000_000):
             problem = Problem.of(matrices, replace(inputs.catalogue.choices, budget=budget))
             _beside_highs(f"The RTS-GMLC register, budget {budget:,}", problem, settings.search_limit)
-
-
-def whole_studies(rts: Path | None, seed: int) -> None:
-    """By the clock, on two cores, from an empty folder through to the report."""
-    compile_kernels()
-    with tempfile.TemporaryDirectory() as name:
-        scratch = Path(name)
-        pegase = yaml.safe_load(FIRST_CONFIG) | {"case": str(MATPOWER_CASES / "case1354pegase.m")}
-        studies = {"case1354pegase": pegase} | ({"register": _register_study(rts, scratch)} if rts else {})
-        (old := scratch / "old").mkdir()
-        archive = subprocess.run(["git", "archive", LAST_RELEASE], cwd=ROOT, capture_output=True, check=True)
-        subprocess.run(["tar", "--extract"], cwd=old, input=archive.stdout, check=True)
-        run_workflow(scratch / "warm-up", {"case": "ieee14", "year": {"demand": "generic"}}, checkout=old)
-        for title, study in studies.items():
-            study = study | {"sampling": study.get("sampling", {}) | {"seed": seed}}
-            run = run_workflow(scratch / title, study)
-            print(f"{title}: {run}; converged: {run.summaries['study']['converged']}", flush=True)
-            seconds = _seconds_of_release(old, scratch / f"{title} before", study)
-            ending = "was stopped unfinished" if seconds >= LONGEST_WAIT else "finished"
-            print(
-                f"  the last release {ending} after {seconds:.0f} s: a ratio of {run.seconds / seconds:.3f}"
-            )
-
-
-def _seconds_of_release(checkout: Path, folder: Path, study: dict[str, Any]) -> float:
-    folder.mkdir()
-    (folder / "config.yaml").write_text(json.dumps({"studies": {"study": study}}))
-    command = [sys.executable, "-m", "snakemake", "--snakefile", str(checkout / "Snakefile"), "--cores", "2"]
-    variables, started = os.environ | {"PYTHONPATH": str(checkout / "src")}, time.perf_counter()
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    with subprocess.Popen(command, cwd=folder, env=variables, start_new_session=True, **quiet) as process:
-        try:
-            if process.wait(LONGEST_WAIT):
-                sys.exit("The last release failed on this study.")
-        except subprocess.TimeoutExpired:
-            os.killpg(process.pid, signal.SIGKILL)
-    return time.perf_counter() - started
-
-
-def _register_study(data: Path, folder: Path) -> dict[str, Any]:
-    study = rts_year(data, folder)
-    del study["asset_columns"]
-    maintenance = {"candidates": "all", "budget": 2_000_000, "min_gain": 0.01}
-    return study | {"assets": str(folder / "invented_register.csv"), "maintenance": maintenance}
 
 
 def _sample(inputs: Inputs, draws: int) -> RiskMatrices:

@@ -2,17 +2,25 @@
 
 import statistics
 import tempfile
+from itertools import product
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
-from gridmaint.settings.config import read_config_file
 from gridmaint.settings.values import merged
 from gridmaint.steps.prepare_case import compile_kernels
-from scripts.benchmarks.runs import Run, run_workflow, time_snakemake
-from scripts.benchmarks.workloads import MATPOWER_CASES, ROOT, exactly, first_release, shipped_settings
+from scripts.benchmarks.many_cores import measure
+from scripts.benchmarks.runs import Run, run_workflow
+from scripts.benchmarks.workloads import (
+    MATPOWER_CASES,
+    ROOT,
+    exactly,
+    last_release,
+    rts_year,
+    shipped_settings,
+)
 
 REPEATS = 3
-FEWER = {"maintenance": {"max_components": 6}}
 LONG_DRAWS = 16_000_000
 
 
@@ -22,45 +30,52 @@ def run_afresh(study: dict[str, Any] | None, cores: int = 2) -> Run:
         return run_workflow(Path(folder), study, cores)
 
 
-def shipped() -> None:
-    print("ieee300:", run_afresh(shipped_settings("ieee300")))
+def shipped(rts: Path | None) -> None:
     print("the default target:", run_afresh(None))
+    with tempfile.TemporaryDirectory() as folder:
+        measure("ieee300", shipped_settings("ieee300"), Path(folder))
+    if rts is not None:
+        with tempfile.TemporaryDirectory() as folder:
+            measure("the RTS-GMLC year", rts_year(rts, Path(folder)), Path(folder))
+    with tempfile.TemporaryDirectory() as folder:
+        study = {"case": str(MATPOWER_CASES / "case_ACTIVSg10k.m"), "maintenance": {"candidates": "all"}}
+        measure("case_ACTIVSg10k, one operating point", study | exactly(1_000_000), Path(folder))
 
 
-def against_first_release() -> None:
-    """ieee300 as that release ships it: afresh, with nothing to do, and with another max_components."""
+def against_last_release(rts: Path | None) -> None:
+    """Each sampler's study, with the same number of draws. The checkouts take turns."""
+    point = shipped_settings("ieee300")
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
-        checkouts = {"first release": first_release(scratch / "old"), "now": ROOT}
-        study = read_config_file(scratch / "old" / "config.yaml")["studies"]["ieee300"]
-        stages = {"afresh": study, "nothing to do": study, "max_components": merged(study, FEWER)}
-        runs: dict[tuple[str, str], list[Run]] = {}
-        for repeat in range(1 + REPEATS):  # the first fills the caches
-            for version, checkout in checkouts.items():
-                for stage, settings in (
-                    stages.items() if repeat else [("warm-up", merged(study, exactly(5000)))]
-                ):
-                    run = run_workflow(scratch / f"{version} {repeat}", settings, checkout=checkout)
-                    runs.setdefault((stage, version), []).append(run)
-        for stage in stages:
-            old, new = (statistics.median(run.seconds for run in runs[stage, each]) for each in checkouts)
-            answers = [_answer(runs[stage, each][0]) for each in checkouts]
-            same = "the same answer" if answers[0] == answers[1] else f"OTHER ANSWERS: {answers}"
-            print(f"{stage}: {new:.2f} s against {old:.2f} s, or {new / old:.2f} of it; {same}")
-        (scratch / "Snakefile").write_text("rule all:\n    input: 'Snakefile'\n")
-        floor = statistics.median(time_snakemake(scratch, scratch / "Snakefile", 2) for _ in range(REPEATS))
-        print(f"Snakemake alone, on a Snakefile of one empty rule: {floor:.2f} s")
+        studies = {
+            "plain": point | exactly(3_000_000),
+            "guided": merged(point | exactly(20_000), {"sampling": {"method": "importance"}}),
+        }
+        if rts is not None:
+            studies["year"] = rts_year(rts, scratch) | exactly(20_000)
+        checkouts = {"before": last_release(scratch / "release"), "now": ROOT}
+        for title, study in studies.items():
+            runs: dict[str, list[Run]] = {version: [] for version in checkouts}
+            for repeat, version in product(range(1 + REPEATS), checkouts):  # the first fills the caches
+                folder, settings = (
+                    scratch / f"{title} {version} {repeat}",
+                    study if repeat else study | exactly(500),
+                )
+                runs[version].append(run_workflow(folder, settings, checkout=checkouts[version]))
+            for part, seconds in (("whole run", attrgetter("seconds")), ("sampling jobs", _sampling_seconds)):
+                old, new = (statistics.median(map(seconds, each[1:])) for each in runs.values())
+                print(f"{title}, {part}: {new:.1f} s against {old:.1f} s, or {new / old:.2f} of it")
+            old, new = (_answer(each[-1]) for each in runs.values())
+            print("  the same answer" if old == new else f"  other answers: {new} against {old}", flush=True)
+
+
+def _sampling_seconds(run: Run) -> float:
+    return sum(job.seconds for job in run.jobs.values() if job.rule == "sample_chunk")
 
 
 def _answer(run: Run) -> list[object]:
     summary = run.summaries["study"]
     return [summary["plan"], summary["samples"], round(summary["holdout"]["reduction"]["mean"], 9)]
-
-
-def large_grids() -> None:
-    for case in ("case_ACTIVSg2000", "case2383wp", "case_ACTIVSg10k"):
-        study = {"case": str(MATPOWER_CASES / f"{case}.m"), "maintenance": {"candidates": "all"}}
-        print(f"{case}:", run_afresh(study | exactly(1_000_000)), flush=True)
 
 
 def scaling() -> None:

@@ -1,12 +1,11 @@
-"""Processor time and peak memory to read large tables, beside pandas reading the same file unchecked.
-
-python scripts/benchmarks/tables.py FOLDER
-"""
+"""Processor time and peak memory to read large tables, beside pandas reading the same file unchecked."""
 
 import resource
 import subprocess
 import sys
+import tempfile
 import time
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +19,7 @@ from gridmaint.year.read import read_year
 CASE, QUARTER_HOURS, DRAWS = "ieee300", 35_040, 400_000
 
 
-def write_tables(folder: Path) -> list[Path]:
+def write_tables(folder: Path) -> None:
     rng, buses = np.random.default_rng(1), load_case(CASE).buses
     loaded = buses.load_mw > 0
     times = pd.date_range("2025", periods=QUARTER_HOURS, freq="15min", name="time")
@@ -33,7 +32,6 @@ def write_tables(folder: Path) -> list[Path]:
     columns = {"draw": draw, "loss_mw": draw % 2 * 10, "stage": 1, "component": np.tile(np.arange(5), DRAWS)}
     columns |= {"failed": 0, "probability": chance, "probability_maintained": chance / 2}
     pd.DataFrame(columns).to_csv(folder / "cascades.csv", index=False)
-    return [folder / name for name in ("wide.csv", "wide.parquet", "long.csv", "cascades.csv")]
 
 
 def measure(path: Path, reader: str) -> None:
@@ -49,10 +47,13 @@ def measure(path: Path, reader: str) -> None:
     print(f"{path.name:14}{reader:10}{time.process_time() - start:6.1f} s{peak_mb:6.0f} MB")
 
 
-if __name__ == "__main__":
-    if len(sys.argv) == 3:
-        measure(Path(sys.argv[1]), sys.argv[2])
-    else:
-        for table in write_tables(Path(sys.argv[1])):
-            for name in ("pandas", "gridmaint"):
-                subprocess.run([sys.executable, __file__, table, name], check=True)
+def main() -> None:
+    """Each step has a process of its own, since a child's peak memory starts from its parent's."""
+
+    def in_a_process(call: str) -> None:
+        subprocess.run([sys.executable, "-c", f"from {__name__} import *; {call}"], check=True)
+
+    with tempfile.TemporaryDirectory() as folder:
+        in_a_process(f"write_tables(Path({folder!r}))")
+        for table, reader in product(sorted(Path(folder).iterdir()), ("pandas", "gridmaint")):
+            in_a_process(f"measure(Path({str(table)!r}), {reader!r})")

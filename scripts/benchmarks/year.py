@@ -1,4 +1,4 @@
-"""A year's sampler against the simple way, and whole year studies on RTS-GMLC and ACTIVSg2000."""
+"""A year's sampler against the simple way, and a year of hours for each bus of ACTIVSg2000."""
 
 import tempfile
 import time
@@ -23,7 +23,7 @@ from gridmaint.risk.reweight import build_matrices
 from gridmaint.settings.config import parse_study
 from gridmaint.settings.year import HOURS_PER_YEAR
 from gridmaint.year.generic import generic_shape, generic_times
-from scripts.benchmarks.runs import run_workflow
+from scripts.benchmarks.many_cores import measure
 from scripts.benchmarks.workloads import MATPOWER_CASES, rts_year
 from scripts.benchmarks.year_baseline import draw_baseline
 
@@ -91,16 +91,9 @@ def _figures(matrices: RiskMatrices) -> tuple[Estimate, Estimate, Estimate]:
     return before.scaled(HOURS_PER_YEAR), after.scaled(HOURS_PER_YEAR), reduction(matrices, plan).scaled(100)
 
 
-def rts(data: Path | None, seed: int) -> None:
-    if data is None:
-        print("Skipped. The RTS-GMLC data is not shipped; give --rts the folder that holds it.")
-        return
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        study = rts_year(data, folder)
-        against_baseline(study, seed)
-        undated = study | {"maintenance": study["maintenance"] | {"default_outage_hours": None}}
-        print(f"the study, to its report: {run_workflow(folder / 'plain', undated, watch_memory=True)}")
+def rts(data: Path, seed: int) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        against_baseline(rts_year(data, Path(folder)), seed)
 
 
 def large() -> None:
@@ -117,5 +110,4 @@ def large() -> None:
         pq.write_table(pa.table({"time": generic_times().astype("datetime64[s]")} | columns), table)
         year = {"demand": str(table), "demand_by": "bus"}
         study = {"case": str(case), "year": year, "maintenance": {"candidates": "all"}}
-        run = run_workflow(Path(name), study, watch_memory=True)
-    print(f"ACTIVSg2000, {len(shape):,} hours of {len(columns):,} buses: {run}")
+        measure(f"ACTIVSg2000, {len(shape):,} hours of {len(columns):,} buses", study, Path(name))
