@@ -2,6 +2,7 @@
 
 import csv
 import json
+import shlex
 import shutil
 from pathlib import Path
 
@@ -58,6 +59,13 @@ def test_the_valley_log_gives_a_study_that_keeps_the_registers_actions(valley, n
     assert study.fitted.outages["assets.outages_per_year"] == found["outages"]["own"]
     assert main(["check", "--config", "fitted/config.yaml"]) == 0
     assert "thousands" not in capsys.readouterr().out
+
+
+def test_a_refused_register_gets_all_its_mappings_at_once(valley, no_page, capsys):
+    assert main([*VALLEY, "--assets", "register.csv"]) != 0
+    advice = capsys.readouterr().err.split("`")[-2]
+    assert main([*VALLEY, "--assets", "register.csv", *shlex.split(advice)]) == 0
+    assert {"replace", "inspect"} < {row["action"] for row in table("fitted/assets.csv")}
 
 
 def test_an_edited_file_is_never_overwritten(valley, no_page, capsys):

@@ -19,9 +19,9 @@ def feasible_cases(count):
     return [(case, plans) for case in map(random_case, range(count)) if (plans := case.plans())]
 
 
-def test_the_cuts_hold_for_every_plan_and_are_exact_at_the_reference():
+def test_the_cuts_hold_for_every_plan_of_a_size_that_fits_and_are_exact_at_the_reference():
     rng = np.random.default_rng(1)
-    for case, _ in feasible_cases(120):
+    for case, fitting in feasible_cases(120):
         problem, asset = Problem.of(case.matrices, case.choices), case.choices.asset
         knapsack = Knapsack.of(problem.limits)
         options = [
@@ -30,6 +30,8 @@ def test_the_cuts_hold_for_every_plan_and_are_exact_at_the_reference():
             for each in np.unique(asset)
         ]
         plans = [[*itertools.chain(*picks)] for picks in itertools.product(*options)]
+        assert knapsack.most_taken >= max(map(len, fitting))
+        plans = [plan for plan in plans if len(plan) <= knapsack.most_taken]
         taken, risk_mw = as_rows(plans, len(asset)), np.array([case.risk_mw(plan) for plan in plans])
         reference = rng.integers(len(plans))
         relaxation = Relaxation(problem.ratios, problem.loss_mw, knapsack, taken[reference])
@@ -52,6 +54,17 @@ def test_the_fitted_bound_sees_what_the_quick_one_misses(factor, best_mw):
     assert floors(knapsack, quick, 1).lowest_mw < 0.3 * best_mw
     fitted = floors(knapsack, quick, 1, relaxation.tightest_at, 1.0 * best)
     assert 0.9 * best_mw < fitted.lowest_mw <= best_mw + 1e-12
+
+
+def test_one_cut_prices_the_loss_of_each_planned_asset_though_rivals_share_its_rows():
+    """Rows of ten outages each, as on a large grid."""
+    factor = np.ones((4, 40))
+    for row in range(4):
+        factor[row, 10 * row : 10 * row + 10] = 0.1
+    problem = Problem.of(matrices_of(factor, np.ones(4)), choices_of(40, max_components=4))
+    best = np.arange(40) % 10 == 0
+    relaxation = Relaxation(problem.ratios, problem.loss_mw, Knapsack.of(problem.limits), best)
+    assert relaxation.tightest_at(1.0 * best).at(np.zeros(40)) == pytest.approx(problem.loss_mw.sum())
 
 
 @pytest.mark.parametrize("most_listed", [2, 2048])

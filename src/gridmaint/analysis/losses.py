@@ -102,7 +102,8 @@ def blackouts_by_size(
         scenario, paths = catalogue.scenarios[place], batch.whole_blackouts(threshold_mw)
         per_hour, ratio = scenario.weight * paths.weight, plan_ratios(paths, scenario.effects.select(actions))
         parts.append((paths.replicate, paths.loss_mw, per_hour, per_hour * ratio))
-    return Blackouts(samples, *map(np.concatenate, zip(*parts, strict=True)))
+    replicate, loss_mw, before, after = map(np.concatenate, zip(*parts, strict=True))
+    return Blackouts(samples, replicate, loss_mw, before, after, heavy_tailed=True)
 
 
 def leading_pairs(rows: Iterable[YearRows]) -> list[Pair]:

@@ -23,11 +23,13 @@ class Blackouts(NamedTuple):
     loss_mw: Floats
     before: Floats
     after: Floats
+    heavy_tailed: bool = False
 
     @classmethod
     def of(cls, matrices: RiskMatrices, plan: Plan) -> "Blackouts":
         after = matrices.weight * np.exp(matrices.log_ratio(plan))
-        return cls(matrices.samples, matrices.replicate, matrices.loss_mw, matrices.weight, after)
+        rows = matrices.replicate, matrices.loss_mw, matrices.weight, after
+        return cls(matrices.samples, *rows, matrices.heavy_tailed)
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ def exceedance(rows: Blackouts, sizes_mw: Iterable[float]) -> list[Exceedance]:
     order = np.argsort(-rows.loss_mw, kind="stable")
     _, replicate = np.unique(rows.replicate, return_inverse=True)
     before, after = np.zeros((2, replicate.max(initial=0) + 1))
-    points, taken = {}, 0
+    points, taken, heavy = {}, 0, rows.heavy_tailed
     sizes_mw = [float(size_mw) for size_mw in sizes_mw]
     for size_mw in sorted(sizes_mw, reverse=True):  # each size adds its rows to those of the larger ones
         new = order[taken : np.count_nonzero(rows.loss_mw >= size_mw)]
@@ -56,9 +58,9 @@ def exceedance(rows: Blackouts, sizes_mw: Iterable[float]) -> list[Exceedance]:
         points[size_mw] = Exceedance(
             size_mw,
             blackouts=len(drawn),
-            before=mean_of(before[drawn], rows.samples),
-            after=mean_of(after[drawn], rows.samples),
-            reduction=ratio_of(before[drawn] - after[drawn], before[drawn], rows.samples),
+            before=mean_of(before[drawn], rows.samples, heavy_tailed=heavy),
+            after=mean_of(after[drawn], rows.samples, heavy_tailed=heavy),
+            reduction=ratio_of(before[drawn] - after[drawn], before[drawn], rows.samples, heavy_tailed=heavy),
         )
     return [points[size_mw] for size_mw in sizes_mw]
 

@@ -215,9 +215,8 @@ def _gain_mw(matrices: RiskMatrices, column: int) -> Floats:
 def _share(matrices: RiskMatrices, gain_mw: Floats, rows: Ints) -> Estimate:
     within_mw = np.zeros_like(gain_mw)
     within_mw[rows] = gain_mw[rows]
-    return ratio_of(
-        matrices.per_replicate(within_mw), matrices.per_replicate(matrices.weighted_loss_mw), matrices.samples
-    )
+    part, whole = map(matrices.per_replicate, (within_mw, matrices.weighted_loss_mw))
+    return ratio_of(part, whole, matrices.samples, heavy_tailed=matrices.heavy_tailed)
 
 
 def _blackouts(batches: Iterable[Paths], threshold_mw: float) -> Iterator[tuple[int, Paths]]:

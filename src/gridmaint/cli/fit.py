@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from gridmaint.assets import guess_columns
 from gridmaint.base.errors import GridmaintError
 from gridmaint.base.notices import gravest_first
 from gridmaint.cli.lookup import CONFIG_FILE, study_name
@@ -36,7 +37,7 @@ def fit(
     try:
         reading = read_log(log, grid, assets, since=since, until=until, mapping=columns, causes=causes)
     except GridmaintError as error:
-        raise GridmaintError(_with_flags(str(error))) from None
+        raise GridmaintError(_with_flags(str(error) + _likely_mapping(assets, error))) from None
     fitted = fit_log(reading.log)
     scores = backtest(reading.log, fitted.events.is_own)
 
@@ -70,6 +71,14 @@ def _seen_from(folder: Path, case: str) -> str:
     if case in BUILT_IN_CASES or Path(case).expanduser().is_absolute():
         return case
     return Path(os.path.relpath(Path(case).resolve(), folder.resolve())).as_posix()
+
+
+def _likely_mapping(assets: str | None, error: GridmaintError) -> str:
+    """A register that needs one header mapped usually needs several."""
+    if assets is None or "asset_columns" not in str(error):
+        return ""
+    pairs = [f'{column}: "{header}"' for column, header in guess_columns(Path(assets).expanduser()).items()]
+    return f" Its headers seem to need `asset_columns: {{{', '.join(pairs)}}}`." if len(pairs) > 1 else ""
 
 
 def _with_flags(text: str) -> str:

@@ -22,6 +22,7 @@ import numpy as np
 from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.plan.limits import Limits, asset_starts
 
+DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4  # from cold, the primal brings in only the few columns that are taken
 MOST_CUTS = 20
 PACE = 0.3  # cuts that follow the programme's answers only this far zigzag less
 SETTLED = 0.1  # of the way to the cutoff: a cut that would gain less ends the fit
@@ -60,6 +61,12 @@ class Knapsack:
     def owner(self) -> Ints:
         """Per column, its asset's place among `starts`."""
         return np.searchsorted(self.asset[self.starts], self.asset)
+
+    @cached_property
+    def most_taken(self) -> int:
+        """No completion has more columns than this."""
+        least_use = np.sort(np.minimum.reduceat(self.use, self.starts), axis=0)
+        return int((least_use.cumsum(axis=0) <= self.room).all(axis=1).sum())
 
     def options(self, allowed: Bools) -> Ints:
         """Per asset, how many of these columns it has, and one more if it may be left alone."""
@@ -102,6 +109,7 @@ def floors(
     while True:
         base, worth = (cuts[-1].base_mw - bound.base_mw) / unit_mw, cuts[-1].worth_mw / unit_mw
         solver.addRow(base, np.inf, columns + 1, every, np.append(worth, 1))
+        solver.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX if len(cuts) == 1 else DUAL_SIMPLEX)
         solver.run()
         if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             break
@@ -133,12 +141,12 @@ def _linear_programme(knapsack: Knapsack, unit: Floats) -> highspy.Highs:
     solver.setOptionValue("presolve", "off")
     solver.addVars(columns + 1, np.append(np.zeros(columns), -np.inf), np.append(np.ones(columns), np.inf))
     solver.changeColCost(columns, 1)
-    every, starts, ones = (
-        np.arange(columns, dtype=np.int32),
-        knapsack.starts.astype(np.int32),
-        np.ones(columns),
-    )
-    solver.addRows(len(starts), 1.0 * knapsack.required[starts], ones[starts], columns, starts, every, ones)
+    every, required = np.arange(columns, dtype=np.int32), knapsack.required[knapsack.starts]
+    sizes = np.diff(knapsack.starts, append=columns)
+    has_row = required | (sizes > 1)  # a lone optional column is held by its own bounds
+    members, sizes = every[has_row[knapsack.owner]], sizes[has_row]
+    starts, ones = (sizes.cumsum() - sizes).astype(np.int32), np.ones(len(members))
+    solver.addRows(len(starts), 1.0 * required[has_row], ones[starts], len(ones), starts, members, ones)
     for use, room in zip((knapsack.use / unit).T, knapsack.room / unit, strict=True):
         solver.addRow(-np.inf, room, columns, every, use)
     return solver

@@ -1,10 +1,10 @@
 """Linear bounds on the risk that hold for every plan, and are tight near a reference plan.
 
-In a row, a plan differs from the reference by a factor f for each asset. Let P be the product of all the
-factors above 1 that are on offer, and D that of those below 1. With rises = sum of max(f - 1, 0) and
+In a row, a plan differs from the reference by a factor f for each asset. Let P be the most that a plan's
+factors above 1 can multiply to, and D the least for those below 1. With rises = sum of max(f - 1, 0) and
 falls = sum of max(1 - f, 0), the product of a plan's factors is at least each of
 
-    1 + D * rises - falls          1 + rises - P * falls          1 + sum of (h(log f) - 1)
+    1 + rises - P * falls          1 + D * rises - falls          1 + sum of (h(log f) - 1)
 
 The first two are Nemhauser and Wolsey's cuts. An asset takes one factor, so its own are left out of its
 D and P. They are thus exact in a row with one asset left to decide, and tighten as columns are ruled out.
@@ -25,7 +25,8 @@ from gridmaint.plan.bound import Knapsack, LinearBound
 from gridmaint.plan.ratios import Ratios
 
 SLOPES = (1.0, 0.5)
-MOST_LOG_PRODUCT = 3.0  # past this the second cut is of no use, and would cost digits
+ROUNDING = 1e-12  # of a row's product of ratios
+MOST_LOG_PRODUCT = 3.0  # past this the first cut is of no use, and would cost digits
 
 
 class RowCuts(NamedTuple):
@@ -41,12 +42,16 @@ class Relaxation:
 
     def __init__(self, ratios: Ratios, loss_mw: Floats, knapsack: Knapsack, reference: Bools) -> None:
         self.ratios, self.loss_mw, ones = ratios, loss_mw, np.ones(ratios.rows)
-        self.cuts = [RowCuts(ones, -ratios.entry_help, [(-ones, ratios.quiet_help)])]
-        self.cuts += _cuts_around(ratios, knapsack, reference)
+        self.cuts = [*_cuts_around(ratios, knapsack, reference)]
+        self.cuts.append(RowCuts(ones, -ratios.entry_help, [(-ones, ratios.quiet_help)]))
         self._slopes_by_row = [cut.slope.T for cut in self.cuts]
 
     def tightest_at(self, taken: Floats) -> LinearBound:
-        """Each row takes the cut that is highest at this fractional plan."""
+        """Each row takes the cut that is highest at this fractional plan.
+
+        Of cuts that tie it takes the first, which charges in full for dropping an asset of the reference.
+        That is a far likelier change than taking one more of the same row's assets.
+        """
         ratios = self.ratios
         heights = np.array([by_row @ taken for by_row in self._slopes_by_row])
         for height, cut in zip(heights, self.cuts, strict=True):
@@ -54,9 +59,9 @@ class Relaxation:
             for factor, slope in cut.quiet:
                 height += factor * (taken @ slope)[ratios.row_class]
         base_mw, worth_mw = 0.0, np.zeros(ratios.columns)
-        highest, left_mw = heights.max(axis=0), self.loss_mw.copy()
+        highest, left_mw = heights.max(axis=0) - ROUNDING, self.loss_mw.copy()
         for height, cut in zip(heights, self.cuts, strict=True):
-            loss_mw = left_mw * (height == highest)
+            loss_mw = left_mw * (height >= highest)
             left_mw -= loss_mw
             base_mw += float(cut.intercept @ loss_mw)
             worth_mw -= cut.slope @ loss_mw
@@ -71,8 +76,8 @@ def _cuts_around(ratios: Ratios, knapsack: Knapsack, reference: Bools) -> Iterat
     held_quiet = np.add.reduceat(ratios.quiet_log_ratio * reference[:, None], starts)
     changes = -held_quiet, ratios.quiet_log_ratio - held_quiet[owner]
     rise, fall = ([side(change, 0) for change in changes] for side in (np.maximum, np.minimum))
-    most_quiet = np.maximum(np.maximum.reduceat(rise[1], starts), rise[0]).sum(axis=0)[row_class]
-    least_quiet = np.minimum(np.minimum.reduceat(fall[1], starts), fall[0]).sum(axis=0)[row_class]
+    most_quiet = _most_of_any_plan(knapsack, *rise)[row_class]
+    least_quiet = -_most_of_any_plan(knapsack, -fall[0], -fall[1])[row_class]
     quiet = [(alone.sum(axis=0)[row_class], taken - alone[owner]) for alone, taken in (rise, fall)]
 
     column = owners(ratios.column_start)
@@ -96,16 +101,22 @@ def _cuts_around(ratios: Ratios, knapsack: Knapsack, reference: Bools) -> Iterat
         alone *= np.where(alone > 0, on_rise, on_fall)
         return alone, taken * np.where(taken > 0, on_rise[part], on_fall[part])
 
-    yield cut(here, *weighted(np.exp(log_least[row] - least), here[row]), np.exp(log_least), here)
     is_tame = log_most <= MOST_LOG_PRODUCT
     tame, log_most = here * is_tame, np.where(is_tame, log_most, -np.inf)
     yield cut(tame, *weighted(tame[row], np.exp(log_most[row] - most)), tame, np.exp(log_most))
+    yield cut(here, *weighted(np.exp(log_least[row] - least), here[row]), np.exp(log_least), here)
     for slope in SLOPES:
         touches = [np.clip(log, np.log(slope), 0) for log in log_factors]
         alone, taken = (
             np.expm1(at) + slope * (log - at) for log, at in zip(log_factors, touches, strict=True)
         )
         yield cut(here, here[row] * alone, here[ratios.entry_row] * taken, slope * here, here)
+
+
+def _most_of_any_plan(knapsack: Knapsack, alone: Floats, taken: Floats) -> Floats:
+    """By class, the largest sum over the assets. Among thousands of them, only a few can be taken."""
+    further = np.maximum(np.maximum.reduceat(taken, knapsack.starts) - alone, 0)
+    return alone.sum(axis=0) - np.sort(-further, axis=0)[: knapsack.most_taken].sum(axis=0)
 
 
 def _parts(ratios: Ratios, knapsack: Knapsack, column: Ints) -> tuple[Ints, Ints, Floats, Floats]:

@@ -26,8 +26,8 @@ def verdict_and_gain(summary: Summary, catalogue: Catalogue) -> tuple[str, str]:
     if not keys:
         return "Nothing to maintain", why
     if is_recommended(summary):
-        doubted = len(unproven(summary, catalogue))
-        return f"A {kind} of {size}, {doubted} of them unproven" if doubted else order, why
+        count = len(unproven(summary, catalogue))
+        return f"A {kind} of {size}, {count} of them unproven" if count else order, why
     if required(catalogue) >= set(keys):
         return f"Only the required work ({size})", why
     return f"No work can be recommended yet. The best {kind} so far holds {size}", why

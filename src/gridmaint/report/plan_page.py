@@ -35,7 +35,7 @@ def plan_answer(summary: Summary, findings: Findings, threshold_mw: float) -> An
 
 
 def _work(summary: Summary, findings: Findings) -> WorkTable:
-    names, holdout, doubted = (
+    names, holdout, unproven_assets = (
         Names(findings.catalogue),
         summary.holdout,
         unproven(summary, findings.catalogue),
@@ -70,7 +70,7 @@ def _work(summary: Summary, findings: Findings) -> WorkTable:
             line.action,
             [cells[place] for cells in columns.values()],
             names.is_required(column),
-            line.asset in doubted,
+            line.asset in unproven_assets,
             line.asset in costly,
         )
         for place, (column, line) in enumerate(lines)

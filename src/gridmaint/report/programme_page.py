@@ -55,7 +55,7 @@ def break_even(job: ValuedJob, summary: Summary) -> str:
 
 
 def _work(summary: Summary, programme: ProgrammeResult, catalogue: Catalogue) -> WorkTable:
-    doubted, currency = unproven(summary, catalogue), summary.currency
+    unproven_assets, currency = unproven(summary, catalogue), summary.currency
     start = {job.asset: job.start for job in summary.schedule.jobs if job.start} if summary.schedule else {}
     rows = [
         WorkRow(
@@ -67,7 +67,7 @@ def _work(summary: Summary, programme: ProgrammeResult, catalogue: Catalogue) ->
                 worth(job.value, summary),
             ],
             job.is_required,
-            job.asset in doubted,
+            job.asset in unproven_assets,
         )
         for job in in_order(programme)
     ]

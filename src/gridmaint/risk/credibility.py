@@ -15,6 +15,7 @@ TRIFLING_REDUCTION = 0.01
 # The regret falls with the error, and faster as rivals drop out: on the IEEE grids, as about this power of N.
 REGRET_FALL = 0.75
 MOST_REGRET_GROWTH = 30
+MOST_HEAVY_TAILED_GROWTH = 4  # one large draw can make up most of a small sample's bound
 
 
 @dataclass(frozen=True)
@@ -57,14 +58,17 @@ def alpha_of_look(confidence: float, earlier_looks: int) -> float:
     return (1 - confidence) / 2 ** (earlier_looks + 1)
 
 
-def assess_regret(regret: Regret, samples: int, target: float, given_up: float) -> Precision:
+def assess_regret(
+    regret: Regret, samples: int, target: float, given_up: float, *, heavy_tailed: bool = False
+) -> Precision:
     """`given_up` is the share of the gain that was traded for a lower cost, which no draws win back."""
     if regret.share <= target or regret.is_trifling:
         return Precision(regret.share, samples, is_met=True)
     if regret.share == 1:
         return Precision(regret.share, samples * MOST_GROWTH, is_met=False)
     odds, wanted = (share / (1 - share) - given_up for share in (regret.share, target))
-    growth = min(max((odds / wanted) ** (1 / REGRET_FALL), LEAST_GROWTH), MOST_REGRET_GROWTH)
+    most_growth = MOST_HEAVY_TAILED_GROWTH if heavy_tailed else MOST_REGRET_GROWTH
+    growth = min(max((odds / wanted) ** (1 / REGRET_FALL), LEAST_GROWTH), most_growth)
     return Precision(regret.share, math.ceil(samples * growth), is_met=False)
 
 

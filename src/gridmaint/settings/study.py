@@ -46,7 +46,7 @@ PLACEHOLDER_OUTAGES = {  # in a year; near those of RTS-GMLC
 DEFAULT_MAX_COMPONENTS = 4
 PROTECTION_SETTINGS = ("failure.protection.stuck", "failure.protection.false_trip")
 KINDS_OF_CANDIDATE = ("transformers", "lines", "protection", "groups", "all")
-MOST_RESIMULATED_BY_DEFAULT = 250_000
+MOST_RESIMULATED_AT_A_POINT, MOST_RESIMULATED_IN_A_YEAR = 250_000, 5000  # by default
 
 
 Algorithm = Literal["exact", "greedy", "shortlist", "enumerate"]
@@ -260,7 +260,8 @@ class Study(Section):
 
     def resimulation_samples(self, samples: int) -> int:
         wanted = self.validation.resimulation_samples
-        return min(samples, MOST_RESIMULATED_BY_DEFAULT) if wanted is None else wanted
+        most = MOST_RESIMULATED_AT_A_POINT if self.year is None else MOST_RESIMULATED_IN_A_YEAR
+        return min(samples, most) if wanted is None else wanted
 
     def under(self, scenario: str) -> "Study":
         """The study as one of its scenarios has it."""

@@ -111,7 +111,9 @@ def judge(
         regret = regret_of(settings, catalogue, plan, holdout, looks, programme)
         looks += of_risk.is_met
         if regret is not None:
-            of_regret = assess_regret(regret, holdout.samples, target.regret, choice.given_up)
+            of_regret = assess_regret(
+                regret, holdout.samples, target.regret, choice.given_up, heavy_tailed=holdout.heavy_tailed
+            )
             if not of_regret.is_met:
                 can_improve = not converged or not regret.waits_for_search(target.regret)
                 aim = max(aim, of_regret.required_samples)

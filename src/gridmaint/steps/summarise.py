@@ -46,7 +46,7 @@ def run(layout: Layout, settings: Study) -> None:
 def _summarise(layout: Layout, settings: Study) -> tuple[Summary, Catalogue]:
     verdicts = read_verdicts(layout)
     verdict = verdicts[-1]
-    validation, firmness = Validation.read(layout.validation), Bootstrap.read(layout.bootstrap)
+    validation, bootstrap = Validation.read(layout.validation), Bootstrap.read(layout.bootstrap)
     stored = Samples.of(layout, sample_sizes(settings, verdict), verdict.resimulation_keys)
     catalogue, last = stored.catalogue, verdict.round
     actions = catalogue.candidates[verdict.choice.columns]
@@ -72,14 +72,14 @@ def _summarise(layout: Layout, settings: Study) -> tuple[Summary, Catalogue]:
         candidates=len(set(catalogue.choices.asset.tolist())),
         plan=last.plan,
         assets=last.assets,
-        maintained=_plan_lines(catalogue, actions.tolist(), validation, firmness),
+        maintained=_plan_lines(catalogue, actions.tolist(), validation, bootstrap),
         plans_evaluated=verdict.choice.plans_evaluated,
         proven_optimal=verdict.choice.proven_optimal,
         gap_mw=verdict.choice.gap_mw,
         rounds=[each.round for each in verdicts],
         holdout=validation.holdout,
         resimulation=validation.resimulation,
-        firmness=firmness,
+        firmness=bootstrap,
         draws_per_year=catalogue.draws_per_year if isinstance(catalogue, PointCatalogue) else None,
         fallbacks=validation.fallbacks,
         warnings=list(warning_texts(notices)),
@@ -127,9 +127,9 @@ def _size_of(grid: Grid) -> GridSize:
 
 
 def _plan_lines(
-    catalogue: Catalogue, plan: list[int], validation: Validation, firmness: Bootstrap
+    catalogue: Catalogue, plan: list[int], validation: Validation, bootstrap: Bootstrap
 ) -> list[Maintained]:
-    actions, share = catalogue.actions, {pick.label: pick.share for pick in firmness.picks}
+    actions, share = catalogue.actions, {pick.label: pick.share for pick in bootstrap.picks}
     return [
         Maintained(
             **action_names(catalogue, action),
@@ -137,7 +137,7 @@ def _plan_lines(
             crew_hours=None if math.isnan(actions.crew_hours[action]) else actions.crew_hours[action],
             reduction_alone=alone,
             reduction_added=added,
-            picked_share=share.get(catalogue.label(action), 0.0) if firmness.resamples else None,
+            picked_share=share.get(catalogue.label(action), 0.0) if bootstrap.resamples else None,
         )
         for action, alone, added in zip(
             plan, validation.reduction_alone, validation.reduction_added, strict=True

@@ -1,14 +1,17 @@
 import numpy as np
 import pytest
 
+from gridmaint.base.estimate import mean_of
 from gridmaint.cascade.paths import INSTANT_TRIP
-from gridmaint.cascade.year.chains import Rules
+from gridmaint.cascade.year.chains import MOST_SPLITS, Rules
 from gridmaint.cascade.year.simulator import YearSimulator
 from gridmaint.cascade.year.trials import build_trials, seeds_of
 from gridmaint.inputs.read import read_inputs
+from gridmaint.risk.reweight import plan_ratios
 from gridmaint.settings.config import parse_study
 from tests.oracle import LinprogDispatch
-from tests.reference_year import reference_year
+from tests.reference import assert_agrees
+from tests.reference_year import reference_year, year_effects
 
 EVERY_ROW = Rules(rows_per_mw=1e30)
 
@@ -39,6 +42,27 @@ def test_stored_rows_shed_what_another_solver_finds_in_their_snapshots():
         assert row.whole_loss_mw[0] == pytest.approx(after_mw - before_mw, abs=1e-5)
         counted_mw = after_mw - (before_mw if row.is_waiting[0] else first_mw)
         assert row.loss_mw[0] == pytest.approx(max(counted_mw, 0), abs=1e-5)
+
+
+def test_split_chains_give_more_rows_and_the_same_loss_before_and_after_maintenance():
+    failure = {kind: {"at_limit": 0.6, "ramp_start": 0.5} for kind in ("line", "transformer")}
+    model = read_inputs(
+        parse_study({"case": "ieee57", "year": {"demand": "generic"}, "failure": failure})
+    ).model
+    trials = random_trials(model, 2000, standing=3)
+    effects = year_effects(model, model.grid.branches.number[model.grid.branches.is_transformer][:3], 1, 0.5)
+    whole, split = (
+        YearSimulator(model).run(trials, EVERY_ROW._replace(most_splits=most))[1] for most in (0, MOST_SPLITS)
+    )
+    assert len(split.weight) > len(whole.weight)
+    for ratio in (lambda _: 1.0, lambda paths: plan_ratios(paths, effects)):
+        one, other = (
+            np.bincount(each.replicate, each.weight * each.loss_mw * ratio(each), 2000)
+            for each in (whole, split)
+        )
+        difference = mean_of(one - other, 2000)
+        assert difference.stderr < 0.03 * one.mean()
+        assert_agrees(difference, 0.0)
 
 
 @pytest.mark.parametrize("cramped", [{"most_rows": 1}, {"room": 1}], ids=["HiGHS", "small buffers"])

@@ -11,6 +11,10 @@ share its weight. Later a chain plays Russian roulette, so that it ends sooner t
 but later than a cascade left to chance would. A finished path is stored with a probability that rises
 with its share of the risk. Every step keeps each path's expected weight.
 
+Maintenance makes it likelier that a branch survives under stress, by a factor for each stage. So the
+rare chain in which one holds out for long would carry much of its action's error. Such a chain splits
+in two, again and again. Only transformers are watched: in a long cascade some line always holds out.
+
 The steps return False if a solve failed or the recorder is full.
 """
 
@@ -18,7 +22,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridmaint.base.arrays import Floats, Ints
+from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.base.jit.compiled import Counters, entry_point, inlined, kernel
 from gridmaint.cascade.paths import FAULT, OVERLOAD
 from gridmaint.cascade.protection import BESIDE, Relays, list_tries, try_protection
@@ -32,7 +36,16 @@ from gridmaint.cascade.recorder import (
     path_length,
     record_stage,
 )
-from gridmaint.cascade.stage import NO_STATE, Cascade, open_count, rewind, stress_chance, trip, trip_by_chance
+from gridmaint.cascade.stage import (
+    NO_STATE,
+    Cascade,
+    open_count,
+    overload_chance,
+    rewind,
+    stress_chance,
+    trip,
+    trip_by_chance,
+)
 from gridmaint.cascade.states import FIRST, LATEST, START, UNSOLVED, present_state
 from gridmaint.cascade.streams import uniform
 from gridmaint.cascade.year.trials import NOMINAL_RESTORATION_HOURS, NONE, Outcomes, Trials
@@ -41,6 +54,9 @@ from gridmaint.dispatch.costs import SHED_DECIMALS
 from gridmaint.dispatch.operating_point import BusConstants, set_operating_point
 
 ROUNDING_MW = 1e-9  # what is left at a bus once all its units are taken off
+FIRST_SPLIT_HAZARD = 2.0  # and a further split for each 1 more, by which a ratio about doubles
+LEAST_SPLIT_CHANCE = 0.1  # of going on at all
+MOST_SPLITS = 5
 
 
 class Rules(NamedTuple):
@@ -53,6 +69,7 @@ class Rules(NamedTuple):
     overload_power: float = 0.5
     protection_power: float = 0.5
     most_chains: float = 16.0
+    most_splits: float = 0.0
 
 
 class Block(NamedTuple):
@@ -70,6 +87,7 @@ class Equipment(NamedTuple):
     member_start: Ints  # the branches that each event opens
     member: Ints
     unit_bus: Ints
+    is_transformer: Bools
 
 
 class Workspace(NamedTuple):
@@ -82,11 +100,17 @@ class Workspace(NamedTuple):
     recorder: Recorder  # a path's replicate is its trial's place in the block
     rules: Counters
     now: Counters
+    forks: Counters  # the halves of split chains that wait for their turn
+    hazard: Floats  # per branch; zero between uses
 
 
 NOW = np.dtype(
     [(name, np.int64) for name in ("point", "place", "trial", "standing", "struck")]
     + [(name, np.float64) for name in ("before_mw", "struck_mw", "row_credit")]
+)
+FORK = np.dtype(
+    [(name, np.int64) for name in ("stages", "failures", "stresses", "tries", "fallbacks")]
+    + [("outages", np.int64), ("splits", np.int64), ("weight", np.float64)]
 )
 
 
@@ -257,7 +281,7 @@ def _follow_first_moment(work: Workspace, first_wrong: int, weight: float) -> bo
 @inlined
 def _follow_chain(work: Workspace, chance: float, point: float, weight: float) -> bool:
     """Go on from the first state, given that something trips in it."""
-    cascade, state = work.cascade, FIRST
+    cascade, state, splits, forks = work.cascade, FIRST, 0, 0
     while True:
         _trip_some(cascade, state, point * chance)
         state = advance(cascade, work.recorder, state, LATEST)
@@ -269,9 +293,54 @@ def _follow_chain(work: Workspace, chance: float, point: float, weight: float) -
         if not _end_quietly(work, state, weight * (1 - chance)):
             return False
         survival = chance ** work.rules[0].overload_power
-        if uniform(cascade.stream) >= survival:
+        if uniform(cascade.stream) < survival:
+            weight *= chance / survival
+            if _should_split(work, splits, chance):
+                splits, weight = splits + 1, weight / 2
+                _leave_fork(work, forks, splits, weight)
+                forks += 1
+        elif forks == 0:
             return True
-        weight, point = weight * chance / survival, uniform(cascade.stream)
+        else:
+            forks -= 1
+            splits, weight = _return_to_fork(work, forks)
+            if np.isnan(_shed_mw(cascade, LATEST)):
+                return False
+            chance = _overload_chance(cascade, LATEST)
+        point = uniform(cascade.stream)
+
+
+@kernel
+def _should_split(work: Workspace, splits: int, chance: float) -> bool:
+    """Whether some transformer has now borne enough hazard of tripping for one more split."""
+    if splits >= work.rules[0].most_splits or chance < LEAST_SPLIT_CHANCE:
+        return False
+    paths, used, most = work.recorder.paths, work.recorder.used[0], 0.0
+    entries = range(paths.stressed_start[used.paths], used.stresses)
+    for entry in entries:
+        branch = paths.stressed_branch[entry]
+        if work.equipment.is_transformer[branch]:
+            tripping = overload_chance(work.cascade.curves, branch, paths.stressed_loading[entry])
+            work.hazard[branch] -= np.log1p(-min(tripping, 0.5))
+            most = max(most, work.hazard[branch])
+    for entry in entries:
+        work.hazard[paths.stressed_branch[entry]] = 0.0
+    return bool(most > FIRST_SPLIT_HAZARD + splits)
+
+
+@inlined
+def _leave_fork(work: Workspace, place: int, splits: int, weight: float) -> None:
+    fork = work.forks[place]
+    fork.splits, fork.weight, fork.outages = splits, weight, open_count(work.cascade)
+    fork.stages, fork.failures, fork.stresses, fork.tries, fork.fallbacks = path_length(work.recorder)
+
+
+@inlined
+def _return_to_fork(work: Workspace, place: int) -> tuple[int, float]:
+    fork = work.forks[place]
+    rewind(work.cascade, fork.outages)
+    cut_path(work.recorder, (fork.stages, fork.failures, fork.stresses, fork.tries, fork.fallbacks))
+    return fork.splits, fork.weight
 
 
 @inlined

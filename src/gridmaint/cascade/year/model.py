@@ -96,6 +96,10 @@ class YearModel:
     def bridges(self) -> Bridges:
         return find_bridges(self.grid)
 
+    def cut_off_mw(self, rows: Ints) -> Floats:
+        """These snapshots x the bridges: the load that each bridge's loss leaves with no supply."""
+        return self.bridges.shed_mw(self.snapshots.at(rows), self.snapshots.island)
+
     @cached_property
     def network(self) -> Network:
         branches = self.grid.branches

@@ -22,14 +22,13 @@ class Bridges(NamedTuple):
     order: Ints
 
     def shed_mw(self, points: OperatingPoints, island: Ints) -> Floats:
-        """Rows x bridges: the demand beyond all supply, on either side. Overloads may shed more."""
+        """Rows x bridges: the further demand beyond all supply, on either side. Overloads may shed more."""
         short_mw = (points.demand_mw - points.generation_mw - points.headroom_mw)[:, self.order]
         line_mw = np.pad(np.cumsum(short_mw, axis=1), ((0, 0), (1, 0)))
         behind_mw = line_mw[:, self.stop] - line_mw[:, self.start]
         island_mw = np.array([np.bincount(island[self.order], each_mw) for each_mw in short_mw])
-        return (
-            np.maximum(behind_mw, island_mw[:, island[self.order[self.start]]] - behind_mw).clip(0).round(6)
-        )
+        whole_mw = island_mw[:, island[self.order[self.start]]]
+        return (behind_mw.clip(0) + (whole_mw - behind_mw).clip(0) - whole_mw.clip(0)).round(6)
 
 
 def find_bridges(grid: Grid) -> Bridges:

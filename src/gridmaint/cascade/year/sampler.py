@@ -10,7 +10,7 @@ from gridmaint.base.arrays import Floats, Ints
 from gridmaint.cascade.failure import Effects
 from gridmaint.cascade.paths import Paths, join_paths
 from gridmaint.cascade.streams import stream_key
-from gridmaint.cascade.year.chains import Rules
+from gridmaint.cascade.year.chains import MOST_SPLITS, Rules
 from gridmaint.cascade.year.intact import Intact, solve_intact
 from gridmaint.cascade.year.model import YearModel
 from gridmaint.cascade.year.probe import Probe, small_waiting_mw
@@ -136,6 +136,7 @@ class _Drawer:
             rows_per_mw=self._rows / total_mw,
             small_mw=chain_mw,
             small_waiting_mw=small_waiting_mw(self._simulator.year),
+            most_splits=MOST_SPLITS,
         )
         _, paths = self._simulator.run(trials, rules)
         trial = paths.replicate

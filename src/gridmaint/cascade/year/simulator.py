@@ -11,7 +11,16 @@ from gridmaint.cascade.paths import Paths, blank_paths, join_paths
 from gridmaint.cascade.protection import build_relays
 from gridmaint.cascade.recorder import Recorder
 from gridmaint.cascade.simulator import Simulator
-from gridmaint.cascade.year.chains import NOW, Block, Equipment, Rules, Workspace, run_block
+from gridmaint.cascade.year.chains import (
+    FORK,
+    MOST_SPLITS,
+    NOW,
+    Block,
+    Equipment,
+    Rules,
+    Workspace,
+    run_block,
+)
 from gridmaint.cascade.year.model import YearModel
 from gridmaint.cascade.year.trials import Outcomes, Trials, joined, listed
 from gridmaint.dispatch.operating_point import bus_constants
@@ -35,7 +44,9 @@ class YearSimulator(Simulator):
         indices = (
             np.array(each, dtype=np.int64) for each in (*failures.members, year.snapshots.units.bus_index)
         )
-        self._equipment = Equipment(bus_constants(self.dispatcher, year.grid), *indices)
+        self._equipment = Equipment(
+            bus_constants(self.dispatcher, year.grid), *indices, np.array(year.grid.branches.is_transformer)
+        )
         self._bus_mw = np.zeros((3, len(year.grid.buses)))
         self._intact_mw = np.full(len(year.snapshots), np.nan) if intact_mw is None else intact_mw.copy()
         rows, units = len(year.snapshots), 0 if year.unavailability is None else len(year.unavailability)
@@ -130,6 +141,8 @@ class YearSimulator(Simulator):
             recorder,
             rules=np.array([rules], dtype=[(name, np.float64) for name in Rules._fields]),
             now=np.zeros(1, dtype=NOW),
+            forks=np.zeros(MOST_SPLITS, dtype=FORK),
+            hazard=np.zeros(len(self.year.limit_mw)),
         )
         return run_block(work, block, start, stop)
 

@@ -137,9 +137,7 @@ class YearSurvey:
     def _add_radial_feeds(self, surveyed: _Surveyed) -> None:
         """On a large grid they are most of the risk, and far too many to solve."""
         model, clusters = self._model, surveyed.clusters
-        shed_mw = model.bridges.shed_mw(
-            model.snapshots.at(self._rows[clusters.centre]), model.snapshots.island
-        )
+        shed_mw = model.cut_off_mw(self._rows[clusters.centre])
         shed_mw = clusters.blend(shed_mw + small_waiting_mw(model) * (shed_mw > 0))
         known_mw, own = surveyed.worth_mw[0], 1 + model.bridges.branch
         known_mw[:, own] = np.maximum(known_mw[:, own], shed_mw)

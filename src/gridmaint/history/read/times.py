@@ -53,7 +53,7 @@ def _moments(table: InputTable, columns: Sequence[Sequence[int]], notices: list[
     """A row for the starts and one for the ends. Either may show which of day and month comes first."""
     blocks: dict[str, list[Floats]] = {order: [] for order in _ORDERS}
     offsets: list[int | None] = []
-    doubt = None
+    ambiguity = None
     for first in range(0, len(table), _BLOCK_ROWS):  # as Python's strings, a large log would not fit
         cells = _TimeCells.of(table.take(slice(first, first + _BLOCK_ROWS)), columns)
         readings = cells.readings()
@@ -70,11 +70,11 @@ def _moments(table: InputTable, columns: Sequence[Sequence[int]], notices: list[
         }
         if not blocks:
             raise cells.fault(0, f"has its day and month in another order than above. Write it as {EXAMPLE}")
-        if len(readings) > 1 and doubt is None:
+        if len(readings) > 1 and ambiguity is None:
             problem = f"may have its day or its month first, and no row tells. Write dates as {EXAMPLE}"
-            doubt = cells.fault(int(np.argmax(readings[0].minutes != readings[1].minutes)), problem)
-    if len(blocks) > 1 and doubt:
-        raise doubt
+            ambiguity = cells.fault(int(np.argmax(readings[0].minutes != readings[1].minutes)), problem)
+    if len(blocks) > 1 and ambiguity:
+        raise ambiguity
     order, parts = blocks.popitem()
     if all(np.isnan(part[0]).all() for part in parts):
         raise GridmaintError(

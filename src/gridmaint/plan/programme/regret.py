@@ -70,10 +70,10 @@ def _greatest_lead(
     at_least = z**2 / (2 * prices)  # per price, the bound if there were no rivals but those met so far
     step, best, tested, rivals = len(prices) // 2, (math.inf, 0.0), 0.0, [programme]
     for _ in range(MOST_PRICES):
-        doubted = holdout.own_value + prices[step] * variance / 2
+        hopeful_value = holdout.own_value + prices[step] * variance / 2
         slack = LOOSENESS * (float(at_least[step]) + unseen)
-        found = ProgrammeSearch(holdout, limits, doubted).best(
-            limits, doubted, search_limit // MOST_PRICES, known=rivals, slack=slack
+        found = ProgrammeSearch(holdout, limits, hopeful_value).best(
+            limits, hopeful_value, search_limit // MOST_PRICES, known=rivals, slack=slack
         )
         assert found is not None
         rivals.append(found.programme)
