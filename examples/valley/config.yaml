@@ -3,6 +3,7 @@ studies:
   valley:
     case: valley.m
     assets: register.csv
+    groups: towers.csv
     asset_columns:
       name: Asset
       from_bus: From
@@ -13,12 +14,14 @@ studies:
       cost: Price
       outage_hours: Outage h
     failure:
-      line: {outages_per_year: 0.3, repair_hours: 8, at_limit: 0.15}
+      line: {outages_per_year: 0.77, repair_hours: 8, avoidable_share: 0.25, at_limit: 0.15}
       transformer: {at_limit: 0.2}
+      protection: {false_trip: 0.04}
     year:
       demand: generic
       value_of_lost_load: 8000
     maintenance:
+      candidates: [transformers, groups, P4, P7]
       budget: 150000
       min_gain: 0.01
       compare: ["Dam bank A:replace"]   # what was planned before
@@ -27,3 +30,6 @@ studies:
       touchy_relays: {weight: 1, failure: {line: {at_limit: 0.4}, transformer: {at_limit: 0.4}}}
     credibility:
       regret: 0.05
+    fitted:                             # for the report: the outages behind these figures
+      log: outages.csv
+      outages: {groups: 5, failure.protection.false_trip: 13}

@@ -62,6 +62,13 @@ def test_an_empty_year_runs_on_declared_placeholders():
         assert name in catalogue.warnings[0]
 
 
+def test_work_on_protection_needs_no_overload_factor():
+    study = {"case": "ieee14", "year": {}, "failure": {"protection": {"stuck": 0.01}}}
+    catalogue = read_inputs(parse_study(study | {"maintenance": {"candidates": "protection"}})).catalogue
+    assert "maintenance.random_factor" in catalogue.derived_settings
+    assert "maintenance.overload_factor" not in catalogue.derived_settings
+
+
 @pytest.mark.parametrize(("stage_hours", "is_warned"), [(1, False), (24, True)])
 def test_a_long_stage_that_inflates_the_year_is_warned_of(assets, stage_hours, is_warned):
     inputs = inputs_of(

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from gridmaint.assets import AssetRegister
+from gridmaint.base.asset_numbers import PROTECTION
 from gridmaint.base.notices import Notice, advice
 from gridmaint.base.wording import counted, listing
 from gridmaint.inputs.actions import action_pairs
@@ -26,6 +27,8 @@ def placeholders(
         silent = {
             pairs[place][0] for place in catalogue.candidates if getattr(pairs[place][1], factor) is None
         }
+        if factor == "overload_factor":  # only a branch is ever overloaded
+            silent = {number for number in silent if number < PROTECTION}
         if silent:
             used[f"maintenance.{factor}"] = (
                 getattr(settings.maintenance, factor),
