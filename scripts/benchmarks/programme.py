@@ -32,7 +32,7 @@ def rts_programme(data: Path, folder: Path, demand_growth: float) -> dict[str, A
         writer.writeheader()
         writer.writerows(rows)
     return study | {
-        "assets": "invented_lifetimes.csv",
+        "assets": str(folder / "invented_lifetimes.csv"),
         "asset_columns": {},
         "year": study["year"] | {"value_of_lost_load": 20_000},
         "horizon": {"years": 20, "work_years": 5, "discount_rate": 0.035, "demand_growth": demand_growth},

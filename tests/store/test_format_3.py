@@ -48,7 +48,9 @@ def test_a_years_rows_give_its_energy_as_the_manual_says():
     year = open_study(FORMAT_3 / "year").summary.year
     rows = pd.read_parquet(FORMAT_3 / "year" / "holdout")
     lost_mwh = 8760 * rows.weight * rows.loss_mw * rows.is_waiting.map({True: 1, False: 3}) / 200
-    assert lost_mwh[~rows.is_waiting | (rows.event_standing.map(len) > 0)].sum() == pytest.approx(year.before_mwh.mean)
+    assert lost_mwh[~rows.is_waiting | (rows.event_standing.map(len) > 0)].sum() == pytest.approx(
+        year.before_mwh.mean
+    )
 
 
 def test_a_stored_year_prices_an_outage_as_its_schedule_did():

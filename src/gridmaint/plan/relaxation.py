@@ -11,6 +11,9 @@ D and P. They are thus exact in a row with one asset left to decide, and tighten
 In the third, h is exp from log s to 0, and goes on at both ends with a slope of s <= 1. It charges for
 rises in a long cascade, where D is near 0. The quiet ratio is near 1, so its log stands in for f - 1.
 
+Where many assets are exchanged their quiet ratios cancel, which these cuts cannot see. So the first comes
+in a second form, which starts from the highest quiet ratio of any plan and takes the rest as one fall.
+
 A last cut needs no reference: a product of ratios r is at least 1 - sum of max(1 - r, 0).
 """
 
@@ -25,6 +28,7 @@ from gridmaint.plan.bound import Knapsack, LinearBound
 from gridmaint.plan.ratios import Ratios
 
 SLOPES = (1.0, 0.5)
+SMALL_QUIET = 0.01  # a log by which the first cut may overrate the falls
 ROUNDING = 1e-12  # of a row's product of ratios
 MOST_LOG_PRODUCT = 3.0  # past this the first cut is of no use, and would cost digits
 
@@ -101,9 +105,19 @@ def _cuts_around(ratios: Ratios, knapsack: Knapsack, reference: Bools) -> Iterat
         alone *= np.where(alone > 0, on_rise, on_fall)
         return alone, taken * np.where(taken > 0, on_rise[part], on_fall[part])
 
-    is_tame = log_most <= MOST_LOG_PRODUCT
-    tame, log_most = here * is_tame, np.where(is_tame, log_most, -np.inf)
-    yield cut(tame, *weighted(tame[row], np.exp(log_most[row] - most)), tame, np.exp(log_most))
+    def charging_rises(log_base: Floats, log_most: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """A row's product at the base and at its most, and its parts' slopes; all 0 where that is vast."""
+        is_tame = log_most <= MOST_LOG_PRODUCT
+        base, log_most = np.exp(log_base) * is_tame, np.where(is_tame, log_most, -np.inf)
+        return base, np.exp(log_most), *weighted(base[row], np.exp(log_most[row] - most))
+
+    if most_quiet.max(initial=0) > SMALL_QUIET:
+        lift = _most_of_any_plan(knapsack, 0 * held_quiet, ratios.quiet_log_ratio) - held_quiet.sum(axis=0)
+        lift = lift[row_class]
+        base, top, alone, taken = charging_rises(log_here + lift, log_most - most_quiet + lift)
+        yield cut(base - top * lift, alone, taken, top, top)
+    base, top, alone, taken = charging_rises(log_here, log_most)
+    yield cut(base, alone, taken, base, top)
     yield cut(here, *weighted(np.exp(log_least[row] - least), here[row]), np.exp(log_least), here)
     for slope in SLOPES:
         touches = [np.clip(log, np.log(slope), 0) for log in log_factors]

@@ -1,6 +1,7 @@
 """Working side by side, in forked processes that need not import anything again."""
 
 import os
+import pickle
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -30,7 +31,16 @@ def processes(count: int) -> Iterator[Start]:
         yield partial
         return
     with pool:
-        yield lambda function, *arguments: pool.submit(function, *arguments).result
+        # The pool would pickle later, in a thread of its own, while this one goes on to change the arguments.
+        yield (
+            lambda function, *arguments: (
+                pool.submit(_call, pickle.dumps(partial(function, *arguments))).result
+            )
+        )
+
+
+def _call(pickled: bytes) -> Any:
+    return pickle.loads(pickled)()
 
 
 def _end_with_parent() -> None:
