@@ -41,12 +41,14 @@ class YearSimulator(Simulator):
         model, failures = CascadeModel(year.grid, year.limit_mw, year.failures.curves), year.failures
         super().__init__(model, most_rows, every_bus=True, keeps_states=False, instant_trip=year.instant_trip)
         self.year, self._room, self._relays = year, room, build_relays(failures.protection)
-        indices = (
+        start, member, unit_bus = (
             np.array(each, dtype=np.int64) for each in (*failures.members, year.snapshots.units.bus_index)
         )
-        self._equipment = Equipment(
-            bus_constants(self.dispatcher, year.grid), *indices, np.array(year.grid.branches.is_transformer)
+        constants, is_transformer = (
+            bus_constants(self.dispatcher, year.grid),
+            year.grid.branches.is_transformer,
         )
+        self._equipment = Equipment(constants, start, member, unit_bus, np.array(is_transformer))
         self._bus_mw = np.zeros((3, len(year.grid.buses)))
         self._intact_mw = np.full(len(year.snapshots), np.nan) if intact_mw is None else intact_mw.copy()
         rows, units = len(year.snapshots), 0 if year.unavailability is None else len(year.unavailability)
