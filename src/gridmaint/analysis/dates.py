@@ -67,14 +67,18 @@ def taken_out(catalogue: YearCatalogue, assets: Iterable[int]) -> tuple[int, ...
 
 
 def quote(
-    prices: Prices, catalogue: YearCatalogue, hours: Mapping[Group, Floats], purpose: str = "quote"
+    prices: Prices,
+    catalogue: YearCatalogue,
+    hours: Mapping[Group, Floats],
+    purpose: str = "quote",
+    effort: float = 1.0,
 ) -> dict[Group, Estimate]:
     """`Prices.quote` for groups of assets. Two that take the same branches out get draws of their own."""
     quotes = {}
     for assets, own_hours in hours.items():
         branches = taken_out(catalogue, assets)
         own_purpose = purpose if branches == assets else f"{purpose} {assets}"
-        quotes[assets] = prices.quote({branches: own_hours}, own_purpose)[branches]
+        quotes[assets] = prices.quote({branches: own_hours}, own_purpose, effort)[branches]
     return quotes
 
 

@@ -21,8 +21,8 @@ from gridmaint.inputs.catalogue import YearCatalogue
 from gridmaint.plan.schedule.problem import Group
 
 TRIALS = 20_000  # for one price, shared among its snapshots
-LEAST_DRAWS = 16  # for each snapshot, however many there are
-DEAR_EFFORT = 0.5  # on both, where each trial takes several solves
+LEAST_DRAWS = 8  # for each snapshot: 16 find no better windows, and 4 find ones about 5% worse
+DEAR_EFFORT = 0.5  # on the trials, where each trial takes several solves
 
 
 class _WeightedYear(NamedTuple):
@@ -57,8 +57,9 @@ class Prices:
 
     def added(self, branches: Sequence[int], rows: Ints, purpose: str, effort: float = 1.0) -> Added:
         """What these branches add in these rows, all out together. `effort` multiplies the trials."""
+        least_draws = max(round(LEAST_DRAWS * min(effort, 1)), 2)
         effort *= DEAR_EFFORT if any(year.model.has_dear_trials for year in self.years) else 1
-        draws = max(round(effort * TRIALS / max(len(rows), 1)), round(LEAST_DRAWS * min(effort, 1)), 2)
+        draws = max(round(effort * TRIALS / max(len(rows), 1)), least_draws)
         survey_trials = LEAST_SURVEY_TRIALS * min(effort, 1)
         mean, variance = np.zeros((2, len(rows)))
         for place, (weight, model, restoration_hours) in enumerate(self.years):
@@ -70,11 +71,14 @@ class Prices:
             variance += (weight * priced.stderr) ** 2
         return Added(mean, np.sqrt(variance))
 
-    def quote(self, hours: Mapping[Group, Floats], purpose: str = "quote") -> dict[Group, Estimate]:
+    def quote(
+        self, hours: Mapping[Group, Floats], purpose: str = "quote", effort: float = 1.0
+    ) -> dict[Group, Estimate]:
         """What each group of branches adds in its hours of each snapshot, from draws that chose nothing."""
         rows = {group: np.flatnonzero(each) for group, each in hours.items()}
         return {
-            group: self.added(group, rows[group], purpose).over(hours[group][rows[group]]) for group in rows
+            group: self.added(group, rows[group], purpose, effort).over(hours[group][rows[group]])
+            for group in rows
         }
 
     def own_shed_mw(self, branches: int | Sequence[int], rows: Ints) -> Floats:

@@ -22,6 +22,7 @@ from gridmaint.risk.matrices import Plan, RiskMatrices, gain
 from gridmaint.settings.study import Study
 from gridmaint.settings.year import HOURS_PER_YEAR
 
+QUOTE_EFFORT = 0.25  # a schedule has many prices, and this gives each to about 1%
 COSTLY_YEARS = 5  # of its saving, which a job's outage may cost before it is warned of
 
 
@@ -58,7 +59,7 @@ class Scheduler:
         ]
         dates = find_dates(work, self.settings.schedule, catalogue, self.prices)
         hours_by_group = self._hours_by_group(work, dates.spans)
-        quotes = quote(self.prices, catalogue, hours_by_group)
+        quotes = self._quote(hours_by_group)
         shares = {group: self._shares(group, hours_by_group[group], quotes[group]) for group in quotes}
 
         jobs, notices = [], [warning("no_schedule", dates.obstacle)] if dates.obstacle else []
@@ -85,6 +86,9 @@ class Scheduler:
             notices=tuple(notices),
         )
 
+    def _quote(self, hours: Mapping[Group, Floats], purpose: str = "quote") -> dict[Group, Estimate]:
+        return quote(self.prices, self.catalogue, hours, purpose, QUOTE_EFFORT)
+
     def _hours_by_group(self, work: Sequence[Work], spans: dict[int, Span]) -> dict[Group, Floats]:
         """The hours of each snapshot in which each group of assets is being worked on."""
         rows, step_hours = len(self.catalogue.timeline), self.catalogue.timeline.step_hours
@@ -96,7 +100,7 @@ class Scheduler:
         """Each job bears what it would add alone in these hours, and an equal part of the rest."""
         if len(group) == 1:
             return {group[0]: together}
-        alone = quote(self.prices, self.catalogue, {(asset,): hours for asset in group}, "share")
+        alone = self._quote({(asset,): hours for asset in group}, "share")
         part = 1 / len(group)
         return {
             asset: sum_of(
@@ -129,7 +133,7 @@ class Scheduler:
             end=timeline.time_at(span.end) if span and is_dated else None,
             added_mwh=span and sum_of(shares.values()),
             average_mwh=work.added.over(usual_shares * hours_per_row),
-            worst_mwh=sum_of(quote(self.prices, catalogue, {(work.asset,): worst_hours}).values()),
+            worst_mwh=sum_of(self._quote({(work.asset,): worst_hours}).values()),
             worst_snapshot=worst + 1,
             saved_mwh=saved_mwh,
             overlaps_with=[each.branch for each in met if each.branch is not None],
