@@ -19,7 +19,8 @@ def feasible_cases(count):
     return [(case, plans) for case in map(random_case, range(count)) if (plans := case.plans())]
 
 
-def test_the_cuts_hold_for_every_plan_of_a_size_that_fits_and_are_exact_at_the_reference():
+def test_the_cuts_hold_for_every_plan_of_a_size_that_fits_and_are_exact_at_the_reference(monkeypatch):
+    monkeypatch.setattr("gridmaint.plan.relaxation.MANY_COLUMNS", 0)
     rng = np.random.default_rng(1)
     for case, fitting in feasible_cases(120):
         problem, asset = Problem.of(case.matrices, case.choices), case.choices.asset

@@ -28,7 +28,7 @@ from gridmaint.plan.bound import Knapsack, LinearBound
 from gridmaint.plan.ratios import Ratios
 
 SLOPES = (1.0, 0.5)
-SMALL_QUIET = 0.01  # a log by which the first cut may overrate the falls
+MANY_COLUMNS = 1000  # with fewer, the first cut's second form costs more time than it saves
 ROUNDING = 1e-12  # of a row's product of ratios
 MOST_LOG_PRODUCT = 3.0  # past this the first cut is of no use, and would cost digits
 
@@ -111,7 +111,7 @@ def _cuts_around(ratios: Ratios, knapsack: Knapsack, reference: Bools) -> Iterat
         base, log_most = np.exp(log_base) * is_tame, np.where(is_tame, log_most, -np.inf)
         return base, np.exp(log_most), *weighted(base[row], np.exp(log_most[row] - most))
 
-    if most_quiet.max(initial=0) > SMALL_QUIET:
+    if ratios.columns > MANY_COLUMNS:
         lift = _most_of_any_plan(knapsack, 0 * held_quiet, ratios.quiet_log_ratio) - held_quiet.sum(axis=0)
         lift = lift[row_class]
         base, top, alone, taken = charging_rises(log_here + lift, log_most - most_quiet + lift)
