@@ -9,6 +9,7 @@ import argparse
 import sys
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -49,6 +50,7 @@ def study_figures(name: str, sampler: YearSampler, seed: int, samples: int) -> I
         plans = [sorted(map(asset_number, each.get("assets") or each["plan"])) for each in exact["plans"]]
         effects = year_effects(sampler.model, sorted({asset for plan in plans for asset in plan}))
         whole = build_matrices([paths], samples, effects, exact.get("threshold_mw", 0.0), RESTORATION_HOURS)
+        whole = replace(whole, heavy_tailed=True)  # as a year's study reports it
         before_mwh = exact["waiting_mwh"] + exact["cascades_mwh"]
         yield "before", risk_before(whole).scaled(HOURS_PER_YEAR), before_mwh
         for kind, rows in (("waiting", whole.is_waiting), ("cascades", ~whole.is_waiting)):
@@ -62,13 +64,13 @@ def study_figures(name: str, sampler: YearSampler, seed: int, samples: int) -> I
         supply_mwh, lole_hours = (
             np.bincount(paths.replicate, terms, samples) for terms in adequacy_terms(paths, sampler.intact)
         )
-        yield "LOLE", mean_of(intact_hours + lole_hours, samples), exact["lole_hours"]
+        yield "LOLE", mean_of(intact_hours + lole_hours, samples, heavy_tailed=True), exact["lole_hours"]
         if sampler.supply is not None:
             network_mwh = HOURS_PER_YEAR * np.bincount(whole.replicate, whole.weighted_loss_mw, samples)
-            yield "supply", mean_of(intact_mwh + supply_mwh, samples), exact["supply_mwh"]
+            yield "supply", mean_of(intact_mwh + supply_mwh, samples, heavy_tailed=True), exact["supply_mwh"]
             yield (
                 "EENS",
-                mean_of(intact_mwh + supply_mwh + network_mwh, samples),
+                mean_of(intact_mwh + supply_mwh + network_mwh, samples, heavy_tailed=True),
                 exact["supply_mwh"] + before_mwh,
             )
 

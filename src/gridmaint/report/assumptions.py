@@ -104,6 +104,7 @@ def _limits(summary: Summary, catalogue: Catalogue) -> str:
         )
         if limit is not None
     ]
-    text += f". At most {listing(limits)}." if limits else "."
+    when = " in the first year" if summary.programme else ""
+    text += f". At most {listing(limits)}{when}." if limits else "."
     required = listing(catalogue.assets[number].key for number in sorted(choices.required))
     return f"{text} Required: {required}." if required else text
