@@ -77,7 +77,10 @@ def test_a_terminal_shows_every_target_and_ctrl_c_stops_it_cleanly(empty):
                 shown.extend(more)
 
     (watcher := threading.Thread(target=watch, daemon=True)).start()
-    with under_way(empty, stdout=theirs) as run:
+    # A shell's background job ignores Ctrl-C, and so would its children.
+    with under_way(
+        empty, stdout=theirs, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    ) as run:
         os.close(theirs)
         while b"plan so far" not in shown:
             assert run.poll() is None
