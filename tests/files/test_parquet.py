@@ -23,7 +23,11 @@ HOURS = pd.date_range("2025-02-17 23:00", periods=3, freq="h")
 
 @pytest.mark.parametrize("kind", NUMBERS)
 def test_a_column_gives_its_numbers_whatever_its_type(tmp_path, kind):
-    pq.write_table(pa.table({"hours": NUMBERS[kind]}), tmp_path / "table.parquet")
+    try:
+        pq.write_table(pa.table({"hours": NUMBERS[kind]}), tmp_path / "table.parquet")
+    except pa.ArrowNotImplementedError:
+        assert kind.endswith("_view")
+        pytest.skip("this release of pyarrow cannot write the file")
     table = read_table(tmp_path / "table.parquet", []).take([2, 1, 0])
     np.testing.assert_array_equal(table.numbers(0, {"time": 1}), [2.5, np.nan, 7])
     assert table.texts(0) == ["2.5", "", "7"]
