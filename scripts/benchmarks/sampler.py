@@ -4,12 +4,15 @@ import statistics
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
+from gridmaint.base.source import package_hash
 from gridmaint.cascade.plain import sample_plain
 from gridmaint.cascade.simulator import Simulator
 from gridmaint.steps import prepare_case
 from gridmaint.steps.keys import layout_of
+from gridmaint.steps.order import run_step
 from gridmaint.workflow.worker import Workers
 from scripts.benchmarks.baselines import time_linprog_sampler, time_warm_highs
 from scripts.benchmarks.workloads import shipped_inputs
@@ -41,7 +44,8 @@ def main() -> None:
         prepare_case.run(layout, inputs.settings, layout.sample_keys[0])
         log, chunk = Path(folder, "log"), ("cascades", layout.sample_keys[0], 0, DRAWS)
         started = time.perf_counter()
-        if fault := Workers().run(log, "sample_chunk", layout, inputs.settings, *chunk):
+        work = partial(run_step, "sample_chunk", layout, inputs.settings, *chunk)
+        if fault := Workers().run(log, "sample_chunk", package_hash(), work):
             sys.exit(fault)
         whole_job = DRAWS / (time.perf_counter() - started)
     print(f"gridmaint, a whole job with start-up and Parquet: {whole_job:,.0f} draws/s")
