@@ -73,12 +73,16 @@ def quote(
     purpose: str = "quote",
     effort: float = 1.0,
 ) -> dict[Group, Estimate]:
-    """`Prices.quote` for groups of assets. Two that take the same branches out get draws of their own."""
+    """What each group of assets adds in its hours of each snapshot, from draws that chose nothing.
+
+    Two groups that take the same branches out get draws of their own.
+    """
     quotes = {}
     for assets, own_hours in hours.items():
         branches = taken_out(catalogue, assets)
         own_purpose = purpose if branches == assets else f"{purpose} {assets}"
-        quotes[assets] = prices.quote({branches: own_hours}, own_purpose, effort)[branches]
+        rows = np.flatnonzero(own_hours)
+        quotes[assets] = prices.added(branches, rows, own_purpose, effort).over(own_hours[rows])
     return quotes
 
 

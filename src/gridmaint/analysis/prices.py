@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -18,7 +18,6 @@ from gridmaint.cascade.year.simulator import YearSimulator
 from gridmaint.cascade.year.trials import build_trials
 from gridmaint.inputs.calendar import on_the_calendar
 from gridmaint.inputs.catalogue import YearCatalogue
-from gridmaint.plan.schedule.problem import Group
 
 TRIALS = 20_000  # for one price, shared among its snapshots
 LEAST_DRAWS = 8  # for each snapshot: 16 find no better windows, and 4 find ones about 5% worse
@@ -70,16 +69,6 @@ class Prices:
             mean += weight * priced.mwh_per_hour
             variance += (weight * priced.stderr) ** 2
         return Added(mean, np.sqrt(variance))
-
-    def quote(
-        self, hours: Mapping[Group, Floats], purpose: str = "quote", effort: float = 1.0
-    ) -> dict[Group, Estimate]:
-        """What each group of branches adds in its hours of each snapshot, from draws that chose nothing."""
-        rows = {group: np.flatnonzero(each) for group, each in hours.items()}
-        return {
-            group: self.added(group, rows[group], purpose, effort).over(hours[group][rows[group]])
-            for group in rows
-        }
 
     def own_shed_mw(self, branches: int | Sequence[int], rows: Ints) -> Floats:
         """What these shed with nothing else out, beyond the intact grid and whatever the threshold."""

@@ -26,6 +26,11 @@ QUOTE_EFFORT = 0.25  # a schedule has many prices, and this gives each to about 
 COSTLY_YEARS = 5  # of its saving, which a job's outage may cost before it is warned of
 
 
+def is_costly(added_mwh: Estimate, saved_mwh: Estimate) -> bool:
+    """Whether an outage loses more than `COSTLY_YEARS` of its job's yearly saving."""
+    return added_mwh.mean > COSTLY_YEARS * max(saved_mwh.mean, 0)
+
+
 def with_no_outage(catalogue: YearCatalogue, plan: Plan) -> Schedule:
     """The schedule of the part of a plan that needs none."""
     actions = [
@@ -156,7 +161,7 @@ class Scheduler:
             f"The work on {words} costs more energy in {window} window, {added.text(confidence)} MWh, than"
         )
         saving = f"{job.saved_mwh.text(confidence)} MWh"
-        if added.mean > COSTLY_YEARS * saved_mwh:
+        if is_costly(added, job.saved_mwh):
             yield warning(
                 "outage_outweighs_saving",
                 f"{costs} it saves in five years, at {saving} a year. Work live, or leave it out unless its "

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from gridmaint.analysis.scheduling import COSTLY_YEARS
+from gridmaint.analysis.scheduling import is_costly
 from gridmaint.base.estimate import Estimate
 from gridmaint.base.wording import counted
 from gridmaint.report.amounts import dates_of, money, net_saving, payback, plan_cost, share, worth
@@ -42,11 +42,7 @@ def _work(summary: Summary, findings: Findings) -> WorkTable:
     )
     lines = findings.by_worth(summary)
     jobs = summary.schedule.jobs if summary.schedule else []
-    costly = {
-        job.asset
-        for job in jobs
-        if job.added_mwh and job.added_mwh.mean > COSTLY_YEARS * max(job.saved_mwh.mean, 0)
-    }
+    costly = {job.asset for job in jobs if job.added_mwh and is_costly(job.added_mwh, job.saved_mwh)}
 
     def cost(value: float | None) -> str:
         return "unknown" if value is None else money(value, summary.currency)

@@ -31,12 +31,14 @@ def processes(count: int) -> Iterator[Start]:
         yield partial
         return
     with pool:
-        # The pool would pickle later, in a thread of its own, while this one goes on to change the arguments.
-        yield (
-            lambda function, *arguments: (
-                pool.submit(_call, pickle.dumps(partial(function, *arguments))).result
-            )
-        )
+        yield partial(_start, pool.submit)
+
+
+def _start(
+    submit: Callable[..., Any], function: Callable[..., Result], /, *arguments: Any
+) -> Callable[[], Result]:
+    """The pool would pickle later, in a thread of its own, while the caller changes the arguments."""
+    return submit(_call, pickle.dumps(partial(function, *arguments))).result
 
 
 def _call(pickled: bytes) -> Any:
