@@ -8,16 +8,20 @@ import numpy as np
 from scipy import sparse
 
 from gridmaint.base.arrays import Ints, gather_ranges, owners
-from gridmaint.risk.matrices import RiskMatrices
+from gridmaint.risk.matrices import SUMMED, RiskMatrices
 
 
 def pooled(parts: Sequence[RiskMatrices]) -> RiskMatrices:
-    """The draws of each part, one part after another."""
+    """The draws of each part, one part after another. All have the same summed rows, which stand once."""
     first = np.cumsum([0, *(part.samples for part in parts)])
-    rows = {name: np.concatenate([getattr(part, name) for part in parts]) for name in _per_row(parts[0])}
-    replicate = np.concatenate([part.replicate + start for part, start in zip(parts, first, strict=False)])
-    term = sparse.vstack([_term(part) for part in parts], format="csc")
-    return _like(parts[0], term, samples=int(first[-1]), replicate=replicate, **rows)
+    drawn = [part.where(part.replicate != SUMMED) for part in parts]
+    pieces = [
+        _summed_part(parts[0], int(first[-1])),
+        *(replace(part, replicate=part.replicate + start) for part, start in zip(drawn, first, strict=False)),
+    ]
+    names = ["replicate", *_per_row(parts[0])]
+    rows = {name: np.concatenate([getattr(piece, name) for piece in pieces]) for name in names}
+    return _like(pieces[0], sparse.vstack([_term(piece) for piece in pieces], format="csc"), **rows)
 
 
 class Urn:
@@ -31,8 +35,17 @@ class Urn:
         pool, with_blackout = self.pool, len(self.row_start) - 1
         drawn = rng.integers(with_blackout, size=rng.binomial(samples, with_blackout / pool.samples))
         offsets, row = gather_ranges(self.row_start[drawn], self.row_start[drawn + 1])
+        row = np.append(np.arange(pool.summed_rows), row)
         rows = {name: getattr(pool, name)[row] for name in _per_row(pool)}
-        return _like(pool, self.term[row].tocsc(), samples=samples, replicate=owners(offsets), **rows)
+        rows["weight"][: pool.summed_rows] *= samples / pool.samples
+        replicate = np.append(np.full(pool.summed_rows, SUMMED), owners(offsets))
+        return _like(pool, self.term[row].tocsc(), samples=samples, replicate=replicate, **rows)
+
+
+def _summed_part(matrices: RiskMatrices, samples: int) -> RiskMatrices:
+    """As it stands in a sample of this size."""
+    summed = matrices.where(matrices.replicate == SUMMED)
+    return replace(summed, samples=samples, weight=summed.weight * samples / matrices.samples)
 
 
 def _per_row(matrices: RiskMatrices) -> list[str]:

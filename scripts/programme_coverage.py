@@ -11,6 +11,7 @@ from gridmaint.analysis.programme.appraisal import HorizonSample
 from gridmaint.analysis.programme.choice import HeldOutProgramme, choose_programme
 from gridmaint.analysis.programme.outages import OutagePrices
 from gridmaint.cascade.streams import stream_key
+from gridmaint.cascade.year.simulator import YearSimulator
 from gridmaint.inputs.naming import find_programme
 from gridmaint.inputs.read import read_inputs
 from gridmaint.risk.credibility import alpha_of_look
@@ -27,7 +28,7 @@ def measure(name, repeats, draws):
     }
     best, outages = (
         max(exact.values()),
-        OutagePrices(catalogue, partial(Prices.of, catalogue, [inputs.model], 0, 1), ()),
+        OutagePrices(catalogue, partial(Prices.of, catalogue, [YearSimulator(inputs.model)], 0, 1), ()),
     )
 
     def sample(seed, stream):

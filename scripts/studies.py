@@ -51,9 +51,8 @@ def drawn(
     renumbered = (paths._replace(replicate=paths.replicate - start) for paths in batches)
     scenario = catalogue.scenarios[0]
     effects = scenario.effects.select(list(actions))
-    matrices = build_matrices(
-        renumbered, stop - start, effects, settings.threshold_mw, getattr(scenario, "restoration_hours", None)
-    )
+    year = (scenario.restoration_hours, sampler.intact.feeds) if isinstance(sampler, YearSampler) else ()
+    matrices = build_matrices(renumbered, stop - start, effects, settings.threshold_mw, *year)
     return replace(matrices, heavy_tailed=settings.year is not None)
 
 

@@ -19,6 +19,7 @@ from gridmaint.cascade.streams import stream_key
 from gridmaint.cascade.year.adequacy import adequacy_terms, intact_adequacy
 from gridmaint.cascade.year.pricer import price_outage
 from gridmaint.cascade.year.sampler import YearSampler, prepare_year_sampler
+from gridmaint.cascade.year.simulator import YearSimulator
 from gridmaint.risk.matrices import reduction, risk_after, risk_before
 from gridmaint.risk.reweight import build_matrices
 from gridmaint.settings.study import Credibility
@@ -79,7 +80,9 @@ def outage_figures(rates: str, seed: int, draws: int) -> Iterator[Figure]:
     branch = TRANSFORMERS[seed % len(TRANSFORMERS)]
     exact = EXPECTED_YEAR[rates]["added_mwh_per_hour_taken_out"][str(branch)]
     rows, key = np.arange(len(exact)), stream_key(seed, "windows")
-    added = price_outage(reference_year(rates), [branch], rows, 0.0, RESTORATION_HOURS, key, draws)
+    added = price_outage(
+        YearSimulator(reference_year(rates)), [branch], rows, 0.0, RESTORATION_HOURS, key, draws
+    )
     for mean, stderr, value in zip(*added, exact, strict=True):
         yield "added by an outage", Estimate(mean, stderr), value
 

@@ -13,7 +13,7 @@ def brute_force_curve(case, setting, levels):
 
 def test_each_point_is_the_best_plan_and_impossible_points_are_skipped():
     for case in map(random_case, range(25)):
-        counts = by_count(case.matrices, case.choices, up_to=3, search_limit=10_000)
+        counts = by_count(case.matrices, case.choices, counts=range(4), search_limit=10_000)
         budgets = by_budget(case.matrices, case.choices, budgets=[1.5, 0, 0.6], search_limit=10_000)
         assert [(n, s.plan) for n, s in counts] == brute_force_curve(case, "max_components", range(4))
         assert [(b, s.plan) for b, s in budgets] == brute_force_curve(case, "budget", [0, 0.6, 1.5])
@@ -27,5 +27,5 @@ def test_the_risk_never_rises_along_a_curve_that_is_cut_short():
 
 def test_the_chosen_plan_is_kept_wherever_it_fits_and_nothing_better_is_found():
     matrices = matrices_of([[0, 3], [3, 0]], [10, 10])  # the two columns only pay together
-    curve = by_count(matrices, choices_of(2), up_to=2, search_limit=1, chosen=(0, 1))
+    curve = by_count(matrices, choices_of(2), counts=range(3), search_limit=1, chosen=(0, 1))
     assert [search.plan for _, search in curve] == [(), (), (0, 1)]

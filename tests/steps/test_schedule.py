@@ -9,6 +9,7 @@ import pytest
 from gridmaint import Estimate, GridmaintError, run_study
 from gridmaint.analysis import prices
 from gridmaint.cascade.year.pricer import price_outage
+from gridmaint.cascade.year.simulator import YearSimulator
 from gridmaint.report.study_page import write_report
 from gridmaint.report.terminal import describe_study
 from gridmaint.store.study import stored_samples
@@ -140,8 +141,8 @@ def test_work_on_protection_takes_its_branch_out_and_work_on_a_group_all_its_mem
     protection, branch, tower = (study.outage(name, "2020-07-02", 24) for name in ("P4", 4, "=mill tower"))
     assert (protection.branch, protection.asset) == (None, "P4")
     assert_agrees(protection.added_mwh, branch.added_mwh.mean, branch.added_mwh.stderr)
-    model = stored_samples(study).prices(study.settings).years[0].model
-    both = price_outage(model, [5, 6], np.array([0, 1]), 0.0, 3.0, key=1, draws=4000)
+    simulator = stored_samples(study).year_samplers[0].simulator()
+    both = price_outage(simulator, [5, 6], np.array([0, 1]), 0.0, 3.0, key=1, draws=4000)
     assert_agrees(tower.added_mwh, 12 * both.mwh_per_hour.sum(), 12 * np.linalg.norm(both.stderr))
 
 
@@ -165,7 +166,9 @@ def test_outages_that_must_overlap_are_priced_together(folder):
     )
     schedule = study.summary.schedule
     assert {job.branch: job.overlaps_with for job in schedule.jobs} == {4: [5], 5: [4]}
-    pair = price_outage(reference_year("real_rates"), [4, 5], np.array([3]), 0.0, 3.0, key=1, draws=4000)
+    pair = price_outage(
+        YearSimulator(reference_year("real_rates")), [4, 5], np.array([3]), 0.0, 3.0, key=1, draws=4000
+    )
     apart_mwh = added_mwh_per_hour(4)[3] + added_mwh_per_hour(5)[3]
     assert pair.mwh_per_hour[0] > 2 * apart_mwh
     assert_agrees(schedule.added_mwh, 24 * pair.mwh_per_hour[0] + 12 * apart_mwh, 24 * pair.stderr[0])

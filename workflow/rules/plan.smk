@@ -3,7 +3,7 @@ rule build_matrices:
     input:
         # model/catalogue-{study_key}.npz
         # {stream}/*-*-*.parquet
-        # model/case-*.npz  (for cascades made elsewhere)
+        # model/case-*.npz  (for cascades made elsewhere or in a year or with a horizon)
         pipeline.reads("build_matrices"),
     output:
         # work/{study_key}/matrices-{stream}-{samples}.npz
@@ -50,7 +50,7 @@ checkpoint credibility:
         # holdout/*-*-*.parquet
         # work/{study_key}/round-*.json
         # work/{study_key}/matrices-holdout-*.npz  (with a target on the hold-out)
-        # model/case-*.npz  (for cascades made elsewhere or with a horizon)
+        # model/case-*.npz  (for cascades made elsewhere or in a year or with a horizon)
         pipeline.reads("credibility"),
     output:
         # work/{study_key}/round-{round}.json

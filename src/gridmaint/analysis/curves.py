@@ -14,7 +14,7 @@ from gridmaint.risk.matrices import Plan, RiskMatrices, reduction, risk_after
 
 LEADERS = 15  # of all columns, and of the plan's
 COUNTS_BEYOND = 4  # the plan's size
-MOST_COUNTED = 100  # each count up to this is a search of its own
+MOST_COUNTED = 100
 MOST_COUNT_STEPS = 16
 BUDGET_STEPS = 10
 
@@ -66,9 +66,10 @@ def against_count(
 ) -> list[Step]:
     """From nothing to a little beyond the plan's size, under the study's other limits."""
     up_to = min(len(plan) + COUNTS_BEYOND, len(np.unique(choices.asset)), MOST_COUNTED)
-    curve = frontier.by_count(choosing, choices, up_to=up_to, search_limit=search_limit, chosen=plan)
-    shown = {*(count for count, _ in curve[:: 1 + len(curve) // MOST_COUNT_STEPS]), len(plan)}
-    return _priced((point for point in curve if point[0] in shown), holdout)
+    counts = {*range(0, up_to + 1, 1 + (up_to + 1) // MOST_COUNT_STEPS), min(len(plan), up_to)}
+    return _priced(
+        frontier.by_count(choosing, choices, counts=counts, search_limit=search_limit, chosen=plan), holdout
+    )
 
 
 def against_budget(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridmaint.analysis.prices import Prices
-from gridmaint.analysis.windows import Added
+from gridmaint.analysis.windows import WINDOWS, Added
 from gridmaint.base.arrays import Floats, Ints
 from gridmaint.base.estimate import Estimate
 from gridmaint.base.wording import listing
@@ -45,7 +45,7 @@ def find_dates(work: Sequence[Work], calendar: Calendar, catalogue: YearCatalogu
 
     def together(group: Group, rows: Ints) -> Floats:
         branches = taken_out(catalogue, [work[job].asset for job in group])
-        return prices.added(branches, rows, "windows", len(rows) / len(timeline)).mwh_per_hour * step_hours
+        return prices.added(branches, rows, WINDOWS, len(rows) / len(timeline)).mwh_per_hour * step_hours
 
     limits = limits_of([(job.asset, job.hours) for job in work], calendar, catalogue)
     alone = np.array([job.added.mwh_per_hour for job in work]) * step_hours

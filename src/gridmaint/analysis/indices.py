@@ -6,14 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from gridmaint.analysis.holdout import Portion
-from gridmaint.analysis.losses import Batches, YearRows, energy_mwh, read_losses
+from gridmaint.analysis.losses import Batches, Losses, YearRows
 from gridmaint.base.arrays import Floats, Ints
 from gridmaint.base.estimate import Estimate, mean_of
 from gridmaint.cascade.year.adequacy import adequacy_terms, intact_adequacy
 from gridmaint.cascade.year.causes import CAUSES, causes_of
 from gridmaint.cascade.year.sampler import YearSampler
 from gridmaint.inputs.catalogue import YearCatalogue
+from gridmaint.risk.matrices import SUMMED, Plan, RiskMatrices
 from gridmaint.risk.reweight import plan_ratios
+from gridmaint.settings.year import HOURS_PER_YEAR
 
 
 class Indices(NamedTuple):
@@ -39,34 +41,33 @@ def measure_indices(
     catalogue: YearCatalogue,
     samplers: Sequence[YearSampler],
     batches: Batches,
-    samples: int,
+    matrices: RiskMatrices,
+    plan: Plan,
     actions: Ints,
-    threshold_mw: float,
 ) -> Indices:
-    """`samplers` go by scenario, and `actions` rise."""
-    scenarios = catalogue.scenarios
-    supply_mwh, (network_mwh, lole_hours) = np.zeros(samples), np.zeros((2, 2, samples))  # before and after
+    """`samplers` go by scenario. `matrices` hold the batches, and `plan` is their columns for `actions`."""
+    scenarios, samples = catalogue.scenarios, matrices.samples
+    supply_mwh, lole_hours = np.zeros(samples), np.zeros((2, samples))  # before and after
     for place, paths in batches:
         scenario, terms = scenarios[place], adequacy_terms(paths, samplers[place].intact)
-        lost_mwh = energy_mwh(scenario, paths) * (paths.loss_mw >= threshold_mw)
         ratio = plan_ratios(paths, scenario.effects.select(actions))
         np.add.at(supply_mwh, paths.replicate, scenario.weight * terms.supply_mwh)
-        for (before, after), per_row in (
-            (network_mwh, lost_mwh),
-            (lole_hours, scenario.weight * terms.lole_hours),
-        ):
-            np.add.at(before, paths.replicate, per_row)
-            np.add.at(after, paths.replicate, per_row * ratio)
+        np.add.at(lole_hours[0], paths.replicate, scenario.weight * terms.lole_hours)
+        np.add.at(lole_hours[1], paths.replicate, scenario.weight * terms.lole_hours * ratio)
     exact_mwh, exact_hours = np.array([scenario.weight for scenario in scenarios]) @ [
         intact_adequacy(sampler.intact, scenario.timeline)
         for sampler, scenario in zip(samplers, scenarios, strict=False)
     ]
 
     def index(exact: float, drawn: Floats) -> Estimate:
-        part = mean_of(drawn, samples, heavy_tailed=True)
-        return Estimate(float(exact) + part.mean, part.stderr)
+        return mean_of(drawn, samples, heavy_tailed=True, exact=float(exact))
 
-    before_mwh, after_mwh = (index(exact_mwh, supply_mwh + each) for each in network_mwh)
+    def eens(columns: Plan) -> Estimate:
+        lost_mwh, drawn_mwh = HOURS_PER_YEAR * matrices.reweighted_loss_mw(columns), supply_mwh.copy()
+        drawn_mwh[matrices.replicate[matrices.replicate_start]] += matrices.per_replicate(lost_mwh)
+        return index(exact_mwh + matrices.summed(lost_mwh), drawn_mwh)
+
+    before_mwh, after_mwh = eens(()), eens(plan)
     peak_mw = sum(scenario.weight * float(scenario.timeline.demand_mw.max()) for scenario in scenarios)
     minutes_per_mwh = 60 / peak_mw if peak_mw else 0.0
     return Indices(
@@ -84,21 +85,29 @@ def split_by_cause(
     catalogue: YearCatalogue,
     samplers: Sequence[YearSampler],
     rows: Iterable[YearRows],
-    samples: int,
-    actions: Ints,
+    matrices: RiskMatrices,
+    plan: Plan,
 ) -> tuple[dict[str, Portion], dict[str, Portion]]:
-    """By cause, the greatest first, and by weather. Each adds up to the year's loss."""
-    by_scenario = [each.weather_names for each in catalogue.scenarios]
-    kinds = list(dict.fromkeys(name for names in by_scenario for name in names))
-    losses, (cause, weather) = read_losses(
-        rows,
-        samples,
-        actions,
-        lambda each: causes_of(samplers[each.place].model, each.paths),
-        lambda each: np.array([kinds.index(name) for name in by_scenario[each.place]])[each.paths.weather],
+    """By cause, the greatest first, and by weather. Each adds up to all that `matrices` lose."""
+    lost_mwh, ratio = HOURS_PER_YEAR * matrices.weighted_loss_mw, np.exp(matrices.log_ratio(plan))
+    losses, drawn = (
+        Losses(matrices.samples, matrices.replicate, lost_mwh, ratio),
+        matrices.replicate != SUMMED,
+    )
+    scenario, cause = matrices.scenario, np.full(len(drawn), CAUSES.index("radial"))
+    as_read = np.flatnonzero(drawn)[
+        slice(None) if scenario is None else np.argsort(scenario[drawn], kind="stable")
+    ]
+    cause[as_read] = np.concatenate(
+        [
+            causes_of(samplers[each.place].model, each.paths, samplers[each.place].intact.feeds)
+            for each in rows
+        ]
     )
     by_cause = {CAUSES[each]: losses.portion(cause == each) for each in np.unique(cause)}
-    by_weather = {name: losses.portion(weather == place) for place, name in enumerate(kinds)}
-    return dict(sorted(by_cause.items(), key=lambda item: -item[1].before_mwh.mean)), by_weather if len(
-        kinds
-    ) > 1 else {}
+    by_cause = dict(sorted(by_cause.items(), key=lambda item: -item[1].before_mwh.mean))
+    names = [name for each in catalogue.scenarios for name in each.weather_names]  # one for each quiet class
+    if len(set(names)) == 1:
+        return by_cause, {}
+    weather = np.array(names)[matrices.quiet_class]
+    return by_cause, {name: losses.portion(weather == name) for name in dict.fromkeys(names)}

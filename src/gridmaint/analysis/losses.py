@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 from gridmaint.analysis.holdout import Portion
 from gridmaint.analysis.sizes import Blackouts
 from gridmaint.base.arrays import Bools, Floats, Ints, owners
-from gridmaint.base.estimate import mean_of, ratio_of
+from gridmaint.base.estimate import Estimate, mean_of, ratio_of
 from gridmaint.cascade.paths import Paths
 from gridmaint.inputs.catalogue import YearCatalogue, YearScenario
+from gridmaint.risk.matrices import SUMMED
 from gridmaint.risk.reweight import plan_ratios, row_weights
 from gridmaint.settings.year import HOURS_PER_YEAR
 
@@ -36,24 +37,38 @@ class Losses:
     def portion(self, is_within: Bools) -> Portion:
         rows = np.flatnonzero(is_within)
         before, after = (
-            np.bincount(self._drawn[rows], each, len(self._total_mwh)).astype(float)
+            self._terms(rows, each)
             for each in (self.energy_mwh[rows], self.energy_mwh[rows] * self.ratio[rows])
         )
+
+        def mean(terms: Floats) -> Estimate:
+            return mean_of(terms[1:], self.samples, heavy_tailed=True, exact=float(terms[0]))
+
+        def ratio(part: Floats, whole: Floats) -> Estimate:
+            exact = float(part[0]), float(whole[0])
+            return ratio_of(part[1:], whole[1:], self.samples, heavy_tailed=True, exact=exact)
+
         return Portion(
-            blackouts=int(np.count_nonzero(before)),
-            before_mwh=mean_of(before, self.samples, heavy_tailed=True),
-            after_mwh=mean_of(after, self.samples, heavy_tailed=True),
-            share=ratio_of(before, self._total_mwh, self.samples, heavy_tailed=True),
-            removed=ratio_of(before - after, before, self.samples, heavy_tailed=True),
+            blackouts=int(np.count_nonzero(before[1:])),
+            before_mwh=mean(before),
+            after_mwh=mean(after),
+            share=ratio(before, self._total_mwh),
+            removed=ratio(before - after, before),
         )
 
+    def _terms(self, rows: Ints, energy_mwh: Floats) -> Floats:
+        """First the summed rows' part of the mean, and then what each replicate that has any rows loses."""
+        terms = np.bincount(self._term[rows], energy_mwh, self._term.max(initial=0) + 1).astype(float)
+        terms[0] /= self.samples
+        return terms
+
     @cached_property
-    def _drawn(self) -> Ints:
-        return np.unique_inverse(self.replicate).inverse_indices
+    def _term(self) -> Ints:
+        return np.unique_inverse(np.append(SUMMED, self.replicate)).inverse_indices[1:]
 
     @cached_property
     def _total_mwh(self) -> Floats:
-        return np.bincount(self._drawn, self.energy_mwh).astype(float)
+        return self._terms(np.arange(len(self.energy_mwh)), self.energy_mwh)
 
 
 class YearRows(NamedTuple):

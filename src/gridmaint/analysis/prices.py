@@ -8,11 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridmaint.analysis.windows import Added
+from gridmaint.analysis.windows import WINDOWS, Added
 from gridmaint.base.arrays import Floats, Ints
 from gridmaint.base.estimate import Estimate
 from gridmaint.cascade.streams import stream_key
-from gridmaint.cascade.year.model import YearModel
 from gridmaint.cascade.year.pricer import LEAST_SURVEY_TRIALS, price_outage
 from gridmaint.cascade.year.simulator import YearSimulator
 from gridmaint.cascade.year.trials import build_trials
@@ -20,13 +19,13 @@ from gridmaint.inputs.calendar import on_the_calendar
 from gridmaint.inputs.catalogue import YearCatalogue
 
 TRIALS = 20_000  # for one price, shared among its snapshots
-LEAST_DRAWS = 8  # for each snapshot: 16 find no better windows, and 4 find ones about 5% worse
+LEAST_DRAWS = 4  # for each snapshot; staggered, they price a window as closely as 8 that are not
 DEAR_EFFORT = 0.5  # on the trials, where each trial takes several solves
 
 
 class _WeightedYear(NamedTuple):
     weight: float
-    model: YearModel
+    simulator: YearSimulator
     restoration_hours: float
 
 
@@ -40,16 +39,16 @@ class Prices:
 
     @classmethod
     def of(
-        cls, catalogue: YearCatalogue, models: Sequence[YearModel], threshold_mw: float, seed: int
+        cls, catalogue: YearCatalogue, simulators: Sequence[YearSimulator], threshold_mw: float, seed: int
     ) -> "Prices":
-        """`models` has one for each scenario. Scenarios that differ only in effects share theirs."""
+        """`simulators` has one for each scenario. Scenarios that differ only in effects share theirs."""
         weights: dict[tuple[int, float], float] = defaultdict(float)
-        for scenario, model in zip(catalogue.scenarios, models, strict=True):
+        for scenario, simulator in zip(catalogue.scenarios, simulators, strict=True):
             if on_the_calendar(scenario, catalogue):
-                first = next(place for place, each in enumerate(models) if each is model)
+                first = next(place for place, each in enumerate(simulators) if each is simulator)
                 weights[first, scenario.restoration_hours] += scenario.weight
         years = (
-            _WeightedYear(weight / sum(weights.values()), models[first], restoration_hours)
+            _WeightedYear(weight / sum(weights.values()), simulators[first], restoration_hours)
             for (first, restoration_hours), weight in weights.items()
         )
         return cls(tuple(years), threshold_mw, seed)
@@ -57,14 +56,22 @@ class Prices:
     def added(self, branches: Sequence[int], rows: Ints, purpose: str, effort: float = 1.0) -> Added:
         """What these branches add in these rows, all out together. `effort` multiplies the trials."""
         least_draws = max(round(LEAST_DRAWS * min(effort, 1)), 2)
-        effort *= DEAR_EFFORT if any(year.model.has_dear_trials for year in self.years) else 1
+        effort *= DEAR_EFFORT if any(year.simulator.year.has_dear_trials for year in self.years) else 1
         draws = max(round(effort * TRIALS / max(len(rows), 1)), least_draws)
         survey_trials = LEAST_SURVEY_TRIALS * min(effort, 1)
         mean, variance = np.zeros((2, len(rows)))
-        for place, (weight, model, restoration_hours) in enumerate(self.years):
+        for place, (weight, simulator, restoration_hours) in enumerate(self.years):
             key = stream_key(self.seed, f"{purpose} {sorted(branches)} {place}")
             priced = price_outage(
-                model, branches, rows, self.threshold_mw, restoration_hours, key, draws, survey_trials
+                simulator,
+                branches,
+                rows,
+                self.threshold_mw,
+                restoration_hours,
+                key,
+                draws,
+                survey_trials,
+                purpose == WINDOWS,
             )
             mean += weight * priced.mwh_per_hour
             variance += (weight * priced.stderr) ** 2
@@ -73,10 +80,10 @@ class Prices:
     def own_shed_mw(self, branches: int | Sequence[int], rows: Ints) -> Floats:
         """What these shed with nothing else out, beyond the intact grid and whatever the threshold."""
         shed_mw = np.zeros(len(rows))
-        for weight, model, _ in self.years:
-            index = np.searchsorted(model.grid.branches.number, np.atleast_1d(branches))
+        for weight, simulator, _ in self.years:
+            index = np.searchsorted(simulator.year.grid.branches.number, np.atleast_1d(branches))
             trials = build_trials(rows, (np.arange(len(rows)).repeat(len(index)), np.tile(index, len(rows))))
-            shed_mw += weight * YearSimulator(model).run(trials)[0].waiting_mw
+            shed_mw += weight * simulator.run(trials)[0].waiting_mw
         return shed_mw
 
 

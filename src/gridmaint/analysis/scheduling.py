@@ -23,6 +23,7 @@ from gridmaint.settings.study import Study
 from gridmaint.settings.year import HOURS_PER_YEAR
 
 QUOTE_EFFORT = 0.25  # a schedule has many prices, and this gives each to about 1%
+WORST_EFFORT = 0.08  # a large price has a smaller share of error
 COSTLY_YEARS = 5  # of its saving, which a job's outage may cost before it is warned of
 
 
@@ -91,8 +92,10 @@ class Scheduler:
             notices=tuple(notices),
         )
 
-    def _quote(self, hours: Mapping[Group, Floats], purpose: str = "quote") -> dict[Group, Estimate]:
-        return quote(self.prices, self.catalogue, hours, purpose, QUOTE_EFFORT)
+    def _quote(
+        self, hours: Mapping[Group, Floats], purpose: str = "quote", effort: float = QUOTE_EFFORT
+    ) -> dict[Group, Estimate]:
+        return quote(self.prices, self.catalogue, hours, purpose, effort)
 
     def _hours_by_group(self, work: Sequence[Work], spans: dict[int, Span]) -> dict[Group, Floats]:
         """The hours of each snapshot in which each group of assets is being worked on."""
@@ -138,7 +141,7 @@ class Scheduler:
             end=timeline.time_at(span.end) if span and is_dated else None,
             added_mwh=span and sum_of(shares.values()),
             average_mwh=work.added.over(usual_shares * hours_per_row),
-            worst_mwh=sum_of(self._quote({(work.asset,): worst_hours}).values()),
+            worst_mwh=sum_of(self._quote({(work.asset,): worst_hours}, effort=WORST_EFFORT).values()),
             worst_snapshot=worst + 1,
             saved_mwh=saved_mwh,
             overlaps_with=[each.branch for each in met if each.branch is not None],

@@ -7,9 +7,11 @@ import numpy as np
 from gridmaint.base.arrays import Floats
 from gridmaint.base.estimate import Estimate
 
+WINDOWS = "windows"  # the purpose of the prices that choose dates
+
 
 class Added(NamedTuple):
-    """By snapshot. Each is drawn independently of the others."""
+    """By snapshot. Where their draws are staggered, `over` overstates its error."""
 
     mwh_per_hour: Floats
     stderr: Floats

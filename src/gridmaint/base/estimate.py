@@ -45,8 +45,8 @@ class Estimate:
         return self.text()
 
 
-def mean_of(values: Floats, samples: int, *, heavy_tailed: bool = False) -> Estimate:
-    """The mean over `samples` independent replicates, of which all but `values` are zero.
+def mean_of(values: Floats, samples: int, *, heavy_tailed: bool = False, exact: float = 0.0) -> Estimate:
+    """`exact`, plus the mean over `samples` independent replicates, of which all but `values` are zero.
 
     A heavy-tailed sample often lacks its rare large draws, and then understates its mean and its variance
     both. So its 95% interval allows for one more draw like its furthest, in both (after Fay and Feuer).
@@ -57,14 +57,21 @@ def mean_of(values: Floats, samples: int, *, heavy_tailed: bool = False) -> Esti
     if heavy_tailed:
         furthest = float(abs(values - mean).max(initial=abs(mean) if zeros else 0)) / samples
         stderr = math.hypot(stderr, furthest) + furthest / z_score(0.95)
-    return Estimate(mean, stderr)
+    return Estimate(exact + mean, stderr)
 
 
-def ratio_of(numerator: Floats, denominator: Floats, samples: int, *, heavy_tailed: bool = False) -> Estimate:
+def ratio_of(
+    numerator: Floats,
+    denominator: Floats,
+    samples: int,
+    *,
+    heavy_tailed: bool = False,
+    exact: tuple[float, float] = (0.0, 0.0),
+) -> Estimate:
     """The ratio of two means over the same replicates, with its paired error by the delta method."""
-    total = float(denominator.sum())
+    total = float(denominator.sum()) + samples * exact[1]
     if total == 0:
         return Estimate(0.0, 0.0)
-    ratio = float(numerator.sum()) / total
+    ratio = (float(numerator.sum()) + samples * exact[0]) / total
     residual = mean_of(numerator - ratio * denominator, samples, heavy_tailed=heavy_tailed)
     return Estimate(ratio, residual.stderr * samples / total)

@@ -45,6 +45,16 @@ def sparse_log_ratios(paths: Paths, effects: Effects) -> sparse.csr_array:
     return sparse.csr_array((value, (row, column)), shape=(len(paths.loss_mw), len(effects.asset)))
 
 
+def feed_log_ratios(branch: Ints, upstream: tuple[Ints, Ints], effects: Effects) -> list[sparse.csr_array]:
+    """By weather, feeds x actions: of the chance that a feed stands out, and none ahead of it does."""
+    assert isinstance(effects.failures, YearFailures)
+    standing, (behind, ahead) = _standing(effects, effects.failures), upstream
+    (feed, own), (pair, other) = _columns_of(branch, effects), _columns_of(branch[ahead], effects)
+    values = np.concatenate([_log_ratio(*standing)[own], _log_survival_ratio(*standing)[other]])
+    places, shape = (np.append(feed, behind[pair]), np.append(own, other)), (len(branch), len(effects.asset))
+    return [sparse.csr_array((each, places), shape=shape) for each in values.T]
+
+
 def _branch_terms(paths: Paths, effects: Effects) -> Iterator[Term]:
     """The stages that a branch survived under stress, and the one in which it failed by chance."""
     in_year, (failure, stress) = isinstance(effects.failures, YearFailures), stress_of_failures(paths)

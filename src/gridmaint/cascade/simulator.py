@@ -36,6 +36,7 @@ class Simulator:
         self.model = model
         self.dispatcher = build_dispatcher(model.grid, model.limit_mw, most_rows, every_bus)
         self.cascade = build_cascade(model, self.dispatcher, instant_trip, keeps_states)
+        self._recorders: dict[int, Recorder] = {}
         self._error: BaseException | None = None
         weak_self = weakref.proxy(self)  # a cycle would hold all this memory until Python next looks for one
         self._callback = ctypes.CFUNCTYPE(ctypes.c_double)(lambda: weak_self._fall_back())
@@ -48,12 +49,13 @@ class Simulator:
 
     def batches(self, draw: Draw, start: int, stop: int, room: int = BATCH_ENTRIES) -> Iterator[Paths]:
         """Run a sampling kernel over the replicates from `start` to `stop`, a bufferful at a time."""
-        recorder = build_recorder(room)
+        # It is empty after every batch. Fresh memory for each would cost a year a tenth of its time.
+        recorder = self._recorders[room] = self._recorders.get(room) or build_recorder(room)
         while start < stop:
             reached = draw(recorder, start, min(stop, start + BATCH_REPLICATES))
             self.raise_any_error()
             if reached == start:  # one replicate alone overflows; it is drawn again, never cut short
-                room *= 2
+                recorder.used[:], room = 0, 2 * room
                 recorder = build_recorder(room)
                 continue
             yield take_paths(recorder, reached, self.model.grid.branches.number)

@@ -19,10 +19,10 @@ Level = TypeVar("Level", int, float)
 
 
 def by_count(
-    matrices: RiskMatrices, choices: Choices, *, up_to: int, search_limit: int, chosen: Plan = ()
+    matrices: RiskMatrices, choices: Choices, *, counts: Iterable[int], search_limit: int, chosen: Plan = ()
 ) -> list[tuple[int, Search]]:
-    """The best plan of at most 0, 1, ... `up_to` assets. Where `chosen` fits, none is worse."""
-    points = {count: replace(choices, max_components=count) for count in range(up_to + 1)}
+    """The best plan for each count of assets, from the lowest. Where `chosen` fits, none is worse."""
+    points = {count: replace(choices, max_components=count) for count in sorted(counts)}
     return _curve(matrices, points, search_limit, chosen)
 
 

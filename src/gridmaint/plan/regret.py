@@ -126,7 +126,8 @@ def _greatest_lead(
             searches, gap_mw = searches + 1, search.gap_mw or 0.0
             if (most_mw := float(at_least_mw()[step]) + gap_mw) < best.most_mw:
                 best = Lead(most_mw, max(gap_mw - slack_mw, 0.0))
-            lead = mean_of(gains_mw(holdout, search.plan, plan), holdout.samples)
+            drawn_mw, summed_mw = gains_mw(holdout, search.plan, plan)
+            lead = mean_of(drawn_mw, holdout.samples, exact=summed_mw)
             tested_mw = max(tested_mw, lead.mean + z * math.hypot(lead.stderr, unseen_mw))
             if at_least_mw().argmin() == step:
                 break

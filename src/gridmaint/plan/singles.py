@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 from gridmaint.base.arrays import Floats
 from gridmaint.base.estimate import mean_of
 from gridmaint.plan.ratios import Ratios
-from gridmaint.risk.matrices import Plan, RiskMatrices, gains_mw
+from gridmaint.risk.matrices import SUMMED, Plan, RiskMatrices, gains_mw
 
 
 def single_reductions(matrices: RiskMatrices) -> tuple[Floats, Floats]:
@@ -23,25 +23,27 @@ def single_reductions(matrices: RiskMatrices) -> tuple[Floats, Floats]:
         return np.zeros(matrices.columns), np.zeros(matrices.columns)
     ratios = Ratios.of(matrices)
     reduction = ratios.gain_mw(loss_mw) / total_mw
-    squares = _squares(matrices, ratios, loss_mw, reduction)
-    return reduction, np.sqrt(squares * matrices.samples / max(matrices.samples - 1, 1)) / total_mw
+    return reduction, np.sqrt(_variances(matrices, ratios, loss_mw, reduction)) * matrices.samples / total_mw
 
 
 def change_variances(matrices: RiskMatrices, plan: Plan) -> Floats:
     """Per column, the squared standard error of the gain from adding it to `plan`, or from taking it out."""
-    ratios, loss_mw, samples = Ratios.of(matrices), matrices.reweighted_loss_mw(plan), matrices.samples
-    squares = _squares(matrices, ratios, loss_mw, np.zeros(matrices.columns))
-    variance = np.maximum(squares - ratios.gain_mw(loss_mw) ** 2 / samples, 0) / max(samples - 1, 1) / samples
+    loss_mw = matrices.reweighted_loss_mw(plan)
+    variance = _variances(matrices, Ratios.of(matrices), loss_mw, np.zeros(matrices.columns))
     for column in plan:
         rest = [other for other in plan if other != column]
-        variance[column] = mean_of(gains_mw(matrices, plan, rest), samples).stderr ** 2
+        variance[column] = mean_of(gains_mw(matrices, plan, rest)[0], matrices.samples).stderr ** 2
     return variance
 
 
-def _squares(matrices: RiskMatrices, ratios: Ratios, loss_mw: Floats, rho: Floats) -> Floats:
-    replicate = np.cumsum(np.diff(matrices.replicate, prepend=-1) > 0) - 1
+def _variances(matrices: RiskMatrices, ratios: Ratios, loss_mw: Floats, rho: Floats) -> Floats:
+    """Per column, of the mean of gain - rho * loss."""
+    loss_mw, samples = matrices.drawn(loss_mw), matrices.samples
+    replicate = np.cumsum(np.diff(matrices.replicate, prepend=SUMMED) > 0)
     by_class = csr_array((loss_mw, (replicate, ratios.row_class)))
     entries = ratios.entry_gain @ csr_array((loss_mw, (np.arange(ratios.rows), replicate)))
     quiet = ratios.quiet_gain - rho[:, None]
     mixed = quiet @ (by_class.T @ by_class).toarray() + 2 * (entries @ by_class).toarray()
-    return np.maximum((quiet * mixed).sum(axis=1) + entries.power(2).sum(axis=1), 0)
+    squares = (quiet * mixed).sum(axis=1) + entries.power(2).sum(axis=1)
+    total_mw = ratios.gain_mw(loss_mw) - rho * loss_mw.sum()
+    return np.maximum(squares - total_mw**2 / samples, 0) / max(samples - 1, 1) / samples

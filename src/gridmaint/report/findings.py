@@ -95,7 +95,7 @@ def _blackouts(study: FinishedStudy, stored: Samples, holdout: RiskMatrices, pla
     elif plan:
         asset_of = dict(zip(plan, catalogue.choices.asset[plan].tolist(), strict=True))
         own, samples, scenario = holdout, holdout.samples, catalogue.heaviest
-        if len(catalogue.scenarios) > 1:
+        if len(catalogue.scenarios) > 1 or holdout.summed_rows:
             own = stored.scenario_matrices("holdout", samples, catalogue.candidates, threshold_mw, scenario)
         if len(own.loss_mw):
             accounts = account_for(

@@ -8,7 +8,6 @@ loss after maintenance is the mean of (loss before) * (reweighted loss).
 
 import math
 
-from gridmaint.base.estimate import Estimate
 from gridmaint.risk.credibility import FEWEST_BLACKOUTS
 from gridmaint.risk.matrices import Plan, RiskMatrices, risk_after, risk_before
 
@@ -20,15 +19,15 @@ def agrees(resimulated: RiskMatrices, holdout: RiskMatrices, plan: Plan) -> bool
     if min(len(resimulated.replicate_start), len(holdout.replicate_start)) < FEWEST_BLACKOUTS:
         return None
     direct, reweighted = risk_before(resimulated), risk_after(holdout, plan)
-    variance = max(direct.stderr**2, _variance_after(holdout, plan, reweighted) / resimulated.samples)
+    variance = max(direct.stderr**2, _variance_after(holdout, plan) / resimulated.samples)
     tolerance_mw = DISAGREEMENT_STDERRS * math.sqrt(variance + reweighted.stderr**2)
     if abs(direct.mean - reweighted.mean) > tolerance_mw:
         return False
     return True if tolerance_mw < reweighted.mean else None
 
 
-def _variance_after(holdout: RiskMatrices, plan: Plan, reweighted: Estimate) -> float:
+def _variance_after(holdout: RiskMatrices, plan: Plan) -> float:
     """Of one draw from the maintained grid. As a covariance, it is 0 where every replicate is alike."""
     before_mw = holdout.per_replicate(holdout.weighted_loss_mw)
     after_mw = holdout.per_replicate(holdout.reweighted_loss_mw(plan))
-    return float(before_mw @ (after_mw - reweighted.mean)) / holdout.samples
+    return float(before_mw @ (after_mw - after_mw.sum() / holdout.samples)) / holdout.samples

@@ -88,9 +88,12 @@ class Tails:
 
 
 def tails(matrices: RiskMatrices, plan: Plan) -> Tails:
-    terms = matrices.per_replicate(matrices.reweighted_loss_mw(plan))
-    total = float(terms.sum())
+    loss_mw = matrices.reweighted_loss_mw(plan)
+    terms, total = matrices.per_replicate(loss_mw), float(loss_mw.sum())
     helped = int(np.count_nonzero(matrices.per_replicate(np.minimum(matrices.log_ratio(plan), 0))))
     if total == 0:
         return Tails(len(terms), 0.0, 0.0, helped)
-    return Tails(len(terms), 1 / float(np.square(terms / total).sum()), float(terms.max()) / total, helped)
+    effective = 1 / max(
+        float(np.square(terms / total).sum()), 1 / matrices.samples
+    )  # summed rows have no limit
+    return Tails(len(terms), effective, float(terms.max(initial=0)) / total, helped)

@@ -16,6 +16,8 @@ from gridmaint.base.estimate import Estimate, mean_of, ratio_of
 
 Plan = Sequence[int]
 """Column indices of the matrices. A column is one action on one asset."""
+SUMMED = -1
+"""In place of a replicate. Such a row is exact, and has the weight of all the draws together."""
 
 
 @dataclass(frozen=True)
@@ -23,8 +25,8 @@ class RiskMatrices:
     """One row for each sampled blackout, one column for each thing that could be done."""
 
     samples: int  # N: independent replicates, those without a blackout included
-    replicate: Ints  # per row, rising, in [0, samples); rows of one replicate are not independent
-    loss_mw: Floats  # per row: C, above zero
+    replicate: Ints  # per row, rising, below `samples`; rows of one replicate are not independent
+    loss_mw: Floats  # per row: C, less any part that summed rows hold
     weight: Floats  # per row: 1 under plain sampling
     stages: Floats  # per row, the quiet last stage included
     # Per column: log(Q/P) of one unstressed stage survived; finite. With `quiet_class`, columns by classes.
@@ -70,8 +72,22 @@ class RiskMatrices:
             return per_row
         return np.add.reduceat(per_row, self.replicate_start)
 
+    @cached_property
+    def summed_rows(self) -> int:
+        """How many there are. They come first."""
+        return int(np.searchsorted(self.replicate, SUMMED, "right"))
+
+    def summed(self, per_row: Floats) -> float:
+        """The summed rows' part of a mean, which `per_replicate` leaves out."""
+        return float(per_row[: self.summed_rows].sum()) / self.samples
+
+    def drawn(self, per_row: Floats) -> Floats:
+        """With the summed rows at 0."""
+        return np.where(self.replicate == SUMMED, 0.0, per_row)
+
     def subset(self, samples: int | None = None, threshold_mw: float = 0.0) -> "RiskMatrices":
-        """The matrices of the first `samples` replicates, or of a higher threshold."""
+        """The matrices of the first `samples` replicates, or of a higher threshold. No row may be summed."""
+        assert not self.summed_rows
         samples = self.samples if samples is None else min(samples, self.samples)
         return replace(
             self.where((self.replicate < samples) & (self.loss_mw >= threshold_mw)), samples=samples
@@ -97,8 +113,9 @@ class RiskMatrices:
 
 def risk_after(matrices: RiskMatrices, plan: Plan) -> Estimate:
     """Blackout risk in MW per draw with `plan` carried out, by reweighting the sample."""
-    loss_mw = matrices.per_replicate(matrices.reweighted_loss_mw(plan))
-    return mean_of(loss_mw, matrices.samples, heavy_tailed=matrices.heavy_tailed)
+    loss_mw = matrices.reweighted_loss_mw(plan)
+    drawn_mw, summed_mw = matrices.per_replicate(loss_mw), matrices.summed(loss_mw)
+    return mean_of(drawn_mw, matrices.samples, heavy_tailed=matrices.heavy_tailed, exact=summed_mw)
 
 
 def risk_before(matrices: RiskMatrices) -> Estimate:
@@ -108,18 +125,25 @@ def risk_before(matrices: RiskMatrices) -> Estimate:
 
 def gain(matrices: RiskMatrices, plan: Plan, against: Plan = ()) -> Estimate:
     """What `plan` gains over `against`, in MW per draw, with a paired error."""
-    return mean_of(gains_mw(matrices, plan, against), matrices.samples, heavy_tailed=matrices.heavy_tailed)
+    drawn_mw, summed_mw = gains_mw(matrices, plan, against)
+    return mean_of(drawn_mw, matrices.samples, heavy_tailed=matrices.heavy_tailed, exact=summed_mw)
 
 
 def reduction(matrices: RiskMatrices, plan: Plan, against: Plan = ()) -> Estimate:
     """What `plan` gains over `against`, as a fraction of the unmaintained risk, with a paired error."""
-    loss_mw = matrices.per_replicate(matrices.weighted_loss_mw)
+    (drawn_mw, summed_mw), loss_mw = gains_mw(matrices, plan, against), matrices.weighted_loss_mw
     return ratio_of(
-        gains_mw(matrices, plan, against), loss_mw, matrices.samples, heavy_tailed=matrices.heavy_tailed
+        drawn_mw,
+        matrices.per_replicate(loss_mw),
+        matrices.samples,
+        heavy_tailed=matrices.heavy_tailed,
+        exact=(summed_mw, matrices.summed(loss_mw)),
     )
 
 
-def gains_mw(matrices: RiskMatrices, plan: Plan, against: Plan) -> Floats:
-    """The independent terms of a gain."""
-    before_mw, after_mw = (matrices.per_replicate(matrices.reweighted_loss_mw(p)) for p in (against, plan))
-    return np.where(np.isclose(before_mw, after_mw, rtol=1e-14, atol=0), 0, before_mw - after_mw)  # rounding
+def gains_mw(matrices: RiskMatrices, plan: Plan, against: Plan) -> tuple[Floats, float]:
+    """The independent terms of a gain, and its exact part."""
+    losses_mw = [matrices.reweighted_loss_mw(each) for each in (against, plan)]
+    before_mw, after_mw = map(matrices.per_replicate, losses_mw)
+    is_rounding = np.isclose(before_mw, after_mw, rtol=1e-14, atol=0)
+    return np.where(is_rounding, 0, before_mw - after_mw), matrices.summed(losses_mw[0] - losses_mw[1])

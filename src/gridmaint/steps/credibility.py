@@ -172,9 +172,8 @@ def _with_indices(layout: Layout, settings: Study, judged: Judgement, samples: i
     """Hold a year's EENS and LOLE to the target too: on the hold-out, which reports them, if it grows."""
     target, can_grow = settings.credibility, settings.holdout_samples(samples + 1) == samples + 1
     stream: Stream = "holdout" if can_grow else "cascades"
-    indices = Samples.of(layout, {stream: samples}).indices(
-        stream, samples, np.zeros(0, int), settings.threshold_mw
-    )
+    stored, none = Samples.of(layout, {stream: samples}), np.zeros(0, int)
+    indices = stored.indices(stream, stored.matrices(stream, samples, none, settings.threshold_mw), (), none)
     error = indices.largest_error(target.confidence)
     required = max(judged.round.required_samples, math.ceil(samples * (error / target.error) ** 2))
     last = judged.round.model_copy(update={"index_error": error, "required_samples": required})

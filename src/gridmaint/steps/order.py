@@ -71,9 +71,9 @@ class Order:
 
     def build_matrices(self, stream: Stream, samples: int) -> Job:
         def reads() -> list[Job]:
-            return [self.list_candidates(), *self.chunks(stream, samples)] if simulated else self.model()
+            is_point = self.layout.has_simulator and self.settings.year is None
+            return [*([self.list_candidates()] if is_point else self.model()), *self.chunks(stream, samples)]
 
-        simulated = self.layout.has_simulator
         return Job("build_matrices", (stream, samples), self.layout.matrices(stream, samples), reads)
 
     def choose_plan(self, samples: int) -> Job:

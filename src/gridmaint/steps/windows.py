@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gridmaint.analysis.windows import Windows
+from gridmaint.analysis.windows import WINDOWS, Windows
 from gridmaint.base.source import source_hash
 from gridmaint.files import archive
 from gridmaint.inputs.catalogue import Catalogue, YearCatalogue
@@ -16,7 +16,7 @@ def run(layout: Layout, settings: Study, asset: int) -> None:
     catalogue = archive.load(layout.catalogue, YearCatalogue)
     prices, rows = Samples.of(layout, {}).prices(settings), np.arange(len(catalogue.timeline))
     branches = catalogue.assets[asset].branches
-    windows = Windows(prices.added(branches, rows, "windows"), prices.own_shed_mw(branches, rows))
+    windows = Windows(prices.added(branches, rows, WINDOWS), prices.own_shed_mw(branches, rows))
     archive.save(layout.windows(key(layout, settings), asset), windows)
 
 

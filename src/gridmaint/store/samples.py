@@ -23,6 +23,7 @@ from gridmaint.store.layout import Layout, Stream
 if TYPE_CHECKING:
     from gridmaint.analysis.indices import Indices
     from gridmaint.analysis.prices import Prices
+    from gridmaint.cascade.year.feeds import RadialFeeds
     from gridmaint.cascade.year.sampler import YearSampler
 
 
@@ -124,13 +125,19 @@ class Samples:
         """
         weights = [scenario.weight for scenario in self.catalogue.scenarios]
         parts = [
-            self.scenario_matrices(stream, samples, actions, threshold_mw, each)
+            self.scenario_matrices(stream, samples, actions, threshold_mw, each, self._feeds(stream, each))
             for each in range(len(weights))
         ]
         return mix(parts, weights)
 
     def scenario_matrices(
-        self, stream: Stream, samples: int, actions: Sequence[int] | Ints, threshold_mw: float, scenario: int
+        self,
+        stream: Stream,
+        samples: int,
+        actions: Sequence[int] | Ints,
+        threshold_mw: float,
+        scenario: int,
+        feeds: "RadialFeeds | None" = None,
     ) -> RiskMatrices:
         """The matrices of one scenario alone, with a row for each of its paths' blackouts."""
         own = self.catalogue.scenarios[scenario]
@@ -139,7 +146,7 @@ class Samples:
 
             paths, effects = self.paths(stream, samples, scenario), own.effects.select(actions)
             restoration_hours = own.restoration_hours if isinstance(own, YearScenario) else None
-            matrices = build_matrices(paths, samples, effects, threshold_mw, restoration_hours)
+            matrices = build_matrices(paths, samples, effects, threshold_mw, restoration_hours, feeds)
             # A year of format 2 keeps the errors that it was stored with.
             is_heavy = isinstance(own, YearScenario) and COUNTED_TWICE not in self.catalogue.notices
             return replace(matrices, heavy_tailed=is_heavy)
@@ -148,6 +155,12 @@ class Samples:
         table, assets = archive.load(self.model_path(scenario), CascadeTable), self.catalogue.actions.asset
         half: Literal["holdout", "choice"] = "holdout" if stream == "holdout" else "choice"
         return table.matrices(half, assets[list(actions)].tolist(), threshold_mw)
+
+    def _feeds(self, stream: Stream, scenario: int) -> "RadialFeeds | None":
+        """None in a resimulation, which thus tests the sums, or under a horizon, whose values are drawn."""
+        if stream == "resimulation" or type(self.catalogue) is not YearCatalogue:
+            return None
+        return self.year_samplers[scenario].intact.feeds
 
     @cached_property
     def year_samplers(self) -> list["YearSampler"]:
@@ -165,16 +178,17 @@ class Samples:
         )
 
         assert isinstance(self.catalogue, YearCatalogue)
-        models = [sampler.model for sampler in self.year_samplers]
-        return Prices.of(self.catalogue, models, settings.threshold_mw, settings.sampling.seed)
+        built = {id(sampler): sampler.simulator() for sampler in self.year_samplers}
+        simulators = [built[id(sampler)] for sampler in self.year_samplers]
+        return Prices.of(self.catalogue, simulators, settings.threshold_mw, settings.sampling.seed)
 
-    def indices(self, stream: Stream, samples: int, actions: Ints, threshold_mw: float) -> "Indices":
-        """Of a year."""
+    def indices(self, stream: Stream, matrices: RiskMatrices, plan: Plan, actions: Ints) -> "Indices":
+        """Of a year. `matrices` are those of `stream`, and `plan` is their columns for these actions."""
         from gridmaint.analysis.indices import measure_indices
 
         assert isinstance(self.catalogue, YearCatalogue)
-        batches = self.batches(stream, samples)
-        return measure_indices(self.catalogue, self.year_samplers, batches, samples, actions, threshold_mw)
+        batches = self.batches(stream, matrices.samples)
+        return measure_indices(self.catalogue, self.year_samplers, batches, matrices, plan, actions)
 
     def year(
         self, holdout: RiskMatrices, plan: Plan, actions: Ints, threshold_mw: float
@@ -191,11 +205,11 @@ class Samples:
 
         rows = counted_rows(catalogue, self.batches("holdout", samples), threshold_mw)
         by_cause, by_weather = (
-            split_by_cause(catalogue, self.year_samplers, rows, samples, actions)
+            split_by_cause(catalogue, self.year_samplers, rows, holdout, plan)
             if len(holdout.loss_mw)
             else ({}, {})
         )
-        indices = self.indices("holdout", samples, actions, threshold_mw)._asdict()
+        indices = self.indices("holdout", holdout, plan, actions)._asdict()
         return year.model_copy(update=indices | {"by_cause": by_cause, "by_weather": by_weather})
 
     def sampler_notices(self) -> tuple[Notice, ...]:

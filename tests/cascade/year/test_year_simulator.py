@@ -3,7 +3,7 @@ import pytest
 
 from gridmaint.base.estimate import mean_of
 from gridmaint.cascade.paths import INSTANT_TRIP
-from gridmaint.cascade.year.chains import MOST_SPLITS, Rules
+from gridmaint.cascade.year.chains import Rules
 from gridmaint.cascade.year.simulator import YearSimulator
 from gridmaint.cascade.year.trials import build_trials, seeds_of
 from gridmaint.inputs.read import read_inputs
@@ -44,17 +44,19 @@ def test_stored_rows_shed_what_another_solver_finds_in_their_snapshots():
         assert row.loss_mw[0] == pytest.approx(max(counted_mw, 0), abs=1e-5)
 
 
-def test_split_chains_give_more_rows_and_the_same_loss_before_and_after_maintenance():
+def test_a_weight_window_splits_chains_and_ends_them_but_keeps_the_loss_before_and_after_maintenance():
     failure = {kind: {"at_limit": 0.6, "ramp_start": 0.5} for kind in ("line", "transformer")}
     model = read_inputs(
         parse_study({"case": "ieee57", "year": {"demand": "generic"}, "failure": failure})
     ).model
     trials = random_trials(model, 2000, standing=3)
+    trials.effort[::2] = 0.2  # so that some chains are light
     effects = year_effects(model, model.grid.branches.number[model.grid.branches.is_transformer][:3], 1, 0.5)
     whole, split = (
-        YearSimulator(model).run(trials, EVERY_ROW._replace(most_splits=most))[1] for most in (0, MOST_SPLITS)
+        YearSimulator(model).run(trials, EVERY_ROW._replace(has_window=each))[1] for each in (False, True)
     )
-    assert len(split.weight) > len(whole.weight)
+    more_rows = np.bincount(split.replicate, minlength=2000) - np.bincount(whole.replicate, minlength=2000)
+    assert more_rows.min() < 0 < more_rows.max()
     for ratio in (lambda _: 1.0, lambda paths: plan_ratios(paths, effects)):
         one, other = (
             np.bincount(each.replicate, each.weight * each.loss_mw * ratio(each), 2000)

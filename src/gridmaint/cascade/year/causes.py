@@ -13,6 +13,7 @@ import numpy as np
 
 from gridmaint.base.arrays import Bools, Floats, Ints, owners
 from gridmaint.cascade.paths import FALSE_TRIP, INSTANT_TRIP, STUCK_BREAKER, Paths
+from gridmaint.cascade.year.feeds import RadialFeeds
 from gridmaint.cascade.year.model import YearModel
 from gridmaint.cascade.year.simulator import BLOCK_BUSES, YearSimulator
 from gridmaint.cascade.year.trials import build_trials
@@ -22,8 +23,8 @@ _SUPPLY, _RADIAL, _SINGLE, _OVERLAP, _GROUP, _PROTECTION, _INSTANT_TRIP, _OVERLO
 ALONE_SHARE = 0.5
 
 
-def causes_of(model: YearModel, paths: Paths) -> Ints:
-    """Per row, its place in CAUSES."""
+def causes_of(model: YearModel, paths: Paths, feeds: RadialFeeds | None = None) -> Ints:
+    """Per row, its place in CAUSES. `feeds` only save time."""
 
     def has(*reasons: int) -> Bools:
         row = owners(paths.failed_start)[np.isin(paths.failed_cause, reasons)]
@@ -31,16 +32,18 @@ def causes_of(model: YearModel, paths: Paths) -> Ints:
 
     return np.select(
         [paths.is_supply, paths.is_waiting, has(STUCK_BREAKER, FALSE_TRIP), has(INSTANT_TRIP)],
-        [_SUPPLY, _waiting_causes(model, paths), _PROTECTION, _INSTANT_TRIP],
+        [_SUPPLY, _waiting_causes(model, paths, feeds), _PROTECTION, _INSTANT_TRIP],
         _OVERLOAD,
     )
 
 
-def _waiting_causes(model: YearModel, paths: Paths) -> Ints:
+def _waiting_causes(model: YearModel, paths: Paths, feeds: RadialFeeds | None) -> Ints:
+    is_radial = (feeds.summed_mw(paths, 0.0) if feeds else 0.0) >= ALONE_SHARE * paths.loss_mw
     row, event = owners(paths.event_start), np.searchsorted(model.failures.event, paths.event_standing)
-    row, event = row[paths.is_waiting[row]], event[paths.is_waiting[row]]
+    is_open = (paths.is_waiting & ~is_radial)[row]
+    row, event = row[is_open], event[is_open]
     cut_off_mw = _cut_off_mw(model, paths.snapshot[row].astype(np.int64) - 1, event)
-    is_radial = np.bincount(row, cut_off_mw, len(paths.weight)) >= ALONE_SHARE * paths.loss_mw
+    is_radial |= np.bincount(row, cut_off_mw, len(paths.weight)) >= ALONE_SHARE * paths.loss_mw
     row, event = row[~is_radial[row]], event[~is_radial[row]]
     alone_mw = paths.loss_mw[row].copy()
     shared = np.flatnonzero((np.diff(paths.event_start) + np.diff(paths.unit_start))[row] > 1)

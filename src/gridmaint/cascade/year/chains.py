@@ -11,9 +11,10 @@ share its weight. Later a chain plays Russian roulette, so that it ends sooner t
 but later than a cascade left to chance would. A finished path is stored with a probability that rises
 with its share of the risk. Every step keeps each path's expected weight.
 
-Maintenance makes it likelier that a branch survives under stress, by a factor for each stage. So the
-rare chain in which one holds out for long would carry much of its action's error. Such a chain splits
-in two, again and again. Only transformers are watched: in a long cascade some line always holds out.
+A long chain that is likelier than not to go on has run away. Such chains take most of the time, so they are
+kept to about one weight (a weight window): the light play roulette, and the heavy split in two. Maintenance
+makes it likelier that a branch survives under stress, by a factor for each stage, and a chain in which one
+holds out counts as that much heavier. Only transformers are watched: in a long cascade some line always does.
 
 The steps return False if a solve failed or the recorder is full.
 """
@@ -54,9 +55,11 @@ from gridmaint.dispatch.costs import SHED_DECIMALS
 from gridmaint.dispatch.operating_point import BusConstants, set_operating_point
 
 ROUNDING_MW = 1e-9  # what is left at a bus once all its units are taken off
-FIRST_SPLIT_HAZARD = 2.0  # and a further split for each 1 more, by which a ratio about doubles
-LEAST_SPLIT_CHANCE = 0.1  # of going on at all
-MOST_SPLITS = 5
+RUNAWAY_STAGES, RUNAWAY_CHANCE = 6, 0.5
+WINDOW = 1.5  # the factor by which such a chain's weight may differ from that of a first chain
+AVERTED_SHARE = 0.7  # of the overload trips, by an action; it steers the draws and enters no estimate
+LARGE_LOSS = 10.0  # times what an overload costs: beyond it, a chain counts as heavier for its loss too
+MOST_FORKS = 12
 
 
 class Rules(NamedTuple):
@@ -69,7 +72,7 @@ class Rules(NamedTuple):
     overload_power: float = 0.5
     protection_power: float = 0.5
     most_chains: float = 16.0
-    most_splits: float = 0.0
+    has_window: float = False
 
 
 class Block(NamedTuple):
@@ -106,11 +109,11 @@ class Workspace(NamedTuple):
 
 NOW = np.dtype(
     [(name, np.int64) for name in ("point", "place", "trial", "standing", "struck")]
-    + [(name, np.float64) for name in ("before_mw", "struck_mw", "row_credit")]
+    + [(name, np.float64) for name in ("before_mw", "struck_mw", "row_credit", "held_out")]
 )
 FORK = np.dtype(
     [(name, np.int64) for name in ("stages", "failures", "stresses", "tries", "fallbacks")]
-    + [("outages", np.int64), ("splits", np.int64), ("weight", np.float64)]
+    + [("outages", np.int64), ("weight", np.float64)]
 )
 
 
@@ -158,7 +161,7 @@ def _run_trial(work: Workspace) -> bool:
     trial = now.trial
     cascade.stream[0] = trials.seed[trial]
     now.row_credit = uniform(cascade.stream)  # one offset serves all its rows, so their number hardly varies
-    outcomes.cascade_mw[trial] = outcomes.overload_chance[trial] = 0.0
+    now.held_out, outcomes.cascade_mw[trial], outcomes.overload_chance[trial] = 1.0, 0.0, 0.0
     outcomes.overload_mw[trial] = outcomes.busbar_mw[trial] = 0.0
     if not has_room(work.recorder, 2) or not _solve_standing_states(work) or not _wait(work):
         return False
@@ -281,29 +284,36 @@ def _follow_first_moment(work: Workspace, first_wrong: int, weight: float) -> bo
 @inlined
 def _follow_chain(work: Workspace, chance: float, point: float, weight: float) -> bool:
     """Go on from the first state, given that something trips in it."""
-    cascade, state, splits, forks = work.cascade, FIRST, 0, 0
+    cascade, now, rules, state, forks = work.cascade, work.now[0], work.rules[0], FIRST, 0
     while True:
         _trip_some(cascade, state, point * chance)
         state = advance(cascade, work.recorder, state, LATEST)
         if state == NO_STATE:
             return False
         chance = _overload_chance(cascade, state)
+        is_long = rules.has_window and path_length(work.recorder)[0] > RUNAWAY_STAGES
+        now.held_out = _held_out(work) if is_long else 1.0
         change_mw = abs(cascade.states.shed_mw[state] - cascade.states.shed_mw[FIRST])
-        work.outcomes.overload_mw[work.now[0].trial] += weight * (1 - chance) * change_mw
+        work.outcomes.overload_mw[now.trial] += weight * (1 - chance) * change_mw
         if not _end_quietly(work, state, weight * (1 - chance)):
             return False
-        survival = chance ** work.rules[0].overload_power
+        survival, heaviness = chance**rules.overload_power, 0.0
+        if is_long and chance >= RUNAWAY_CHANCE:
+            stake = now.held_out * max(change_mw / (LARGE_LOSS * rules.chain_mw), 1.0)
+            heaviness = work.trials.effort[now.trial] * weight * chance * stake
+            survival = min(WINDOW * heaviness, 1.0)
+        now.held_out = 1.0
         if uniform(cascade.stream) < survival:
             weight *= chance / survival
-            if _should_split(work, splits, chance):
-                splits, weight = splits + 1, weight / 2
-                _leave_fork(work, forks, splits, weight)
+            if heaviness > WINDOW and forks < MOST_FORKS:
+                weight /= 2
+                _leave_fork(work, forks, weight)
                 forks += 1
         elif forks == 0:
             return True
         else:
             forks -= 1
-            splits, weight = _return_to_fork(work, forks)
+            weight = _return_to_fork(work, forks)
             if np.isnan(_shed_mw(cascade, LATEST)):
                 return False
             chance = _overload_chance(cascade, LATEST)
@@ -311,10 +321,8 @@ def _follow_chain(work: Workspace, chance: float, point: float, weight: float) -
 
 
 @kernel
-def _should_split(work: Workspace, splits: int, chance: float) -> bool:
-    """Whether some transformer has now borne enough hazard of tripping for one more split."""
-    if splits >= work.rules[0].most_splits or chance < LEAST_SPLIT_CHANCE:
-        return False
+def _held_out(work: Workspace) -> float:
+    """How much heavier the present path counts, by the most hazard that a transformer has borne."""
     paths, used, most = work.recorder.paths, work.recorder.used[0], 0.0
     entries = range(paths.stressed_start[used.paths], used.stresses)
     for entry in entries:
@@ -325,22 +333,22 @@ def _should_split(work: Workspace, splits: int, chance: float) -> bool:
             most = max(most, work.hazard[branch])
     for entry in entries:
         work.hazard[paths.stressed_branch[entry]] = 0.0
-    return bool(most > FIRST_SPLIT_HAZARD + splits)
+    return max(float(np.exp(AVERTED_SHARE * most)) / WINDOW, 1.0)
 
 
 @inlined
-def _leave_fork(work: Workspace, place: int, splits: int, weight: float) -> None:
+def _leave_fork(work: Workspace, place: int, weight: float) -> None:
     fork = work.forks[place]
-    fork.splits, fork.weight, fork.outages = splits, weight, open_count(work.cascade)
+    fork.weight, fork.outages = weight, open_count(work.cascade)
     fork.stages, fork.failures, fork.stresses, fork.tries, fork.fallbacks = path_length(work.recorder)
 
 
 @inlined
-def _return_to_fork(work: Workspace, place: int) -> tuple[int, float]:
+def _return_to_fork(work: Workspace, place: int) -> float:
     fork = work.forks[place]
     rewind(work.cascade, fork.outages)
     cut_path(work.recorder, (fork.stages, fork.failures, fork.stresses, fork.tries, fork.fallbacks))
-    return fork.splits, fork.weight
+    return float(fork.weight)
 
 
 @inlined
@@ -417,7 +425,7 @@ def _offer_row(work: Workspace, weight: float, loss_mw: float, size_mw: float, b
         if is_waiting
         else NOMINAL_RESTORATION_HOURS * (size_mw + rules.small_mw)
     )
-    survival = min(weight * worth_mw * rules.rows_per_mw, 1.0)
+    survival = min(weight * now.held_out * worth_mw * rules.rows_per_mw, 1.0)
     now.row_credit += survival
     if now.row_credit < 1:
         return True

@@ -8,6 +8,7 @@ import numpy as np
 from gridmaint.base.arrays import Bools, Floats
 from gridmaint.base.notices import Notice, note, warning
 from gridmaint.base.wording import counted
+from gridmaint.cascade.year.feeds import FeedFinder, RadialFeeds
 from gridmaint.cascade.year.model import YearModel
 from gridmaint.cascade.year.simulator import YearSimulator
 from gridmaint.cascade.year.trials import NO_ENTRIES, build_trials
@@ -20,11 +21,12 @@ OVERLOADED_SHARE = 0.5  # of the year's hours, above which the ratings are in do
 
 
 class Intact(NamedTuple):
-    """Per snapshot."""
+    """The arrays go by snapshot."""
 
     shed_mw: Floats
     overloads: Bools  # whether its own dispatch takes some branch over its limit
     shortfall_mw: Floats | None = None  # demand beyond all that the units can give; format 2 lacks it
+    feeds: RadialFeeds | None = None  # None where they are not summed
 
     def notices(self, timeline: Timeline) -> Iterator[Notice]:
         if (hours := timeline.hours[self.overloads].sum()) > OVERLOADED_SHARE * HOURS_PER_YEAR:
@@ -50,8 +52,10 @@ def solve_intact(model: YearModel) -> Intact:
         np.zeros(len(model.snapshots), bool),
         np.zeros((2, len(model.snapshots))),
     )
+    finder = FeedFinder(model)
     for rows in model.snapshots.blocks():
         points = model.snapshots.at(rows)
+        finder.see(rows, points)
         flow_mw = model.network.flows_mw(
             points.generation_mw - points.demand_mw, model.grid.branches.shift_rad
         )
@@ -59,7 +63,7 @@ def solve_intact(model: YearModel) -> Intact:
         shortfall_mw[rows] = points.shortfall_mw.round(SHED_DECIMALS)
     if len(rows := np.flatnonzero(overloads)):
         shed_mw[rows] = YearSimulator(model).run(build_trials(rows, NO_ENTRIES))[0].intact_shed_mw
-    return Intact(shed_mw, overloads, shortfall_mw)
+    return Intact(shed_mw, overloads, shortfall_mw, finder.feeds(shed_mw > 0))
 
 
 def _amount(value: float) -> str:

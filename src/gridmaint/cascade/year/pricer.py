@@ -19,7 +19,6 @@ import numpy as np
 from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.cascade.streams import stream_key
 from gridmaint.cascade.year.chains import Rules
-from gridmaint.cascade.year.model import YearModel
 from gridmaint.cascade.year.probe import MOST_TRIALS, Probe
 from gridmaint.cascade.year.proposal import EventProposal, FurtherOutages, Worths
 from gridmaint.cascade.year.simulator import YearSimulator
@@ -40,11 +39,13 @@ DRAWS = 32
 DRAWS_PER_OWN_FAILURE = 8  # the cascades that the held branches would have started are a small part
 LEAST_SURVEY_TRIALS = 10_000
 USUAL_UNITS_SHARE = 0.5
-RULES = Rules(protection_power=0.7)  # most of what protection loses is the same with the outage and without
+# Most of what cascades lose is the same with the outage and without.
+RULES = Rules(overload_power=0.75, protection_power=0.7, most_chains=3)
+GOLDEN_TURN = (5**0.5 - 1) / 2  # any run of its multiples is spread evenly between whole numbers
 
 
 class AddedEnergy(NamedTuple):
-    """Per snapshot. Snapshots are drawn independently, so their variances add."""
+    """Per snapshot. Their variances add; with staggered draws, to more than the variance of the sum."""
 
     mwh_per_hour: Floats
     stderr: Floats
@@ -60,10 +61,11 @@ class _Quote(NamedTuple):
     worths: Worths | None  # None where no other event can strike
     threshold_mw: float
     restoration_hours: float
+    staggered: bool
 
 
 def price_outage(
-    model: YearModel,
+    simulator: YearSimulator,
     branches: Sequence[int] | Ints,
     rows: Ints,
     threshold_mw: float,
@@ -71,11 +73,14 @@ def price_outage(
     key: int,
     draws: int = DRAWS,
     least_survey_trials: float = LEAST_SURVEY_TRIALS,
+    staggered: bool = False,
 ) -> AddedEnergy:
     """What these branch numbers add, all out together, in each of these distinct snapshots.
 
-    `draws` is the number of trials for each snapshot. Another `key` gives independent ones.
+    `draws` is the number of trials for each snapshot. Another `key` gives independent ones. If they are
+    `staggered`, a snapshot tries the contingencies that its neighbours leave out, so their sum is closer.
     """
+    model = simulator.year
     held = np.flatnonzero(np.isin(model.grid.branches.number, branches))
     if len(held) != len(set(branches)) or not len(held):
         raise ValueError(f"{branches} are not branches in service")
@@ -83,12 +88,12 @@ def price_outage(
     mean, variance = np.zeros((2, len(rows)))
     if not len(rows):
         return AddedEnergy(mean, variance)
-    simulator, units, worths = YearSimulator(model), UnitProposal(model), None
+    units, worths = UnitProposal(model), None
     if (others := model.failures.with_rates(model.failures.branch[held], 0.0)).events.per_hour.any():
         size = min(max(len(rows) * strata // 2, least_survey_trials) / MOST_TRIALS, 1.0)
         probe = Probe(simulator, units, held, stream_key(key, "survey"), size / ROUNDS)
         worths = YearSurvey(probe, others, rows, np.ones(len(rows))).worths()
-    quote = _Quote(simulator, units, held, rows, worths, threshold_mw, restoration_hours)
+    quote = _Quote(simulator, units, held, rows, worths, threshold_mw, restoration_hours, staggered)
     pricers = [
         _Pricer(quote, weather, stream_key(key, f"{weather}")) for weather in range(len(others.by_weather))
     ]
@@ -191,7 +196,7 @@ class _Pricer:
             return added_mw
         strata = len(row) // (2 * len(places))
         cluster = np.repeat(proposal.worths.cluster[places], 2 * strata)
-        point = (np.arange(len(row)) // 2 % strata + uniforms(seed, 0)) / strata
+        point = (np.arange(len(row)) // 2 % strata + self._within_strata(row, seed, strata)) / strata
         picked, total_mw = np.zeros(len(row), dtype=np.int64), np.zeros(len(row))
         for each in np.unique(cluster):
             line, here = np.cumsum(proposal.mass_mw[each]), cluster == each
@@ -209,6 +214,13 @@ class _Pricer:
             cascade_mw = drawn.cascade_weight * outcomes.cascade_mw * quote.restoration_hours
             added_mw[side] = total_mw * weight * (waiting_mw + cascade_mw)
         return added_mw
+
+    def _within_strata(self, row: Ints, seed: Ints, strata: int) -> Floats:
+        """Per trial, a uniform number. Those of one snapshot are independent."""
+        if not self._quote.staggered:
+            return uniforms(seed, 0)
+        first = uniforms(seeds_of(stream_key(self._key, "stagger"), np.arange(len(row)) % (2 * strata)), 0)
+        return (first + row * GOLDEN_TURN) % 1
 
     def _standing(self, out: Bools) -> Entries:
         trial, place = np.nonzero(out)

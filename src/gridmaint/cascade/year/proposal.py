@@ -59,6 +59,7 @@ class Worths(NamedTuple):
     latent_mw: Floats  # in the cascade that may follow
     chain_mw: float  # what one overload costs on average
     chain_factor: Floats | None = None  # per cluster, on that; format 2 lacks it
+    risk_mw: Floats | None = None  # of waiting and of cascades, as found before any hedging; the same
 
     @staticmethod
     def migrated(fields: dict[str, Any]) -> dict[str, Any]:

@@ -21,18 +21,28 @@ class Bridges(NamedTuple):
     stop: Ints
     order: Ints
 
-    def shed_mw(self, points: OperatingPoints, island: Ints) -> Floats:
-        """Rows x bridges: the further demand beyond all supply, on either side. Overloads may shed more."""
+    def short_mw(self, points: OperatingPoints) -> Floats:
+        """Rows x bridges: the demand behind each, less all the supply there."""
         short_mw = (points.demand_mw - points.generation_mw - points.headroom_mw)[:, self.order]
         line_mw = np.pad(np.cumsum(short_mw, axis=1), ((0, 0), (1, 0)))
-        behind_mw = line_mw[:, self.stop] - line_mw[:, self.start]
-        island_mw = np.array([np.bincount(island[self.order], each_mw) for each_mw in short_mw])
+        return line_mw[:, self.stop] - line_mw[:, self.start]
+
+    def shed_mw(self, points: OperatingPoints, island: Ints) -> Floats:
+        """Rows x bridges: the further demand beyond all supply, on either side. Overloads may shed more."""
+        behind_mw, short_mw = (
+            self.short_mw(points),
+            points.demand_mw - points.generation_mw - points.headroom_mw,
+        )
+        island_mw = np.array([np.bincount(island, each_mw) for each_mw in short_mw])
         whole_mw = island_mw[:, island[self.order[self.start]]]
         return (behind_mw.clip(0) + (whole_mw - behind_mw).clip(0) - whole_mw.clip(0)).round(6)
 
 
 def find_bridges(grid: Grid) -> Bridges:
-    """By Tarjan's method: nothing behind a bridge reaches back to a bus found before it."""
+    """By Tarjan's method: nothing behind a bridge reaches back to a bus found before it.
+
+    The search starts at the bus with most branches, so that the main grid is seldom behind a bridge.
+    """
     links: list[list[tuple[int, int]]] = [[] for _ in range(len(grid.buses))]
     ends = zip(grid.branches.from_index.tolist(), grid.branches.to_index.tolist(), strict=True)
     for branch, (one, other) in enumerate(ends):
@@ -40,7 +50,8 @@ def find_bridges(grid: Grid) -> Bridges:
         links[other].append((one, branch))
     place: dict[int, int] = {}
     earliest, found = [0] * len(links), []
-    for root in (bus for bus in range(len(links)) if bus not in place):
+    by_size = sorted(range(len(links)), key=lambda bus: -len(links[bus]))
+    for root in (bus for bus in by_size if bus not in place):
         earliest[root] = place[root] = len(place)
         path = [(root, -1, iter(links[root]))]
         while path:

@@ -10,7 +10,8 @@ from gridmaint.base.arrays import Floats, Ints
 from gridmaint.cascade.failure import Effects
 from gridmaint.cascade.paths import Paths, join_paths
 from gridmaint.cascade.streams import stream_key
-from gridmaint.cascade.year.chains import MOST_SPLITS, Rules
+from gridmaint.cascade.year.chains import Rules
+from gridmaint.cascade.year.feeds import RadialFeeds
 from gridmaint.cascade.year.intact import Intact, solve_intact
 from gridmaint.cascade.year.model import YearModel
 from gridmaint.cascade.year.probe import Probe, small_waiting_mw
@@ -30,6 +31,7 @@ from gridmaint.cascade.year.trials import (
 from gridmaint.cascade.year.units import UnitProposal
 
 TRIALS_PER_REPLICATE = 4  # each from its own share of the contingencies
+DEAR_CASCADES_SHARE = 0.25  # of the risk: from there on, cascades need all the trials
 # If the risk is what the survey made of it. Beside a large grid's solves a row costs nothing, and thinning
 # rows by their risk would undo the extra trials of the contenders for a plan.
 FEWEST_ROWS, MOST_ROWS, BRANCHES_PER_ROW = 5.0, 20.0, 50
@@ -44,14 +46,18 @@ class YearSampler:
     worths: Worths | None  # None where no event can strike
     intact: Intact
     supply: SupplyProposal | None = None  # None where no unit can fail
+    trials: int = TRIALS_PER_REPLICATE
+
+    def simulator(self) -> YearSimulator:
+        return YearSimulator(self.model, self.intact.shed_mw)
 
     def draw(self, key: int, start: int, stop: int) -> Iterator[Paths]:
         """The rows of the replicates from `start` to `stop` of the streams with this key."""
-        simulator, step, drawers = YearSimulator(self.model, self.intact.shed_mw), MOST_REPLICATES_AT_ONCE, []
+        simulator, step, drawers = self.simulator(), MOST_REPLICATES_AT_ONCE, []
         if self.worths is not None and any(each.per_hour.any() for each in self.model.failures.by_weather):
-            network = _Drawer(simulator, self.worths)
+            network = _Drawer(simulator, self.worths, self.trials)
             drawers.append(network.replicates)
-            step = min(step, max(network.trials_at_once // TRIALS_PER_REPLICATE, 1))
+            step = min(step, max(network.trials_at_once // self.trials, 1))
         if self.supply is not None:
             drawers.append(partial(supply_rows, simulator, self.supply))
         if not drawers:
@@ -82,14 +88,23 @@ def prepare_year_sampler(model: YearModel, seed: int, with_supply: bool = True) 
         worths = YearSurvey(probe, model.failures, rows, model.snapshots.timeline.hours).worths()
     if with_supply and model.unavailability is not None:
         supply = learn_supply(simulator, stream_key(seed, "supply pilot"))
-    return YearSampler(model, worths, intact, supply)
+    return YearSampler(model, worths, intact, supply, _trials_needed(model, worths, intact.feeds))
+
+
+def _trials_needed(model: YearModel, worths: Worths | None, feeds: RadialFeeds | None) -> int:
+    """Where radial feeds are summed, fewer trials make a draw that tells as much of the rest."""
+    if worths is None or worths.risk_mw is None or feeds is None or not worths.risk_mw.any():
+        return TRIALS_PER_REPLICATE
+    summed_mw, total_mw = np.sum(feeds.chances(model.failures) * feeds.mean_mw(0.0)), worths.risk_mw.sum()
+    share = max(max(1 - summed_mw / total_mw, 0) ** 2, worths.risk_mw[1] / total_mw / DEAR_CASCADES_SHARE)
+    return int(np.clip(np.ceil(TRIALS_PER_REPLICATE * share), 1, TRIALS_PER_REPLICATE))
 
 
 class _Drawer:
     """Picks the weather, a contingency and a cluster by their mass, and a snapshot of it by its hours."""
 
-    def __init__(self, simulator: YearSimulator, worths: Worths) -> None:
-        model, self._simulator, self._worths = simulator.year, simulator, worths
+    def __init__(self, simulator: YearSimulator, worths: Worths, trials: int) -> None:
+        model, self._simulator, self._worths, self._trials = simulator.year, simulator, worths, trials
         self._proposals = [EventProposal(outages, worths) for outages in model.failures.by_weather]
         self._units, hours = UnitProposal(model), model.snapshots.timeline.hours
         self.trials_at_once = min(proposal.trials_at_once for proposal in self._proposals)
@@ -103,9 +118,9 @@ class _Drawer:
         self._shape, self._line = mass_mw.shape, np.cumsum(mass_mw)
 
     def replicates(self, key: int, start: int, stop: int) -> Paths:
-        index = np.arange(start * TRIALS_PER_REPLICATE, stop * TRIALS_PER_REPLICATE)
+        index = np.arange(start * self._trials, stop * self._trials)
         seed, total_mw, chain_mw = seeds_of(key, index), self._line[-1], self._worths.chain_mw
-        point = (index % TRIALS_PER_REPLICATE + uniforms(seed, 0)) / TRIALS_PER_REPLICATE
+        point = (index % self._trials + uniforms(seed, 0)) / self._trials
         weather, contingency, source, cluster = np.unravel_index(
             pick(self._line, point * total_mw), self._shape
         )
@@ -130,17 +145,17 @@ class _Drawer:
         trials = build_trials(row, standing, starter, seed, effort, units)
         if self._worths.chain_factor is not None:
             trials.chain_factor[:] = self._worths.chain_factor[cluster]
-        trials.waiting_weight[:], trials.cascade_weight[:] = weight * total_mw / TRIALS_PER_REPLICATE
+        trials.waiting_weight[:], trials.cascade_weight[:] = weight * total_mw / self._trials
         rules = Rules(
             chain_mw=chain_mw,
             rows_per_mw=self._rows / total_mw,
             small_mw=chain_mw,
             small_waiting_mw=small_waiting_mw(self._simulator.year),
-            most_splits=MOST_SPLITS,
+            has_window=True,
         )
         _, paths = self._simulator.run(trials, rules)
         trial = paths.replicate
-        return paths._replace(replicate=start + trial // TRIALS_PER_REPLICATE, weather=weather[trial])
+        return paths._replace(replicate=start + trial // self._trials, weather=weather[trial])
 
     def _row(self, weather: int, cluster: Ints, chance: Floats) -> Ints:
         low, high = self._cluster_edge[weather, cluster], self._cluster_edge[weather, cluster + 1]

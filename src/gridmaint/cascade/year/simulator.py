@@ -13,7 +13,7 @@ from gridmaint.cascade.recorder import Recorder
 from gridmaint.cascade.simulator import Simulator
 from gridmaint.cascade.year.chains import (
     FORK,
-    MOST_SPLITS,
+    MOST_FORKS,
     NOW,
     Block,
     Equipment,
@@ -143,7 +143,7 @@ class YearSimulator(Simulator):
             recorder,
             rules=np.array([rules], dtype=[(name, np.float64) for name in Rules._fields]),
             now=np.zeros(1, dtype=NOW),
-            forks=np.zeros(MOST_SPLITS, dtype=FORK),
+            forks=np.zeros(MOST_FORKS, dtype=FORK),
             hazard=np.zeros(len(self.year.limit_mw)),
         )
         return run_block(work, block, start, stop)

@@ -16,7 +16,7 @@ from gridmaint.cascade.failure import YearFailures
 from gridmaint.cascade.year.clusters import Clusters, cluster_snapshots, flow_features, table_features
 from gridmaint.cascade.year.pairs import screen_pairs
 from gridmaint.cascade.year.probe import Probe, Probed, small_waiting_mw
-from gridmaint.cascade.year.proposal import Contingencies, Exposure, Worths, list_contingencies
+from gridmaint.cascade.year.proposal import FROM_WITHIN, Contingencies, Exposure, Worths, list_contingencies
 from gridmaint.cascade.year.trials import NONE
 
 ROUNDS = 3
@@ -67,6 +67,7 @@ class YearSurvey:
             latent_mw,
             surveyed.chain_mw,
             surveyed.chain_factor,
+            self._found_mw(surveyed),
         )
 
     def _first_round(self) -> _Surveyed:
@@ -184,6 +185,11 @@ class YearSurvey:
             if (part_risk_mw := self._risks_mw(surveyed._replace(worth_mw=part_mw)).sum()) > 0:
                 hedged_mw += part_mw * (share * total_mw / part_risk_mw)
         return hedged_mw
+
+    def _found_mw(self, surveyed: _Surveyed) -> Floats:
+        (shed_mw, latent_mw), exposure = self._over_the_year(surveyed)[:, 0], self._exposure(surveyed.among)
+        standing = (exposure.per_shed - exposure.per_latent)[:, FROM_WITHIN]
+        return np.array([np.sum(shed_mw * standing), np.sum(latent_mw[:, None] * exposure.per_latent)])
 
     def _by_event(self, risk_mw: Floats, among: Contingencies) -> Floats:
         return np.sum([np.bincount(member + 1, risk_mw, self._events + 1)[1:] for member in among], axis=0)
