@@ -43,7 +43,7 @@ class Outcome:
 
 def run_rounds(settings: Study, catalogue: Catalogue, draw: Draw) -> tuple[Outcome, RiskMatrices]:
     """One study's outcome, and all that it drew."""
-    planner, looks, done = planner_of(settings, catalogue), 0, 0
+    planner, looks, done = planner_of(settings, catalogue), 0.0, 0
     parts: dict[str, list[RiskMatrices]] = {"cascades": [], "holdout": []}
     samples = settings.credibility.initial_samples
     while True:

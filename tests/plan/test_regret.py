@@ -8,7 +8,7 @@ from scipy import stats
 
 from gridmaint.plan.regret import bound_regret
 from gridmaint.plan.singles import change_variances
-from gridmaint.risk.credibility import alpha_of_look, assess_regret
+from gridmaint.risk.credibility import GLANCE, alpha_of_look, assess_regret
 from gridmaint.risk.matrices import gain
 from tests.plan.problems import Case, choices_of, matrices_of, random_case
 
@@ -98,3 +98,6 @@ def test_few_blackouts_give_no_assurance():
 
 def test_all_the_looks_together_keep_the_confidence():
     assert sum(alpha_of_look(0.95, looks) for looks in range(50)) == pytest.approx(0.05)
+    sizes = np.tile([GLANCE, 1.0, GLANCE], 40)
+    alphas = [alpha_of_look(0.95, *look) for look in zip(sizes.cumsum() - sizes, sizes, strict=True)]
+    assert sum(alphas) == pytest.approx(0.05)

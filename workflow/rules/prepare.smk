@@ -8,6 +8,7 @@ rule prepare_case:
         pipeline.writes("prepare_case"),
     log:
         pipeline.log("prepare_case"),
+    priority: BEFORE_ANY_CHUNK
     resources:
         **SAMPLING,
     message:

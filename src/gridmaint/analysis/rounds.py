@@ -60,5 +60,5 @@ class Verdict(Record):
     next_samples: int | None  # None in the last round
     resimulation_keys: list[str]  # by scenario; empty where there is nothing to resimulate
     regret: Regret | None  # where there is a target for it
-    looks: int  # the rounds so far that the regret could have ended
+    looks: float  # the rounds so far that the regret could have ended; a glance counts for less
     withheld: Comparison | None = None  # the sample's plan, if the hold-out cannot tell its gain from nothing

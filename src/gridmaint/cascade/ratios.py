@@ -62,8 +62,9 @@ def _branch_terms(paths: Paths, effects: Effects) -> Iterator[Term]:
     failed_loading = np.zeros(len(by_chance))
     failed_loading[failure] = paths.stressed_loading[stress]
 
-    survived = np.delete(np.arange(len(paths.stressed_branch)), stress[by_chance[failure]])
-    entry, column = _columns_of(paths.stressed_branch, effects, survived)
+    has_survived = np.isin(paths.stressed_branch, effects.asset)  # most belong to no action
+    has_survived[stress[by_chance[failure]]] = False
+    entry, column = _columns_of(paths.stressed_branch, effects, np.flatnonzero(has_survived))
     before, after = (
         curves.select(column).overload(paths.stressed_loading[entry])
         for curves in (effects.before, effects.after)

@@ -16,6 +16,8 @@ TRIFLING_REDUCTION = 0.01
 REGRET_FALL = 0.75
 MOST_REGRET_GROWTH = 30
 MOST_HEAVY_TAILED_GROWTH = 4  # one large draw can make up most of a small sample's bound
+GLANCE = 0.1  # the size of a look that is not expected to end the sampling
+HOPELESS = 1.5  # times the target: a regret that the hold-out is unlikely to bring below it
 
 
 @dataclass(frozen=True)
@@ -53,9 +55,9 @@ class Regret:
         return self.share - self.unproven <= target / 2 < target < self.share
 
 
-def alpha_of_look(confidence: float, earlier_looks: int) -> float:
-    """Each look that could end the sampling takes half of the chance of error that is left."""
-    return (1 - confidence) / 2 ** (earlier_looks + 1)
+def alpha_of_look(confidence: float, earlier_looks: float, size: float = 1.0) -> float:
+    """Each whole look that could end the sampling takes half of the chance of error that is left."""
+    return (1 - confidence) * 0.5**earlier_looks * (1 - 0.5**size)
 
 
 def assess_regret(

@@ -14,6 +14,8 @@ from gridmaint.inputs.catalogue import Catalogue, GridCatalogue, PointCatalogue,
 from gridmaint.inputs.harmless import is_harmless
 from gridmaint.risk.credibility import (
     FEWEST_BLACKOUTS,
+    GLANCE,
+    HOPELESS,
     MOST_GROWTH,
     Regret,
     alpha_of_look,
@@ -36,7 +38,7 @@ UNASKED_SHARE = 0.1  # of the search limit, for a regret that has no target
 class Judgement:
     round: Round
     regret: Regret | None
-    looks: int
+    looks: float
     converged: bool
     next_samples: int | None
 
@@ -89,7 +91,7 @@ def judge(
     choice: Choice,
     matrices: RiskMatrices,
     holdout: RiskMatrices | None,
-    looks: int,
+    looks: float,
     programme: HeldOutProgramme | None = None,
 ) -> Judgement:
     """Hold a round to each target. `looks` counts the earlier rounds that the regret could have ended."""
@@ -108,8 +110,12 @@ def judge(
             aim = max(aim, min(of_reduction.required_samples, MOST_GROWTH * samples))
             converged, required = False, max(required, of_reduction.required_samples)
     if holdout is not None and target.regret is not None:
-        regret = regret_of(settings, catalogue, plan, holdout, looks, programme)
-        looks += of_risk.is_met
+        is_glance = (
+            of_risk.is_met and not programme and _is_hopeless(settings, catalogue, plan, matrices, looks)
+        )
+        size = GLANCE if is_glance else 1.0
+        regret = regret_of(settings, catalogue, plan, holdout, looks, programme, size)
+        looks += size * of_risk.is_met
         if regret is not None:
             of_regret = assess_regret(
                 regret, holdout.samples, target.regret, choice.given_up, heavy_tailed=holdout.heavy_tailed
@@ -147,8 +153,9 @@ def regret_of(
     catalogue: Catalogue,
     plan: Plan,
     holdout: RiskMatrices,
-    looks: int = 0,
+    looks: float = 0,
     programme: HeldOutProgramme | None = None,
+    size: float = 1.0,
 ) -> Regret | None:
     """The bound at the study's confidence; None where the limits leave no other plan."""
     from gridmaint.plan.regret import bound_regret  # imports scipy
@@ -162,10 +169,25 @@ def regret_of(
         holdout,
         catalogue.choices,
         plan,
-        alpha=alpha_of_look(target.confidence, looks),
+        alpha=alpha_of_look(target.confidence, looks, size),
         search_limit=int(settings.search_limit * (UNASKED_SHARE if target.regret is None else 1)),
         largest_loss_mw=largest_loss_mw,
     )
+
+
+def _is_hopeless(
+    settings: Study, catalogue: Catalogue, plan: Plan, matrices: RiskMatrices, looks: float
+) -> bool:
+    """Whether even the year's draws that chose the plan are far from sure of it.
+
+    They are independent of the hold-out, so they may decide how much of the chance of error it spends.
+    """
+    target = settings.credibility
+    if target.regret is None or not matrices.heavy_tailed or matrices.samples >= target.max_samples:
+        return False
+    brief = settings.model_copy(update={"search_limit": int(UNASKED_SHARE * settings.search_limit)})
+    regret = regret_of(brief, catalogue, plan, matrices, looks)
+    return regret is not None and regret.share - regret.unproven > HOPELESS * target.regret
 
 
 def _with_indices(layout: Layout, settings: Study, judged: Judgement, samples: int) -> Judgement:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from gridmaint.analysis.holdout import YearEnergy, measure_year
 from gridmaint.base.arrays import Ints
@@ -25,6 +25,13 @@ if TYPE_CHECKING:
     from gridmaint.analysis.prices import Prices
     from gridmaint.cascade.year.feeds import RadialFeeds
     from gridmaint.cascade.year.sampler import YearSampler
+
+KEPT_BYTES = 200 << 20
+
+
+class _Kept(NamedTuple):
+    batches: list[Paths]
+    size: int
 
 
 class StoredChunk(Part):
@@ -241,7 +248,23 @@ class Samples:
         return sum(int(paths.fallbacks.sum()) for paths in self._read(self.files.stream(stream), samples))
 
     def _read(self, stored: list[StoredChunk], samples: int) -> Iterator[Paths]:
+        """A step goes through its sample several times, so the first chunks are kept while there is room."""
         from gridmaint.cascade.store import Chunk, read_chunks  # imports pyarrow
 
-        chunks = [Chunk(self.folder / each.path, each.key, each.start, each.stop) for each in stored]
-        return read_chunks(chunks, samples)
+        for each in stored:
+            if (key := (each.path, min(each.stop, samples))) in self._kept:
+                yield from self._kept[key].batches
+                continue
+            batches, size, room = [], 0, KEPT_BYTES - sum(kept.size for kept in self._kept.values())
+            for paths in read_chunks(
+                [Chunk(self.folder / each.path, each.key, each.start, each.stop)], samples
+            ):
+                if (size := size + sum(values.nbytes for values in paths)) <= room:
+                    batches.append(paths)
+                yield paths
+            if size <= room:
+                self._kept[key] = _Kept(batches, size)
+
+    @cached_property
+    def _kept(self) -> dict[tuple[str, int], _Kept]:
+        return {}

@@ -53,7 +53,8 @@ def test_a_weight_window_splits_chains_and_ends_them_but_keeps_the_loss_before_a
     trials.effort[::2] = 0.2  # so that some chains are light
     effects = year_effects(model, model.grid.branches.number[model.grid.branches.is_transformer][:3], 1, 0.5)
     whole, split = (
-        YearSimulator(model).run(trials, EVERY_ROW._replace(has_window=each))[1] for each in (False, True)
+        YearSimulator(model).run(trials, EVERY_ROW._replace(steers_long_chains=each))[1]
+        for each in (False, True)
     )
     more_rows = np.bincount(split.replicate, minlength=2000) - np.bincount(whole.replicate, minlength=2000)
     assert more_rows.min() < 0 < more_rows.max()

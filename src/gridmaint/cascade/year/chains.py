@@ -12,9 +12,8 @@ but later than a cascade left to chance would. A finished path is stored with a 
 with its share of the risk. Every step keeps each path's expected weight.
 
 A long chain that is likelier than not to go on has run away. Such chains take most of the time, so they are
-kept to about one weight (a weight window): the light play roulette, and the heavy split in two. Maintenance
-makes it likelier that a branch survives under stress, by a factor for each stage, and a chain in which one
-holds out counts as that much heavier. Only transformers are watched: in a long cascade some line always does.
+kept to about one weight (a weight window): the light play roulette, and the heavy split in two. In a long
+chain, transformers are also spared some trips (see `sparing`). The factor that makes up for that is its tilt.
 
 The steps return False if a solve failed or the recorder is full.
 """
@@ -23,7 +22,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridmaint.base.arrays import Bools, Floats, Ints
+from gridmaint.base.arrays import Floats, Ints
 from gridmaint.base.jit.compiled import Counters, entry_point, inlined, kernel
 from gridmaint.cascade.paths import FAULT, OVERLOAD
 from gridmaint.cascade.protection import BESIDE, Relays, list_tries, try_protection
@@ -41,7 +40,6 @@ from gridmaint.cascade.stage import (
     NO_STATE,
     Cascade,
     open_count,
-    overload_chance,
     rewind,
     stress_chance,
     trip,
@@ -49,15 +47,16 @@ from gridmaint.cascade.stage import (
 )
 from gridmaint.cascade.states import FIRST, LATEST, START, UNSOLVED, present_state
 from gridmaint.cascade.streams import uniform
+from gridmaint.cascade.year.sparing import Sparing, trip_some_sparingly
 from gridmaint.cascade.year.trials import NOMINAL_RESTORATION_HOURS, NONE, Outcomes, Trials
 from gridmaint.dispatch.before_redispatch import demand_at
 from gridmaint.dispatch.costs import SHED_DECIMALS
 from gridmaint.dispatch.operating_point import BusConstants, set_operating_point
 
 ROUNDING_MW = 1e-9  # what is left at a bus once all its units are taken off
-RUNAWAY_STAGES, RUNAWAY_CHANCE = 6, 0.5
-WINDOW = 1.5  # the factor by which such a chain's weight may differ from that of a first chain
-AVERTED_SHARE = 0.7  # of the overload trips, by an action; it steers the draws and enters no estimate
+LONG_STAGES, RUNAWAY_CHANCE = 6, 0.5
+RUNAWAY_COPIES = 3.5  # of a first chain that runs away: few do, and they hold most of the error
+WINDOW = 1.5  # the factor by which their weights may differ from the aim
 LARGE_LOSS = 10.0  # times what an overload costs: beyond it, a chain counts as heavier for its loss too
 MOST_FORKS = 12
 
@@ -72,7 +71,7 @@ class Rules(NamedTuple):
     overload_power: float = 0.5
     protection_power: float = 0.5
     most_chains: float = 16.0
-    has_window: float = False
+    steers_long_chains: float = False
 
 
 class Block(NamedTuple):
@@ -90,7 +89,6 @@ class Equipment(NamedTuple):
     member_start: Ints  # the branches that each event opens
     member: Ints
     unit_bus: Ints
-    is_transformer: Bools
 
 
 class Workspace(NamedTuple):
@@ -104,16 +102,16 @@ class Workspace(NamedTuple):
     rules: Counters
     now: Counters
     forks: Counters  # the halves of split chains that wait for their turn
-    hazard: Floats  # per branch; zero between uses
+    sparing: Sparing
 
 
 NOW = np.dtype(
     [(name, np.int64) for name in ("point", "place", "trial", "standing", "struck")]
-    + [(name, np.float64) for name in ("before_mw", "struck_mw", "row_credit", "held_out")]
+    + [(name, np.float64) for name in ("before_mw", "struck_mw", "row_credit", "tilt")]
 )
 FORK = np.dtype(
     [(name, np.int64) for name in ("stages", "failures", "stresses", "tries", "fallbacks")]
-    + [("outages", np.int64), ("weight", np.float64)]
+    + [("outages", np.int64), ("weight", np.float64), ("tilt", np.float64)]
 )
 
 
@@ -161,7 +159,7 @@ def _run_trial(work: Workspace) -> bool:
     trial = now.trial
     cascade.stream[0] = trials.seed[trial]
     now.row_credit = uniform(cascade.stream)  # one offset serves all its rows, so their number hardly varies
-    now.held_out, outcomes.cascade_mw[trial], outcomes.overload_chance[trial] = 1.0, 0.0, 0.0
+    now.tilt, outcomes.cascade_mw[trial], outcomes.overload_chance[trial] = 1.0, 0.0, 0.0
     outcomes.overload_mw[trial] = outcomes.busbar_mw[trial] = 0.0
     if not has_room(work.recorder, 2) or not _solve_standing_states(work) or not _wait(work):
         return False
@@ -286,23 +284,23 @@ def _follow_chain(work: Workspace, chance: float, point: float, weight: float) -
     """Go on from the first state, given that something trips in it."""
     cascade, now, rules, state, forks = work.cascade, work.now[0], work.rules[0], FIRST, 0
     while True:
-        _trip_some(cascade, state, point * chance)
+        if _is_long(work):
+            now.tilt *= trip_some_sparingly(cascade, work.recorder, work.sparing, state, point) / chance
+        else:
+            _trip_some(cascade, state, point * chance)
         state = advance(cascade, work.recorder, state, LATEST)
         if state == NO_STATE:
             return False
         chance = _overload_chance(cascade, state)
-        is_long = rules.has_window and path_length(work.recorder)[0] > RUNAWAY_STAGES
-        now.held_out = _held_out(work) if is_long else 1.0
         change_mw = abs(cascade.states.shed_mw[state] - cascade.states.shed_mw[FIRST])
-        work.outcomes.overload_mw[now.trial] += weight * (1 - chance) * change_mw
+        work.outcomes.overload_mw[now.trial] += now.tilt * weight * (1 - chance) * change_mw
         if not _end_quietly(work, state, weight * (1 - chance)):
             return False
         survival, heaviness = chance**rules.overload_power, 0.0
-        if is_long and chance >= RUNAWAY_CHANCE:
-            stake = now.held_out * max(change_mw / (LARGE_LOSS * rules.chain_mw), 1.0)
+        if _is_long(work) and chance >= RUNAWAY_CHANCE:
+            stake = RUNAWAY_COPIES * max(now.tilt, 1.0) * max(change_mw / (LARGE_LOSS * rules.chain_mw), 1.0)
             heaviness = work.trials.effort[now.trial] * weight * chance * stake
             survival = min(WINDOW * heaviness, 1.0)
-        now.held_out = 1.0
         if uniform(cascade.stream) < survival:
             weight *= chance / survival
             if heaviness > WINDOW and forks < MOST_FORKS:
@@ -310,6 +308,7 @@ def _follow_chain(work: Workspace, chance: float, point: float, weight: float) -
                 _leave_fork(work, forks, weight)
                 forks += 1
         elif forks == 0:
+            now.tilt = 1.0
             return True
         else:
             forks -= 1
@@ -320,26 +319,15 @@ def _follow_chain(work: Workspace, chance: float, point: float, weight: float) -
         point = uniform(cascade.stream)
 
 
-@kernel
-def _held_out(work: Workspace) -> float:
-    """How much heavier the present path counts, by the most hazard that a transformer has borne."""
-    paths, used, most = work.recorder.paths, work.recorder.used[0], 0.0
-    entries = range(paths.stressed_start[used.paths], used.stresses)
-    for entry in entries:
-        branch = paths.stressed_branch[entry]
-        if work.equipment.is_transformer[branch]:
-            tripping = overload_chance(work.cascade.curves, branch, paths.stressed_loading[entry])
-            work.hazard[branch] -= np.log1p(-min(tripping, 0.5))
-            most = max(most, work.hazard[branch])
-    for entry in entries:
-        work.hazard[paths.stressed_branch[entry]] = 0.0
-    return max(float(np.exp(AVERTED_SHARE * most)) / WINDOW, 1.0)
+@inlined
+def _is_long(work: Workspace) -> bool:
+    return work.rules[0].steers_long_chains > 0 and path_length(work.recorder)[0] > LONG_STAGES
 
 
 @inlined
 def _leave_fork(work: Workspace, place: int, weight: float) -> None:
     fork = work.forks[place]
-    fork.weight, fork.outages = weight, open_count(work.cascade)
+    fork.weight, fork.tilt, fork.outages = weight, work.now[0].tilt, open_count(work.cascade)
     fork.stages, fork.failures, fork.stresses, fork.tries, fork.fallbacks = path_length(work.recorder)
 
 
@@ -348,6 +336,7 @@ def _return_to_fork(work: Workspace, place: int) -> float:
     fork = work.forks[place]
     rewind(work.cascade, fork.outages)
     cut_path(work.recorder, (fork.stages, fork.failures, fork.stresses, fork.tries, fork.fallbacks))
+    work.now[0].tilt = fork.tilt
     return float(fork.weight)
 
 
@@ -399,7 +388,7 @@ def _loss_mw(work: Workspace, state: int) -> float:
 def _end_quietly(work: Workspace, state: int, weight: float) -> bool:
     """Count the cascade that ends in this state."""
     now, loss_mw = work.now[0], _loss_mw(work, state)
-    work.outcomes.cascade_mw[now.trial] += weight * _counted(work, loss_mw)
+    work.outcomes.cascade_mw[now.trial] += now.tilt * weight * _counted(work, loss_mw)
     size_mw = max(_rounded(work.cascade.states.shed_mw[state] - now.before_mw), loss_mw)
     weight *= work.trials.cascade_weight[now.trial]
     return size_mw == 0 or _offer_row(work, weight, loss_mw, size_mw, now.before_mw)
@@ -425,13 +414,13 @@ def _offer_row(work: Workspace, weight: float, loss_mw: float, size_mw: float, b
         if is_waiting
         else NOMINAL_RESTORATION_HOURS * (size_mw + rules.small_mw)
     )
-    survival = min(weight * now.held_out * worth_mw * rules.rows_per_mw, 1.0)
+    survival = min(weight * max(now.tilt, 1.0) * worth_mw * rules.rows_per_mw, 1.0)
     now.row_credit += survival
     if now.row_credit < 1:
         return True
     now.row_credit -= 1
     paths, path = recorder.paths, recorder.used[0].paths
-    if not fork_path(recorder, now.place, weight / survival):
+    if not fork_path(recorder, now.place, now.tilt * weight / survival):
         return False
     paths.loss_mw[path], paths.is_waiting[path], paths.shed_before_mw[path] = loss_mw, is_waiting, before_mw
     return True

@@ -151,7 +151,7 @@ class _Drawer:
             rows_per_mw=self._rows / total_mw,
             small_mw=chain_mw,
             small_waiting_mw=small_waiting_mw(self._simulator.year),
-            has_window=True,
+            steers_long_chains=True,
         )
         _, paths = self._simulator.run(trials, rules)
         trial = paths.replicate

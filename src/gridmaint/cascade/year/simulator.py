@@ -22,6 +22,7 @@ from gridmaint.cascade.year.chains import (
     run_block,
 )
 from gridmaint.cascade.year.model import YearModel
+from gridmaint.cascade.year.sparing import build_sparing
 from gridmaint.cascade.year.trials import Outcomes, Trials, joined, listed
 from gridmaint.dispatch.operating_point import bus_constants
 from gridmaint.dispatch.solver import MOST_ROWS
@@ -44,11 +45,8 @@ class YearSimulator(Simulator):
         start, member, unit_bus = (
             np.array(each, dtype=np.int64) for each in (*failures.members, year.snapshots.units.bus_index)
         )
-        constants, is_transformer = (
-            bus_constants(self.dispatcher, year.grid),
-            year.grid.branches.is_transformer,
-        )
-        self._equipment = Equipment(constants, start, member, unit_bus, np.array(is_transformer))
+        self._equipment = Equipment(bus_constants(self.dispatcher, year.grid), start, member, unit_bus)
+        self._sparing = build_sparing(year.grid.branches.is_transformer)
         self._bus_mw = np.zeros((3, len(year.grid.buses)))
         self._intact_mw = np.full(len(year.snapshots), np.nan) if intact_mw is None else intact_mw.copy()
         rows, units = len(year.snapshots), 0 if year.unavailability is None else len(year.unavailability)
@@ -144,7 +142,7 @@ class YearSimulator(Simulator):
             rules=np.array([rules], dtype=[(name, np.float64) for name in Rules._fields]),
             now=np.zeros(1, dtype=NOW),
             forks=np.zeros(MOST_FORKS, dtype=FORK),
-            hazard=np.zeros(len(self.year.limit_mw)),
+            sparing=self._sparing,
         )
         return run_block(work, block, start, stop)
 
