@@ -1,6 +1,7 @@
 """The standard indices of a year, and its lost energy by cause and by weather."""
 
 from collections.abc import Iterable, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from gridmaint.analysis.holdout import Portion
 from gridmaint.analysis.losses import Batches, Losses, YearRows
 from gridmaint.base.arrays import Floats, Ints
 from gridmaint.base.estimate import Estimate, mean_of
+from gridmaint.cascade.paths import Paths, join_paths
 from gridmaint.cascade.year.adequacy import adequacy_terms, intact_adequacy
 from gridmaint.cascade.year.causes import CAUSES, causes_of
 from gridmaint.cascade.year.sampler import YearSampler
@@ -16,6 +18,8 @@ from gridmaint.inputs.catalogue import YearCatalogue
 from gridmaint.risk.matrices import SUMMED, Plan, RiskMatrices
 from gridmaint.risk.reweight import plan_ratios
 from gridmaint.settings.year import HOURS_PER_YEAR
+
+JOINED_BYTES = 50 << 20
 
 
 class Indices(NamedTuple):
@@ -99,10 +103,7 @@ def split_by_cause(
         slice(None) if scenario is None else np.argsort(scenario[drawn], kind="stable")
     ]
     cause[as_read] = np.concatenate(
-        [
-            causes_of(samplers[each.place].model, each.paths, samplers[each.place].intact.feeds)
-            for each in rows
-        ]
+        [causes_of(samplers[place].model, paths, samplers[place].intact) for place, paths in _joined(rows)]
     )
     by_cause = {CAUSES[each]: losses.portion(cause == each) for each in np.unique(cause)}
     by_cause = dict(sorted(by_cause.items(), key=lambda item: -item[1].before_mwh.mean))
@@ -111,3 +112,15 @@ def split_by_cause(
         return by_cause, {}
     weather = np.array(names)[matrices.quiet_class]
     return by_cause, {name: losses.portion(weather == name) for name in dict.fromkeys(names)}
+
+
+def _joined(rows: Iterable[YearRows]) -> Batches:
+    """In larger batches, since each has its snapshots worked out afresh."""
+    for place, own in groupby(rows, lambda each: each.place):
+        parts: list[Paths] = []
+        for each in own:
+            if sum(values.nbytes for part in parts for values in part) > JOINED_BYTES:
+                yield place, join_paths(parts)
+                parts = []
+            parts.append(each.paths)
+        yield place, join_paths(parts)

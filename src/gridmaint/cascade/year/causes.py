@@ -13,7 +13,7 @@ import numpy as np
 
 from gridmaint.base.arrays import Bools, Floats, Ints, owners
 from gridmaint.cascade.paths import FALSE_TRIP, INSTANT_TRIP, STUCK_BREAKER, Paths
-from gridmaint.cascade.year.feeds import RadialFeeds
+from gridmaint.cascade.year.intact import Intact
 from gridmaint.cascade.year.model import YearModel
 from gridmaint.cascade.year.simulator import BLOCK_BUSES, YearSimulator
 from gridmaint.cascade.year.trials import build_trials
@@ -23,8 +23,8 @@ _SUPPLY, _RADIAL, _SINGLE, _OVERLAP, _GROUP, _PROTECTION, _INSTANT_TRIP, _OVERLO
 ALONE_SHARE = 0.5
 
 
-def causes_of(model: YearModel, paths: Paths, feeds: RadialFeeds | None = None) -> Ints:
-    """Per row, its place in CAUSES. `feeds` only save time."""
+def causes_of(model: YearModel, paths: Paths, intact: Intact | None = None) -> Ints:
+    """Per row, its place in CAUSES. `intact` only saves time."""
 
     def has(*reasons: int) -> Bools:
         row = owners(paths.failed_start)[np.isin(paths.failed_cause, reasons)]
@@ -32,12 +32,13 @@ def causes_of(model: YearModel, paths: Paths, feeds: RadialFeeds | None = None) 
 
     return np.select(
         [paths.is_supply, paths.is_waiting, has(STUCK_BREAKER, FALSE_TRIP), has(INSTANT_TRIP)],
-        [_SUPPLY, _waiting_causes(model, paths, feeds), _PROTECTION, _INSTANT_TRIP],
+        [_SUPPLY, _waiting_causes(model, paths, intact), _PROTECTION, _INSTANT_TRIP],
         _OVERLOAD,
     )
 
 
-def _waiting_causes(model: YearModel, paths: Paths, feeds: RadialFeeds | None) -> Ints:
+def _waiting_causes(model: YearModel, paths: Paths, intact: Intact | None) -> Ints:
+    feeds, intact_mw = (intact.feeds, intact.shed_mw) if intact else (None, None)
     is_radial = (feeds.summed_mw(paths, 0.0) if feeds else 0.0) >= ALONE_SHARE * paths.loss_mw
     row, event = owners(paths.event_start), np.searchsorted(model.failures.event, paths.event_standing)
     is_open = (paths.is_waiting & ~is_radial)[row]
@@ -51,7 +52,7 @@ def _waiting_causes(model: YearModel, paths: Paths, feeds: RadialFeeds | None) -
         keys = (paths.snapshot[row[shared]].astype(np.int64) - 1) << 32 | event[shared]
         keys, place = np.unique(keys, return_inverse=True)
         trials = build_trials(keys >> 32, (np.arange(len(keys)), keys & (2**32 - 1)))
-        alone_mw[shared] = YearSimulator(model).run(trials)[0].waiting_mw[place]
+        alone_mw[shared] = YearSimulator(model, intact_mw).run(trials)[0].waiting_mw[place]
 
     by_event = np.full(len(model.failures.event), _GROUP)
     by_event[: len(model.limit_mw)] = _SINGLE

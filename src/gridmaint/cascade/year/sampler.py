@@ -31,7 +31,7 @@ from gridmaint.cascade.year.trials import (
 from gridmaint.cascade.year.units import UnitProposal
 
 TRIALS_PER_REPLICATE = 4  # each from its own share of the contingencies
-DEAR_CASCADES_SHARE = 0.25  # of the risk: from there on, cascades need all the trials
+DEAR_CASCADES_SHARE = 0.5  # of the surveyed risk: from there on, cascades need all the trials
 # If the risk is what the survey made of it. Beside a large grid's solves a row costs nothing, and thinning
 # rows by their risk would undo the extra trials of the contenders for a plan.
 FEWEST_ROWS, MOST_ROWS, BRANCHES_PER_ROW = 5.0, 20.0, 50
