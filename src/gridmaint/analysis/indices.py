@@ -63,13 +63,14 @@ def measure_indices(
         for sampler, scenario in zip(samplers, scenarios, strict=False)
     ]
 
-    def index(exact: float, drawn: Floats) -> Estimate:
-        return mean_of(drawn, samples, heavy_tailed=True, exact=float(exact))
+    def index(intact: float, drawn: Floats, summed: float = 0.0) -> Estimate:
+        part = mean_of(drawn, samples, heavy_tailed=True, exact=summed)
+        return Estimate(float(intact) + part.mean, part.stderr)
 
     def eens(columns: Plan) -> Estimate:
         lost_mwh, drawn_mwh = HOURS_PER_YEAR * matrices.reweighted_loss_mw(columns), supply_mwh.copy()
         drawn_mwh[matrices.replicate[matrices.replicate_start]] += matrices.per_replicate(lost_mwh)
-        return index(exact_mwh + matrices.summed(lost_mwh), drawn_mwh)
+        return index(exact_mwh, drawn_mwh, matrices.summed(lost_mwh))
 
     before_mwh, after_mwh = eens(()), eens(plan)
     peak_mw = sum(scenario.weight * float(scenario.timeline.demand_mw.max()) for scenario in scenarios)

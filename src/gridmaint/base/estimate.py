@@ -7,6 +7,7 @@ from statistics import NormalDist
 from gridmaint.base.arrays import Floats
 
 ROUNDING = 1e-9  # of a mean: a smaller error is that of the arithmetic, and the result is exact
+UNSEEN_DRAW = 5.0  # times the mean: about the largest of a year's draws on ACTIVSg10k, before any is summed
 
 
 def z_score(confidence: float) -> float:
@@ -50,12 +51,14 @@ def mean_of(values: Floats, samples: int, *, heavy_tailed: bool = False, exact: 
 
     A heavy-tailed sample often lacks its rare large draws, and then understates its mean and its variance
     both. So its 95% interval allows for one more draw like its furthest, in both (after Fay and Feuer).
+    What is left beside an exact part may have shown no large draw at all, so that part sets a least size.
     """
     mean, zeros = float(values.sum()) / samples, samples - len(values)
     squares = float(((values - mean) ** 2).sum()) + zeros * mean**2
     stderr = math.sqrt(squares / max(samples - 1, 1) / samples)
     if heavy_tailed:
-        furthest = float(abs(values - mean).max(initial=abs(mean) if zeros else 0)) / samples
+        least = max(abs(mean) if zeros else 0, UNSEEN_DRAW * abs(exact))
+        furthest = float(abs(values - mean).max(initial=least)) / samples
         stderr = math.hypot(stderr, furthest) + furthest / z_score(0.95)
     return Estimate(exact + mean, stderr)
 
@@ -73,5 +76,7 @@ def ratio_of(
     if total == 0:
         return Estimate(0.0, 0.0)
     ratio = (float(numerator.sum()) + samples * exact[0]) / total
-    residual = mean_of(numerator - ratio * denominator, samples, heavy_tailed=heavy_tailed)
+    residual = mean_of(
+        numerator - ratio * denominator, samples, heavy_tailed=heavy_tailed, exact=ratio * exact[1]
+    )
     return Estimate(ratio, residual.stderr * samples / total)

@@ -125,6 +125,14 @@ def test_the_errors_of_all_columns_at_once_are_those_of_each_alone(mesh):
         assert variances[column] == pytest.approx(gain(matrices, [first, column], [first]).stderr ** 2)
 
 
+def test_an_interval_allows_for_rare_losses_that_a_sample_beside_the_sums_has_not_met():
+    """One draw in 2,000 loses 100, beside 25 that is summed. One sample in twelve holds none."""
+    rng = np.random.default_rng(1)
+    samples = [np.full(count, 100.0) for count in rng.binomial(5000, 1 / 2000, 1000)]
+    estimates = [mean_of(values, 5000, heavy_tailed=True, exact=25.0) for values in samples]
+    assert np.mean([abs(each.mean - 25.05) <= each.half_width() for each in estimates]) >= 0.95
+
+
 def test_resampling_leaves_the_sums_as_they_are(tree):
     best, *rivals = sorted(range(FEEDS), key=lambda column: tree_loss_mw([column + 1]))[:4]
     shares = pick_frequency_among(
