@@ -9,7 +9,7 @@ rule windows:
         pipeline.writes("windows"),
     log:
         pipeline.log("windows"),
-    priority: BEFORE_ANY_CHUNK
+    priority: BEFORE_ANY_CHUNK + 1  # the schedule waits for them, and can then run beside the bootstrap
     resources:
         **SAMPLING,
     message:

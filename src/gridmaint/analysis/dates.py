@@ -45,7 +45,8 @@ def find_dates(work: Sequence[Work], calendar: Calendar, catalogue: YearCatalogu
 
     def together(group: Group, rows: Ints) -> Floats:
         branches = taken_out(catalogue, [work[job].asset for job in group])
-        return prices.added(branches, rows, WINDOWS, len(rows) / len(timeline)).mwh_per_hour * step_hours
+        added = prices.added(branches, rows, WINDOWS, len(rows) / len(timeline), staggered=True)
+        return added.mwh_per_hour * step_hours
 
     limits = limits_of([(job.asset, job.hours) for job in work], calendar, catalogue)
     alone = np.array([job.added.mwh_per_hour for job in work]) * step_hours

@@ -8,18 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridmaint.analysis.windows import WINDOWS, Added
+from gridmaint.analysis.windows import Added
 from gridmaint.base.arrays import Floats, Ints
 from gridmaint.base.estimate import Estimate
 from gridmaint.cascade.streams import stream_key
 from gridmaint.cascade.year.pricer import LEAST_SURVEY_TRIALS, price_outage
 from gridmaint.cascade.year.simulator import YearSimulator
-from gridmaint.cascade.year.trials import build_trials
 from gridmaint.inputs.calendar import on_the_calendar
 from gridmaint.inputs.catalogue import YearCatalogue
 
 TRIALS = 20_000  # for one price, shared among its snapshots
-LEAST_DRAWS = 4  # for each snapshot; staggered, they price a window as closely as 8 that are not
+LEAST_DRAWS = 4  # for each snapshot
 DEAR_EFFORT = 0.5  # on the trials, where each trial takes several solves
 
 
@@ -53,7 +52,15 @@ class Prices:
         )
         return cls(tuple(years), threshold_mw, seed)
 
-    def added(self, branches: Sequence[int], rows: Ints, purpose: str, effort: float = 1.0) -> Added:
+    def added(
+        self,
+        branches: Sequence[int],
+        rows: Ints,
+        purpose: str,
+        effort: float = 1.0,
+        *,
+        staggered: bool = False,
+    ) -> Added:
         """What these branches add in these rows, all out together. `effort` multiplies the trials."""
         least_draws = max(round(LEAST_DRAWS * min(effort, 1)), 2)
         effort *= DEAR_EFFORT if any(year.simulator.year.has_dear_trials for year in self.years) else 1
@@ -71,7 +78,7 @@ class Prices:
                 key,
                 draws,
                 survey_trials,
-                purpose == WINDOWS,
+                staggered,
             )
             mean += weight * priced.mwh_per_hour
             variance += (weight * priced.stderr) ** 2
@@ -82,8 +89,7 @@ class Prices:
         shed_mw = np.zeros(len(rows))
         for weight, simulator, _ in self.years:
             index = np.searchsorted(simulator.year.grid.branches.number, np.atleast_1d(branches))
-            trials = build_trials(rows, (np.arange(len(rows)).repeat(len(index)), np.tile(index, len(rows))))
-            shed_mw += weight * simulator.run(trials)[0].waiting_mw
+            shed_mw += weight * simulator.alone_mw(index, rows)
         return shed_mw
 
 

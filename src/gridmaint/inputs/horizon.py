@@ -7,6 +7,7 @@ then split into a few periods, and the year is one more thing that a period's tr
 
 from collections.abc import Iterator, Sequence
 from dataclasses import fields, replace
+from functools import partial
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from gridmaint.cascade.year.model import YearModel
 from gridmaint.inputs.actions import action_figures, action_pairs
 from gridmaint.inputs.ageing import AgeingRates, Outlook, SampledYears
 from gridmaint.inputs.catalogue import Catalogue, HorizonCatalogue, YearCatalogue, YearScenario
-from gridmaint.inputs.source import GridSource, Source
+from gridmaint.inputs.source import GridSource, Source, prepare_year
 from gridmaint.plan.programme.limits import YearlyLimits
 from gridmaint.settings.horizon import Horizon
 from gridmaint.settings.study import Maintenance, Study
@@ -127,17 +128,15 @@ def _later_source(
 ) -> Source:
     assert isinstance(source, GridSource)
     growth = [1.0] if period.shares_rows else [(1 + horizon.demand_growth) ** year for year in period.years]
-
-    def prepare() -> object:
-        from gridmaint.cascade.year.sampler import prepare_year_sampler
-
-        model = source.model
-        assert isinstance(model, YearModel)
-        snapshots = model.snapshots if period.shares_rows else model.snapshots.grown(growth)
-        later = replace(model, failures=outlook.failures_at(period.per_year), snapshots=snapshots)
-        return prepare_year_sampler(later, seed, with_supply=False)
-
+    assert isinstance(source.model, YearModel)
+    later = replace(source.model, failures=outlook.failures_at(period.per_year))
+    prepare = partial(_prepare_later, later, None if period.shares_rows else growth, seed)
     return Source(source.register, source.facts | {"later": [period.per_year.tolist(), growth]}, prepare, {})
+
+
+def _prepare_later(model: YearModel, growth: list[float] | None, seed: int) -> object:
+    grown = model if growth is None else replace(model, snapshots=model.snapshots.grown(growth))
+    return prepare_year(grown, seed, with_supply=False, sums_feeds=False)
 
 
 def _limits(catalogue: YearCatalogue, maintenance: Maintenance, work_years: int) -> YearlyLimits:

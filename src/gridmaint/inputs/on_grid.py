@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from gridmaint.base.source import source_hash
 from gridmaint.base.wording import counted, listing
 from gridmaint.cascade.failure import Failures
 from gridmaint.cascade.model import CascadeModel
+from gridmaint.cascade.year.feeds import may_sum_feeds
 from gridmaint.cascade.year.model import YearModel
 from gridmaint.grid.load import reader_versions
 from gridmaint.inputs.actions import left_out, list_actions, list_choices
@@ -27,7 +29,7 @@ from gridmaint.inputs.effects import list_effects, refuse_bias
 from gridmaint.inputs.failures import FailureFigures, failure_figures
 from gridmaint.inputs.files import Reading, YearReading, given_ratings_mw
 from gridmaint.inputs.guesses import ageing_notices, placeholders
-from gridmaint.inputs.source import GridSource
+from gridmaint.inputs.source import GridSource, prepare_point, prepare_year
 from gridmaint.inputs.unused import unused_on_grid
 from gridmaint.inputs.year_failures import year_failures
 from gridmaint.settings.study import Study
@@ -73,12 +75,7 @@ def _at_a_point(settings: Study, reading: Reading, figures: FailureFigures) -> B
         draws_per_year=HOURS_PER_YEAR / settings.failure.stage_hours if figures.has_rates else None,
     )
     method, aim_mw, branches = settings.sampling.method, settings.aim_mw, np.unique(catalogue.choices.asset)
-
-    def prepare() -> object:
-        from gridmaint.cascade.sampler import prepare_sampler
-
-        return prepare_sampler(model, method, aim_mw, settings.sampling.seed, branches)
-
+    prepare = partial(prepare_point, model, method, aim_mw, settings.sampling.seed, branches)
     aim = [method, None if method == "plain" else aim_mw, branches.tolist() if method == "auto" else None]
     return catalogue, model, {"method": aim, "failures": [each.tolist() for each in figures.curves]}, prepare
 
@@ -96,12 +93,10 @@ def _through_a_year(settings: Study, reading: YearReading, figures: FailureFigur
     effects = list_effects(failures, reading, figures.avoidable_share, settings.maintenance)
     scenario = YearScenario("", 1.0, effects, timeline, reading.year.restoration_hours, model.unavailability)
 
-    def prepare() -> object:
-        from gridmaint.cascade.year.sampler import prepare_year_sampler
-
-        return prepare_year_sampler(model, settings.sampling.seed)
-
-    facts = {"year": tables.facts} | model.facts()
+    # A programme's values are all drawn. Only where that changes the aim does it need cascades of its own.
+    sums_feeds = settings.horizon is None or not may_sum_feeds(model)
+    prepare = partial(prepare_year, model, settings.sampling.seed, sums_feeds=sums_feeds)
+    facts = {"year": tables.facts, "sums_feeds": sums_feeds} | model.facts()
     return YearCatalogue(**common, scenarios=(scenario,)), model, facts, prepare
 
 

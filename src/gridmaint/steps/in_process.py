@@ -4,7 +4,7 @@ from functools import cached_property
 from pathlib import Path
 
 from gridmaint.analysis.rounds import Verdict
-from gridmaint.inputs.read import read_inputs
+from gridmaint.inputs.read import Inputs, read_inputs
 from gridmaint.settings.study import Study
 from gridmaint.steps.keys import layout_of
 from gridmaint.steps.order import Job, Order, Results, run_job
@@ -15,7 +15,8 @@ from gridmaint.store.receipt import withdraw_false_receipts
 
 def run_procedure(settings: Study, folder: Path, results: Results = "summary") -> None:
     """Write the study's results to `folder`, reusing the files that are already there."""
-    maker = Maker(layout_of(read_inputs(settings), folder), settings)
+    inputs = read_inputs(settings)
+    maker = Maker(layout_of(inputs, folder), settings, inputs)
     with locked(folder):
         withdraw_false_receipts(maker.layout)
         maker.make(maker.order.publish(results))
@@ -24,8 +25,8 @@ def run_procedure(settings: Study, folder: Path, results: Results = "summary") -
 class Maker:
     """Runs a job whose file is missing or older than one that it reads, and first the jobs behind those."""
 
-    def __init__(self, layout: Layout, settings: Study) -> None:
-        self.layout, self._settings = layout, settings
+    def __init__(self, layout: Layout, settings: Study, inputs: Inputs | None = None) -> None:
+        self.layout, self._settings, self._inputs = layout, settings, inputs
         self._made: set[Path] = set()
 
     @cached_property
@@ -36,6 +37,7 @@ class Maker:
         if job.writes not in self._made:
             newest = max((self.make(each).stat().st_mtime_ns for each in job.reads()), default=0)
             if not job.writes.exists() or (not job.is_settled and job.writes.stat().st_mtime_ns < newest):
-                run_job(job.rule, job.writes, self.layout, self._settings, *job.arguments)
+                given = [self._inputs] * job.takes_inputs
+                run_job(job.rule, job.writes, self.layout, self._settings, *job.arguments, *given)
             self._made.add(job.writes)
         return job.writes

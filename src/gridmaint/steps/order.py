@@ -33,6 +33,11 @@ class Job(NamedTuple):
         """Sampling is dear and its file's name settles its content, so it is never done twice."""
         return self.rule in ("sample_chunk", "windows")
 
+    @property
+    def takes_inputs(self) -> bool:
+        """Whether its step reads the user's files, unless it is given them as a last argument."""
+        return self.rule in ("prepare_case", "list_candidates")
+
 
 def run_step(rule: str, *arguments: object) -> None:
     importlib.import_module(f"gridmaint.steps.{rule}").run(*arguments)

@@ -2,15 +2,15 @@
 
 from gridmaint.cascade.model import CascadeModel
 from gridmaint.files import archive
-from gridmaint.inputs.read import read_inputs
+from gridmaint.inputs.read import Inputs, read_inputs
 from gridmaint.settings.study import Study
 from gridmaint.settings.year import Year
 from gridmaint.steps.keys import unchanged_inputs
 from gridmaint.store.layout import Layout
 
 
-def run(layout: Layout, settings: Study, key: str) -> None:
-    source = unchanged_inputs(layout, settings).sources[layout.sample_keys.index(key)]
+def run(layout: Layout, settings: Study, key: str, inputs: Inputs | None = None) -> None:
+    source = (inputs or unchanged_inputs(layout, settings)).sources[layout.sample_keys.index(key)]
     archive.save(layout.model(key), source.prepare())
 
 

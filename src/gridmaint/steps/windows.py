@@ -16,7 +16,9 @@ def run(layout: Layout, settings: Study, asset: int) -> None:
     catalogue = archive.load(layout.catalogue, YearCatalogue)
     prices, rows = Samples.of(layout, {}).prices(settings), np.arange(len(catalogue.timeline))
     branches = catalogue.assets[asset].branches
-    windows = Windows(prices.added(branches, rows, WINDOWS), prices.own_shed_mw(branches, rows))
+    windows = Windows(
+        prices.added(branches, rows, WINDOWS, staggered=True), prices.own_shed_mw(branches, rows)
+    )
     archive.save(layout.windows(key(layout, settings), asset), windows)
 
 

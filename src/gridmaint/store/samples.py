@@ -164,8 +164,8 @@ class Samples:
         return table.matrices(half, assets[list(actions)].tolist(), threshold_mw)
 
     def _feeds(self, stream: Stream, scenario: int) -> "RadialFeeds | None":
-        """None in a resimulation, which thus tests the sums, or under a horizon, whose values are drawn."""
-        if stream == "resimulation" or type(self.catalogue) is not YearCatalogue:
+        """None in a resimulation, which thus tests the sums."""
+        if stream == "resimulation" or not isinstance(self.catalogue, YearCatalogue):
             return None
         return self.year_samplers[scenario].intact.feeds
 
@@ -185,7 +185,8 @@ class Samples:
         )
 
         assert isinstance(self.catalogue, YearCatalogue)
-        built = {id(sampler): sampler.simulator() for sampler in self.year_samplers}
+        distinct = {id(sampler): sampler for sampler in self.year_samplers}
+        built = {key: sampler.simulator() for key, sampler in distinct.items()}
         simulators = [built[id(sampler)] for sampler in self.year_samplers]
         return Prices.of(self.catalogue, simulators, settings.threshold_mw, settings.sampling.seed)
 

@@ -23,7 +23,7 @@ def write_windows_table(path: Path, by_asset: Mapping[Identity, Added]) -> None:
     rows = (
         (asset.branch, snapshot, *map(rounded, figures), *[asset.key] * has_keys)
         for asset, added in by_asset.items()
-        for snapshot, figures in enumerate(zip(*added, strict=True), start=1)
+        for snapshot, figures in enumerate(zip(*(each.tolist() for each in added), strict=True), start=1)
     )
     write_csv(path, (*COLUMNS, *["asset"] * has_keys), rows)
 

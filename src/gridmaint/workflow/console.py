@@ -20,7 +20,7 @@ from gridmaint.workflow.pipeline import Pipeline
 from gridmaint.workflow.progress import describe_round, long_wait, seconds_left, standing, targets
 from gridmaint.workflow.reproduction import Reproduction
 from gridmaint.workflow.result import NamedResults
-from gridmaint.workflow.stopping import stop
+from gridmaint.workflow.stopping import hasten_the_exit, stop
 
 if TYPE_CHECKING:
     from rich.live import Live
@@ -95,6 +95,7 @@ class Console:
                 print(f"Warning: {layout.summary} is still from earlier settings or inputs.", file=sys.stderr)
         if line := self._reproduction.closing_line():
             print(f"\n{line}", flush=True)
+        hasten_the_exit()
 
     def explain_failure(self) -> None:
         self._end()

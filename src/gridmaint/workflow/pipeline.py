@@ -52,10 +52,15 @@ class Pipeline:
     def layout(self, name: str) -> Layout:
         if name not in self.resolved.layouts:
             with plain_errors():
-                self.resolved.read_study(name)
+                self.resolved.read_study(name, self._warm_a_worker)
                 if self._host.slot is not None:
                     self.resolved.hand_on(self._host.slot)
         return self.resolved.layouts[name]
+
+    def _warm_a_worker(self) -> None:
+        """New inputs mean work, and another core can load its code while this one reads them."""
+        if self._host.slot is not None and self._host.runs_jobs and not self._host.is_on_cluster:
+            self._workers.warm("gridmaint.steps.prepare_case", "gridmaint.cascade.year.sampler")
 
     def claim(self, name: str) -> Layout:
         """The layout of a study whose files this run asks for. No other run may now use its folder."""
@@ -127,7 +132,8 @@ class Pipeline:
     def execute(self, rule: str, wildcards: Wildcards, log: Any, *more: object) -> None:
         study = self.layout(wildcards.study), self.config.studies[wildcards.study]
         job = self.job(rule, wildcards)
-        self._do(log, rule, partial(run_job, rule, job.writes, *study, *job.arguments, *more))
+        given = [self.resolved.inputs.get(wildcards.study)] * job.takes_inputs
+        self._do(log, rule, partial(run_job, rule, job.writes, *study, *job.arguments, *more, *given))
 
     def run_step(self, log: Any, rule: str, *arguments: object) -> None:
         """For a rule that is no step of a study."""

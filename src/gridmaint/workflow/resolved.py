@@ -7,11 +7,11 @@ and so never see a config that was edited since, or another config.yaml.
 import json
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gridmaint.base.errors import GridmaintError, blaming
 from gridmaint.base.source import package_hash
@@ -20,6 +20,9 @@ from gridmaint.files.sheet_path import split_sheet
 from gridmaint.grid.sources import case_files
 from gridmaint.settings.study import Config, Study
 from gridmaint.store.layout import Layout, short_hash
+
+if TYPE_CHECKING:
+    from gridmaint.inputs.read import Inputs
 
 VARIABLE = "GRIDMAINT_RUN"
 RECORDS = Path(".snakemake", "gridmaint")
@@ -30,23 +33,28 @@ class Resolved:
     config: Config
     layouts: dict[str, Layout] = field(default_factory=dict)
     source: str = field(default_factory=package_hash)  # which every job must run
+    inputs: dict[str, "Inputs"] = field(default_factory=dict)  # of the studies on a grid that were read here
 
     @property
     def results(self) -> Path:
         return Path(self.config.results_dir).expanduser()
 
-    def read_study(self, name: str) -> None:
+    def read_study(self, name: str, before_reading: Callable[[], None] = lambda: None) -> None:
         """Reading a year's tables takes seconds, so the keys are kept for as long as nothing changes."""
         settings = self.config.studies[name]
         memo = RECORDS / f"keys-{_fingerprint(settings)}.json"
         with suppress(OSError, ValueError, KeyError, TypeError):
             self._add(name, json.loads(memo.read_bytes()))
             return
+        before_reading()
         from gridmaint.inputs.read import read_inputs
         from gridmaint.steps.keys import layout_of
 
         with blaming(f"studies.{name}"):
-            self.layouts[name] = layout_of(read_inputs(settings), self.results / name)
+            inputs = read_inputs(settings)
+            self.layouts[name] = layout_of(inputs, self.results / name)
+        if settings.case is not None:
+            self.inputs[name] = inputs
         if memo.stem.endswith(_fingerprint(settings)):  # no file was saved while it was being read
             write_text(memo, json.dumps(_plain(self.layouts[name])))
 

@@ -1,5 +1,7 @@
 """Ending a run when the user, the terminal or the parent process asks."""
 
+import atexit
+import gc
 import logging
 import os
 import signal
@@ -43,6 +45,14 @@ class _Stop:
 
 
 stop = _Stop()
+
+
+def hasten_the_exit() -> None:
+    """Python would wait for the timers that Snakemake's scheduler leaves, and then collect garbage."""
+    for timer in (thread for thread in threading.enumerate() if isinstance(thread, threading.Timer)):
+        if getattr(timer.function, "__module__", "").startswith("snakemake."):
+            timer.cancel()
+    atexit.register(gc.freeze)
 
 
 def when_orphaned(parent: int, action: Callable[[], object]) -> None:

@@ -1,9 +1,11 @@
 """The processes that run the steps. Each takes job after job, since starting Python costs more than most.
 
-`python -m gridmaint.workflow.worker FD PARENT` serves the jobs that arrive on that socket until it closes.
+`python -m gridmaint.workflow.worker FD PARENT [MODULE ...]` imports the modules, and serves the jobs that
+arrive on that socket until it closes.
 """
 
 import gc
+import importlib
 import os
 import resource
 import signal
@@ -59,9 +61,22 @@ class Workers:
                 return fault
         return f"{rule} was stopped. If you did not stop it, memory may have run out: use fewer cores."
 
-    def _start(self) -> _Worker:
+    def warm(self, *modules: str) -> None:
+        """Start the first worker ahead of its job."""
+        if not self._all:
+            self._idle.put(self._start(*modules))
+
+    def _start(self, *modules: str) -> _Worker:
         ours, theirs = Pipe()
-        command = [sys.executable, "-P", "-m", __spec__.name, str(theirs.fileno()), str(os.getpid())]
+        command = [
+            sys.executable,
+            "-P",
+            "-m",
+            __spec__.name,
+            str(theirs.fileno()),
+            str(os.getpid()),
+            *modules,
+        ]
         # It inherits the mask, so Ctrl-C cannot end its imports in a traceback.
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
         with theirs:
@@ -109,12 +124,15 @@ def _peak_mb() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
-def _serve(jobs: Connection, parent: int) -> None:
+def _serve(jobs: Connection, parent: int, modules: list[str]) -> None:
     if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
         signal.signal(signal.SIGINT, signal.SIG_DFL)  # Python would wait for a compiled kernel to return
     signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
     when_orphaned(parent, lambda: os._exit(1))  # the study's lock has gone with the parent
     gc.set_threshold(200_000)  # imports make many objects and little garbage
+    with suppress(Exception):  # the job that needs the module will report it
+        for name in modules:
+            importlib.import_module(name)
     with suppress(EOFError, OSError):
         while True:
             job = jobs.recv()
@@ -125,4 +143,4 @@ def _serve(jobs: Connection, parent: int) -> None:
 
 
 if __name__ == "__main__":
-    _serve(Connection(int(sys.argv[1])), int(sys.argv[2]))
+    _serve(Connection(int(sys.argv[1])), int(sys.argv[2]), sys.argv[3:])

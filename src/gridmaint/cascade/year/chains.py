@@ -13,7 +13,8 @@ with its share of the risk. Every step keeps each path's expected weight.
 
 A long chain that is likelier than not to go on has run away. Such chains take most of the time, so they are
 kept to about one weight (a weight window): the light play roulette, and the heavy split in two. In a long
-chain, transformers are also spared some trips (see `sparing`). The factor that makes up for that is its tilt.
+chain, transformers are also spared some trips (see `trips`). The factor that makes up for that is its tilt.
+A chain counts as heavier the more it is exposed to the contenders for a plan.
 
 The steps return False if a solve failed or the recorder is full.
 """
@@ -24,7 +25,7 @@ import numpy as np
 
 from gridmaint.base.arrays import Floats, Ints
 from gridmaint.base.jit.compiled import Counters, entry_point, inlined, kernel
-from gridmaint.cascade.paths import FAULT, OVERLOAD
+from gridmaint.cascade.paths import FAULT
 from gridmaint.cascade.protection import BESIDE, Relays, list_tries, try_protection
 from gridmaint.cascade.recorder import (
     NO_LENGTH,
@@ -36,29 +37,22 @@ from gridmaint.cascade.recorder import (
     path_length,
     record_stage,
 )
-from gridmaint.cascade.stage import (
-    NO_STATE,
-    Cascade,
-    open_count,
-    rewind,
-    stress_chance,
-    trip,
-    trip_by_chance,
-)
+from gridmaint.cascade.stage import NO_STATE, Cascade, open_count, rewind, stress_chance, trip
 from gridmaint.cascade.states import FIRST, LATEST, START, UNSOLVED, present_state
 from gridmaint.cascade.streams import uniform
-from gridmaint.cascade.year.sparing import Sparing, trip_some_sparingly
 from gridmaint.cascade.year.trials import NOMINAL_RESTORATION_HOURS, NONE, Outcomes, Trials
+from gridmaint.cascade.year.trips import Trips, set_true_chances, spare, trip_some
 from gridmaint.dispatch.before_redispatch import demand_at
 from gridmaint.dispatch.costs import SHED_DECIMALS
 from gridmaint.dispatch.operating_point import BusConstants, set_operating_point
 
 ROUNDING_MW = 1e-9  # what is left at a bus once all its units are taken off
 LONG_STAGES, RUNAWAY_CHANCE = 6, 0.5
-RUNAWAY_COPIES = 3.5  # of a first chain that runs away: few do, and they hold most of the error
+RUNAWAY_COPIES = 3.0  # of a first chain that runs away: few do, and they hold most of the error
+EXPOSURE_WEIGHT = 1.0
 WINDOW = 1.5  # the factor by which their weights may differ from the aim
 LARGE_LOSS = 10.0  # times what an overload costs: beyond it, a chain counts as heavier for its loss too
-MOST_FORKS = 12
+MOST_FORKS = 16
 
 
 class Rules(NamedTuple):
@@ -102,12 +96,12 @@ class Workspace(NamedTuple):
     rules: Counters
     now: Counters
     forks: Counters  # the halves of split chains that wait for their turn
-    sparing: Sparing
+    trips: Trips
 
 
 NOW = np.dtype(
     [(name, np.int64) for name in ("point", "place", "trial", "standing", "struck")]
-    + [(name, np.float64) for name in ("before_mw", "struck_mw", "row_credit", "tilt")]
+    + [(name, np.float64) for name in ("before_mw", "struck_mw", "row_credit", "tilt", "stake")]
 )
 FORK = np.dtype(
     [(name, np.int64) for name in ("stages", "failures", "stresses", "tries", "fallbacks")]
@@ -159,7 +153,8 @@ def _run_trial(work: Workspace) -> bool:
     trial = now.trial
     cascade.stream[0] = trials.seed[trial]
     now.row_credit = uniform(cascade.stream)  # one offset serves all its rows, so their number hardly varies
-    now.tilt, outcomes.cascade_mw[trial], outcomes.overload_chance[trial] = 1.0, 0.0, 0.0
+    now.tilt = now.stake = 1.0
+    outcomes.cascade_mw[trial] = outcomes.overload_chance[trial] = 0.0
     outcomes.overload_mw[trial] = outcomes.busbar_mw[trial] = 0.0
     if not has_room(work.recorder, 2) or not _solve_standing_states(work) or not _wait(work):
         return False
@@ -283,22 +278,20 @@ def _follow_first_moment(work: Workspace, first_wrong: int, weight: float) -> bo
 def _follow_chain(work: Workspace, chance: float, point: float, weight: float) -> bool:
     """Go on from the first state, given that something trips in it."""
     cascade, now, rules, state, forks = work.cascade, work.now[0], work.rules[0], FIRST, 0
+    _prepare_trips(work, state)
     while True:
-        if _is_long(work):
-            now.tilt *= trip_some_sparingly(cascade, work.recorder, work.sparing, state, point) / chance
-        else:
-            _trip_some(cascade, state, point * chance)
+        now.tilt *= trip_some(cascade, work.trips, state, point) / chance
         state = advance(cascade, work.recorder, state, LATEST)
         if state == NO_STATE:
             return False
-        chance = _overload_chance(cascade, state)
+        chance = _prepare_trips(work, state)
         change_mw = abs(cascade.states.shed_mw[state] - cascade.states.shed_mw[FIRST])
         work.outcomes.overload_mw[now.trial] += now.tilt * weight * (1 - chance) * change_mw
         if not _end_quietly(work, state, weight * (1 - chance)):
             return False
         survival, heaviness = chance**rules.overload_power, 0.0
         if _is_long(work) and chance >= RUNAWAY_CHANCE:
-            stake = RUNAWAY_COPIES * max(now.tilt, 1.0) * max(change_mw / (LARGE_LOSS * rules.chain_mw), 1.0)
+            stake = RUNAWAY_COPIES * now.stake * max(change_mw / (LARGE_LOSS * rules.chain_mw), 1.0)
             heaviness = work.trials.effort[now.trial] * weight * chance * stake
             survival = min(WINDOW * heaviness, 1.0)
         if uniform(cascade.stream) < survival:
@@ -308,15 +301,25 @@ def _follow_chain(work: Workspace, chance: float, point: float, weight: float) -
                 _leave_fork(work, forks, weight)
                 forks += 1
         elif forks == 0:
-            now.tilt = 1.0
+            now.tilt = now.stake = 1.0
             return True
         else:
             forks -= 1
             weight = _return_to_fork(work, forks)
             if np.isnan(_shed_mw(cascade, LATEST)):
                 return False
-            chance = _overload_chance(cascade, LATEST)
+            chance = _prepare_trips(work, LATEST)
         point = uniform(cascade.stream)
+
+
+@kernel
+def _prepare_trips(work: Workspace, state: int) -> float:
+    """Set the chances in the path's last state, and its stake. Returns the true chance of any trip."""
+    now = work.now[0]
+    set_true_chances(work.cascade, work.trips, state)
+    exposure = spare(work.cascade, work.recorder, work.trips, state) if _is_long(work) else 0.0
+    now.stake = max(now.tilt, 1.0) + EXPOSURE_WEIGHT * now.tilt * exposure
+    return _overload_chance(work.cascade, state)
 
 
 @inlined
@@ -356,18 +359,6 @@ def _overload_chance(cascade: Cascade, state: int) -> float:
     for entry in range(cascade.states.stress_start[state], cascade.states.stress_stop[state]):
         chance += (1 - chance) * max(stress_chance(cascade, entry), 0.0)
     return chance
-
-
-@inlined
-def _trip_some(cascade: Cascade, state: int, point: float) -> None:
-    """This point of that probability picks the first branch to trip. Those after it go by chance."""
-    states, so_far, first = cascade.states, 0.0, 0
-    for entry in range(states.stress_start[state], states.stress_stop[state]):
-        if so_far <= point and stress_chance(cascade, entry) > 0:
-            first = entry
-            so_far += (1 - so_far) * stress_chance(cascade, entry)
-    trip(cascade, states.stressed_branch[first], OVERLOAD)
-    trip_by_chance(cascade, first + 1, states.stress_stop[state])
 
 
 @inlined
@@ -414,7 +405,7 @@ def _offer_row(work: Workspace, weight: float, loss_mw: float, size_mw: float, b
         if is_waiting
         else NOMINAL_RESTORATION_HOURS * (size_mw + rules.small_mw)
     )
-    survival = min(weight * max(now.tilt, 1.0) * worth_mw * rules.rows_per_mw, 1.0)
+    survival = min(weight * now.stake * worth_mw * rules.rows_per_mw, 1.0)
     now.row_credit += survival
     if now.row_credit < 1:
         return True

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from gridmaint.base.arrays import Floats, Ints
-from gridmaint.cascade.year.model import YearModel
+from gridmaint.cascade.year.simulator import YearSimulator
 from gridmaint.year.snapshots import Snapshots
 
 FEATURES = 24
@@ -57,13 +57,17 @@ def table_features(snapshots: Snapshots, rows: Ints) -> Floats:
     return np.column_stack([snapshots.timeline.demand_mw[rows], features[rows % len(features)]])
 
 
-def flow_features(model: YearModel, rows: Ints, risk: Floats) -> Floats:
+def flow_features(simulator: YearSimulator, rows: Ints, risk: Floats) -> Floats:
     """The total demand, and the flows that the riskiest branches would leave to others if they failed."""
+    model = simulator.year
     if model.snapshots.loads.table_mw.shape[1] + model.snapshots.units.table_mw.shape[1] == 1:
         return table_features(model.snapshots, rows)  # that one column sets every flow
     riskiest = np.argsort(-risk, kind="stable")[:FEATURES]
     blocks = np.split(rows, [block[0] for block in model.snapshots.blocks()[1:] if block[0] < len(rows)])
-    flows_mw = np.concatenate([model.base_flows_mw(block)[:, riskiest] for block in blocks])
+    shift_rad = model.grid.branches.shift_rad
+    flows_mw = np.concatenate(
+        [model.network.flows_mw(simulator.injections_mw(block), shift_rad)[:, riskiest] for block in blocks]
+    )
     features = np.column_stack([model.snapshots.timeline.demand_mw[rows], flows_mw])
     weight = np.sqrt(np.append(risk[riskiest].sum() / 2, risk[riskiest]))
     return features * weight / np.maximum(features.std(axis=0), 1e-6)

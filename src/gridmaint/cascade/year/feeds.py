@@ -69,6 +69,10 @@ class RadialFeeds(NamedTuple):
         return np.where(self.least_mw >= threshold_mw, self.least_mw, 0.0)
 
 
+def may_sum_feeds(model: YearModel) -> bool:
+    return model.unavailability is None and len(model.bridges.branch) >= FEWEST_FEEDS
+
+
 class FeedFinder:
     """Is shown every snapshot once. Working them out is dear, so it shares that with another pass."""
 
@@ -77,13 +81,11 @@ class FeedFinder:
         self._band = np.searchsorted(
             np.linspace(demand_mw.min(), demand_mw.max(), BANDS + 1)[1:-1], demand_mw
         )
-        self._is_wanted = model.unavailability is None and len(model.bridges.branch) >= FEWEST_FEEDS
         self._least_mw = np.full((BANDS, len(model.bridges.branch)), np.inf)
 
     def see(self, rows: Ints, points: OperatingPoints) -> None:
-        if self._is_wanted:
-            for band, short_mw in zip(self._band[rows], self._model.bridges.short_mw(points), strict=True):
-                np.minimum(self._least_mw[band], short_mw, out=self._least_mw[band])
+        for band, short_mw in zip(self._band[rows], self._model.bridges.short_mw(points), strict=True):
+            np.minimum(self._least_mw[band], short_mw, out=self._least_mw[band])
 
     def feeds(self, sheds_intact: Bools) -> RadialFeeds | None:
         """None where they are not summed."""

@@ -8,7 +8,7 @@ import numpy as np
 from gridmaint.base.arrays import Bools, Floats
 from gridmaint.base.notices import Notice, note, warning
 from gridmaint.base.wording import counted
-from gridmaint.cascade.year.feeds import FeedFinder, RadialFeeds
+from gridmaint.cascade.year.feeds import FeedFinder, RadialFeeds, may_sum_feeds
 from gridmaint.cascade.year.model import YearModel
 from gridmaint.cascade.year.simulator import YearSimulator
 from gridmaint.cascade.year.trials import NO_ENTRIES, build_trials
@@ -47,15 +47,16 @@ class Intact(NamedTuple):
             )
 
 
-def solve_intact(model: YearModel) -> Intact:
+def solve_intact(model: YearModel, sums_feeds: bool = True) -> Intact:
     overloads, (shed_mw, shortfall_mw) = (
         np.zeros(len(model.snapshots), bool),
         np.zeros((2, len(model.snapshots))),
     )
-    finder = FeedFinder(model)
+    finder = FeedFinder(model) if sums_feeds and may_sum_feeds(model) else None
     for rows in model.snapshots.blocks():
         points = model.snapshots.at(rows)
-        finder.see(rows, points)
+        if finder:
+            finder.see(rows, points)
         flow_mw = model.network.flows_mw(
             points.generation_mw - points.demand_mw, model.grid.branches.shift_rad
         )
@@ -63,7 +64,7 @@ def solve_intact(model: YearModel) -> Intact:
         shortfall_mw[rows] = points.shortfall_mw.round(SHED_DECIMALS)
     if len(rows := np.flatnonzero(overloads)):
         shed_mw[rows] = YearSimulator(model).run(build_trials(rows, NO_ENTRIES))[0].intact_shed_mw
-    return Intact(shed_mw, overloads, shortfall_mw, finder.feeds(shed_mw > 0))
+    return Intact(shed_mw, overloads, shortfall_mw, finder.feeds(shed_mw > 0) if finder else None)
 
 
 def _amount(value: float) -> str:

@@ -171,6 +171,9 @@ class _Pricer:
         """The waiting with only these of the held branches out. A run of like trials is solved once."""
         if not out.any():
             return np.zeros(len(row))
+        if out.all():
+            shed_mw = self._quote.simulator.alone_mw(self._quote.held, row)
+            return np.where(shed_mw >= self._quote.threshold_mw, shed_mw, 0.0)
         is_new = np.append(True, (row[1:] != row[:-1]) | (out[1:] != out[:-1]).any(axis=1))
         trials = build_trials(row[is_new], self._standing(out[is_new]))
         return self._quote.simulator.run(trials, self._rules)[0].waiting_mw[np.cumsum(is_new) - 1]

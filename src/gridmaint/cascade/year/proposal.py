@@ -59,7 +59,8 @@ class Worths(NamedTuple):
     latent_mw: Floats  # in the cascade that may follow
     chain_mw: float  # what one overload costs on average
     chain_factor: Floats | None = None  # per cluster, on that; format 2 lacks it
-    risk_mw: Floats | None = None  # of waiting and of cascades, as found before any hedging; the same
+    contenders: Ints | None = None  # the riskiest transformers; the same
+    unsummed_share: float = 1.0  # of the risk that was found: what these worths are for
 
     @staticmethod
     def migrated(fields: dict[str, Any]) -> dict[str, Any]:

@@ -1,8 +1,10 @@
 """The sampler of a year: a model, and what a survey has learnt of it."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -11,7 +13,6 @@ from gridmaint.cascade.failure import Effects
 from gridmaint.cascade.paths import Paths, join_paths
 from gridmaint.cascade.streams import stream_key
 from gridmaint.cascade.year.chains import Rules
-from gridmaint.cascade.year.feeds import RadialFeeds
 from gridmaint.cascade.year.intact import Intact, solve_intact
 from gridmaint.cascade.year.model import YearModel
 from gridmaint.cascade.year.probe import Probe, small_waiting_mw
@@ -31,11 +32,12 @@ from gridmaint.cascade.year.trials import (
 from gridmaint.cascade.year.units import UnitProposal
 
 TRIALS_PER_REPLICATE = 4  # each from its own share of the contingencies
-DEAR_CASCADES_SHARE = 0.5  # of the surveyed risk: from there on, cascades need all the trials
 # If the risk is what the survey made of it. Beside a large grid's solves a row costs nothing, and thinning
 # rows by their risk would undo the extra trials of the contenders for a plan.
 FEWEST_ROWS, MOST_ROWS, BRANCHES_PER_ROW = 5.0, 20.0, 50
 CHAINS_PER_TRIAL = 1.0  # for a trial whose overloads are all its worth
+MOST_CHAIN_WORK = 8.0  # of the usual trial's chains, over that of its standing states
+PILOTS, PILOT_DRAWS = 7, 24
 USUAL_UNITS_SHARE = 0.7
 MOST_REPLICATES_AT_ONCE = 1 << 15
 
@@ -47,6 +49,7 @@ class YearSampler:
     intact: Intact
     supply: SupplyProposal | None = None  # None where no unit can fail
     trials: int = TRIALS_PER_REPLICATE
+    chains: float = CHAINS_PER_TRIAL
 
     def simulator(self) -> YearSimulator:
         return YearSimulator(self.model, self.intact.shed_mw)
@@ -56,7 +59,7 @@ class YearSampler:
         simulator, step, drawers = self.simulator(), MOST_REPLICATES_AT_ONCE, []
         if self.worths is not None and any(each.per_hour.any() for each in self.model.failures.by_weather):
             network = _Drawer(simulator, self.worths, self.trials)
-            drawers.append(network.replicates)
+            drawers.append(partial(network.replicates, self.chains))
             step = min(step, max(network.trials_at_once // self.trials, 1))
         if self.supply is not None:
             drawers.append(partial(supply_rows, simulator, self.supply))
@@ -79,25 +82,37 @@ class YearSampler:
         return replace(self, model=model, supply=None)
 
 
-def prepare_year_sampler(model: YearModel, seed: int, with_supply: bool = True) -> YearSampler:
+def prepare_year_sampler(
+    model: YearModel, seed: int, with_supply: bool = True, sums_feeds: bool = True
+) -> YearSampler:
     """Survey the year, which also compiles the kernel before the chunks all need it."""
-    worths, supply, intact = None, None, solve_intact(model)
-    simulator, rows = YearSimulator(model, intact.shed_mw), np.arange(len(model.snapshots))
+    sampler = YearSampler(model, None, solve_intact(model, sums_feeds))
+    simulator, rows = sampler.simulator(), np.arange(len(model.snapshots))
     if model.failures.events.per_hour.any():
         probe = Probe(simulator, UnitProposal(model), rows[:0], stream_key(seed, "survey"), 1 / ROUNDS)
-        worths = YearSurvey(probe, model.failures, rows, model.snapshots.timeline.hours).worths()
+        survey = YearSurvey(probe, model.failures, rows, model.snapshots.timeline.hours)
+        worths = survey.worths(sampler.intact.feeds)
+        # What is not summed gets as many trials as it would have had.
+        trials = max(math.ceil(TRIALS_PER_REPLICATE * worths.unsummed_share), 1)
+        chains = _affordable_chains(simulator, worths, stream_key(seed, "chain pilot"))
+        sampler = replace(sampler, worths=worths, trials=trials, chains=chains)
     if with_supply and model.unavailability is not None:
-        supply = learn_supply(simulator, stream_key(seed, "supply pilot"))
-    return YearSampler(model, worths, intact, supply, _trials_needed(model, worths, intact.feeds))
+        sampler = replace(sampler, supply=learn_supply(simulator, stream_key(seed, "supply pilot")))
+    return sampler
 
 
-def _trials_needed(model: YearModel, worths: Worths | None, feeds: RadialFeeds | None) -> int:
-    """Where radial feeds are summed, fewer trials make a draw that tells as much of the rest."""
-    if worths is None or worths.risk_mw is None or feeds is None or not worths.risk_mw.any():
-        return TRIALS_PER_REPLICATE
-    summed_mw, total_mw = np.sum(feeds.chances(model.failures) * feeds.mean_mw(0.0)), worths.risk_mw.sum()
-    share = max(max(1 - summed_mw / total_mw, 0) ** 2, worths.risk_mw[1] / total_mw / DEAR_CASCADES_SHARE)
-    return int(np.clip(np.ceil(TRIALS_PER_REPLICATE * share), 1, TRIALS_PER_REPLICATE))
+def _affordable_chains(simulator: YearSimulator, worths: Worths, key: int) -> float:
+    """Where most chains run long, more trials with fewer chains tell more for the same work.
+
+    The median leaves out the rare runaway, which deserves its work.
+    """
+    drawer, works = _Drawer(simulator, worths, TRIALS_PER_REPLICATE), []
+    for start, chains in product(range(0, PILOTS * PILOT_DRAWS, PILOT_DRAWS), (0.0, CHAINS_PER_TRIAL)):
+        before = simulator.work
+        drawer.replicates(chains, key, start, start + PILOT_DRAWS)
+        works.append(simulator.work - before)
+    standing, whole = np.median(np.reshape(works, (-1, 2)), axis=0)
+    return CHAINS_PER_TRIAL / max(float(whole - standing) / max(MOST_CHAIN_WORK * standing, 1), 1.0)
 
 
 class _Drawer:
@@ -105,6 +120,8 @@ class _Drawer:
 
     def __init__(self, simulator: YearSimulator, worths: Worths, trials: int) -> None:
         model, self._simulator, self._worths, self._trials = simulator.year, simulator, worths, trials
+        if worths.contenders is not None:
+            simulator.favour(worths.contenders)
         self._proposals = [EventProposal(outages, worths) for outages in model.failures.by_weather]
         self._units, hours = UnitProposal(model), model.snapshots.timeline.hours
         self.trials_at_once = min(proposal.trials_at_once for proposal in self._proposals)
@@ -117,7 +134,7 @@ class _Drawer:
         mass_mw *= np.diff(self._cluster_edge)[:, None, None]
         self._shape, self._line = mass_mw.shape, np.cumsum(mass_mw)
 
-    def replicates(self, key: int, start: int, stop: int) -> Paths:
+    def replicates(self, chains: float, key: int, start: int, stop: int) -> Paths:
         index = np.arange(start * self._trials, stop * self._trials)
         seed, total_mw, chain_mw = seeds_of(key, index), self._line[-1], self._worths.chain_mw
         point = (index % self._trials + uniforms(seed, 0)) / self._trials
@@ -141,7 +158,7 @@ class _Drawer:
         units, unit_weight = self._units.draw(events, seed, USUAL_UNITS_SHARE)
         weight *= unit_weight
 
-        effort = CHAINS_PER_TRIAL * chain_mw * NOMINAL_RESTORATION_HOURS * weight[1]
+        effort = chains * chain_mw * NOMINAL_RESTORATION_HOURS * weight[1]
         trials = build_trials(row, standing, starter, seed, effort, units)
         if self._worths.chain_factor is not None:
             trials.chain_factor[:] = self._worths.chain_factor[cluster]

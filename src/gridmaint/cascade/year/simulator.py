@@ -22,8 +22,8 @@ from gridmaint.cascade.year.chains import (
     run_block,
 )
 from gridmaint.cascade.year.model import YearModel
-from gridmaint.cascade.year.sparing import build_sparing
-from gridmaint.cascade.year.trials import Outcomes, Trials, joined, listed
+from gridmaint.cascade.year.trials import Outcomes, Trials, build_trials, joined, listed
+from gridmaint.cascade.year.trips import build_trips
 from gridmaint.dispatch.operating_point import bus_constants
 from gridmaint.dispatch.solver import MOST_ROWS
 from gridmaint.grid.model import Grid
@@ -46,9 +46,10 @@ class YearSimulator(Simulator):
             np.array(each, dtype=np.int64) for each in (*failures.members, year.snapshots.units.bus_index)
         )
         self._equipment = Equipment(bus_constants(self.dispatcher, year.grid), start, member, unit_bus)
-        self._sparing = build_sparing(year.grid.branches.is_transformer)
+        self._trips = build_trips(year.grid.branches.is_transformer)
         self._bus_mw = np.zeros((3, len(year.grid.buses)))
         self._intact_mw = np.full(len(year.snapshots), np.nan) if intact_mw is None else intact_mw.copy()
+        self._alone: tuple[Ints, Floats] = np.zeros(0, dtype=np.int64), np.zeros(len(year.snapshots))
         rows, units = len(year.snapshots), 0 if year.unavailability is None else len(year.unavailability)
         self._kept_mw, self._is_kept = None, np.zeros(rows, dtype=bool)
         if rows * (self._bus_mw.size + 2 * units) <= KEPT_FIGURES:
@@ -59,6 +60,10 @@ class YearSimulator(Simulator):
         """The work done so far. It is counted and not timed, so that what it decides is reproducible."""
         steps = self.dispatcher.count["passes"][0] + self.dispatcher.program.count["pivots"][0]
         return int(steps) * len(self.year.limit_mw)
+
+    def favour(self, contenders: Ints) -> None:
+        """Give more copies to the long chains that bear on these transformers, which go by their indices."""
+        self._trips.contends[contenders] = True
 
     def run(self, trials: Trials, rules: Rules = NO_RULES, by_bus: bool = False) -> tuple[Outcomes, Paths]:
         """The trials' outcomes, and their rows in order, with the trial as the replicate."""
@@ -80,6 +85,21 @@ class YearSimulator(Simulator):
         return outcomes, self.in_their_trials(
             paths.select(np.argsort(paths.replicate, kind="stable")), trials
         )
+
+    def alone_mw(self, branches: Ints, rows: Ints) -> Floats:
+        """What these branch indices shed with nothing else out. The last branches' figures are kept."""
+        if not np.array_equal(branches, self._alone[0]):
+            self._alone = branches, np.full(len(self._intact_mw), np.nan)
+        shed_mw = self._alone[1]
+        if len(new := np.unique(rows[np.isnan(shed_mw[rows])])):
+            standing = np.arange(len(new)).repeat(len(branches)), np.tile(branches, len(new))
+            shed_mw[new] = self.run(build_trials(new, standing))[0].waiting_mw
+        return shed_mw[rows]
+
+    def injections_mw(self, rows: Ints) -> Floats:
+        """These snapshots x buses."""
+        bus_mw = self._figures_mw(rows)[0]
+        return bus_mw[:, 1] - bus_mw[:, 0]
 
     def in_their_trials(self, paths: Paths, trials: Trials) -> Paths:
         """Say of each row where it began. Its replicate is its trial."""
@@ -142,7 +162,7 @@ class YearSimulator(Simulator):
             rules=np.array([rules], dtype=[(name, np.float64) for name in Rules._fields]),
             now=np.zeros(1, dtype=NOW),
             forks=np.zeros(MOST_FORKS, dtype=FORK),
-            sparing=self._sparing,
+            trips=self._trips,
         )
         return run_block(work, block, start, stop)
 

@@ -14,9 +14,10 @@ import numpy as np
 from gridmaint.base.arrays import Floats, Ints
 from gridmaint.cascade.failure import YearFailures
 from gridmaint.cascade.year.clusters import Clusters, cluster_snapshots, flow_features, table_features
+from gridmaint.cascade.year.feeds import RadialFeeds
 from gridmaint.cascade.year.pairs import screen_pairs
 from gridmaint.cascade.year.probe import Probe, Probed, small_waiting_mw
-from gridmaint.cascade.year.proposal import FROM_WITHIN, Contingencies, Exposure, Worths, list_contingencies
+from gridmaint.cascade.year.proposal import Contingencies, Exposure, Worths, list_contingencies
 from gridmaint.cascade.year.trials import NONE
 
 ROUNDS = 3
@@ -29,12 +30,15 @@ UNSEEN_SHARE = 0.3
 LEAST_CHAIN_SHARE = 1e-5  # of the peak demand
 LEAST_CHAIN_FACTOR = 0.3
 LEAST_WORTH_MW = 1e-6
+SUMMED_SHARE = 0.1  # of a feed's worth, what it keeps once it is summed: LOLE and the splits are still drawn
+CONTENDERS = 16
 # Shares of the draws, beside those that follow the survey as it stands.
 ANY_HOUR_SHARE = 0.15  # a risky contingency in any cluster
 LESSER_SHARE = 0.15  # contingencies by the root of their risk: they are what is left after a plan
 LEADERS_SHARE, LEADERS = 0.15, 48  # the same for the riskiest events, which contend for a place in it
 TRANSFORMERS_SHARE, LEADING_TRANSFORMERS = 0.1, 24  # and for these, often its only candidates
 FLOOR_SHARES = (0.03, 0.1, 0.07)  # of no event, any event and any listed pair, by their chance alone
+STRESS_SHARE = 0.35  # of the cascades' draws, for the most stressed hours
 
 
 class _Surveyed(NamedTuple):
@@ -53,21 +57,27 @@ class YearSurvey:
         self._model, self._events = probe.simulator.year, len(failures.event)
         self._weather_shares = np.average(self._model.weather_chance[:, rows], axis=1, weights=hours)
 
-    def worths(self) -> Worths:
+    def worths(self, feeds: RadialFeeds | None = None) -> Worths:
+        """What `feeds` cut off is summed, and so needs few draws."""
         surveyed = self._first_round()
         for rounds_left in range(ROUNDS - 1, 0, -1):
             surveyed = self._further_round(surveyed, rounds_left)
-        if not len(self._probe.held):
+        is_whole_year = not len(self._probe.held)
+        if is_whole_year:
             self._add_radial_feeds(surveyed)
-        shed_mw, latent_mw = self._hedged(surveyed)
+        whole_mw = self._risks_mw(surveyed).sum()
+        if feeds is not None:
+            self._take_off_summed(surveyed, feeds)
+        risk_mw, (shed_mw, latent_mw) = self._risks_mw(surveyed), self._hedged(surveyed)
         return Worths(
             surveyed.clusters.cluster,
             surveyed.among,
             shed_mw,
-            latent_mw,
+            self._toward_stress(surveyed, latent_mw) if is_whole_year else latent_mw,
             surveyed.chain_mw,
             surveyed.chain_factor,
-            self._found_mw(surveyed),
+            _riskiest(self._of_transformers(self._by_event(risk_mw, surveyed.among)), CONTENDERS),
+            float(risk_mw.sum() / whole_mw) if whole_mw else 1.0,
         )
 
     def _first_round(self) -> _Surveyed:
@@ -106,7 +116,9 @@ class YearSurvey:
         among, risk_mw = Contingencies(*(member[kept] for member in earlier.among)), risk_mw[kept]
         event_risk_mw = self._by_event(risk_mw, among)
         event, branch = self._failures.opened_by(np.arange(events))
-        features = flow_features(self._model, rows, np.bincount(branch, event_risk_mw[event]).astype(float))
+        features = flow_features(
+            probe.simulator, rows, np.bincount(branch, event_risk_mw[event]).astype(float)
+        )
         clusters = cluster_snapshots(features, most_clusters)
 
         chosen, effort = _share_out(probe.affordable_trials / len(clusters.centre), risk_mw, among)
@@ -143,6 +155,13 @@ class YearSurvey:
         known_mw, own = surveyed.worth_mw[0], 1 + model.bridges.branch
         known_mw[:, own] = np.maximum(known_mw[:, own], shed_mw)
 
+    def _take_off_summed(self, surveyed: _Surveyed, feeds: RadialFeeds) -> None:
+        clusters, own = surveyed.clusters, 1 + np.searchsorted(self._failures.event, feeds.branch)
+        least_mw = feeds.least_mw[feeds.band[self._rows[clusters.centre]]]
+        summed_mw = clusters.blend(least_mw + small_waiting_mw(self._model) * (least_mw > 0))
+        known_mw = surveyed.worth_mw[0]
+        known_mw[:, own] -= (1 - SUMMED_SHARE) * np.minimum(summed_mw, known_mw[:, own])
+
     def _blended(self, worth_mw: Floats, clusters: Clusters, among: Contingencies) -> Floats:
         """The worths of whole clusters, from those at their centres.
 
@@ -158,10 +177,7 @@ class YearSurvey:
         """Spread some of the draws beyond what the survey saw, and put a floor under every probability."""
         worth_mw, among, risk_mw = surveyed.worth_mw, surveyed.among, self._risks_mw(surveyed)
         size = (among.first != NONE).astype(int) + (among.second != NONE)
-        event_risk_mw, is_transformer = (
-            self._by_event(risk_mw, among),
-            self._model.grid.branches.is_transformer,
-        )
+        event_risk_mw = self._by_event(risk_mw, among)
 
         def leading(own_risk_mw: Floats, most: int) -> Floats:
             factor, leaders = np.zeros(self._events + 1), _riskiest(own_risk_mw, most)
@@ -172,10 +188,7 @@ class YearSurvey:
             (ANY_HOUR_SHARE, self._over_the_year(surveyed)),
             (LESSER_SHARE, worth_mw / np.sqrt(np.where(risk_mw > 0, risk_mw, np.inf))),
             (LEADERS_SHARE, leading(event_risk_mw, LEADERS)),
-            (
-                TRANSFORMERS_SHARE,
-                leading(event_risk_mw[: len(is_transformer)] * is_transformer, LEADING_TRANSFORMERS),
-            ),
+            (TRANSFORMERS_SHARE, leading(self._of_transformers(event_risk_mw), LEADING_TRANSFORMERS)),
             *((share, np.ones((2, 1, 1)) * (size == members)) for members, share in enumerate(FLOOR_SHARES)),
         ]
         parts.append((1 - sum(share for share, _ in parts), worth_mw))
@@ -186,10 +199,22 @@ class YearSurvey:
                 hedged_mw += part_mw * (share * total_mw / part_risk_mw)
         return hedged_mw
 
-    def _found_mw(self, surveyed: _Surveyed) -> Floats:
-        (shed_mw, latent_mw), exposure = self._over_the_year(surveyed)[:, 0], self._exposure(surveyed.among)
-        standing = (exposure.per_shed - exposure.per_latent)[:, FROM_WITHIN]
-        return np.array([np.sum(shed_mw * standing), np.sum(latent_mw[:, None] * exposure.per_latent)])
+    def _toward_stress(self, surveyed: _Surveyed, latent_mw: Floats) -> Floats:
+        """Cascades run away in the hours in which they cost most. Those have more of the variance than of the
+        risk, and any contingency may start one, even if the survey saw nothing of it."""
+        exposure = self._exposure(surveyed.among).per_latent.sum(axis=1)
+        found_mw, drawn_mw = (
+            (each_mw * exposure).sum(axis=1) for each_mw in (surveyed.worth_mw[1], latent_mw)
+        )
+        if not found_mw.any():
+            return latent_mw
+        stress = np.square(found_mw / found_mw.max())
+        mean = np.average(stress, weights=drawn_mw * surveyed.clusters.sums(self._hours))
+        return latent_mw * (1 - STRESS_SHARE + STRESS_SHARE * stress / (mean or 1.0))[:, None]
+
+    def _of_transformers(self, event_risk_mw: Floats) -> Floats:
+        is_transformer = self._model.grid.branches.is_transformer
+        return event_risk_mw[: len(is_transformer)] * is_transformer
 
     def _by_event(self, risk_mw: Floats, among: Contingencies) -> Floats:
         return np.sum([np.bincount(member + 1, risk_mw, self._events + 1)[1:] for member in among], axis=0)
