@@ -4,8 +4,11 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests run side by side
 
 import pytest
 
+from gridmaint.workflow.memory import keep_freed_memory
 from tests.oracle import ExactRisk
 from tests.reference import reference_model
+
+keep_freed_memory()  # as in a job
 
 
 @pytest.fixture(scope="session")

@@ -120,7 +120,7 @@ def _joined(rows: Iterable[YearRows]) -> Batches:
     for place, own in groupby(rows, lambda each: each.place):
         parts: list[Paths] = []
         for each in own:
-            if sum(values.nbytes for part in parts for values in part) > JOINED_BYTES:
+            if sum(part.nbytes for part in parts) > JOINED_BYTES:
                 yield place, join_paths(parts)
                 parts = []
             parts.append(each.paths)

@@ -76,6 +76,10 @@ class Paths(NamedTuple):
         return self.select(np.flatnonzero((self.loss_mw >= threshold_mw) & (self.loss_mw > 0)))
 
     @property
+    def nbytes(self) -> int:
+        return sum(values.nbytes for values in self)
+
+    @property
     def last_shed_mw(self) -> Floats:
         return self.stage_shed_mw[self.stage_start[1:] - 1]
 
@@ -102,15 +106,18 @@ def join_paths(batches: Sequence[Paths]) -> Paths:
     return Paths(**joined)
 
 
-def stress_of_failures(paths: Paths) -> tuple[Ints, Ints]:
-    """The entries of `failed_*` and of `stressed_*` that are one branch in one stage."""
+def stress_of_failures(paths: Paths, among: Ints | None = None) -> tuple[Ints, Ints]:
+    """The entries of `failed_*` and of `stressed_*`, or of `among`, that are one branch in one stage."""
+    stress = np.arange(len(paths.stressed_branch)) if among is None else among
 
-    def keys(start: Ints, stage: Ints, branch: Ints) -> Ints:
-        return (paths.stage_start[owners(start)].astype(np.int64) + stage) << 32 | branch
+    def keys(row: Ints, stage: Ints, branch: Ints) -> Ints:
+        return (paths.stage_start[row].astype(np.int64) + stage) << 32 | branch
 
-    failures = keys(paths.failed_start, paths.failed_stage, paths.failed_branch)
-    stresses = keys(paths.stressed_start, paths.stressed_stage, paths.stressed_branch)
-    return np.intersect1d(failures, stresses, assume_unique=True, return_indices=True)[1:]
+    failures = keys(owners(paths.failed_start), paths.failed_stage, paths.failed_branch)
+    row = np.searchsorted(paths.stressed_start, stress, "right") - 1
+    stresses = keys(row, paths.stressed_stage[stress], paths.stressed_branch[stress])
+    _, failure, place = np.intersect1d(failures, stresses, assume_unique=True, return_indices=True)
+    return failure, stress[place]
 
 
 def blank_paths(rows: int) -> Paths:

@@ -57,19 +57,24 @@ def feed_log_ratios(branch: Ints, upstream: tuple[Ints, Ints], effects: Effects)
 
 def _branch_terms(paths: Paths, effects: Effects) -> Iterator[Term]:
     """The stages that a branch survived under stress, and the one in which it failed by chance."""
-    in_year, (failure, stress) = isinstance(effects.failures, YearFailures), stress_of_failures(paths)
+    has_survived = np.isin(paths.stressed_branch, effects.asset)  # most belong to no action
+    failure, stress = stress_of_failures(paths, np.flatnonzero(has_survived))
+    in_year = isinstance(effects.failures, YearFailures)
     by_chance = (paths.failed_cause == OVERLOAD) | (not in_year)
     failed_loading = np.zeros(len(by_chance))
     failed_loading[failure] = paths.stressed_loading[stress]
 
-    has_survived = np.isin(paths.stressed_branch, effects.asset)  # most belong to no action
     has_survived[stress[by_chance[failure]]] = False
     entry, column = _columns_of(paths.stressed_branch, effects, np.flatnonzero(has_survived))
     before, after = (
         curves.select(column).overload(paths.stressed_loading[entry])
         for curves in (effects.before, effects.after)
     )
-    yield _log_survival_ratio(before, after), owners(paths.stressed_start)[entry], column
+    yield (
+        _log_survival_ratio(before, after),
+        np.searchsorted(paths.stressed_start, entry, "right") - 1,
+        column,
+    )
 
     entry, column = _columns_of(paths.failed_branch, effects, np.flatnonzero(by_chance))
     before, after = (

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from gridmaint.base.arrays import Bools
 from gridmaint.cascade.model import CascadeModel
 from gridmaint.cascade.paths import Paths
 from gridmaint.cascade.recorder import Recorder, build_recorder, take_paths
@@ -29,12 +30,12 @@ class Simulator:
         self,
         model: CascadeModel,
         most_rows: int = MOST_ROWS,
-        every_bus: bool = False,
+        is_active: Bools | None = None,
         keeps_states: bool = True,
         instant_trip: float | None = None,
     ) -> None:
         self.model = model
-        self.dispatcher = build_dispatcher(model.grid, model.limit_mw, most_rows, every_bus)
+        self.dispatcher = build_dispatcher(model.grid, model.limit_mw, most_rows, is_active)
         self.cascade = build_cascade(model, self.dispatcher, instant_trip, keeps_states)
         self._recorders: dict[int, Recorder] = {}
         self._error: BaseException | None = None

@@ -41,7 +41,7 @@ def flow_before_redispatch(dispatcher: Dispatcher, change_mw: Floats) -> bool:
 
 
 @inlined
-def demand_at(dispatcher: Dispatcher, variable: int) -> float:
+def _demand_at(dispatcher: Dispatcher, variable: int) -> float:
     generation_mw = -dispatcher.program.variables.breakpoint_mw[variable, 0]
     return float(generation_mw - dispatcher.net_injection_mw[dispatcher.bus_node[variable]])
 
@@ -57,7 +57,7 @@ def _balance_islands(dispatcher: Dispatcher, change_mw: Floats) -> None:
             min(change_mw[variable], dispatcher.headroom_mw[variable]),
         )
         supply_mw[node] = max(moved_mw - dispatcher.program.variables.breakpoint_mw[variable, 0], 0.0)
-        served_mw[node] = max(demand_at(dispatcher, variable) - (change_mw[variable] - moved_mw), 0.0)
+        served_mw[node] = max(_demand_at(dispatcher, variable) - (change_mw[variable] - moved_mw), 0.0)
     network = dispatcher.network
     network.count[0].searches += 1
     mark = 2 * network.count[0].searches

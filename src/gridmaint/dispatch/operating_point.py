@@ -18,7 +18,7 @@ class BusConstants(NamedTuple):
 
 
 def bus_constants(dispatcher: Dispatcher, grid: Grid) -> BusConstants:
-    """The dispatcher must be newly built, with `every_bus`."""
+    """The dispatcher must be newly built."""
     shifter_mw = dispatcher.network.now.injection_mw - dispatcher.net_injection_mw
     return BusConstants(bus_cost(grid.buses.number)[dispatcher.bus_index], shifter_mw[dispatcher.bus_node])
 

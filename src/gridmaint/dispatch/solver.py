@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridmaint.base.arrays import Floats, Ints
+from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.base.jit.compiled import Counters, call_address, counters, inlined, kernel
 from gridmaint.dispatch import basis
 from gridmaint.dispatch.costs import SHED_COST, SHED_DECIMALS, bus_cost
@@ -40,6 +40,7 @@ class Dispatcher(NamedTuple):
     program: Program
     bus_index: Ints  # per variable; a bus with neither demand nor generation needs none
     bus_node: Ints
+    node_bus: Ints  # per node of the network, its bus's index
     headroom_mw: Floats
     net_injection_mw: Floats  # per node, in the base dispatch
     row_edge: Ints
@@ -53,9 +54,9 @@ class Dispatcher(NamedTuple):
 
 
 def build_dispatcher(
-    grid: Grid, limit_mw: Floats, most_rows: int = MOST_ROWS, every_bus: bool = False
+    grid: Grid, limit_mw: Floats, most_rows: int = MOST_ROWS, is_active: Bools | None = None
 ) -> Dispatcher:
-    """`every_bus` gives each bus a variable, so that the operating point can be changed."""
+    """`is_active` gives more buses a variable: those with demand or generation at other operating points."""
     network, node = build_network(grid, limit_mw)
     buses, edges = grid.buses, len(network.pattern.from_node)
     breakpoint_mw = np.column_stack(
@@ -63,13 +64,15 @@ def build_dispatcher(
     )
     slope = np.outer(bus_cost(buses.number), [-1, 1, SHED_COST])
     by_node = np.argsort(node)
-    movable = by_node[every_bus | (breakpoint_mw[:, 3] > breakpoint_mw[:, 0])[by_node]]
+    can_move = breakpoint_mw[:, 3] > breakpoint_mw[:, 0]
+    movable = by_node[(can_move if is_active is None else can_move | is_active)[by_node]]
     most_rows = min(edges, most_rows)
     dispatcher = Dispatcher(
         network=network,
         program=build_program(breakpoint_mw[movable], slope[movable], most_rows),
         bus_index=movable,
         bus_node=node[movable].astype(np.uint32),
+        node_bus=by_node,
         headroom_mw=buses.headroom_mw[movable],
         net_injection_mw=np.append((buses.generation_mw - buses.demand_mw)[by_node], 0.0),
         row_edge=np.zeros(most_rows, dtype=np.int64),

@@ -12,7 +12,7 @@ from gridmaint.plan.problem import TIE, Problem
 from gridmaint.plan.ranking import first_highest
 from gridmaint.plan.ratios import Ratios, totals
 from gridmaint.plan.search import search_again
-from gridmaint.risk.matrices import SUMMED, Plan, RiskMatrices
+from gridmaint.risk.matrices import Plan, RiskMatrices
 from gridmaint.settings.study import Algorithm
 
 BOOTSTRAP_SHARE = 0.15  # of the search limit, for all resamples together
@@ -84,15 +84,12 @@ def pick_frequency_among(
 
 
 def _resampled(matrices: RiskMatrices, resamples: int, seed: int) -> tuple[Ratios, Iterator[Floats]]:
-    """The ratios that all resamples share, and each one's losses."""
+    """The ratios that all resamples share, and each one's losses. Summed rows count once in all."""
     ratios, merged_row = Ratios.of(matrices).narrowed(np.arange(matrices.columns))
-    replicate = np.cumsum(
-        np.diff(matrices.replicate, prepend=SUMMED) > 0
-    )  # summed rows get 0, and count once
     rng, loss_mw = np.random.default_rng(seed), matrices.weighted_loss_mw
     times = (times_drawn(rng, len(matrices.replicate_start), matrices.samples) for _ in range(resamples))
     return ratios, (
-        totals(merged_row, loss_mw * np.append(1, each)[replicate]) / matrices.samples for each in times
+        totals(merged_row, loss_mw * np.append(1, each)[matrices.term]) / matrices.samples for each in times
     )
 
 

@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 from gridmaint.base.arrays import Floats
 from gridmaint.base.estimate import mean_of
 from gridmaint.plan.ratios import Ratios
-from gridmaint.risk.matrices import SUMMED, Plan, RiskMatrices, gains_mw
+from gridmaint.risk.matrices import Plan, RiskMatrices, gains_mw
 
 
 def single_reductions(matrices: RiskMatrices) -> tuple[Floats, Floats]:
@@ -39,9 +39,8 @@ def change_variances(matrices: RiskMatrices, plan: Plan) -> Floats:
 def _variances(matrices: RiskMatrices, ratios: Ratios, loss_mw: Floats, rho: Floats) -> Floats:
     """Per column, of the mean of gain - rho * loss."""
     loss_mw, samples = matrices.drawn(loss_mw), matrices.samples
-    replicate = np.cumsum(np.diff(matrices.replicate, prepend=SUMMED) > 0)
-    by_class = csr_array((loss_mw, (replicate, ratios.row_class)))
-    entries = ratios.entry_gain @ csr_array((loss_mw, (np.arange(ratios.rows), replicate)))
+    by_class = csr_array((loss_mw, (matrices.term, ratios.row_class)))
+    entries = ratios.entry_gain @ csr_array((loss_mw, (np.arange(ratios.rows), matrices.term)))
     quiet = ratios.quiet_gain - rho[:, None]
     mixed = quiet @ (by_class.T @ by_class).toarray() + 2 * (entries @ by_class).toarray()
     squares = (quiet * mixed).sum(axis=1) + entries.power(2).sum(axis=1)

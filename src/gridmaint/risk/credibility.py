@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from statistics import NormalDist
 
 import numpy as np
 
@@ -15,9 +16,10 @@ TRIFLING_REDUCTION = 0.01
 # The regret falls with the error, and faster as rivals drop out: on the IEEE grids, as about this power of N.
 REGRET_FALL = 0.75
 MOST_REGRET_GROWTH = 30
-MOST_HEAVY_TAILED_GROWTH = 4  # one large draw can make up most of a small sample's bound
+# One large draw can make up most of a small sample's bound, and a year's draws cost more than its rounds do.
+HEAVY_TAILED_GROWTH = (1.3, 3.0)
 GLANCE = 0.1  # the size of a look that is not expected to end the sampling
-HOPELESS = 1.5  # times the target: a regret that the hold-out is unlikely to bring below it
+HOPELESS = 1.1  # times the target: a regret that the hold-out is unlikely to bring below it
 
 
 @dataclass(frozen=True)
@@ -60,17 +62,32 @@ def alpha_of_look(confidence: float, earlier_looks: float, size: float = 1.0) ->
     return (1 - confidence) * 0.5**earlier_looks * (1 - 0.5**size)
 
 
+def width_of_whole_look(confidence: float, earlier_looks: float, size: float) -> float:
+    """About how wide a whole look's bound is, over that of one of this size."""
+    whole, own = (NormalDist().inv_cdf(alpha_of_look(confidence, earlier_looks, each)) for each in (1, size))
+    return whole / own
+
+
 def assess_regret(
-    regret: Regret, samples: int, target: float, given_up: float, *, heavy_tailed: bool = False
+    regret: Regret,
+    samples: int,
+    target: float,
+    given_up: float,
+    *,
+    heavy_tailed: bool = False,
+    next_width: float = 1.0,
 ) -> Precision:
-    """`given_up` is the share of the gain that was traded for a lower cost, which no draws win back."""
+    """`given_up` is the share of the gain that was traded for a lower cost, which no draws win back.
+
+    `next_width` is that of the next look's bound over this one's, on the same draws.
+    """
     if regret.share <= target or regret.is_trifling:
         return Precision(regret.share, samples, is_met=True)
     if regret.share == 1:
         return Precision(regret.share, samples * MOST_GROWTH, is_met=False)
     odds, wanted = (share / (1 - share) - given_up for share in (regret.share, target))
-    most_growth = MOST_HEAVY_TAILED_GROWTH if heavy_tailed else MOST_REGRET_GROWTH
-    growth = min(max((odds / wanted) ** (1 / REGRET_FALL), LEAST_GROWTH), most_growth)
+    least, most = HEAVY_TAILED_GROWTH if heavy_tailed else (LEAST_GROWTH, MOST_REGRET_GROWTH)
+    growth = min(max((next_width * odds / wanted) ** (1 / REGRET_FALL), least), most)
     return Precision(regret.share, math.ceil(samples * growth), is_met=False)
 
 
@@ -95,7 +112,6 @@ def tails(matrices: RiskMatrices, plan: Plan) -> Tails:
     helped = int(np.count_nonzero(matrices.per_replicate(np.minimum(matrices.log_ratio(plan), 0))))
     if total == 0:
         return Tails(len(terms), 0.0, 0.0, helped)
-    effective = 1 / max(
-        float(np.square(terms / total).sum()), 1 / matrices.samples
-    )  # summed rows have no limit
+    # Summed rows alone would be worth any number of draws.
+    effective = 1 / max(float(np.square(terms / total).sum()), 1 / matrices.samples)
     return Tails(len(terms), effective, float(terms.max(initial=0)) / total, helped)

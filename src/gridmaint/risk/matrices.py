@@ -53,6 +53,11 @@ class RiskMatrices:
         """The first row of each replicate that has any."""
         return np.flatnonzero(np.diff(self.replicate, prepend=-1))
 
+    @cached_property
+    def term(self) -> Ints:
+        """Per row: 0 if it is summed, and else its replicate's place among those that have rows, from 1."""
+        return np.cumsum(np.diff(self.replicate, prepend=SUMMED) > 0)
+
     def log_ratio(self, plan: Plan) -> Floats:
         """Per row, the sum of log(Q/P) over the plan."""
         quiet = self.quiet_log_ratio[list(plan)].sum(axis=0)

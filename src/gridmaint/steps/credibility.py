@@ -22,6 +22,7 @@ from gridmaint.risk.credibility import (
     assess,
     assess_regret,
     next_samples,
+    width_of_whole_look,
 )
 from gridmaint.risk.matrices import Plan, RiskMatrices, reduction, risk_after, risk_before
 from gridmaint.settings.study import Study
@@ -58,9 +59,11 @@ def run(layout: Layout, settings: Study, index: int) -> None:
         None,
     )
     if judged.converged and isinstance(stored.catalogue, YearCatalogue):
-        judged = _with_indices(layout, settings, judged, samples)
+        judged = _with_indices(layout, settings, judged, timed.matrices, holdout)
     if judged.converged and settings.horizon is None:
-        choice, withheld = _unless_unfounded(layout, settings, choice, settings.holdout_samples(samples))
+        choice, withheld = _unless_unfounded(
+            layout, settings, choice, settings.holdout_samples(samples), holdout
+        )
     if withheld is not None:
         again = judge(settings, stored.catalogue, choice, timed.matrices, holdout, looks)
         last = again.round.model_copy(update={"index_error": judged.round.index_error})
@@ -115,10 +118,16 @@ def judge(
         )
         size = GLANCE if is_glance else 1.0
         regret = regret_of(settings, catalogue, plan, holdout, looks, programme, size)
+        next_width = width_of_whole_look(target.confidence, looks, size)
         looks += size * of_risk.is_met
         if regret is not None:
             of_regret = assess_regret(
-                regret, holdout.samples, target.regret, choice.given_up, heavy_tailed=holdout.heavy_tailed
+                regret,
+                holdout.samples,
+                target.regret,
+                choice.given_up,
+                heavy_tailed=holdout.heavy_tailed,
+                next_width=next_width,
             )
             if not of_regret.is_met:
                 can_improve = not converged or not regret.waits_for_search(target.regret)
@@ -178,7 +187,7 @@ def regret_of(
 def _is_hopeless(
     settings: Study, catalogue: Catalogue, plan: Plan, matrices: RiskMatrices, looks: float
 ) -> bool:
-    """Whether even the year's draws that chose the plan are far from sure of it.
+    """Whether even the year's draws that chose the plan are not sure of it.
 
     They are independent of the hold-out, so they may decide how much of the chance of error it spends.
     """
@@ -190,12 +199,18 @@ def _is_hopeless(
     return regret is not None and regret.share - regret.unproven > HOPELESS * target.regret
 
 
-def _with_indices(layout: Layout, settings: Study, judged: Judgement, samples: int) -> Judgement:
+def _with_indices(
+    layout: Layout, settings: Study, judged: Judgement, matrices: RiskMatrices, holdout: RiskMatrices | None
+) -> Judgement:
     """Hold a year's EENS and LOLE to the target too: on the hold-out, which reports them, if it grows."""
-    target, can_grow = settings.credibility, settings.holdout_samples(samples + 1) == samples + 1
+    target, samples = settings.credibility, matrices.samples
+    can_grow = settings.holdout_samples(samples + 1) == samples + 1
     stream: Stream = "holdout" if can_grow else "cascades"
     stored, none = Samples.of(layout, {stream: samples}), np.zeros(0, int)
-    indices = stored.indices(stream, stored.matrices(stream, samples, none, settings.threshold_mw), (), none)
+    held = holdout if can_grow else matrices
+    indices = stored.indices(
+        stream, held or stored.matrices(stream, samples, none, settings.threshold_mw), (), none
+    )
     error = indices.largest_error(target.confidence)
     required = max(judged.round.required_samples, math.ceil(samples * (error / target.error) ** 2))
     last = judged.round.model_copy(update={"index_error": error, "required_samples": required})
@@ -205,23 +220,25 @@ def _with_indices(layout: Layout, settings: Study, judged: Judgement, samples: i
 
 
 def _unless_unfounded(
-    layout: Layout, settings: Study, choice: Choice, samples: int
+    layout: Layout, settings: Study, choice: Choice, samples: int, holdout: RiskMatrices | None
 ) -> tuple[Choice, Comparison | None]:
     """The choice; or, if the hold-out cannot tell its gain from nothing, just its required work, and it."""
     from gridmaint.analysis.alternatives import compare  # imports scipy
 
     stored = Samples.of(layout, {"holdout": samples})
-    choices, actions = stored.catalogue.choices, stored.catalogue.candidates[choice.columns]
+    choices, actions, plan = stored.catalogue.choices, stored.catalogue.candidates, choice.columns
     order = [column for column in choice.order if choices.asset[column] in choices.required]
     if order == choice.order:
         return choice, None
-    holdout = stored.matrices("holdout", samples, actions, settings.threshold_mw)
-    whole, required = range(len(actions)), [choice.columns.index(column) for column in order]
-    least, _ = reduction(holdout, whole, against=required).interval(settings.credibility.confidence)
+    required = order
+    if holdout is None:  # the plan's own columns will do
+        actions, required, plan = actions[plan], [*map(plan.index, order)], [*range(len(plan))]
+        holdout = stored.matrices("holdout", samples, actions, settings.threshold_mw)
+    least, _ = reduction(holdout, plan, against=required).interval(settings.credibility.confidence)
     if least > 0 or len(holdout.replicate_start) < FEWEST_BLACKOUTS:
         return choice, None
     standing = choice.model_copy(update={"order": order, "full_plan": None, "given_up": 0.0})
-    return standing, compare(stored.catalogue, actions, holdout, required, whole)
+    return standing, compare(stored.catalogue, actions, holdout, required, plan)
 
 
 def _resimulation_keys(layout: Layout, catalogue: Catalogue, choice: Choice) -> list[str]:

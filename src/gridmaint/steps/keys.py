@@ -1,6 +1,7 @@
 """The keys that name a study's files, from all that those files depend on."""
 
 import math
+import sys
 from pathlib import Path
 
 from gridmaint.base.errors import GridmaintError
@@ -21,7 +22,18 @@ def layout_of(inputs: Inputs, folder: Path) -> Layout:
     chunk_size = settings.sampling.chunk_size if settings.case else None
     report_key, components = short_hash(source_hash("steps.report")), len(inputs.catalogue.assets.number)
     job_draws, first_draws = _job_draws(inputs), _first_draws(settings)
-    return Layout(folder, sample_keys, study_key, report_key, chunk_size, job_draws, components, first_draws)
+    most_resimulated = settings.resimulation_samples(sys.maxsize) if settings.year else None
+    return Layout(
+        folder,
+        sample_keys,
+        study_key,
+        report_key,
+        chunk_size,
+        job_draws,
+        components,
+        first_draws,
+        most_resimulated,
+    )
 
 
 def _first_draws(settings: Study) -> int:

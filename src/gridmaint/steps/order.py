@@ -147,7 +147,7 @@ class Order:
         return [
             self.sample_chunk(stream, key, start, stop)
             for key in dict.fromkeys(self.layout.sample_keys if keys is None else keys)
-            for start, stop in self.layout.chunk_bounds(samples)
+            for start, stop in self.layout.chunk_bounds(samples, stream)
         ]
 
     def rounds(self) -> list[Job]:

@@ -74,6 +74,7 @@ class Layout:
     job_draws: int = 1  # about as many as are worth a job
     components: int = 0  # by which a job's memory grows
     first_draws: int = LARGEST_FIRST_CHUNK
+    most_resimulated: int | None = None  # of a year's dear draws, none beyond are drawn to fill a chunk
 
     @property
     def has_simulator(self) -> bool:
@@ -153,16 +154,18 @@ class Layout:
     def windows(self, key: str, asset: int) -> Path:
         return self.folder / "windows" / f"{key}-{asset}.npz"
 
-    def chunk_bounds(self, samples: int) -> list[tuple[int, int]]:
+    def chunk_bounds(self, samples: int, stream: Stream = "cascades") -> list[tuple[int, int]]:
         """The chunks of the first `samples` draws; none for cascades made elsewhere."""
         if self.chunk_size is None:
             return []
-        return list(chunk_bounds(samples, self.chunk_size, self.job_draws, self.first_draws))
+        bounds = chunk_bounds(samples, self.chunk_size, self.job_draws, self.first_draws)
+        end = self.most_resimulated if stream == "resimulation" else None
+        return [(start, min(stop, end or stop)) for start, stop in bounds if start < (end or stop)]
 
     def chunks(self, stream: Stream, samples: int, keys: Sequence[str] | None = None) -> list[Path]:
         """The chunks of every scenario, or of these keys."""
         return [
             self.chunk(stream, key, *bounds)
             for key in dict.fromkeys(self.sample_keys if keys is None else keys)
-            for bounds in self.chunk_bounds(samples)
+            for bounds in self.chunk_bounds(samples, stream)
         ]

@@ -92,7 +92,7 @@ class Samples:
                 StoredChunk(
                     path=within(layout.chunk(stream, key, start, stop)), key=key, start=start, stop=stop
                 )
-                for start, stop in layout.chunk_bounds(sizes[stream])
+                for start, stop in layout.chunk_bounds(sizes[stream], stream)
             ]
 
         first, *others = (
@@ -260,7 +260,7 @@ class Samples:
             for paths in read_chunks(
                 [Chunk(self.folder / each.path, each.key, each.start, each.stop)], samples
             ):
-                if (size := size + sum(values.nbytes for values in paths)) <= room:
+                if (size := size + paths.nbytes) <= room:
                     batches.append(paths)
                 yield paths
             if size <= room:

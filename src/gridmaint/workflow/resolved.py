@@ -33,7 +33,8 @@ class Resolved:
     config: Config
     layouts: dict[str, Layout] = field(default_factory=dict)
     source: str = field(default_factory=package_hash)  # which every job must run
-    inputs: dict[str, "Inputs"] = field(default_factory=dict)  # of the studies on a grid that were read here
+    # Of the studies on a grid that were read here. Their first jobs get these, and need not read again.
+    inputs: dict[str, "Inputs"] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def results(self) -> Path:

@@ -66,7 +66,7 @@ def for_a_page() -> Request:
 def chunk_minutes(layout: Layout, stream: Stream, key: str, draws: int) -> float:
     """By the pace of the sample's finished chunks. On a cluster all wait for the first, to have one."""
     seconds, measured = 0.0, 0
-    for start, stop in layout.chunk_bounds(MEASURED_CHUNKS * layout.job_draws)[:MEASURED_CHUNKS]:
+    for start, stop in layout.chunk_bounds(MEASURED_CHUNKS * layout.job_draws, stream)[:MEASURED_CHUNKS]:
         if (path := layout.chunk(stream, key, start, stop)).exists():
             with suppress(GridmaintError):  # the job that reads a damaged chunk will name it
                 seconds, measured = seconds + _seconds(path, key, start, stop), measured + stop - start

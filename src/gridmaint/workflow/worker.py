@@ -22,6 +22,7 @@ from typing import NamedTuple
 
 from gridmaint.base.errors import GridmaintError
 from gridmaint.base.source import check_source
+from gridmaint.workflow.memory import keep_freed_memory
 from gridmaint.workflow.stopping import SIGNALS, stop, when_orphaned
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -97,6 +98,7 @@ class Workers:
 def run_logged(log: Path, rule: str, source: str, work: Callable[[], None]) -> str | None:
     """Do a rule's work in this process, and return why it failed if it did. `source` is the run's hash."""
     started, cpu_started, fault = time.perf_counter(), _cpu_seconds(), None
+    keep_freed_memory()
     with suppress(OSError):  # Linux can forget the peak of earlier jobs
         Path("/proc/self/clear_refs").write_text("5")
     try:

@@ -1,12 +1,12 @@
 """A year's operating points. Only the tables' columns are held; buses are worked out on demand."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from gridmaint.base.arrays import Floats, Ints
+from gridmaint.base.arrays import Bools, Floats, Ints
 from gridmaint.grid.case import Case
 from gridmaint.grid.model import Grid
 from gridmaint.year.timeline import Timeline
@@ -98,6 +98,12 @@ class Snapshots:
 
     def __len__(self) -> int:
         return len(self.timeline)
+
+    @property
+    def is_active(self) -> Bools:
+        """By bus: whether it may have demand or generation in any row."""
+        figures = (self.loads.share, self.loads.fixed_mw, *astuple(self.steady))
+        return np.any(figures, axis=0) | np.isin(np.arange(len(self.island)), self.units.bus_index)
 
     def blocks(self) -> list[Ints]:
         """All rows, in runs that are small enough for `at` on any grid."""

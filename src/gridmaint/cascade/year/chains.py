@@ -42,7 +42,6 @@ from gridmaint.cascade.states import FIRST, LATEST, START, UNSOLVED, present_sta
 from gridmaint.cascade.streams import uniform
 from gridmaint.cascade.year.trials import NOMINAL_RESTORATION_HOURS, NONE, Outcomes, Trials
 from gridmaint.cascade.year.trips import Trips, set_true_chances, spare, trip_some
-from gridmaint.dispatch.before_redispatch import demand_at
 from gridmaint.dispatch.costs import SHED_DECIMALS
 from gridmaint.dispatch.operating_point import BusConstants, set_operating_point
 
@@ -183,7 +182,7 @@ def _solve_standing_states(work: Workspace) -> bool:
         _strike(work, starter)
     now.struck, now.struck_mw = open_count(cascade), _shed_mw(cascade, FIRST)
     dispatcher = cascade.dispatcher
-    for variable in range(outcomes.bus_shed_mw.shape[1]):
+    for variable in range(len(dispatcher.bus_index) if outcomes.bus_shed_mw.shape[1] else 0):
         shed_mw = max(dispatcher.change_mw[variable] - dispatcher.headroom_mw[variable], 0.0)
         outcomes.bus_shed_mw[trial, dispatcher.bus_index[variable]] = shed_mw
     return not np.isnan(
@@ -229,7 +228,7 @@ def _follow_first_moments(work: Workspace) -> bool:
     for index in range(tries):
         chance, node = right_so_far * relays.chance[index], relays.node[index]
         right_so_far -= chance
-        stake_mw = 0.0 if node == BESIDE else demand_at(cascade.dispatcher, node)
+        stake_mw = 0.0 if node == BESIDE else work.bus_mw[0, cascade.dispatcher.node_bus[node]]
         work.outcomes.busbar_mw[now.trial] += chance * stake_mw
         survival = min(max(_deserved(work, chance, stake_mw), chance**rules.protection_power), 1.0)
         credit += survival

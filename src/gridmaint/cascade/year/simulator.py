@@ -28,7 +28,7 @@ from gridmaint.dispatch.operating_point import bus_constants
 from gridmaint.dispatch.solver import MOST_ROWS
 from gridmaint.grid.model import Grid
 
-BLOCK_BUSES = 1 << 18  # snapshots times buses
+BLOCK_BUSES = 1 << 17  # snapshots times buses
 KEPT_FIGURES = 1 << 23
 ROOM = 1 << 18
 NO_RULES = Rules()
@@ -40,7 +40,9 @@ class YearSimulator(Simulator):
     ) -> None:
         """`intact_mw`, each snapshot's shed with nothing out, spares solving for it."""
         model, failures = CascadeModel(year.grid, year.limit_mw, year.failures.curves), year.failures
-        super().__init__(model, most_rows, every_bus=True, keeps_states=False, instant_trip=year.instant_trip)
+        super().__init__(
+            model, most_rows, year.snapshots.is_active, keeps_states=False, instant_trip=year.instant_trip
+        )
         self.year, self._room, self._relays = year, room, build_relays(failures.protection)
         start, member, unit_bus = (
             np.array(each, dtype=np.int64) for each in (*failures.members, year.snapshots.units.bus_index)
