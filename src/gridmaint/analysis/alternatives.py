@@ -42,14 +42,17 @@ class Alternatives:
     def by_scenario(
         self, own_plans: Mapping[str, Plan] | None = None
     ) -> Iterator[tuple[str, ScenarioResult]]:
-        """Each scenario's own plan is chosen here, unless they are given."""
+        """Each scenario's own plan is chosen here, unless they are given. They share one search limit."""
+        planner = replace(
+            self.planner, search_limit=self.planner.search_limit // len(self.catalogue.scenarios)
+        )
         for place, scenario in enumerate(
             self.catalogue.scenarios if self.catalogue.scenarios[0].name else ()
         ):
             matrices, holdout = (
                 unmix(each, place, scenario.weight) for each in (self.matrices, self.holdout)
             )
-            own = sorted(own_plans[scenario.name] if own_plans else self.planner.choose(matrices)[1].order)
+            own = sorted(own_plans[scenario.name] if own_plans else planner.choose(matrices)[1].order)
             result = ScenarioResult(
                 weight=scenario.weight,
                 risk_before=risk_before(holdout),

@@ -13,6 +13,7 @@ from gridmaint.risk.matrices import Plan, RiskMatrices, reduction
 from gridmaint.settings.study import Study
 
 RUNNER_UPS = 5
+YEAR_SHARE = 0.25  # of the search limit, for its contenders: long cascades make their proof dear
 
 
 class Pick(NamedAction):
@@ -48,7 +49,8 @@ def bootstrap(
     # Sampling for the regret makes the sample large: its searches are dear, and its contenders few.
     is_sure = verdict.regret is not None and settings.algorithm in ("exact", "enumerate")
     count, seed = CONTENDERS - 1 if is_sure and resamples else RUNNER_UPS, settings.sampling.seed
-    others = runner_ups(matrices, choices, plan, count=count, search_limit=settings.search_limit)
+    effort = int(settings.search_limit * (YEAR_SHARE if is_sure and matrices.heavy_tailed else 1))
+    others = runner_ups(matrices, choices, plan, count=count, search_limit=effort)
     share = (
         pick_frequency_among(matrices, [plan, *others], resamples=resamples, seed=seed) if is_sure else None
     )

@@ -1,7 +1,7 @@
 """The sampler of a year: a model, and what a survey has learnt of it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
@@ -39,7 +39,8 @@ CHAINS_PER_TRIAL = 1.0  # for a trial whose overloads are all its worth
 MOST_CHAIN_WORK = 8.0  # of the usual trial's chains, over that of its standing states
 PILOTS, PILOT_DRAWS = 7, 24
 USUAL_UNITS_SHARE = 0.7
-MOST_REPLICATES_AT_ONCE = 1 << 15
+FIRST_BATCH, MOST_REPLICATES_AT_ONCE = 200, 1 << 15
+BATCH_BYTES = 24 << 20
 
 
 @dataclass(frozen=True)
@@ -74,12 +75,20 @@ class YearSampler:
             return paths.select(np.argsort(paths.replicate, kind="stable"))
 
         replicates(0, 1)  # loads the kernel, so that timing the batches times only the sampling
-        return (replicates(first, min(first + step, stop)) for first in range(start, stop, step))
+        return _batches(replicates, start, stop, step)
 
     def maintained(self, effects: Effects) -> "YearSampler":
         """The sampler of the grid with these actions carried out. They change nothing of the supply."""
         model = replace(self.model, failures=self.model.failures.maintained(effects))
         return replace(self, model=model, supply=None)
+
+
+def _batches(replicates: Callable[[int, int], Paths], start: int, stop: int, most: int) -> Iterator[Paths]:
+    """Each batch is sized by the one before, as a draw of long cascades takes a hundred times the room."""
+    size = min(FIRST_BATCH, most)
+    while start < stop:
+        yield (paths := replicates(start, min(start + size, stop)))
+        start, size = start + size, int(np.clip(size * BATCH_BYTES // paths.nbytes, 1, most))
 
 
 def prepare_year_sampler(
