@@ -35,6 +35,13 @@ def test_a_chunk_reads_back_whole_here_and_in_pandas(chunk, paths):
     assert pq.read_metadata(chunk.path).metadata[b"format_version"] == b"3"
 
 
+def test_long_cascades_are_read_in_fewer_rows_at_a_time(chunk, paths, monkeypatch):
+    monkeypatch.setattr(store, "STORED_BYTES_PER_BATCH", chunk.path.stat().st_size // 4)
+    batches = list(read_chunks([chunk], 5000))
+    assert len(batches) in (4, 5)
+    np.testing.assert_equal(join_paths(batches), paths)
+
+
 def test_only_the_draws_asked_for_are_read(chunk, paths):
     assert list(next(read_chunks([chunk], 1234)).replicate) == [
         draw for draw in paths.replicate if draw < 1234

@@ -8,7 +8,7 @@ from scipy import stats
 
 from gridmaint.plan.regret import bound_regret
 from gridmaint.plan.singles import change_variances
-from gridmaint.risk.credibility import GLANCE, alpha_of_look, assess_regret
+from gridmaint.risk.credibility import GLANCE, Regret, alpha_of_look, assess_regret, width_of_whole_look
 from gridmaint.risk.matrices import gain
 from tests.plan.problems import Case, choices_of, matrices_of, random_case
 
@@ -101,3 +101,16 @@ def test_all_the_looks_together_keep_the_confidence():
     sizes = np.tile([GLANCE, 1.0, GLANCE], 40)
     alphas = [alpha_of_look(0.95, *look) for look in zip(sizes.cumsum() - sizes, sizes, strict=True)]
     assert sum(alphas) == pytest.approx(0.05)
+
+
+def test_a_year_grows_by_what_a_whole_look_would_need():
+    """A glance is one-sided at 0.335%, or 2.712 errors, and a whole look at 2.5%, or 1.960."""
+    width = width_of_whole_look(0.95, 0, GLANCE)
+    assert width == pytest.approx(1.960 / 2.712, rel=1e-3)
+
+    def required(odds, **options):
+        return assess_regret(Regret(odds / (1 + odds), 1.0), 1000, 0.05, 0, **options).required_samples
+
+    twice = 2**0.75 / 19
+    assert required(twice / width, heavy_tailed=True, next_width=width) == pytest.approx(2000, abs=1)
+    assert [required(1.01 / 19, heavy_tailed=each) for each in (True, False)] == [1300, 2000]

@@ -1,9 +1,10 @@
 from itertools import pairwise
+from pathlib import Path
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gridmaint.store.layout import chunk_bounds
+from gridmaint.store.layout import Layout, chunk_bounds
 
 
 @settings(derandomize=True, deadline=None)
@@ -26,3 +27,10 @@ def test_slow_draws_are_cut_into_jobs_that_keep_32_cores_busy():
 
 def test_dear_draws_start_with_a_small_chunk():
     assert list(chunk_bounds(1500, 500_000, 20_000, first_draws=1000)) == [(0, 976), (976, 1953)]
+
+
+def test_a_years_resimulation_draws_no_more_than_it_can_use():
+    layout = Layout(Path(), ("key",), "study", "report", 500_000, 4800, 1991, 8000, most_resimulated=5000)
+    assert layout.chunk_bounds(5000) == [(0, 3906), (3906, 7812)]
+    assert layout.chunk_bounds(4000, "resimulation") == [(0, 3906), (3906, 5000)]
+    assert layout.chunk_bounds(9000, "resimulation") == layout.chunk_bounds(5000, "resimulation")

@@ -26,7 +26,8 @@ from gridmaint.cascade.paths import (
 from gridmaint.files.atomic import atomic_path, check_format_version
 
 FORMAT_VERSION = 3
-ROWS_PER_BATCH, VALUES_PER_BATCH = 1 << 16, 1 << 22
+ROWS_PER_BATCH = 1 << 16
+STORED_BYTES_PER_BATCH = 8 << 20  # so fewer rows, where cascades are long
 _ADDED = {  # the columns that each format brought
     2: ("snapshot", "is_waiting", "shed_before_mw", "standing_branch"),
     3: (
@@ -78,7 +79,8 @@ def read_chunks(chunks: Iterable[Chunk], samples: int) -> Iterator[Paths]:
     for chunk in chunks:
         with _opened(chunk) as (file, facts):
             paths, version = 0, int(file.metadata.metadata[b"format_version"])
-            for batch in file.iter_batches(_rows_per_batch(file.metadata), use_threads=False):
+            rows = facts["paths"] * STORED_BYTES_PER_BATCH // chunk.path.stat().st_size
+            for batch in file.iter_batches(min(max(rows, 1), ROWS_PER_BATCH), use_threads=False):
                 stored = _from_arrow(batch, version)
                 paths += len(stored.replicate)
                 yield (
@@ -88,13 +90,6 @@ def read_chunks(chunks: Iterable[Chunk], samples: int) -> Iterator[Paths]:
                 )
             if paths != facts["paths"]:
                 raise ValueError("rows are missing")
-
-
-def _rows_per_batch(metadata: Any) -> int:
-    """Fewer where cascades are long."""
-    groups = [metadata.row_group(place) for place in range(metadata.num_row_groups)]
-    values = sum(group.column(place).num_values for group in groups for place in range(group.num_columns))
-    return int(np.clip(metadata.num_rows * VALUES_PER_BATCH // max(values, 1), 1, ROWS_PER_BATCH))
 
 
 def sampling_seconds(chunk: Chunk) -> float:

@@ -4,6 +4,7 @@ from functools import cached_property
 from pathlib import Path
 
 from gridmaint.analysis.rounds import Verdict
+from gridmaint.inputs.named import named_files
 from gridmaint.inputs.read import Inputs, read_inputs
 from gridmaint.settings.study import Study
 from gridmaint.steps.keys import layout_of
@@ -15,8 +16,9 @@ from gridmaint.store.receipt import withdraw_false_receipts
 
 def run_procedure(settings: Study, folder: Path, results: Results = "summary") -> None:
     """Write the study's results to `folder`, reusing the files that are already there."""
-    inputs = read_inputs(settings)
-    maker = Maker(layout_of(inputs, folder), settings, inputs)
+    files, inputs = named_files(settings), read_inputs(settings)
+    # A file that was saved meanwhile may have the hash of other content than was read.
+    maker = Maker(layout_of(inputs, folder), settings, inputs if named_files(settings) == files else None)
     with locked(folder):
         withdraw_false_receipts(maker.layout)
         maker.make(maker.order.publish(results))

@@ -7,7 +7,7 @@ and so never see a config that was edited since, or another config.yaml.
 import json
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -15,9 +15,8 @@ from typing import TYPE_CHECKING, Any
 
 from gridmaint.base.errors import GridmaintError, blaming
 from gridmaint.base.source import package_hash
-from gridmaint.files.atomic import file_hash, write_text
-from gridmaint.files.sheet_path import split_sheet
-from gridmaint.grid.sources import case_files
+from gridmaint.files.atomic import write_text
+from gridmaint.inputs.named import named_files
 from gridmaint.settings.study import Config, Study
 from gridmaint.store.layout import Layout, short_hash
 
@@ -54,10 +53,10 @@ class Resolved:
         with blaming(f"studies.{name}"):
             inputs = read_inputs(settings)
             self.layouts[name] = layout_of(inputs, self.results / name)
-        if settings.case is not None:
-            self.inputs[name] = inputs
         if memo.stem.endswith(_fingerprint(settings)):  # no file was saved while it was being read
             write_text(memo, json.dumps(_plain(self.layouts[name])))
+            if settings.case is not None:
+                self.inputs[name] = inputs
 
     def hand_on(self, slot: int) -> None:
         """`slot` tells apart the modules of one workflow that each use gridmaint."""
@@ -95,22 +94,8 @@ def _plain(layout: Layout) -> dict[str, Any]:
 
 def _fingerprint(settings: Study) -> str:
     """Of the settings, any file that one of them could name, our code, and every installed package."""
-    given, files, packages = settings.model_dump(mode="json", exclude_unset=True), {}, list[str]()
-    for text in _texts(given):
-        with suppress(OSError, ValueError):
-            if (path := split_sheet(text)[0]).is_file():
-                files[text] = file_hash(path)
-    with suppress(OSError, ValueError, GridmaintError):  # a case may be a folder, or several files
-        files |= {str(path): file_hash(path) for path in case_files(settings.case)} if settings.case else {}
+    given, packages = settings.model_dump(mode="json", exclude_unset=True), list[str]()
     for folder in sys.path:
         packages += sorted(path.name for path in Path(folder).glob("*.*-info"))
     # As text, since the order of the scenarios counts.
-    return short_hash([json.dumps(given), files, package_hash(), packages])
-
-
-def _texts(value: object) -> Iterator[str]:
-    if isinstance(value, str):
-        yield value
-    elif isinstance(value, dict | list):
-        for each in value.values() if isinstance(value, dict) else value:
-            yield from _texts(each)
+    return short_hash([json.dumps(given), named_files(settings), package_hash(), packages])

@@ -17,7 +17,8 @@ from gridmaint.risk.matrices import gain, reduction, risk_after, risk_before
 from gridmaint.risk.reweight import build_matrices
 from gridmaint.settings.config import parse_study
 from tests.reference import assert_agrees
-from tests.reference_year import year_effects
+from tests.reference_year import with_outages, year_effects
+from tests.studies import merged
 
 FEEDS, DRAWS = 70, 2000
 PARENT = [0, *(0 if bus <= 20 else bus // 3 for bus in range(1, FEEDS + 1))]  # branch k feeds bus k
@@ -163,3 +164,25 @@ def test_a_study_of_a_tree_under_two_scenarios_reports_the_formula(tmp_path):
     assert (year.after_mwh.mean, year.eens_after_mwh.mean) == pytest.approx([lost_mwh(summary.plan)] * 2)
     assert study.evaluate([7, 21]).year.after_mwh.mean == pytest.approx(lost_mwh([7, 21]))
     assert summary.resimulation.agrees
+
+
+def test_a_programme_sums_nothing_and_so_keeps_all_its_trials_on_cascades_of_its_own(tmp_path):
+    def with_and_without(study):
+        study = merged(study, {"year": {"value_of_lost_load": 1}, "maintenance": {"default_cost": 1}})
+        return [read_inputs(parse_study(each)).sources[0] for each in (study | {"horizon": {}}, study)]
+
+    programme, year = with_and_without(tree_study(tmp_path))
+    sampler = programme.prepare()
+    assert (sampler.intact.feeds, sampler.trials) == (None, TRIALS_PER_REPLICATE)
+    assert programme.facts != year.facts
+    programme, year = with_and_without({"case": "ieee14"})
+    assert programme.facts == year.facts
+
+
+def test_summed_feeds_leave_their_trials_to_the_rest(mesh):
+    model, feeds, shares = mesh[0].model, mesh[0].intact.feeds.branch, []
+    model = with_outages(model, model.failures.outages.maintained(0.01, 1.0))  # so that few stand at once
+    for sums_feeds in (True, False):
+        paths = join_paths(list(prepare_year_sampler(model, 1, sums_feeds=sums_feeds).draw(7, 0, DRAWS)))
+        shares.append(1 - np.isin(paths.event_standing, feeds).mean())
+    assert shares[0] > 1.5 * shares[1]

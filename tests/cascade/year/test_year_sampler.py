@@ -1,3 +1,4 @@
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -6,8 +7,10 @@ import pytest
 from gridmaint.cascade.paths import join_paths
 from gridmaint.cascade.year.sampler import YearSampler, prepare_year_sampler
 from gridmaint.files import archive
+from gridmaint.inputs.read import read_inputs
 from gridmaint.risk.matrices import risk_after, risk_before
 from gridmaint.risk.reweight import build_matrices
+from gridmaint.settings.config import parse_study
 from gridmaint.settings.year import HOURS_PER_YEAR
 from tests.cascade.year.exact import exact_mw, only_row
 from tests.reference import assert_agrees
@@ -103,3 +106,18 @@ def test_extreme_outage_figures_agree_with_the_exact_sum(rate_factor, repair_fac
     paths = join_paths(list(prepare_year_sampler(model, seed=1).draw(7, 0, SAMPLES)))
     exact_mwh = HOURS_PER_YEAR * exact_mw(model)
     assert_agrees(energy_mwh(paths, year_effects(model, [4])), exact_mwh)
+
+
+def test_where_most_chains_run_long_fewer_are_followed_and_the_risk_stays(monkeypatch):
+    failure = {kind: {"at_limit": 0.7, "ramp_start": 0.5} for kind in ("line", "transformer")}
+    model = read_inputs(parse_study({"case": "ieee57", "year": {}, "failure": failure})).model
+    sampler, effects = prepare_year_sampler(model, seed=1), year_effects(model, [4])
+    assert sampler.chains < 0.7 < sampler_of("frequent").chains
+    monkeypatch.setattr("gridmaint.cascade.year.sampler.BATCH_BYTES", 1 << 20)
+    few, all_of_them = (
+        list(each.draw(key, 0, 1000)) for key, each in enumerate([sampler, replace(sampler, chains=1.0)])
+    )
+    assert max(paths.nbytes for paths in all_of_them[1:]) < 2 << 20 < sum(paths.nbytes for paths in few)
+    one, other = (risk_before(build_matrices(each, 1000, effects, 0.0, 3.0)) for each in (few, all_of_them))
+    assert one.stderr < 0.05 * one.mean
+    assert_agrees(one, other.mean, other.stderr)

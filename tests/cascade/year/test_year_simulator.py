@@ -51,11 +51,13 @@ def test_a_weight_window_splits_chains_and_ends_them_but_keeps_the_loss_before_a
     ).model
     trials = random_trials(model, 2000, standing=3)
     trials.effort[::2] = 0.2  # so that some chains are light
-    effects = year_effects(model, model.grid.branches.number[model.grid.branches.is_transformer][:3], 1, 0.5)
-    whole, split = (
-        YearSimulator(model).run(trials, EVERY_ROW._replace(steers_long_chains=each))[1]
-        for each in (False, True)
-    )
+    simulator, transformers = YearSimulator(model), np.flatnonzero(model.grid.branches.is_transformer)
+    effects = year_effects(model, model.grid.branches.number[transformers[:3]], 1, 0.5)
+    whole, plain = (simulator.run(trials, EVERY_ROW._replace(steers_long_chains=each))[1] for each in (0, 1))
+    simulator.favour(transformers[:3])
+    split = simulator.run(trials, EVERY_ROW._replace(steers_long_chains=True))[1]
+    before, after = (np.bincount(plan_ratios(each, effects) != 1) for each in (plain, split))
+    assert after[1] / before[1] > 1.1 > after[0] / before[0]  # the rows that bear on them multiply
     more_rows = np.bincount(split.replicate, minlength=2000) - np.bincount(whole.replicate, minlength=2000)
     assert more_rows.min() < 0 < more_rows.max()
     for ratio in (lambda _: 1.0, lambda paths: plan_ratios(paths, effects)):
