@@ -16,8 +16,8 @@ TRIFLING_REDUCTION = 0.01
 # The regret falls with the error, and faster as rivals drop out: on the IEEE grids, as about this power of N.
 REGRET_FALL = 0.75
 MOST_REGRET_GROWTH = 30
-# One large draw can make up most of a small sample's bound, and a year's draws cost more than its rounds do.
-HEAVY_TAILED_GROWTH = (1.3, 3.0)
+LEAST_YEAR_GROWTH = 1.3  # its draws cost more than its rounds do
+MOST_YEAR_GROWTH = 3  # in one round: a large draw can make up most of a small sample's bound
 GLANCE = 0.1  # the size of a look that is not expected to end the sampling
 HOPELESS = 1.1  # times the target: a regret that the hold-out is unlikely to bring below it
 
@@ -86,8 +86,8 @@ def assess_regret(
     if regret.share == 1:
         return Precision(regret.share, samples * MOST_GROWTH, is_met=False)
     odds, wanted = (share / (1 - share) - given_up for share in (regret.share, target))
-    least, most = HEAVY_TAILED_GROWTH if heavy_tailed else (LEAST_GROWTH, MOST_REGRET_GROWTH)
-    growth = min(max((next_width * odds / wanted) ** (1 / REGRET_FALL), least), most)
+    least = LEAST_YEAR_GROWTH if heavy_tailed else LEAST_GROWTH
+    growth = min(max((next_width * odds / wanted) ** (1 / REGRET_FALL), least), MOST_REGRET_GROWTH)
     return Precision(regret.share, math.ceil(samples * growth), is_met=False)
 
 

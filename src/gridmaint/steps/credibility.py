@@ -17,6 +17,8 @@ from gridmaint.risk.credibility import (
     GLANCE,
     HOPELESS,
     MOST_GROWTH,
+    MOST_REGRET_GROWTH,
+    MOST_YEAR_GROWTH,
     Regret,
     alpha_of_look,
     assess,
@@ -131,7 +133,8 @@ def judge(
             )
             if not of_regret.is_met:
                 can_improve = not converged or not regret.waits_for_search(target.regret)
-                aim = max(aim, of_regret.required_samples)
+                growth = MOST_YEAR_GROWTH if holdout.heavy_tailed and regret.share < 1 else MOST_REGRET_GROWTH
+                aim = max(aim, min(of_regret.required_samples, growth * holdout.samples))
                 converged, required = False, max(required, of_regret.required_samples)
     if not len(matrices.replicate_start) and is_harmless(catalogue):
         converged, required = True, samples

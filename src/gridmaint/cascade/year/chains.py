@@ -48,7 +48,6 @@ from gridmaint.dispatch.operating_point import BusConstants, set_operating_point
 ROUNDING_MW = 1e-9  # what is left at a bus once all its units are taken off
 LONG_STAGES, RUNAWAY_CHANCE = 6, 0.5
 RUNAWAY_COPIES = 3.0  # of a first chain that runs away: few do, and they hold most of the error
-EXPOSURE_WEIGHT = 1.0
 WINDOW = 1.5  # the factor by which their weights may differ from the aim
 LARGE_LOSS = 10.0  # times what an overload costs: beyond it, a chain counts as heavier for its loss too
 MOST_FORKS = 16
@@ -317,7 +316,7 @@ def _prepare_trips(work: Workspace, state: int) -> float:
     now = work.now[0]
     set_true_chances(work.cascade, work.trips, state)
     exposure = spare(work.cascade, work.recorder, work.trips, state) if _is_long(work) else 0.0
-    now.stake = max(now.tilt, 1.0) + EXPOSURE_WEIGHT * now.tilt * exposure
+    now.stake = max(now.tilt, 1.0) + now.tilt * exposure
     return _overload_chance(work.cascade, state)
 
 
