@@ -62,27 +62,18 @@ def examine(study: FinishedStudy, workers: int = 1) -> Findings:
         choosing = start(stored.matrices, "cascades", *sample) if has_curves else None
         holdout = stored.matrices("holdout", summary.holdout.samples, catalogue.candidates, threshold_mw)
         search_limit = int(CURVE_SHARE * study.settings.search_limit)
-        traced = start(_curves, catalogue, choosing(), holdout, plan, search_limit) if choosing else None
+        given = (choosing(), holdout, catalogue.choices, plan, search_limit) if choosing else None
+        counted = start(curves.against_count, *given) if given else list
         findings = _blackouts(study, stored, holdout, plan)
-        ranking, by_count, by_budget = traced() if traced else ([], [], [])
+        ranking = curves.ranking(given[0], holdout, plan) if given else []
+        by_budget = curves.against_budget(*given) if given and catalogue.is_costed else []
+        by_count = counted()
     return replace(
         findings,
         ranking=ranking,
         unseen=curves.unseen(holdout, [*plan, *(single.column for single in ranking)]),
         by_count=by_count if len(by_count) > 1 else [],
         by_budget=by_budget if len(by_budget) > 1 else [],
-    )
-
-
-def _curves(
-    catalogue: Catalogue, choosing: RiskMatrices, holdout: RiskMatrices, plan: list[int], search_limit: int
-) -> tuple[list[Single], list[Step], list[Step]]:
-    """The ranking, and the risk against the count and against the budget."""
-    choices = catalogue.choices
-    return (
-        curves.ranking(choosing, holdout, plan),
-        curves.against_count(choosing, holdout, choices, plan, search_limit),
-        curves.against_budget(choosing, holdout, choices, plan, search_limit) if catalogue.is_costed else [],
     )
 
 

@@ -9,7 +9,6 @@ from gridmaint.steps import windows
 from gridmaint.store.layout import Layout
 from gridmaint.store.matrices import read_matrices
 from gridmaint.store.rounds import last_round
-from gridmaint.store.samples import Samples
 from gridmaint.store.schedule import write_schedule_table
 from gridmaint.store.windows import write_windows_table
 
@@ -20,7 +19,9 @@ def run(layout: Layout, settings: Study) -> None:
     verdict = last_round(layout)
     if priced:
         holdout = read_matrices(layout, "holdout", settings.holdout_samples(verdict.asked_samples))
-        scheduler = Scheduler(settings, catalogue, Samples.of(layout, {}).prices(settings), priced)
+        scheduler = Scheduler(
+            settings, catalogue, windows.kept_prices(layout, settings, is_last=True), priced
+        )
         schedule = scheduler.schedule(verdict.choice.columns, holdout)
         by_asset = {catalogue.assets[asset]: each.added for asset, each in priced.items()}
         write_windows_table(layout.draft / "windows.csv", by_asset)
