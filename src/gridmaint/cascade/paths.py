@@ -75,6 +75,10 @@ class Paths(NamedTuple):
         """The paths that count toward the risk at this threshold."""
         return self.select(np.flatnonzero((self.loss_mw >= threshold_mw) & (self.loss_mw > 0)))
 
+    def row_of_stress(self, entries: Ints) -> Ints:
+        """The path that owns each of these entries of `stressed_*`."""
+        return np.searchsorted(self.stressed_start, entries, "right") - 1
+
     @property
     def nbytes(self) -> int:
         return sum(values.nbytes for values in self)
@@ -114,8 +118,7 @@ def stress_of_failures(paths: Paths, among: Ints | None = None) -> tuple[Ints, I
         return (paths.stage_start[row].astype(np.int64) + stage) << 32 | branch
 
     failures = keys(owners(paths.failed_start), paths.failed_stage, paths.failed_branch)
-    row = np.searchsorted(paths.stressed_start, stress, "right") - 1
-    stresses = keys(row, paths.stressed_stage[stress], paths.stressed_branch[stress])
+    stresses = keys(paths.row_of_stress(stress), paths.stressed_stage[stress], paths.stressed_branch[stress])
     _, failure, place = np.intersect1d(failures, stresses, assume_unique=True, return_indices=True)
     return failure, stress[place]
 

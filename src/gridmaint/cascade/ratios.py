@@ -70,11 +70,7 @@ def _branch_terms(paths: Paths, effects: Effects) -> Iterator[Term]:
         curves.select(column).overload(paths.stressed_loading[entry])
         for curves in (effects.before, effects.after)
     )
-    yield (
-        _log_survival_ratio(before, after),
-        np.searchsorted(paths.stressed_start, entry, "right") - 1,
-        column,
-    )
+    yield _log_survival_ratio(before, after), paths.row_of_stress(entry), column
 
     entry, column = _columns_of(paths.failed_branch, effects, np.flatnonzero(by_chance))
     before, after = (

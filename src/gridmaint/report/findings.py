@@ -61,12 +61,13 @@ def examine(study: FinishedStudy, workers: int = 1) -> Findings:
         has_curves = summary.candidates and summary.rounds[-1].blackouts and summary.programme is None
         choosing = start(stored.matrices, "cascades", *sample) if has_curves else None
         holdout = stored.matrices("holdout", summary.holdout.samples, catalogue.candidates, threshold_mw)
-        search_limit = int(CURVE_SHARE * study.settings.search_limit)
-        given = (choosing(), holdout, catalogue.choices, plan, search_limit) if choosing else None
-        counted = start(curves.against_count, *given) if given else list
-        findings = _blackouts(study, stored, holdout, plan)
-        ranking = curves.ranking(given[0], holdout, plan) if given else []
-        by_budget = curves.against_budget(*given) if given and catalogue.is_costed else []
+        if choosing is None:
+            return replace(_blackouts(study, stored, holdout, plan), unseen=curves.unseen(holdout, plan))
+        matrices, search_limit = choosing(), int(CURVE_SHARE * study.settings.search_limit)
+        given = matrices, holdout, catalogue.choices, plan, search_limit
+        counted = start(curves.against_count, *given)
+        findings, ranking = _blackouts(study, stored, holdout, plan), curves.ranking(matrices, holdout, plan)
+        by_budget = curves.against_budget(*given) if catalogue.is_costed else []
         by_count = counted()
     return replace(
         findings,

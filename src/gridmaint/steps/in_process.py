@@ -39,7 +39,6 @@ class Maker:
         if job.writes not in self._made:
             newest = max((self.make(each).stat().st_mtime_ns for each in job.reads()), default=0)
             if not job.writes.exists() or (not job.is_settled and job.writes.stat().st_mtime_ns < newest):
-                given = [self._inputs] * job.takes_inputs
-                run_job(job.rule, job.writes, self.layout, self._settings, *job.arguments, *given)
+                run_job(job.rule, job.writes, self.layout, self._settings, *job.arguments_with(self._inputs))
             self._made.add(job.writes)
         return job.writes

@@ -33,10 +33,11 @@ class Job(NamedTuple):
         """Sampling is dear and its file's name settles its content, so it is never done twice."""
         return self.rule in ("sample_chunk", "windows")
 
-    @property
-    def takes_inputs(self) -> bool:
-        """Whether its step reads the user's files, unless it is given them as a last argument."""
-        return self.rule in ("prepare_case", "list_candidates")
+    def arguments_with(self, inputs: object) -> tuple[object, ...]:
+        """A step that reads the user's files takes them last, if they are read already, or else None."""
+        return (
+            (*self.arguments, inputs) if self.rule in ("prepare_case", "list_candidates") else self.arguments
+        )
 
 
 def run_step(rule: str, *arguments: object) -> None:

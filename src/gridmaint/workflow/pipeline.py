@@ -132,8 +132,8 @@ class Pipeline:
     def execute(self, rule: str, wildcards: Wildcards, log: Any, *more: object) -> None:
         study = self.layout(wildcards.study), self.config.studies[wildcards.study]
         job = self.job(rule, wildcards)
-        given = [self.resolved.inputs.get(wildcards.study)] * job.takes_inputs
-        self._do(log, rule, partial(run_job, rule, job.writes, *study, *job.arguments, *more, *given))
+        arguments = job.arguments_with(self.resolved.inputs.get(wildcards.study))
+        self._do(log, rule, partial(run_job, rule, job.writes, *study, *arguments, *more))
 
     def run_step(self, log: Any, rule: str, *arguments: object) -> None:
         """For a rule that is no step of a study."""

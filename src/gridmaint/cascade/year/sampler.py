@@ -101,7 +101,7 @@ def prepare_year_sampler(
         probe = Probe(simulator, UnitProposal(model), rows[:0], stream_key(seed, "survey"), 1 / ROUNDS)
         survey = YearSurvey(probe, model.failures, rows, model.snapshots.timeline.hours)
         worths = survey.worths(sampler.intact.feeds)
-        # What is not summed gets as many trials as it would have had.
+        # The risk that was found, and is not summed, keeps its trials. The hedges shrink with the total.
         trials = max(math.ceil(TRIALS_PER_REPLICATE * worths.unsummed_share), 1)
         chains = _affordable_chains(simulator, worths, stream_key(seed, "chain pilot"))
         sampler = replace(sampler, worths=worths, trials=trials, chains=chains)
